@@ -1,0 +1,42 @@
+"""A nonlinear element: a force law acting on a few coordinates."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rotormodel.arrays import Reals
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Element(ABC):
+    """`rows` (d x n, d even) gives the law's inputs; its force f loads the machine with −rowsᵀ f."""
+
+    name: str
+    rows: Reals
+    clearance: float = 0.0
+
+    is_contact: ClassVar[bool] = False
+    """A contact is open or closed, and its normal force is what a `State` reports."""
+
+    @abstractmethod
+    def law_address(self) -> int:
+        """Where the compiled law is; see `rotormodel.laws.protocol`."""
+
+    @abstractmethod
+    def parameters(self) -> list[float]:
+        """What the law reads after the header."""
+
+    @property
+    def axisymmetric(self) -> bool:
+        """Whether turning the motion and the rotor together just turns the force."""
+        return True
+
+    @property
+    def turns_with_rotor(self) -> bool:
+        """Whether the force depends on the rotor's angle, as with a runout."""
+        return False
+
+    @property
+    def typical_stiffness(self) -> float:
+        """Non-zero for an element that carries the rotor, which would otherwise have no receptance."""
+        return 0.0

@@ -1,0 +1,13 @@
+"""The two ways in which work can fail, and the warning for input that is merely unlikely."""
+
+
+class InputError(ValueError):
+    """A model or an option that cannot be used. The message names it and gives the remedy."""
+
+
+class SolveError(RuntimeError):
+    """A solve that did not finish. The message says where, why and what to try."""
+
+
+class ModelWarning(UserWarning):
+    """A value that is possible, but more likely a slip."""

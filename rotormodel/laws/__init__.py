@@ -1,0 +1,1 @@
+"""Force laws: one file for each, compiled, with its analytic derivative."""

@@ -1,0 +1,86 @@
+"""The record of one steady motion, whichever solver found it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rotormodel.arrays import Complexes, Reals
+
+Kind = Literal["clear", "synchronous", "rolling", "whip", "forward", "bouncing"]
+Method = Literal["polynomial", "harmonic-balance", "simulation"]
+EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "slip", "lift-off"]
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A motion as lines e^{iωt}: the elements' forces (lines x pairs) and the displacement at the probe.
+
+    `loaded` is false for a circular whirl, which leaves out unbalance and gravity.
+    """
+
+    frequencies: Reals
+    forces: Complexes
+    amplitudes: Complexes
+    loaded: bool = True
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The machine at one instant: coordinates, their rates, and the angle that the rotor has turned."""
+
+    position: Reals
+    velocity: Reals
+    angle: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """A steady motion, in SI and rad/s. A value that does not apply is None.
+
+    Amplitudes are the rotor's at the first contact or probe. Forces are those of the most loaded contact.
+    """
+
+    speed: float
+    kind: Kind
+    method: Method
+    whirl_frequency: float | None = None
+    whirl_amplitude: float | None = None
+    synchronous_amplitude: float | None = None
+    peak_amplitude: float | None = None
+    normal_force: float | None = None
+    peak_force: float | None = None
+    stable: bool | None = None
+    growth_rate: float | None = None
+    in_range: bool = True
+    contact: int | None = None
+    """Which of the system's elements the forces belong to."""
+    contact_fraction: float | None = None
+    branch: int | None = None
+    error_estimate: float | None = None
+    """Harmonic balance: the relative size of the outermost lines."""
+    unbalance_small: bool | None = None
+    """Polynomial: whether the unbalance force at the contact is small beside the whirl's."""
+    unbounded: bool = False
+    """The whirl grows without limit, so it has no amplitude or force."""
+    interpolated: bool = False
+    """Simulation: this row lies between two simulated speeds."""
+    note: str | None = None
+    motion: Spectrum | Snapshot | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_backward(self) -> bool:
+        return self.whirl_frequency is not None and self.whirl_frequency < 0
+
+    @property
+    def lasts(self) -> bool:
+        """Whether a machine can stay in this motion, or be destroyed by it."""
+        return bool(self.stable) or self.unbounded
+
+
+@dataclass(frozen=True)
+class Event:
+    """A place on a branch where the motion changes its nature or its stability."""
+
+    kind: EventKind
+    speed: float
+    whirl_frequency: float | None = None
+    branch: int | None = None

@@ -1,0 +1,125 @@
+"""The assembled machine, which is all that a solver knows of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Reals, is_isotropic
+from rotormodel.element import Element
+
+
+@dataclass(frozen=True)
+class SpeedDependent:
+    """A connection whose mass, damping and stiffness (3 x 2 x 2) are any function of speed."""
+
+    rows: Reals
+    coefficients: Callable[[float], Reals]
+
+
+class Scales(NamedTuple):
+    """Typical sizes, so that no tolerance depends on units or on the size of the machine."""
+
+    length: float
+    lowest_frequency: float
+    highest_frequency: float
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """M q'' + (C + ΩG) q' + (K + ΩH + Ω'G) q = static_load + (Ω² − iΩ') unbalance e^{iφ} − Σ Bᵀ f(Bq, Bq').
+
+    G is `gyroscopic`, H is `circulatory`, and each element has its `rows` B and its law f.
+    The coordinates are interleaved (x, y) pairs, the rotor's first, and are all scaled to be lengths.
+    Amplitudes are reported at the first of the `probes`.
+    """
+
+    mass: Reals
+    damping: Reals
+    stiffness: Reals
+    gyroscopic: Reals
+    circulatory: Reals
+    static_load: Reals
+    unbalance: Complexes
+    tables: tuple[SpeedDependent, ...]
+    elements: tuple[Element, ...]
+    probes: dict[str, Reals]
+    rotor_size: int
+
+    @property
+    def size(self) -> int:
+        return len(self.static_load)
+
+    @property
+    def probe(self) -> Reals:
+        return next(iter(self.probes.values()))
+
+    def matrices(self, speed: float) -> Reals:
+        """Mass, damping and stiffness at a constant speed, stacked."""
+        stack = self._at_rest + speed * self._for_each_speed
+        if self.tables:
+            coefficients = np.array([table.coefficients(speed) for table in self.tables])
+            loads = coefficients.transpose(1, 0, 2, 3) @ self._table_rows
+            stack += self._table_rows.reshape(-1, self.size).T @ loads.reshape(3, -1, self.size)
+        return stack
+
+    def slopes(self, speed: float) -> Reals:
+        """The derivative of `matrices` with respect to speed."""
+        if not self.tables:
+            return self._for_each_speed
+        step = 1e-5 * (speed + self.scales.lowest_frequency)
+        return (self.matrices(speed + step) - self.matrices(speed - step)) / (2 * step)
+
+    @cached_property
+    def rows(self) -> Reals:
+        """The rows of all elements, one below the other."""
+        return np.vstack([np.zeros((0, self.size)), *(element.rows for element in self.elements)])
+
+    @cached_property
+    def has_isotropic_structure(self) -> bool:
+        """Whether the linear part is alike in every lateral direction."""
+        speeds = self.scales.lowest_frequency * np.array([0.0, 0.7, 3.0, 10.0])
+        matrices = [matrix for speed in speeds for matrix in self.matrices(speed)]
+        return all(map(is_isotropic, [*matrices, self.rows, self.probe]))
+
+    @cached_property
+    def is_axisymmetric(self) -> bool:
+        """Whether nothing marks a direction in space, so that a whirl is periodic in a turning frame."""
+        alike = self.has_isotropic_structure and all(element.axisymmetric for element in self.elements)
+        return alike and not self.static_load.any()
+
+    @cached_property
+    def is_driven(self) -> bool:
+        """Whether any force turns with the rotor."""
+        return bool(self.unbalance.any()) or any(element.turns_with_rotor for element in self.elements)
+
+    @cached_property
+    def supporting_stiffness(self) -> Reals:
+        """The typical stiffness of the elements that carry the rotor."""
+        shares = [element.typical_stiffness * element.rows.T @ element.rows for element in self.elements]
+        return sum(shares, np.zeros((self.size, self.size)))
+
+    @cached_property
+    def scales(self) -> Scales:
+        mass, _, stiffness = self.matrices(0.0)
+        squares = np.abs(np.linalg.eigvals(np.linalg.solve(mass, stiffness + self.supporting_stiffness)))
+        elastic = np.sqrt(squares[squares > 1e-12 * squares.max()])
+        if not elastic.size:
+            elastic = np.ones(1)
+        eccentricity = float(np.abs(self.unbalance).max() / np.diag(mass).max())
+        lengths = [element.clearance for element in self.elements if element.clearance > 0]
+        return Scales(min(lengths, default=eccentricity or 1e-4), float(elastic.min()), float(elastic.max()))
+
+    @cached_property
+    def _at_rest(self) -> Reals:
+        return np.array([self.mass, self.damping, self.stiffness])
+
+    @cached_property
+    def _for_each_speed(self) -> Reals:
+        return np.array([np.zeros_like(self.mass), self.gyroscopic, self.circulatory])
+
+    @cached_property
+    def _table_rows(self) -> Reals:
+        return np.array([table.rows for table in self.tables])

@@ -1,0 +1,3 @@
+from whirlmap.cli import main
+
+main()

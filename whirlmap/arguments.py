@@ -1,0 +1,41 @@
+"""Arguments of the public functions, read as the model file's values are."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rotormodel.arrays import Reals
+from rotormodel.errors import InputError
+from rotormodel.model import Model
+from rotormodel.units import SPEED, Dimension, parse_quantity
+
+Quantity = str | float
+Progress = Callable[[str, int, int], None]
+"""Called with the stage of the work, the steps done and the steps in all."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    pass
+
+
+def read_quantity(name: str, value: Quantity, dimension: Dimension) -> float:
+    try:
+        return parse_quantity(value, dimension)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_speed(name: str, value: str) -> float:
+    speed = read_quantity(name, value, SPEED)
+    if speed < 0:
+        raise InputError(f"{name}: a spin speed is not negative; spin turns x towards y by definition")
+    return speed
+
+
+def speeds_of(model: Model, speed: str | None) -> Reals:
+    """The one speed asked for, or else the model's range, in rad/s."""
+    if speed is not None:
+        return np.array([read_speed("speed", speed)])
+    if model.speeds is None:
+        raise InputError(f"{model.name}: speeds: add a [speeds] table with start and stop, or give one speed")
+    return model.speeds.grid()

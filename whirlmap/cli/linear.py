@@ -1,0 +1,5 @@
+"""Linear analysis, and models from other programs."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Shaft and bearing sizing."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""How results leave the program: JSON rows, terminal tables, files and reports."""

@@ -1,0 +1,38 @@
+"""Tables for people, the same in the terminal and in a report."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Column(NamedTuple):
+    """Shows `row[key] * scale` under `heading`."""
+
+    key: str
+    heading: str
+    scale: float = 1.0
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Any]]
+
+    def cells(self) -> list[list[str]]:
+        return [[readable(row.get(column.key), column.scale) for column in self.columns] for row in self.rows]
+
+
+def readable(value: object, scale: float = 1.0) -> str:
+    """A number to four figures, in plain digits wherever those are short."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    number = value * scale
+    if number == 0 or not 1e-4 <= abs(number) < 1e9:
+        return f"{number:.3g}"
+    return f"{number:.{max(0, 3 - math.floor(math.log10(abs(number))))}f}"

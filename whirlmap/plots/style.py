@@ -1,0 +1,55 @@
+"""What all figures share. Nothing here touches pyplot or matplotlib's global settings."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rotormodel.errors import InputError
+
+COLOURS = {
+    "clear": "#7a869a",
+    "synchronous": "#0072b2",
+    "rolling": "#e69f00",
+    "whip": "#d1342f",
+    "forward": "#009e73",
+    "bouncing": "#8e44ad",
+}
+GUIDE = "#9a9a9a"
+
+
+def unit_scale(unit: str) -> tuple[float, str]:
+    """The factor from Hz to the unit of the axes, and its label."""
+    if unit.lower() not in ("hz", "rpm"):
+        raise InputError(f"axes are in Hz or rpm, not {unit!r}")
+    return (1.0, "Hz") if unit.lower() == "hz" else (60.0, "rpm")
+
+
+def plain(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def new_figure(title: str, width: float = 9.0, height: float = 5.5) -> Figure:
+    figure = Figure(figsize=(width, height), dpi=120, layout="constrained")
+    figure.suptitle(plain(title), x=0.01, ha="left", fontsize=12)
+    return figure
+
+
+def new_axes(figure: Figure, x_label: str, y_label: str, place: tuple[int, int, int] = (1, 1, 1)) -> Axes:
+    axes = figure.add_subplot(*place)
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.grid(color="#e8e8e8", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def add_legend(figure: Figure, columns: int = 4) -> None:
+    """One entry for each label, below the axes, where it hides no data."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if entries:
+        figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+        )
