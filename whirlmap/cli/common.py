@@ -66,7 +66,7 @@ def default_folder(model: str) -> Path:
 def deliver(
     result: "Result", as_json: bool, out: Path | None, unit: Unit, default: Path | None = None
 ) -> None:
-    """Print the result, write its files to `out` (or, for a person, to `default`), and set the exit status."""
+    """Print the result, write its files to `out` (for a person, else to `default`), and set the status."""
     folder = out or (None if as_json else default)
     if as_json:
         print(result._json())

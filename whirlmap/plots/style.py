@@ -1,5 +1,6 @@
 """What all figures share. Nothing here touches pyplot or matplotlib's global settings."""
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -45,11 +46,16 @@ def new_axes(figure: Figure, x_label: str, y_label: str, place: tuple[int, int, 
 
 def add_legend(figure: Figure, columns: int = 4) -> None:
     """One entry for each label, below the axes, where it hides no data."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
         figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+            entries.values(),
+            list(entries),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
         )
