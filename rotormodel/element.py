@@ -40,3 +40,12 @@ class Element(ABC):
     def typical_stiffness(self) -> float:
         """Non-zero for an element that carries the rotor, which would otherwise have no receptance."""
         return 0.0
+
+    @property
+    def passage_ratio(self) -> float:
+        """Non-zero for a law that repeats with TRAVEL at this multiple of the spin, as balls pass."""
+        return 0.0
+
+    def condensed(self) -> "Element":
+        """The element as the frequency domain takes it, which may be without its inner coordinates."""
+        return self
