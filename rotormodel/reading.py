@@ -1,54 +1,131 @@
 """From a file to a `Model`, with every fault named by file and key."""
 
+import copy
+import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from rotormodel.model import Model
+from rotormodel.schema.faults import describe_faults
+from rotormodel.schema.fields import doubts
+from rotormodel.text import read_text
+
+MOST_NESTING = 32
+MOST_PARTS = 1000
+_LONG_KEY = re.compile(rf"^[ \t\[]*(?:[\w\"'-]+[ \t]*\.[ \t]*){{{MOST_NESTING}}}", re.MULTILINE)
 
 
 def load_model(path: str | Path, changes: Mapping[str, object] | None = None) -> Model:
     """Read a model file. `changes` replaces values by path, as in {"rub.0.friction": 0.15}."""
-    try:
-        text = Path(path).read_text(encoding="utf-8")
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{path}: cannot be read: {error}") from None
-    return parse_model(text, str(path), changes)
+    return parse_model(read_text(path), str(path), changes, Path(path).parent)
 
 
-def parse_model(text: str, source: str, changes: Mapping[str, object] | None = None) -> Model:
-    try:
-        tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{source}: not valid TOML: {error}") from None
-    return _validated(tables, source, changes or {})
+def parse_model(
+    text: str, source: str, changes: Mapping[str, object] | None = None, folder: Path | None = None
+) -> Model:
+    """Files that the model names are sought in `folder`."""
+    model = _validated(parse_toml(text, source), source, changes or {}, folder or Path())
+    for doubt in doubts(model):
+        warnings.warn(f"{source}: {doubt}", ModelWarning, stacklevel=3)
+    return model
 
 
 def changed(model: Model, changes: Mapping[str, object]) -> Model:
-    """A copy of the model with values replaced by path."""
-    return _validated(model.model_dump(mode="json", exclude_unset=True), model.name, changes)
+    """A copy of the model with values replaced by path. None takes a key out."""
+    return _validated(as_tables(model), model.name, changes, Path())
 
 
-def _validated(tables: dict[str, Any], source: str, changes: Mapping[str, object]) -> Model:
-    for path, value in changes.items():
-        _put(tables, path, value, source)
+def as_tables(model: Model) -> dict[str, Any]:
+    """The keys that were given, as plain data that validates to the same model."""
+    tables = model.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    tables["rotor"] = {"kind": model.rotor.kind} | tables["rotor"]
+    return tables
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    too_deep = InputError(f"{source}: is nested deeper than the limit of {MOST_NESTING} levels; flatten it")
     try:
-        return Model.model_validate(tables)
+        if _LONG_KEY.search(text):
+            raise RecursionError
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"{source}: not valid TOML: {error}{_syntax_remedy(text, str(error))}") from None
+    level: list[Any] = [tables]
+    for _ in range(MOST_NESTING):
+        inner = (item for node in level for item in (node.values() if isinstance(node, dict) else node))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise too_deep
+    return tables
+
+
+def _syntax_remedy(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()[:200]
+    if re.search("[“”„‘’]", line):
+        remedy = 'use straight quotes: "..."'
+    elif "overwrite" in message or "twice" in message:
+        remedy = "give each key and each [table] once"
+    elif "Unescaped" in message or "hex value" in message:
+        remedy = "write a file's path with / between its folders"
+    elif re.search("[\xa0\u2000-\u200b\u202f]", line):
+        remedy = "retype the spaces of this line, since one of them is a special character"
+    elif re.search(r"=\s*[-+]?\d+,\d+\s*(#|$)", line):
+        remedy = "write a bare number with a decimal point, such as 0.28"
+    elif re.search(r"=\s*[-+]?[\d.,]+\s*[^\d\s,.}\]#]", line):
+        remedy = 'put a quantity in quotes, such as "0.4 mm"'
+    else:
+        remedy = 'a line is a [table] or key = value, with text in "quotes"'
+    return f"; {remedy}" + (f"\n    {line}" if line and line.isprintable() else "")
+
+
+def _validated(tables: dict[str, Any], source: str, changes: Mapping[str, object], folder: Path) -> Model:
+    faults = [f"{source}: {fault}" for path, value in changes.items() if (fault := _put(tables, path, value))]
+    for key, value in tables.items():
+        if isinstance(value, list) and len(value) > MOST_PARTS:
+            raise InputError(f"{source}: {key}: has {len(value)} entries, and the limit is {MOST_PARTS}")
+    try:
+        model = Model.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
-        faults = [f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()]
-        raise InputError("\n".join(f"{source}: {fault}" for fault in faults)) from None
+        raise InputError("\n".join([*faults, describe_faults(source, Model, tables, error)])) from None
+    if faults:
+        raise InputError("\n".join(faults))
+    return model
 
 
-def _put(tables: dict[str, Any], path: str, value: object, source: str) -> None:
-    *parents, last = path.split(".")
+def _put(tables: dict[str, Any], path: str, value: object) -> str | None:
+    """Set one value, or say why not. The index after a list's last starts a new entry."""
+    steps = path.split(".")
+    if len(steps) > MOST_NESTING or not all(steps):
+        return f"{path!r:.60} is not a path; one looks like rub.0.friction"
     node: Any = tables
-    try:
-        for key in parents:
-            node = node[int(key)] if isinstance(node, list) else node.setdefault(key, {})
-        node[int(last) if isinstance(node, list) else last] = value
-    except (ValueError, IndexError, TypeError, AttributeError):
-        raise InputError(f"{source}: {path}: no such place; a path looks like rub.0.friction") from None
+    for depth, step in enumerate(steps):
+        above, last = ".".join(steps[:depth]), depth == len(steps) - 1
+        fresh: Any = [] if not last and steps[depth + 1].isdecimal() else {}
+        key: str | int = step
+        if isinstance(node, list):
+            if not re.fullmatch(r"[0-9]{1,6}", step):
+                return f"{path}: {above} is a list, so say which entry: {above}.0.{'.'.join(steps[depth:])}"
+            key = int(step)
+            if key > len(node):
+                return f"{path}: there is no {above}.{key}; the model has {len(node)}, counted from 0"
+            node.extend([fresh] * (key == len(node)))
+        elif isinstance(node, dict):
+            node.setdefault(key, fresh)
+        else:
+            return f"{path}: {above} is a single value, with no keys inside it"
+        if not last:
+            node = node[key]
+        elif value is None:
+            del node[key]
+        else:
+            node[key] = copy.deepcopy(value)
+    return None

@@ -1,30 +1,131 @@
 """The base of every table in a model file, and the quantity types of their keys."""
 
-from functools import partial
-from typing import Annotated, Any
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
+from pydantic_core import core_schema
 
-from rotormodel.units import ANGLE, SPEED, Dimension, parse_quantity
+from rotormodel.errors import InputError, ModelWarning
+from rotormodel.schema.faults import annotation_parts, describe_faults
+from rotormodel.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True
+    )
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **keys):
+            try:
+                super().__init__(**keys)
+            except ValidationError as error:
+                raise InputError(describe_faults(type(self).__name__, type(self), keys, error)) from None
+            for doubt in doubts(self):
+                warnings.warn(doubt, ModelWarning, stacklevel=2)
+
+        # Otherwise pydantic would build each inner table through __init__, and stop at the first fault.
+        __init__.__pydantic_base_init__ = True
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        """(key, sentence) for each value of this table that is possible, but more likely a slip."""
+        return iter(())
+
+    def _dimension(self, key: str) -> Dimension | None:
+        """What the key holds, if it is a quantity. A table overrides this where another key decides."""
+        field = type(self).model_fields[key]
+        marks = [*field.metadata, *annotation_parts(field.annotation)]
+        return next((mark.dimension for mark in marks if isinstance(mark, _Quantity)), None)
+
+
+def within(value: object, path: str = "") -> Iterator[tuple[str, object]]:
+    """Every table, list and value in a model, with its path."""
+    yield path, value
+    if isinstance(value, Table | dict | tuple | list):
+        entries = (
+            value
+            if isinstance(value, Table)
+            else value.items()
+            if isinstance(value, dict)
+            else enumerate(value)
+        )
+        for key, inner in entries:
+            yield from within(inner, f"{path}.{key}".lstrip("."))
+
+
+def doubts(model: Table) -> list[str]:
+    """What is unlikely in the model, each with its path."""
+    return [
+        f"{path}.{key}: {sentence}".lstrip(".")
+        for path, table in within(model)
+        if isinstance(table, Table)
+        for key, sentence in table._unlikely()
+    ]
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    dimension: Dimension
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        # A speed is never written without its unit.
+        with_unit = core_schema.plain_serializer_function_ser_schema(lambda value: f"{float(value)!r} rad/s")
+        return core_schema.no_info_before_validator_function(
+            lambda value: parse_quantity(value, self.dimension),
+            handler(source),
+            serialization=with_unit if self.dimension is SPEED else None,
+        )
+
+    def __get_pydantic_json_schema__(self, schema: core_schema.CoreSchema, handler: Any) -> dict[str, Any]:
+        return {
+            "type": "string" if self.dimension is SPEED else ["number", "string"],
+            "description": f"{self.dimension.name.capitalize()}, such as {self.dimension.example}.",
+        }
 
 
 def quantity(name: str, si_unit: str, example: str) -> Any:
     """The annotation that reads a key as a quantity of this dimension."""
-    return BeforeValidator(partial(parse_quantity, dimension=Dimension(name, si_unit, example)))
+    return _Quantity(Dimension(name, si_unit, example))
 
 
-Number = Annotated[float, Field(strict=True)]
-Count = Annotated[int, Field(strict=True)]
-Speed = Annotated[
-    float,
-    BeforeValidator(partial(parse_quantity, dimension=SPEED)),
-    PlainSerializer(lambda value: f"{value!r} rad/s"),
-]
-Angle = Annotated[float, BeforeValidator(partial(parse_quantity, dimension=ANGLE))]
+def _whole(value: object) -> object:
+    """A count may come from a spreadsheet or from numpy, as "12" or 12.0."""
+    try:
+        number = parse_quantity(value, NUMBER)
+    except ValueError:
+        return value
+    return int(number) if number.is_integer() else value
+
+
+def _beside_model(path: Path, info: ValidationInfo) -> Path:
+    try:
+        found = Path((info.context or {}).get("folder", "."), path).resolve()
+        if found.is_file():
+            return found
+    except OSError:
+        pass
+    raise ValueError(f"there is no file {path}; a relative name starts from the model file's folder")
+
+
+FileName = Annotated[Path, AfterValidator(_beside_model)]
+"""A file that the model refers to, made absolute so that copies of the model find it too."""
+Number = Annotated[float, _Quantity(NUMBER)]
+Count = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Speed = Annotated[float, _Quantity(SPEED)]
+Angle = Annotated[float, _Quantity(ANGLE)]
 Length = Annotated[float, quantity("a length", "m", "0.4 mm")]
 Time = Annotated[float, quantity("a time", "s", "2 s")]
 Mass = Annotated[float, quantity("a mass", "kg", "5 kg")]

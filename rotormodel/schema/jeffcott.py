@@ -1,12 +1,13 @@
 """`[rotor] kind = "jeffcott"`: one rigid disk on a massless shaft."""
 
 import math
+from collections.abc import Iterator
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from rotormodel.arrays import real_form
+from rotormodel.arrays import TURN, real_form
 from rotormodel.body import Body, Station
 from rotormodel.schema.fields import Damping, Force, Inertia, Mass, Moment, Stiffness, Table, TiltDamping
 
@@ -40,6 +41,22 @@ class Jeffcott(Table):
                 f"sqrt(stiffness * tilt_stiffness) = {limit:.4g} N"
             )
         return self
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if self.diametral_inertia is None:
+            if self.polar_inertia:
+                yield "polar_inertia", "has no gyroscopic effect without diametral_inertia and tilt_stiffness"
+        elif self.polar_inertia > 2 * self.diametral_inertia * (1 + 1e-9):
+            yield (
+                "polar_inertia",
+                "is over twice diametral_inertia, which no rigid body has; are they swapped?",
+            )
+        frequency = math.sqrt(self.stiffness / self.mass) / TURN
+        if self.stiffness and not 0.1 < frequency < 1e5:
+            yield (
+                "stiffness",
+                f"gives a natural frequency of {frequency:.3g} Hz; check its unit and the mass's",
+            )
 
     def body(self) -> Body:
         """The coordinates are the deflection and the slope times the radius of gyration."""

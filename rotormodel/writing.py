@@ -1,0 +1,89 @@
+"""From a `Model` to a file that a person can read and edit, and that loads as exactly the same model."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Literal, get_origin
+
+from rotormodel.model import Model
+from rotormodel.schema.fields import Table
+from rotormodel.units import Dimension, format_quantity
+
+_WIDTH = 110
+
+
+def model_text(model: Model, comments: Iterable[str] = (), folder: Path | None = None) -> str:
+    """The model as TOML, below the `comments`. Files that it names are given relative to `folder`."""
+    printable = (
+        "".join(c for c in line if c.isprintable()) for text in comments for line in text.splitlines()
+    )
+    lines = [f"# {line}".rstrip() for line in printable]
+    return "\n".join([*lines, *_section(model, "", folder)]) + "\n"
+
+
+def _entries(table: Table) -> Iterator[tuple[str, object]]:
+    """The keys that were given, and those that say what kind of table this is."""
+    for key, value in table:
+        is_tag = key in ("format", "kind") and get_origin(type(table).model_fields[key].annotation) is Literal
+        if (is_tag or key in table.model_fields_set) and value is not None and value != ():
+            yield key, value
+
+
+def _section(table: Table, heading: str, folder: Path | None) -> list[str]:
+    lines, below = [], []
+    for key, value in _entries(table):
+        line = f"{key} = {_inline(value, table._dimension(key), folder)}"
+        path = f"{heading}.{key}".lstrip(".")
+        inner = value if isinstance(value, tuple) else (value,)
+        if len(line) <= _WIDTH and (heading or not isinstance(inner[0], Table)):
+            lines.append(line)
+        elif isinstance(value, Table):
+            below += ["", f"[{path}]", *_section(value, path, folder)]
+        elif isinstance(inner[0], Table) and not heading:
+            for part in inner:
+                below += ["", f"[[{path}]]", *_section(part, path, folder)]
+        elif isinstance(value, tuple):
+            items = [f"{_inline(item, table._dimension(key), folder)}," for item in value]
+            rows = items if isinstance(inner[0], Table | tuple) else _filled(items)
+            lines += [f"{key} = [", *(f"    {row}" for row in rows), "]"]
+        else:
+            lines.append(line)
+    return lines + below
+
+
+def _filled(items: list[str]) -> list[str]:
+    rows = items[:1]
+    for item in items[1:]:
+        rows[-1:] = [f"{rows[-1]} {item}"] if len(rows[-1]) + len(item) < _WIDTH - 4 else [rows[-1], item]
+    return rows
+
+
+def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> str:
+    if isinstance(value, Table):
+        pairs = [f"{key} = {_inline(item, value._dimension(key), folder)}" for key, item in _entries(value)]
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, dict):
+        keys = [key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _quoted(key) for key in value]
+        pairs = [
+            f"{key} = {_inline(item, dimension, folder)}"
+            for key, item in zip(keys, value.values(), strict=True)
+        ]
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(_inline(item, dimension, folder) for item in value)}]"
+    if isinstance(value, Path):
+        same_drive = folder is not None and folder.resolve().anchor == value.anchor
+        return _quoted(
+            (Path(os.path.relpath(value, folder.resolve())) if folder and same_drive else value).as_posix()
+        )
+    if isinstance(value, float) and dimension is not None and dimension.si_unit:
+        return _quoted(format_quantity(float(value), dimension))
+    return _quoted(value) if isinstance(value, str) else json.dumps(value)
+
+
+def _quoted(text: str) -> str:
+    # TOML's escapes include JSON's. A raw byte-order mark would be dropped on reading.
+    escaped = json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f").replace("\ufeff", r"\ufeff")
+    return escaped.encode(errors="replace").decode()
