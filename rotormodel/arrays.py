@@ -25,10 +25,10 @@ def to_complex(pairs: Reals) -> Complexes:
 
 def real_form(matrix: NDArray[Any]) -> Reals:
     """The real matrix that does to (x, y) pairs what a complex matrix does to x + iy."""
-    real = np.empty((2 * matrix.shape[0], 2 * matrix.shape[1]))
-    real[0::2, 0::2] = real[1::2, 1::2] = matrix.real
-    real[1::2, 0::2] = matrix.imag
-    real[0::2, 1::2] = -matrix.imag
+    real = np.empty((*matrix.shape[:-2], 2 * matrix.shape[-2], 2 * matrix.shape[-1]))
+    real[..., 0::2, 0::2] = real[..., 1::2, 1::2] = matrix.real
+    real[..., 1::2, 0::2] = matrix.imag
+    real[..., 0::2, 1::2] = -matrix.imag
     return real
 
 

@@ -55,3 +55,17 @@ class Contact(Element):
         if self.normal_law == "rigid":
             return np.zeros_like(normal_force)
         return np.asarray((np.maximum(normal_force, 0.0) / self.stiffness) ** (1 / self.exponent))
+
+    def force_against(self, compliance: Reals | float) -> Reals:
+        """The N > 0 with compliance · N = s + δ(N), or NaN where there is none."""
+        spare = np.asarray(compliance, dtype=np.float64)
+        if self.normal_law not in ("rigid", "hertz"):
+            spare = spare - 1 / self.stiffness
+        spare = np.where(spare > 0, spare, np.nan)
+        if self.normal_law != "hertz":
+            return np.asarray(self.clearance / spare)
+        # With x = √δ this is a x³ − x² − s = 0, which has one real root.
+        cubic = spare * self.stiffness
+        shift, half = 1 / (3 * cubic), self.clearance / (2 * cubic)
+        term = np.cbrt(shift**3 + half + np.sqrt(half * (half + 2 * shift**3)))
+        return np.asarray(self.stiffness * (shift + term + shift**2 / term) ** 3)

@@ -14,13 +14,15 @@ EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "sli
 class Spectrum:
     """A motion as lines e^{iωt}: the elements' forces (lines x pairs) and the displacement at the probe.
 
-    `loaded` is false for a circular whirl, which leaves out unbalance and gravity.
+    `loaded` is false for a circular whirl, which leaves out unbalance and gravity. `displacements` are the
+    elements' inputs; a rotor with no bearings of its own cannot be placed without them.
     """
 
     frequencies: Reals
     forces: Complexes
     amplitudes: Complexes
     loaded: bool = True
+    displacements: Complexes | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,74 @@
+"""The linear equations that a small disturbance of a motion obeys. Matrices come stacked as (M, C, K)."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from rotormodel.arrays import QUARTER_TURN, Complexes, Reals, to_pairs
+from rotormodel.laws.packing import evaluate_law, packed
+from rotormodel.laws.protocol import GRIP, MOMENT_SIZE, OPEN, PERTURB, PURPOSE, SPEED, TOUCH
+from rotormodel.system import System
+
+
+def moments_at(speeds: Reals) -> Reals:
+    """One `moment` of the law protocol for each speed, asking for physical derivatives."""
+    moments = np.zeros((len(speeds), MOMENT_SIZE))
+    moments[:, PURPOSE], moments[:, SPEED] = PERTURB, speeds
+    return moments
+
+
+def element_tangents(
+    system: System, regimes: Sequence[tuple[int, int]], moments: Reals, motion: Complexes
+) -> Reals:
+    """What the elements add to (M, C, K) at each instant.
+
+    `regimes` holds each element's TOUCH and GRIP. `motion` is instants x 3 x pairs: the displacement, the
+    velocity and the force of every input pair.
+    """
+    added = np.zeros((len(moments), 3, system.size, system.size))
+    starts, values = packed(system).starts, to_pairs(motion)
+    for index, (element, regime) in enumerate(zip(system.elements, regimes, strict=True)):
+        if regime[0] != OPEN:
+            moments[:, TOUCH], moments[:, GRIP] = regime
+            inputs = values[:, :, starts[index] : starts[index + 1]].reshape(len(moments), -1)
+            law = evaluate_law(system, index, moments, inputs)
+            added[:, 1] += element.rows.T @ law.by_velocity @ element.rows
+            added[:, 2] += element.rows.T @ law.by_displacement @ element.rows
+    return added
+
+
+@cache
+def quarter_turn(size: int) -> Reals:
+    """Multiplication by i, for interleaved (x, y) pairs."""
+    return np.kron(np.eye(size // 2), QUARTER_TURN)
+
+
+def in_turning_frame(matrices: Reals, rate: float | Reals) -> Reals:
+    """The matrices for r, where q = r e^{i rate t}, at the instant when the two frames coincide."""
+    turn, spin = quarter_turn(matrices.shape[-1]), np.asarray(rate)[..., None, None]
+    mass, damping = matrices[..., 0, :, :], matrices[..., 1, :, :]
+    turning = matrices.copy()
+    turning[..., 1, :, :] += 2 * spin * (mass @ turn)
+    turning[..., 2, :, :] += spin * (damping @ turn - spin * mass)
+    return turning
+
+
+def exponents(matrices: Reals | Complexes) -> Complexes:
+    """The λ for which M q'' + C q' + K q = 0 has a solution e^{λt}."""
+    size = matrices.shape[-1]
+    first_order = np.zeros((*matrices.shape[:-3], 2 * size, 2 * size), dtype=matrices.dtype)
+    first_order[..., :size, size:] = np.eye(size)
+    forces = np.concatenate([matrices[..., 2, :, :], matrices[..., 1, :, :]], axis=-1)
+    first_order[..., size:, :] = -np.linalg.solve(matrices[..., 0, :, :], forces)
+    return np.linalg.eigvals(first_order).astype(np.complex128)
+
+
+def leading_exponent(values: Complexes, neutral: bool) -> complex:
+    """The exponent that grows fastest. With `neutral`, the zero that belongs to a free phase is left out."""
+    growth = values.real.copy()
+    if neutral:
+        growth[np.abs(values).argmin()] = -np.inf
+    leading = complex(values[growth.argmax()])
+    # Without damping the real part is rounding error, and must not decide stability.
+    return complex(0.0, leading.imag) if abs(leading.real) < 1e-9 * abs(leading.imag) else leading

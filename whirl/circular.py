@@ -1,0 +1,191 @@
+"""Circular whirls at one contact, sliding or rolling, with their stability and the roots that fail."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean
+from rotormodel.contact import Contact
+from rotormodel.idealised import idealised
+from rotormodel.laws.packing import packed
+from rotormodel.state import Kind, Spectrum, State
+from rotormodel.system import System
+from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
+from whirl.rolling import rolling_frequencies
+from whirl.runaway import runaway_whirls
+from whirl.sliding import sliding_frequencies
+from whirl.stability import growth_rates
+
+Reason = Literal["complex", "tensile", "slip reversed", "undamped", "another contact touches"]
+SMALL_UNBALANCE = 0.2
+"""The share of the normal force up to which the force that unbalance adds at the contact counts as small."""
+
+
+class Rejected(NamedTuple):
+    speed: float
+    frequency: complex
+    reason: Reason
+    contact: int
+
+
+@dataclass
+class Roots:
+    """What the algebra finds at one speed. `unbounded` whirls are not circles, and have no size."""
+
+    speed: float
+    states: list[State] = field(default_factory=list)
+    unbounded: list[State] = field(default_factory=list)
+    rejected: list[Rejected] = field(default_factory=list)
+
+
+def circular_whirls(system: System, speed: float) -> list[State]:
+    return find_roots(system, np.array([speed]))[0].states
+
+
+def circular_whirls_over(system: System, speeds: Reals) -> list[State]:
+    return [state for roots in find_roots(system, speeds) for state in roots.states]
+
+
+def find_roots(system: System, speeds: Reals) -> list[Roots]:
+    """For each speed, without unbalance or gravity, and on the isotropic mean of the supports."""
+    found = [Roots(float(speed)) for speed in speeds]
+    # In batches, so that memory does not grow with the number of speeds.
+    batch = max(1, 200_000 // system.size**2)
+    for first in range(0, len(speeds) if rubs(system) else 0, batch):
+        some = np.asarray(speeds[first : first + batch], dtype=np.float64)
+        matrices = free_matrices(idealised(system), some)
+        for index, contact in rubs(idealised(system)):
+            search = _Search(system, index, contact, some, matrices, receptance_at(contact, matrices))
+            with np.errstate(divide="ignore", invalid="ignore"):
+                search.add_to(found[first : first + batch])
+    for roots in found:
+        roots.states.sort(key=lambda state: state.whirl_frequency or 0.0)
+    return found
+
+
+@dataclass(frozen=True)
+class _Search:
+    system: System
+    index: int
+    contact: Contact
+    speeds: Reals
+    matrices: Complexes
+    receptance: Receptance
+
+    def add_to(self, found: list[Roots]) -> None:
+        contact, receptance = self.contact, self.receptance
+        if not contact.friction and not receptance.is_damped:
+            return  # every frequency balances, and nothing drives any of them
+        roots = sliding_frequencies(receptance, contact.friction, self.system.scales.lowest_frequency)
+        for place, column in zip(*np.nonzero(roots.imag != 0), strict=True):
+            self._reject(found[place], complex(roots[place, column]), "complex")
+        places, columns = np.nonzero((roots.imag == 0) & np.isfinite(roots))
+        self._add_sliding(found, np.ascontiguousarray(places), roots.real[places, columns])
+        if contact.friction:
+            self._add_rolling(found, *rolling_frequencies(receptance, contact, self.speeds, roots))
+            for place, state in runaway_whirls(receptance, contact, self.index, self.speeds, roots):
+                found[place].unbounded.append(state)
+
+    def _reject(self, roots: Roots, frequency: complex, reason: Reason) -> None:
+        roots.rejected.append(Rejected(roots.speed, frequency, reason, self.index))
+
+    def _add_sliding(self, found: list[Roots], places: Integers, frequencies: Reals) -> None:
+        contact, lean = self.contact, complex(1, self.contact.friction)
+        compliance = -lean * self.receptance(places, frequencies)
+        normal = contact.force_against(compliance.real)
+        slip = self.speeds[places] * (contact.radius or 0.0)
+        slip += frequencies * (contact.clearance + contact.depth(normal))
+        # Clearing the denominators makes a root of every undamped mode, where α is zero or infinite.
+        balanced = np.abs(compliance.imag) <= max(0.01 * contact.friction, 1e-9) * np.abs(compliance)
+        faults: dict[Reason, np.ndarray] = {
+            "undamped": ~balanced | (not self.receptance.is_damped),
+            "tensile": ~(normal > 0),
+            "slip reversed": (slip <= 0) & (contact.radius is not None and contact.friction > 0),
+        }
+        valid = np.ones(len(places), dtype=bool)
+        for reason, fails in faults.items():
+            for place, frequency in zip(places[fails & valid], frequencies[fails & valid], strict=True):
+                self._reject(found[place], complex(frequency), reason)
+            valid &= ~fails
+        self._add_states(found, places[valid], frequencies[valid], lean * normal[valid], rolling=False)
+
+    def _add_rolling(self, found: list[Roots], places: Integers, frequencies: Reals) -> None:
+        distance = -self.speeds[places] * (self.contact.radius or 0.0) / frequencies
+        forces = -distance / self.receptance(places, frequencies)
+        valid = np.abs(forces.imag) < self.contact.friction * forces.real
+        self._add_states(found, places[valid], frequencies[valid], forces[valid], rolling=True)
+
+    def _add_states(
+        self, found: list[Roots], places: Integers, frequencies: Reals, forces: Complexes, rolling: bool
+    ) -> None:
+        if not places.size:
+            return
+        system, ideal, speeds = self.system, idealised(self.system), self.speeds[places]
+        shapes = -forces[:, None] * self.receptance.shapes(places, frequencies)
+        inputs = shapes @ isotropic_mean(ideal.rows)[:, self.receptance.coordinates].T
+        amplitudes = shapes @ isotropic_mean(system.probe)[0, self.receptance.coordinates]
+        pairs = packed(ideal).starts // 2
+        loads = self._other_loads(places, frequencies, shapes)
+        loads[:, pairs[self.index]] = forces
+        motion = np.stack([inputs, 1j * frequencies[:, None] * inputs, loads], axis=1)
+        growth = growth_rates(ideal, self.index, rolling, speeds, frequencies, self.matrices[places], motion)
+        touches = np.zeros(len(places), dtype=bool)
+        for other, element in enumerate(ideal.elements):
+            if other != self.index and element.is_contact:
+                touches |= np.abs(inputs[:, pairs[other]]) > element.clearance
+        small = self._unbalance_force(places) < SMALL_UNBALANCE * forces.real
+        in_range = self.contact.depth(forces.real) <= self.contact.clearance
+        for case, (place, frequency) in enumerate(zip(places, frequencies.tolist(), strict=True)):
+            if touches[case]:
+                self._reject(found[place], frequency, "another contact touches")
+                continue
+            kind: Kind = "rolling" if rolling else "whip" if frequency < 0 else "forward"
+            one = slice(case, case + 1)
+            state = State(
+                speed=found[place].speed,
+                kind=kind,
+                method="polynomial",
+                whirl_frequency=frequency,
+                whirl_amplitude=abs(amplitudes[case]),
+                peak_amplitude=abs(amplitudes[case]),
+                normal_force=forces[case].real,
+                peak_force=forces[case].real,
+                stable=growth[case] <= 0,
+                growth_rate=growth[case],
+                in_range=bool(in_range[case]),
+                contact=self.index,
+                contact_fraction=1.0,
+                unbalance_small=bool(small[case]),
+                motion=Spectrum(frequencies[one], loads[one], amplitudes[one], False, inputs[one]),
+            )
+            found[place].states.append(state)
+
+    def _other_loads(self, places: Integers, frequencies: Reals, shapes: Complexes) -> Complexes:
+        """The forces in bearings and seals, which the receptance takes as linear."""
+        ideal, kept = idealised(self.system), self.receptance.coordinates
+        loads = np.zeros((len(places), len(ideal.rows) // 2), dtype=np.complex128)
+        acts = np.concatenate([[not part.is_contact] * (len(part.rows) // 2) for part in ideal.elements])
+        if acts.any():
+            bare = isotropic_mean(np.array([ideal.matrices(speed) for speed in self.speeds[places]]))
+            added = (self.matrices[places] - bare)[..., kept]
+            dynamic = added[:, 2] + 1j * frequencies[:, None, None] * added[:, 1]
+            spread = np.linalg.pinv(isotropic_mean(ideal.rows)[acts].conj().T)
+            loads[:, acts] = (spread @ dynamic @ shapes[..., None])[..., 0]
+        return loads
+
+    def _unbalance_force(self, places: Integers) -> Reals:
+        """The force at the contact that would keep unbalance from changing the gap."""
+        speeds, receptance = self.speeds[places], self.receptance
+        rates = speeds[:, None, None]
+        mass, damping, stiffness = receptance.matrices[places].swapaxes(0, 1)
+        size = len(receptance.row)
+        bordered = np.zeros((len(places), size + 1, size + 1), dtype=np.complex128)
+        bordered[:, :size, :size] = stiffness + 1j * rates * damping - rates**2 * mass
+        bordered[:, :size, size], bordered[:, size, :size] = receptance.row.conj(), receptance.row
+        bordered[:, size, size] = -self.contact.depth(np.ones(1))[0] * (self.contact.exponent == 1)
+        loads = np.append(self.system.unbalance[receptance.coordinates], 0)[:, None] * rates**2
+        try:
+            return np.asarray(np.abs(np.linalg.solve(bordered, loads)[:, -1, 0]))
+        except np.linalg.LinAlgError:
+            return np.full(len(places), np.inf)

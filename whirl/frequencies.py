@@ -1,0 +1,37 @@
+"""Natural frequencies of the rotor when it is free, and when it is joined to a ring."""
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Reals
+from rotormodel.disturbance import exponents
+from rotormodel.system import System
+from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
+
+
+def free_frequencies(system: System, speeds: Reals) -> Reals:
+    """Signed, undamped and sorted, for each speed. Rings are left out, and supports are averaged."""
+    matrices = free_matrices(system, speeds)
+    if contacts := rubs(system):
+        rotor = receptance_at(contacts[0][1], matrices, np.arange(system.size // 2) < system.rotor_size // 2)
+        matrices = rotor.matrices
+    return _undamped(matrices)
+
+
+def coupled_frequencies(system: System, speeds: Reals, element: int) -> Reals:
+    """The same with the rotor pinned to the ring of this element. Whips lie just short of these."""
+    contact = dict(rubs(system))[element]
+    return _undamped(pinned(receptance_at(contact, free_matrices(system, speeds))))
+
+
+def pinned(receptance: Receptance) -> Complexes:
+    """(M, C, K) on the motions that leave the contact's gap unchanged."""
+    basis = np.linalg.svd(receptance.row[None])[2][1:].conj().T
+    return np.asarray(basis.conj().T @ receptance.matrices @ basis)
+
+
+def _undamped(matrices: Complexes) -> Reals:
+    if not matrices.shape[-1]:
+        return np.zeros((len(matrices), 0))
+    # The conservative part: Hermitian mass and stiffness, and the gyroscopic share of the damping.
+    signs = np.array([1, -1, 1])[:, None, None]
+    return np.sort(exponents((matrices + signs * matrices.conj().swapaxes(-1, -2)) / 2).imag, axis=1)

@@ -1,0 +1,67 @@
+"""Backward whirls that nothing in the model limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Reals
+from rotormodel.contact import Contact
+from rotormodel.disturbance import exponents
+from rotormodel.state import State
+from whirl.frequencies import pinned
+from whirl.receptance import Receptance
+
+_UNDAMPED = "no damping limits this whirl"
+_OUTGROWS = "once started, friction feeds it faster than damping drains it; the rub's radius would bound it"
+_SPEEDS_UP = "beyond this frequency friction speeds it up for ever; the rub's radius would bound it"
+
+
+def runaway_whirls(
+    receptance: Receptance, contact: Contact, index: int, speeds: Reals, sliding: Complexes
+) -> Iterator[tuple[int, State]]:
+    """Each with its place in `speeds`. At a large amplitude the clearance no longer matters."""
+    for place, frequency, note in _candidates(receptance, contact, sliding):
+        speed = float(speeds[place])
+        if contact.radius is not None:
+            # Rolling ends the growth, unless the contact is by then pressed in beyond its law.
+            reach = contact.clearance * (1 if contact.normal_law == "rigid" else 2)
+            if speed * contact.radius + frequency * reach <= 0:
+                continue
+        yield (
+            place,
+            State(
+                speed=speed,
+                kind="whip",
+                method="polynomial",
+                whirl_frequency=frequency,
+                stable=False,
+                in_range=False,
+                contact=index,
+                unbounded=True,
+                note=note,
+            ),
+        )
+
+
+def _candidates(
+    receptance: Receptance, contact: Contact, sliding: Complexes
+) -> Iterator[tuple[int, float, str]]:
+    is_linear = contact.normal_law in ("linear", "restitution")
+    if is_linear and contact.radius is None:
+        joined = receptance.matrices.copy()
+        spring = complex(1, contact.friction) * contact.stiffness
+        joined[:, 2] += spring * np.outer(receptance.row.conj(), receptance.row)
+        for place, values in enumerate(exponents(joined)):
+            growing = values[(values.real > 1e-9 * np.abs(values)) & (values.imag < 0)]
+            if growing.size:
+                yield place, float(growing.imag.max()), _OUTGROWS if receptance.is_damped else _UNDAMPED
+        return
+    if not receptance.is_damped and len(receptance.row) > 1:
+        for place, values in enumerate(exponents(pinned(receptance)).imag):
+            if (values < 0).any():
+                yield place, float(values[values < 0].max()), _UNDAMPED
+    if contact.radius is None:
+        for place, roots in enumerate(sliding):
+            backward = roots.real[(roots.imag == 0) & (roots.real < 0)]
+            if backward.size:
+                yield place, float(backward.min()), _SPEEDS_UP

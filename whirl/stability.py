@@ -1,0 +1,31 @@
+"""Stability of circular whirls. Each is an equilibrium in the frame that turns with it."""
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Reals, real_form
+from rotormodel.disturbance import (
+    element_tangents,
+    exponents,
+    in_turning_frame,
+    leading_exponent,
+    moments_at,
+)
+from rotormodel.laws.protocol import CLOSED, OPEN, ROLLING, SLIDING
+from rotormodel.system import System
+
+
+def growth_rates(
+    system: System,
+    element: int,
+    rolling: bool,
+    speeds: Reals,
+    frequencies: Reals,
+    free: Complexes,
+    motion: Complexes,
+) -> list[float]:
+    """For whirls at one element. `free` holds their `free_matrices`; `motion` is as for `element_tangents`."""
+    regimes = [(OPEN, SLIDING)] * len(system.elements)
+    regimes[element] = (CLOSED, ROLLING if rolling else SLIDING)
+    matrices = real_form(free) + element_tangents(system, regimes, moments_at(speeds), motion)
+    spectra = exponents(in_turning_frame(matrices, frequencies))
+    return [leading_exponent(values, neutral=True).real for values in spectra]
