@@ -7,9 +7,13 @@ from pydantic import Field
 
 from rotormodel.assembly import Assembly
 from rotormodel.errors import InputError
+from rotormodel.schema.ball_bearing import BallBearing
 from rotormodel.schema.fields import Acceleration, Table
+from rotormodel.schema.force import CustomForce
 from rotormodel.schema.jeffcott import Jeffcott
+from rotormodel.schema.roller_bearing import RollerBearing
 from rotormodel.schema.rub import Rub
+from rotormodel.schema.seal import Seal
 from rotormodel.schema.speeds import Speeds
 from rotormodel.schema.unbalance import Unbalance
 from rotormodel.system import System
@@ -29,6 +33,10 @@ class Model(Table):
     rotor: Jeffcott
     # Parts attach in this order, and amplitudes are reported at the first probe that one of them adds.
     rub: tuple[Rub, ...] = ()
+    seal: tuple[Seal, ...] = ()
+    force: tuple[CustomForce, ...] = ()
+    ball_bearing: tuple[BallBearing, ...] = ()
+    roller_bearing: tuple[RollerBearing, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
     speeds: Speeds | None = None
 

@@ -7,16 +7,18 @@ if TYPE_CHECKING:
     from rotormodel.errors import InputError, SolveError
     from rotormodel.model import Model
     from rotormodel.reading import load_model
+    from rotormodel.user_law import force_law
 
 # Names load on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
     "InputError": "rotormodel.errors",
     "Model": "rotormodel.model",
     "SolveError": "rotormodel.errors",
+    "force_law": "rotormodel.user_law",
     "load_model": "rotormodel.reading",
 }
 
-__all__ = ["InputError", "Model", "SolveError", "load_model"]
+__all__ = ["InputError", "Model", "SolveError", "force_law", "load_model"]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,10 +2,11 @@
 
 import typer
 
-from whirlmap.cli import examples, linear, sizing
+from whirlmap.cli import examples, laws, linear, sizing
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
+    callback=laws.declare_laws,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -1,0 +1,102 @@
+"""Wraps a user's force function as a law, with derivatives by central differences."""
+
+import ctypes
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core.errors import NumbaError
+from numba.np.unsafe.ndarray import to_fixed_tuple
+
+from rotormodel.arrays import Reals
+from rotormodel.errors import ModelWarning
+from rotormodel.laws.protocol import (
+    ANGLE,
+    FORCE,
+    HEADER,
+    INTEGRATE,
+    LOWEST_FREQUENCY,
+    PURPOSE,
+    SIGNATURE,
+    SPEED,
+)
+from rotormodel.laws.slots import fill_slots
+
+LIMIT, LENGTH, VALUES = range(HEADER, HEADER + 3)
+STEP = 1e-6
+
+Push = Callable[[Reals, complex, complex, float, float], complex]
+
+
+def _law_of(push: Push, fill: Callable[[Reals, float, float], None]) -> Callable[..., None]:
+    def law(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
+        # An exception cannot leave a law, so it must leave behind a force that stops the solver.
+        out[FORCE] = out[FORCE + 1] = math.nan
+        place, velocity = complex(motion[0], motion[1]), complex(motion[2], motion[3])
+        speed, angle = moment[SPEED], moment[ANGLE]
+        fill(out, 0.0, abs(place))
+        force = -push(p, place, velocity, speed, angle)
+        for column in range(0 if moment[PURPOSE] == INTEGRATE else 4):
+            direction = 1j if column % 2 else 1 + 0j
+            shift = boost = 0j
+            if column < 2:
+                shift = STEP * (abs(place) + 1e-3 * p[LENGTH]) * direction
+            else:
+                boost = STEP * (abs(velocity) + 1e-3 * p[LENGTH] * (speed + p[LOWEST_FREQUENCY])) * direction
+            behind = push(p, place - shift, velocity - boost, speed, angle)
+            slope = (behind - push(p, place + shift, velocity + boost, speed, angle)) / (
+                2 * abs(shift + boost)
+            )
+            at = FORCE + 2 + 4 * (column // 2) + column % 2
+            out[at], out[at + 2] = slope.real, slope.imag
+        out[FORCE], out[FORCE + 1] = force.real, force.imag
+        fill(out, abs(force), abs(place))
+
+    return law
+
+
+def _within_limit(p: Reals, place: complex) -> complex:
+    return place * (p[LIMIT] / abs(place)) if 0 < p[LIMIT] < abs(place) else place
+
+
+def _compiled(function: Callable[..., complex], count: int) -> Any:
+    quick, held = numba.njit(error_model="numpy")(function), numba.njit(_within_limit)
+
+    def push(p: Reals, place: complex, velocity: complex, speed: float, angle: float) -> complex:
+        values = to_fixed_tuple(numba.carray(p, VALUES + count)[VALUES:], count)
+        return complex(quick(held(p, place), velocity, speed, angle, *values))
+
+    return numba.cfunc(SIGNATURE, error_model="numpy")(_law_of(numba.njit(push), fill_slots))
+
+
+def _interpreted(function: Callable[..., complex], count: int, name: str) -> Any:
+    def push(p: Reals, place: complex, velocity: complex, speed: float, angle: float) -> complex:
+        try:
+            return complex(
+                function(_within_limit(p, place), velocity, speed, angle, *p[VALUES : VALUES + count])
+            )
+        except Exception as error:  # noqa: BLE001 - it is the user's code, and cannot unwind through a solver
+            warnings.warn(f"the force law {name} raised {error!r}", ModelWarning, stacklevel=1)
+            return complex(math.nan, math.nan)
+
+    prototype = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 4)
+    return prototype(_law_of(push, fill_slots.py_func))  # type: ignore[attr-defined]
+
+
+def wrapped(function: Callable[..., complex], count: int, name: str) -> tuple[int, object]:
+    """The law's address, and the object that must live as long as the address is used."""
+    function = getattr(function, "py_func", function)
+    try:
+        law = _compiled(function, count)
+        return int(law.address), law
+    except (NumbaError, TypeError, numba.core.errors.UnsupportedBytecodeError):
+        warnings.warn(
+            f"numba cannot compile the force law {name}, so it runs as plain Python, which is much slower. "
+            "Keep to math, cmath and numpy, and mark the functions that it calls with @numba.njit.",
+            ModelWarning,
+            stacklevel=1,
+        )
+        callback = _interpreted(function, count, name)
+        return int(ctypes.cast(callback, ctypes.c_void_p).value or 0), callback
