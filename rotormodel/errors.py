@@ -1,4 +1,4 @@
-"""The two ways in which work can fail, and the warning for input that is merely unlikely."""
+"""The ways in which work can fail, and the warning for input that is merely unlikely."""
 
 
 class InputError(ValueError):
@@ -7,6 +7,10 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """A solve that did not finish. The message says where, why and what to try."""
+
+
+class OutputError(OSError):
+    """A file that could not be written. Earlier files are as they were."""
 
 
 class ModelWarning(UserWarning):

@@ -48,6 +48,18 @@ def as_tables(model: Model) -> dict[str, Any]:
     return tables
 
 
+def typed_value(text: str) -> object:
+    """A value from the command line or a table: as TOML if it is that, `none` for no key, else as text."""
+    if text.strip().lower() == "none":
+        return None
+    try:
+        (value,) = parse_toml(f"value = {text}", "").values()
+    except ValueError:
+        return text.strip()
+    is_plain = isinstance(value, str | int | float | list | dict)
+    return value if is_plain and ("#" not in text or not isinstance(value, int | float)) else text.strip()
+
+
 def parse_toml(text: str, source: str) -> dict[str, Any]:
     too_deep = InputError(f"{source}: is nested deeper than the limit of {MOST_NESTING} levels; flatten it")
     try:

@@ -1,4 +1,4 @@
-"""What a unit such as "kN·s/m" can mean. One spelling may have several readings; `units` picks by dimension."""
+"""What a unit such as "kN·s/m" can mean. Of several readings, `units` picks by dimension."""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""Quantities as text, to SI and back. The field's dimension decides what a unit means; nothing is evaluated."""
+"""Quantities as text, to SI and back. The dimension decides what a unit means. Nothing is evaluated."""
 
 import math
 import numbers

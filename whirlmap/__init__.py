@@ -4,21 +4,44 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rotormodel.errors import InputError, SolveError
+    from rotormodel.errors import InputError, ModelWarning, OutputError, SolveError
     from rotormodel.model import Model
-    from rotormodel.reading import load_model
+    from rotormodel.reading import changed, load_model
     from rotormodel.user_law import force_law
+    from whirlmap.examples import example
+    from whirlmap.result import Result
+    from whirlmap.saved import load_result, save_model
 
 # Names load on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
     "InputError": "rotormodel.errors",
     "Model": "rotormodel.model",
+    "ModelWarning": "rotormodel.errors",
+    "OutputError": "rotormodel.errors",
+    "Result": "whirlmap.result",
     "SolveError": "rotormodel.errors",
+    "changed": "rotormodel.reading",
+    "example": "whirlmap.examples",
     "force_law": "rotormodel.user_law",
     "load_model": "rotormodel.reading",
+    "load_result": "whirlmap.saved",
+    "save_model": "whirlmap.saved",
 }
 
-__all__ = ["InputError", "Model", "SolveError", "force_law", "load_model"]
+__all__ = [
+    "InputError",
+    "Model",
+    "ModelWarning",
+    "OutputError",
+    "Result",
+    "SolveError",
+    "changed",
+    "example",
+    "force_law",
+    "load_model",
+    "load_result",
+    "save_model",
+]
 
 
 def __getattr__(name: str) -> Any:

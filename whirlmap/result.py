@@ -2,14 +2,18 @@
 
 import io
 import json
+import math
+import warnings
 from abc import ABC, abstractmethod
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from whirlmap.output.files import csv_bytes, write_atomically
+from whirlmap.output.files import csv_bytes, write_together
+from whirlmap.output.report import companions_of, report_html
 from whirlmap.output.tables import Listing
 
 if TYPE_CHECKING:
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 Row = dict[str, Any]
+own_version = cache(lambda: version("whirlmap"))
 
 
 class Result(ABC):
@@ -33,11 +38,24 @@ class Result(ABC):
 
     @classmethod
     def _of(cls, model: "Model | None", arrays: dict[str, np.ndarray] | None = None, **data: Any) -> Self:
-        head: Row = {"format": FORMAT, "command": cls._command, "version": version("whirlmap")}
+        head: Row = {"format": FORMAT, "command": cls._command, "version": own_version()}
+        lost: list[str] = []
+        data = finite(data, "", lost)
+        if lost:
+            keys = ", ".join(sorted(set(lost)))
+            data["problems"] = [
+                *data.get("problems", []),
+                f"No finite value came out for {keys}; it is left empty.",
+            ]
         if model is None:
             return cls(head | data, arrays)
-        as_read = model.model_dump(mode="json", exclude_none=True, exclude_unset=True)
-        return cls(head | {"name": model.name} | data | {"model": as_read}, arrays)
+        from rotormodel.reading import as_tables
+        from rotormodel.schema.fields import doubts
+        from rotormodel.writing import model_text
+
+        as_read = {"model": as_tables(model), "model_toml": model_text(model)}
+        doubtful = {"warnings": doubts(model) + data.get("warnings", [])}
+        return cls(head | {"name": model.name} | data | doubtful | as_read, arrays)
 
     @property
     def ok(self) -> bool:
@@ -53,11 +71,20 @@ class Result(ABC):
         return {}
 
     def save(self, folder: str | Path, unit: str = "Hz") -> list[Path]:
-        """Write JSON, CSV tables and figures into the folder, and return their paths."""
+        """Write the report, JSON, CSV tables and figures into the folder, and return their paths.
+
+        They replace the earlier result of the same analysis there, all together or not at all.
+        """
         files = {Path(folder) / name: content for name, content in self._files(unit).items()}
-        for path, content in files.items():
-            write_atomically(path, content)
+        earlier = companions_of(Path(folder) / f"{self._command}.html")
+        write_together(files, obsolete=[path for path in earlier if path not in files])
         return list(files)
+
+    def __str__(self) -> str:
+        return "\n".join(self.summary())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.data.get('name', self._command)!r}>"
 
     def _listings(self, unit: str) -> list[Listing]:
         """The tables that a person reads."""
@@ -71,13 +98,41 @@ class Result(ABC):
         return json.dumps(self.data, allow_nan=False)
 
     def _files(self, unit: str) -> dict[str, bytes]:
-        files = {
-            f"{self._command}-{name}.csv": csv_bytes(rows) for name, rows in self._tables().items() if rows
-        }
-        for name, figure in self.plot(unit).items():
-            figure.savefig(picture := io.BytesIO(), format="png")
-            files[f"{self._command}-{name}.png"] = picture.getvalue()
+        from whirlmap.plots.style import unit_scale
+
+        unit, stem = unit_scale(unit)[1], self._command
+        pictures = {name: _png(figure) for name, figure in self.plot(unit).items()}
+        files = {f"{stem}-{name}.png": picture for name, picture in pictures.items()}
+        files |= {f"{stem}-{name}.csv": csv_bytes(rows) for name, rows in self._tables().items() if rows}
         if self._arrays:
-            np.savez(records := io.BytesIO(), allow_pickle=False, **self._arrays)
-            files[f"{self._command}.npz"] = records.getvalue()
-        return files | {f"{self._command}.json": self._json().encode()}
+            np.savez(records := io.BytesIO(), **self._arrays)  # type: ignore[arg-type]
+            files[f"{stem}.npz"] = records.getvalue()
+        report = report_html(
+            self.data, self.ok, self.summary(unit), pictures, self._listings(unit), list(files)
+        )
+        return {f"{stem}.html": report} | files | {f"{stem}.json": self._json().encode()}
+
+
+def finite(value: Any, key: str, lost: list[str]) -> Any:
+    """The value as strict JSON holds it. NaN and infinity become None, and `lost` gains their keys."""
+    kind = type(value)
+    if value is None or kind is str or kind is bool or kind is int:
+        return value
+    if isinstance(value, float):
+        if math.isfinite(value):
+            return float(value)
+        lost.append(key)
+        return None
+    if isinstance(value, dict):
+        return {name: finite(item, name, lost) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item, key, lost) for item in value]
+    return finite(value.tolist(), key, lost) if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _png(figure: "Figure") -> bytes:
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes in a title; the report has it in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(picture := io.BytesIO(), format="png")
+    return picture.getvalue()

@@ -1,8 +1,10 @@
 """The list of commands."""
 
+from typing import Annotated
+
 import typer
 
-from whirlmap.cli import examples, laws, linear, sizing
+from whirlmap.cli import examples, laws, linear, saved, sizing
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
@@ -12,5 +14,22 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (linear, sizing, examples):
+for module in (linear, sizing, saved, examples):
     app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"whirlmap {version('whirlmap')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass

@@ -1,5 +1,7 @@
 """The options that commands share, and how a command reads its model and hands over its result."""
 
+import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,6 +23,14 @@ class Unit(StrEnum):
     RPM = "rpm"
 
 
+def _writable(folder: Path | None) -> Path | None:
+    if folder is not None:
+        from whirlmap.output.files import check_folder
+
+        check_folder(folder)
+    return folder
+
+
 ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of an example.")
 ]
@@ -30,33 +40,57 @@ SetOption = Annotated[
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")
 ]
-OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write the files.")]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Where to write the files.")
+]
 UnitOption = Annotated[Unit, typer.Option("--unit", case_sensitive=False, help="For tables and axes.")]
 SpeedOption = Annotated[
     str | None, typer.Option("--speed", metavar="S", help='One speed, such as "3000 rpm".')
 ]
 
 
+# The file and the name of the model that this command read, for faults that only an analysis finds.
+_read: list[tuple[str, "Model"]] = []
+
+
 def read_model(name: str, assignments: list[str] | None) -> "Model":
     from rotormodel.reading import load_model, parse_model
+    from rotormodel.schema.faults import suggestion
     from whirlmap.examples import example_names, example_text
 
     changes = dict(map(_assignment, assignments or []))
-    if not Path(name).is_file() and name in example_names():
-        return parse_model(example_text(name), name, changes)
-    return load_model(name, changes)
+    if not os.path.isfile(name) and name in example_names():  # noqa: PTH113 (it never raises)
+        model = parse_model(example_text(name), name, changes)
+    elif not os.path.exists(name):  # noqa: PTH110
+        meant = suggestion(name, [*example_names(), *map(str, Path(name).parent.glob("*.toml"))])
+        remedy = f"did you mean {meant}?" if meant else "`whirlmap example` lists the built-in models"
+        raise InputError(f"{name}: there is no such file or example; {remedy}")
+    else:
+        model = load_model(name, changes)
+    _read[:] = [(name, model)]
+    return model
+
+
+def forget_model() -> None:
+    _read.clear()
+
+
+def with_file_name(message: str) -> str:
+    """Lead each line that blames a key of the model with the model's file."""
+    for file, model in _read:
+        keys = "|".join(type(model).model_fields)
+        blame = rf"^(?!{re.escape(file)}: )(?:{re.escape(model.name)}: |(?=(?:{keys})\b[\w.]*: ))"
+        message = re.sub(blame, file.replace("\\", r"\\") + ": ", message, flags=re.MULTILINE)
+    return message
 
 
 def _assignment(text: str) -> tuple[str, object]:
-    import tomllib
+    from rotormodel.reading import typed_value
 
     path, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text}: write PATH=VALUE, such as rub.0.friction=0.15")
-    try:
-        return path.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
-        return path.strip(), value.strip()
+    return path.strip(), typed_value(value)
 
 
 def default_folder(model: str) -> Path:
@@ -67,42 +101,27 @@ def deliver(
     result: "Result", as_json: bool, out: Path | None, unit: Unit, default: Path | None = None
 ) -> None:
     """Print the result, write its files to `out` (for a person, else to `default`), and set the status."""
+    from whirlmap.output.terminal import rendered, write_out
+
     folder = out or (None if as_json else default)
     if as_json:
-        print(result._json())
+        text = result._json() + "\n"
     else:
-        _show(result, unit)
-    if folder is not None:
-        names = ", ".join(path.name for path in result.save(folder, unit))
-        print(f"Wrote to {folder}: {names}", file=sys.stderr)
+        sentences = result.summary(unit)
+        unsaid = [line for line in result.data.get("unchecked") or [] if line not in " ".join(sentences)]
+        sentences = [*sentences, *(f"Not checked: {line}" for line in unsaid)]
+        text = rendered(result.data.get("name"), sentences, result._listings(unit))
+    try:
+        write_out(text)
+    finally:
+        # A reader that stops early, as `head` does, must not cost the files.
+        if folder is not None and not isinstance(sys.exception(), KeyboardInterrupt):
+            names = ", ".join(path.name for path in result.save(folder, unit))
+            print(f"Wrote to {folder}: {names}", file=sys.stderr)
     for problem in result.data.get("problems", []):
         print(f"Not finished: {problem}", file=sys.stderr)
     if not result.ok:
         raise typer.Exit(1)
-
-
-def _show(result: "Result", unit: str) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
-    if "name" in result.data:
-        console.print(result.data["name"], style="bold")
-    for sentence in result.summary(unit):
-        console.print(sentence)
-    for listing in result._listings(unit):
-        if listing.rows:
-            table = Table(
-                title=listing.title, title_justify="left", box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1)
-            )
-            for column in listing.columns:
-                is_text = any(isinstance(row.get(column.key), str) for row in listing.rows)
-                table.add_column(column.heading, justify="left" if is_text else "right", overflow="fold")
-            for cells in listing.cells():
-                table.add_row(*cells)
-            console.print()
-            console.print(table)
 
 
 @contextmanager
@@ -123,8 +142,11 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
         return
 
     from rich.console import Console
+    from rich.markup import escape
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
         task = bars.add_task("Starting", total=None)
-        yield lambda stage, done, total: bars.update(task, description=stage, completed=done, total=total)
+        yield lambda stage, done, total: bars.update(
+            task, description=escape(stage), completed=done, total=total
+        )

@@ -1,4 +1,4 @@
-"""The built-in models."""
+"""The built-in models, and the schema of a model file."""
 
 from typing import Annotated
 
@@ -13,9 +13,25 @@ def example(name: Annotated[str | None, typer.Argument(help="The model to print.
     import tomllib
 
     from whirlmap.examples import example_names, example_text
+    from whirlmap.output.terminal import write_out
 
     if name is not None:
-        print(example_text(name), end="")
+        write_out(example_text(name))
         return
-    for known in example_names():
-        print(f"{known:<20}{tomllib.loads(example_text(known))['name']}")
+    width = max(map(len, example_names())) + 2
+    write_out(
+        "".join(
+            f"{known:<{width}}{tomllib.loads(example_text(known))['name']}\n" for known in example_names()
+        )
+    )
+
+
+@commands.command()
+def schema() -> None:
+    """Print the JSON Schema of the model file, for editors."""
+    import json
+
+    from rotormodel.schema.editors import json_schema
+    from whirlmap.output.terminal import write_out
+
+    write_out(json.dumps(json_schema(), indent=2) + "\n")

@@ -20,6 +20,9 @@ class Listing:
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
 
+    def is_text(self, column: Column) -> bool:
+        return any(isinstance(row.get(column.key), str) for row in self.rows)
+
     def cells(self) -> list[list[str]]:
         return [[readable(row.get(column.key), column.scale) for column in self.columns] for row in self.rows]
 
@@ -30,9 +33,9 @@ def readable(value: object, scale: float = 1.0) -> str:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if not isinstance(value, float):
+    if not isinstance(value, float) and (scale == 1 or not isinstance(value, int)):
         return str(value)
-    number = value * scale
+    number = float(f"{value * scale:.4g}") if abs(value * scale) < 1e3 else value * scale
     if number == 0 or not 1e-4 <= abs(number) < 1e9:
         return f"{number:.3g}"
     return f"{number:.{max(0, 3 - math.floor(math.log10(abs(number))))}f}"

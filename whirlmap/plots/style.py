@@ -1,5 +1,7 @@
 """What all figures share. Nothing here touches pyplot or matplotlib's global settings."""
 
+import textwrap
+
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -26,12 +28,13 @@ def unit_scale(unit: str) -> tuple[float, str]:
 
 def plain(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
-    return text.replace("$", r"\$")
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("$", r"\$")
 
 
 def new_figure(title: str, width: float = 9.0, height: float = 5.5) -> Figure:
     figure = Figure(figsize=(width, height), dpi=120, layout="constrained")
-    figure.suptitle(plain(title), x=0.01, ha="left", fontsize=12)
+    lines = [part for line in title.splitlines() for part in textwrap.wrap(line, int(10.5 * width))]
+    figure.suptitle(plain("\n".join(lines[:3])), x=0.01, ha="left", fontsize=12)
     return figure
 
 

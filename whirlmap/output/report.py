@@ -1,0 +1,80 @@
+"""One HTML file for any result. It holds its own figures, runs no script and fetches nothing."""
+
+import base64
+import re
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from whirlmap.output.tables import Listing, readable
+
+MOST_ROWS = 400
+_TITLES = {
+    "map": "Whirl map",
+    "roots": "Circular whirls",
+    "simulate": "Time simulation",
+    "validate": "Validation against time simulation",
+    "drop": "Drop onto catcher bearings",
+    "screen": "Design screening",
+    "margin": "Margin against whirl",
+    "modes": "Natural frequencies",
+    "response": "Unbalance response",
+    "shaft": "Shaft sizing",
+    "life": "Bearing life",
+}
+
+
+def report_html(
+    data: Mapping[str, Any],
+    ok: bool,
+    summary: Sequence[str],
+    pictures: Mapping[str, bytes],
+    listings: Sequence[Listing],
+    companions: Sequence[str],
+) -> bytes:
+    from jinja2 import Environment, StrictUndefined
+
+    source = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    environment = Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=StrictUndefined
+    )
+    tolerances = (data.get("tolerances") or {}).items()
+    page = environment.from_string(source).render(
+        title=_TITLES.get(data["command"], data["command"].replace("-", " ").capitalize()),
+        data=data,
+        ok=ok,
+        summary=summary,
+        pictures={name: base64.b64encode(picture).decode() for name, picture in pictures.items()},
+        tables=[_table(listing) for listing in listings if listing.rows],
+        tolerances=[(name.replace("_", " "), _setting(value)) for name, value in tolerances],
+        companions=companions,
+    )
+    return page.encode(errors="replace")
+
+
+def companions_of(report: Path) -> list[Path]:
+    """The files that were saved with an earlier report, which a new result must not be mixed with."""
+    try:
+        with report.open("rb") as file:
+            found = re.search(rb'<meta name="whirlmap-files" content="([^"]*)">', file.read(20_000))
+    except OSError:
+        return []
+    own = rf"{re.escape(report.stem)}(-[\w -]+\.(csv|png)|\.npz)"
+    names = found[1].decode(errors="replace").split("/") if found else []
+    return [report.with_name(name) for name in names if re.fullmatch(own, name)]
+
+
+def _setting(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else readable(value)
+
+
+def _table(listing: Listing) -> dict[str, Any]:
+    shown = Listing(listing.title, listing.columns, listing.rows[:MOST_ROWS])
+    return {
+        "title": listing.title,
+        "headings": [column.heading for column in listing.columns],
+        "is_text": [shown.is_text(column) for column in listing.columns],
+        "cells": shown.cells(),
+        "left_out": len(listing.rows) - len(shown.rows),
+    }
