@@ -18,8 +18,8 @@ from whirl.sliding import sliding_frequencies
 from whirl.stability import growth_rates
 
 Reason = Literal["complex", "tensile", "slip reversed", "undamped", "another contact touches"]
-SMALL_UNBALANCE = 0.2
-"""The share of the normal force up to which the force that unbalance adds at the contact counts as small."""
+SMALL_UNBALANCE = 0.1
+"""The paper's third condition holds while the synchronous force is below this share of the whirl's."""
 
 
 class Rejected(NamedTuple):
@@ -134,7 +134,8 @@ class _Search:
         for other, element in enumerate(ideal.elements):
             if other != self.index and element.is_contact:
                 touches |= np.abs(inputs[:, pairs[other]]) > element.clearance
-        small = self._unbalance_force(places) < SMALL_UNBALANCE * forces.real
+        synchronous = self._synchronous_force(places, inputs[:, pairs[self.index]] / forces)
+        small = np.abs(synchronous) < SMALL_UNBALANCE * np.abs(forces)
         in_range = self.contact.depth(forces.real) <= self.contact.clearance
         for case, (place, frequency) in enumerate(zip(places, frequencies.tolist(), strict=True)):
             if touches[case]:
@@ -174,18 +175,9 @@ class _Search:
             loads[:, acts] = (spread @ dynamic @ shapes[..., None])[..., 0]
         return loads
 
-    def _unbalance_force(self, places: Integers) -> Reals:
-        """The force at the contact that would keep unbalance from changing the gap."""
+    def _synchronous_force(self, places: Integers, coupling: Complexes) -> Complexes:
+        """The paper's F_Ω, with `coupling` the gap for each unit of the whirl's force."""
         speeds, receptance = self.speeds[places], self.receptance
-        rates = speeds[:, None, None]
-        mass, damping, stiffness = receptance.matrices[places].swapaxes(0, 1)
-        size = len(receptance.row)
-        bordered = np.zeros((len(places), size + 1, size + 1), dtype=np.complex128)
-        bordered[:, :size, :size] = stiffness + 1j * rates * damping - rates**2 * mass
-        bordered[:, :size, size], bordered[:, size, :size] = receptance.row.conj(), receptance.row
-        bordered[:, size, size] = -self.contact.depth(np.ones(1))[0] * (self.contact.exponent == 1)
-        loads = np.append(self.system.unbalance[receptance.coordinates], 0)[:, None] * rates**2
-        try:
-            return np.asarray(np.abs(np.linalg.solve(bordered, loads)[:, -1, 0]))
-        except np.linalg.LinAlgError:
-            return np.full(len(places), np.inf)
+        unbalance = self.system.unbalance[receptance.coordinates]
+        free = speeds**2 * (receptance.shapes(places, speeds, unbalance) @ receptance.row)
+        return np.asarray(free / (receptance(places, speeds) + coupling))

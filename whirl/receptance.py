@@ -52,9 +52,9 @@ class Receptance:
         losses = np.abs(damping + damping.conj().T).max() > 1e-10 * np.abs(damping).max()
         return bool(losses or np.abs(stiffness - stiffness.conj().T).max() > 1e-10 * np.abs(stiffness).max())
 
-    def shapes(self, places: Integers, frequencies: Reals) -> Complexes:
-        """The response to a unit force at each frequency; `places` says which speed it belongs to."""
-        return _respond(self.matrices, self.row.conj(), places, frequencies)
+    def shapes(self, places: Integers, frequencies: Reals, load: Complexes | None = None) -> Complexes:
+        """The response to the load, or to a unit contact force. `places` gives each frequency's speed."""
+        return _respond(self.matrices, self.row.conj() if load is None else load, places, frequencies)
 
     def __call__(self, places: Integers, frequencies: Reals) -> Complexes:
         return self.shapes(places, frequencies) @ self.row

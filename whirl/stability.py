@@ -1,7 +1,5 @@
 """Stability of circular whirls. Each is an equilibrium in the frame that turns with it."""
 
-import numpy as np
-
 from rotormodel.arrays import Complexes, Reals, real_form
 from rotormodel.disturbance import (
     element_tangents,
@@ -23,7 +21,7 @@ def growth_rates(
     free: Complexes,
     motion: Complexes,
 ) -> list[float]:
-    """For whirls at one element. `free` holds their `free_matrices`; `motion` is as for `element_tangents`."""
+    """For whirls at one element. `free` is from `free_matrices`; `motion` is as for `element_tangents`."""
     regimes = [(OPEN, SLIDING)] * len(system.elements)
     regimes[element] = (CLOSED, ROLLING if rolling else SLIDING)
     matrices = real_form(free) + element_tangents(system, regimes, moments_at(speeds), motion)

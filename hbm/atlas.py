@@ -1,0 +1,81 @@
+"""All the branches found so far, each followed once."""
+
+import numpy as np
+
+from hbm.branch import Branch, trace
+from hbm.continuation import Course, is_same
+from hbm.measure import is_valid
+from hbm.point import Point
+from hbm.problem import Problem
+from hbm.switching import branch_off
+from rotormodel.arrays import Reals
+
+MOST_BRANCHES = 80
+
+
+class Atlas:
+    """`failures` holds the branch and the speed of each solve that failed between two points of a branch."""
+
+    def __init__(self, problem: Problem, course: Course) -> None:
+        self.problem, self.course = problem, course
+        self.branches: list[Branch] = []
+        self.failures: set[tuple[int, float]] = set()
+        self._solved: dict[float, tuple[int, list[tuple[int, Point]]]] = {}
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.branches) >= MOST_BRANCHES
+
+    def add(self, seed: Point | None) -> bool:
+        """Follow the branch through a solution, and those that begin on it. False if there was nothing new."""
+        if seed is None or self.is_full or not is_valid(self.problem, seed) or self.knows(seed):
+            return False
+        pending = [trace(self.problem, seed, self.course)]
+        while pending and not self.is_full:
+            self.branches.append(branch := pending.pop())
+            for point, event in branch.steps:
+                if event in ("neimark-sacker", "period-doubling"):
+                    first = branch_off(self.problem, point, event)
+                    if (
+                        first is not None
+                        and is_valid(self.problem, first)
+                        and not self._arrives(first, pending)
+                    ):
+                        pending.append(trace(self.problem, first, self.course, both_ways=False))
+        return True
+
+    def knows(self, point: Point) -> bool:
+        return any(is_same(self.problem, point, known) for _, known in self.at(point.speed))
+
+    def at(self, speed: float) -> list[tuple[int, Point]]:
+        """Every distinct solution at this speed, with the number of its branch."""
+        self.solve_at(np.array([speed]))
+        return self._solved[speed][1]
+
+    def solve_at(self, speeds: Reals) -> None:
+        """Prepare `at` for many sorted speeds at once, which is quicker."""
+        done = np.array([self._solved.setdefault(speed, (0, []))[0] for speed in speeds.tolist()])
+        for number in range(int(done.min()), len(self.branches)):
+            points, failed = self.branches[number].at_speeds(speeds[done <= number])
+            self.failures.update((number, speed) for speed in failed)
+            for point in points:
+                known = self._solved[point.speed][1]
+                # Two branches overlap where one stalled and the other got through.
+                if not any(owner != number and is_same(self.problem, point, other) for owner, other in known):
+                    known.append((number, point))
+        for speed in speeds.tolist():
+            self._solved[speed] = len(self.branches), self._solved[speed][1]
+
+    def forget(self, speeds: Reals) -> None:
+        for speed in speeds.tolist():
+            self._solved.pop(speed, None)
+
+    def _arrives(self, first: Point, pending: list[Branch]) -> bool:
+        """Whether a known branch already ends where this one would begin."""
+        for branch in (*self.branches, *pending):
+            for end in (branch.steps[0][0], branch.steps[-1][0]):
+                alike = end.lines.family == first.lines.family and end.regimes == first.regimes
+                gaps = np.abs(end.unknowns[-2:] - first.unknowns[-2:])
+                if alike and (gaps < (0.02 * abs(first.whirl) + 1e-12, 0.005 * self.course.span)).all():
+                    return True
+        return False

@@ -1,0 +1,141 @@
+"""A whole branch: its points in order, its events, and its solution at any speed."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from hbm.continuation import Course, Step, Stop, follow
+from hbm.measure import is_valid, peak_amplitude
+from hbm.point import Point, Stability
+from hbm.problem import Problem
+from hbm.segment import Segment
+from hbm.stability import stability
+from rotormodel.arrays import Reals
+from rotormodel.state import EventKind
+
+
+@dataclass(eq=False)
+class Branch:
+    """`stops` says why it ends before its first step and after its last."""
+
+    problem: Problem
+    course: Course
+    steps: list[Step]
+    stops: tuple[Stop, Stop]
+
+    def stretches(self) -> Iterator[tuple[Point, Point]]:
+        """Neighbouring points of one regime. Between them the speed only rises or only falls."""
+        for (start, _), (end, _) in pairwise(self.steps):
+            if start.regimes == end.regimes and start.speed != end.speed:
+                yield start, end
+
+    def at_speeds(self, speeds: Reals) -> tuple[list[Point], list[float]]:
+        """The solutions at these sorted speeds, in the branch's order, and the speeds where a solve failed."""
+        found: list[Point] = []
+        failed: list[float] = []
+        for start, end in self.stretches():
+            low, high = sorted((start.speed, end.speed))
+            inside = speeds[
+                np.searchsorted(speeds, low) : np.searchsorted(speeds, high, side="right")
+            ].tolist()
+            segment = Segment(self.problem, start, end, self.course.span) if inside else None
+            for speed in inside if start.speed < end.speed else reversed(inside):
+                if speed == start.speed:
+                    if not found or found[-1].speed != speed:
+                        found.append(start)
+                elif speed == end.speed:
+                    found.append(end)
+                elif segment is None or (point := segment.at_speed(speed)) is None:
+                    failed.append(speed)
+                elif is_valid(self.problem, point):
+                    found.append(point)
+        if self.stops[1] is Stop.CLOSED and len(found) > 1 and found[-1] is self.steps[-1][0]:
+            found.pop()
+        return found, failed
+
+    def summit(self) -> Point | None:
+        """The point of the largest amplitude, unless that is at an end or a corner."""
+        points = [point for point, _ in self.steps]
+        top = max(range(len(points)), key=lambda place: peak_amplitude(points[place]))
+        around = points[max(top - 1, 0) : top + 2]
+        if len(around) < 3 or len({point.regimes for point in around}) > 1:
+            return None
+        best = points[top]
+        for start, end in pairwise(around):
+            best = max(
+                best, _highest(Segment(self.problem, start, end, self.course.span)), key=peak_amplitude
+            )
+        return best
+
+
+def _highest(segment: Segment) -> Point:
+    """By successive parabolas."""
+    known = {0.0: segment.start, 1.0: segment.end}
+    place = 0.5
+    for _ in range(5):
+        if place in known or (point := segment.at(place)) is None:
+            break
+        known[place] = point
+        places = sorted(known, key=lambda at: peak_amplitude(known[at]))[-3:]
+        first, second, third = places
+        low, middle, high = (peak_amplitude(known[at]) for at in places)
+        slope = (middle - low) / (second - first)
+        curvature = ((high - middle) / (third - second) - slope) / (third - first)
+        if curvature >= 0:
+            break
+        place = round(min(max((first + second - slope / curvature) / 2, 0.0), 1.0), 4)
+    return max(known.values(), key=peak_amplitude)
+
+
+def trace(problem: Problem, seed: Point, course: Course, both_ways: bool = True) -> Branch:
+    """The branch through a solution; from it along its tangent only, if it has just branched off."""
+    onward, last = _run(problem, seed, course)
+    back: list[Step] = []
+    first = last if last is Stop.CLOSED else Stop.JOINS
+    if both_ways and last is not Stop.CLOSED:
+        back, first = _run(problem, replace(seed, tangent=-seed.tangent), course)
+    back = [(replace(point, tangent=-point.tangent), event) for point, event in reversed(back)]
+    return Branch(
+        problem, course, _with_changes(problem, [*back, (seed, None), *onward], course), (first, last)
+    )
+
+
+def _run(problem: Problem, start: Point, course: Course) -> tuple[list[Step], Stop]:
+    steps, walk = [], follow(problem, start, course)
+    while True:
+        try:
+            steps.append(next(walk))
+        except StopIteration as stop:
+            return steps, stop.value
+
+
+def _with_changes(problem: Problem, steps: list[Step], course: Course) -> list[Step]:
+    """Insert a point wherever stability changes between two."""
+    marked = steps[:1]
+    for (start, before), (end, after) in pairwise(steps):
+        segment = Segment(problem, start, end, course.span) if start.regimes == end.regimes else None
+        if segment is not None and (before or after):
+            # At a fold or a corner an exponent is zero or undefined, so look just beside it.
+            inner = (segment.at(0.02) if before else start), (segment.at(0.98) if after else end)
+            segment = Segment(problem, inner[0], inner[1], course.span) if inner[0] and inner[1] else None
+            if segment is not None and before and marked[-1][0] is start:
+                marked.append((segment.start, None))
+        if segment is not None:
+            judged = [stability(problem, point) for point in (segment.start, segment.end)]
+            if (judged[0].growth > 0) != (judged[1].growth > 0):
+                change = segment.locate(lambda point: stability(problem, point).growth or -1e-12, 1e-5)
+                marked.append((replace(change), _bifurcation(problem, stability(problem, change))))
+            if after:
+                marked.append((segment.end, None))
+        marked.append((end, after))
+    return marked
+
+
+def _bifurcation(problem: Problem, judged: Stability) -> EventKind:
+    frequency = abs(judged.exponent.imag)
+    if judged.repeat and math.isclose(frequency, judged.repeat / 2, rel_tol=1e-6):
+        return "period-doubling"
+    return "fold" if frequency < 1e-6 * problem.frequency else "neimark-sacker"

@@ -1,0 +1,223 @@
+"""Pseudo-arclength continuation in speed, through folds and across the corners between regimes."""
+
+import math
+from collections.abc import Generator
+from dataclasses import replace
+from enum import Enum
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hbm.measure import Limit, is_valid, margins
+from hbm.newton import asynchronous_share, coarsen, correct, refine, weights
+from hbm.point import Guess, Point, Regimes, carried
+from hbm.problem import Problem
+from hbm.segment import Segment
+from hbm.stability import stability
+from rotormodel.arrays import Reals
+from rotormodel.contact import Contact
+from rotormodel.laws.protocol import EFFECTIVE_MASS, PARTIAL, ROLLING
+from rotormodel.state import EventKind
+
+MOST_STEPS = 1500
+MOST_ROUGH_STEPS = 150
+_SHORTEST_STEP = 1e-7
+_QUICKEST_CONTACT = 12
+"""A contact that opens and closes is balanced only if it rings at most this much faster than the motion."""
+
+
+class Stop(Enum):
+    RANGE = "it reaches the end of the speed range"
+    CLOSED = "it closes on itself"
+    JOINS = "it joins the motion from which it branched"
+    IMPACTS = "the contact starts to open and close, with impacts too sharp for harmonic balance"
+    STICK_SLIP = "the contact starts to roll and slide by turns"
+    LINES = "it needs more harmonics than the limit"
+    ENDLESS = "its force or its frequency grows without bound"
+    STALLED = "no step along it converges"
+    STEPS = "it takes more steps than the limit"
+
+
+class Course(NamedTuple):
+    """The speeds between which branches are followed, and the longest step as a share of that span."""
+
+    low: float
+    high: float
+    step: float = 0.04
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+
+Step = tuple[Point, EventKind | None]
+
+
+def can_balance(problem: Problem, regimes: Regimes, frequency: float) -> bool:
+    """Whether a series of bearable length could hold these regimes, in a motion of this frequency."""
+    for index, (element, (touch, grip)) in enumerate(zip(problem.system.elements, regimes, strict=True)):
+        if touch == PARTIAL and isinstance(element, Contact):
+            if element.normal_law == "rigid" or grip == ROLLING:
+                return False
+            stiffness = element.stiffness * (0.1 * element.clearance) ** (element.exponent - 1)
+            ringing = math.sqrt(stiffness / problem.elements.parameters[index, EFFECTIVE_MASS])
+            if ringing > _QUICKEST_CONTACT * (abs(frequency) + problem.frequency):
+                return False
+    return True
+
+
+def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, None, Stop]:
+    """The points after `start` in the sense of its tangent, each with the event that it marks, if any.
+
+    At a corner the same motion comes twice, once in each regime.
+    """
+    point, length, rough = start, course.step / 4, 0
+    for count in range(MOST_STEPS):
+        heading = point.tangent[-1]
+        if (point.speed >= course.high and heading > 0) or (point.speed <= course.low and heading < 0):
+            return Stop.RANGE
+        stepped = _step(problem, point, length, course)
+        if isinstance(stepped, Stop):
+            return stepped
+        ahead, length = stepped
+        ahead, limit = _cut_short(problem, point, ahead, course)
+        if limit is None and _passes_through_parent(point, ahead):
+            return Stop.JOINS
+        if count > 3 and _passes(problem, start, point, ahead, course):
+            yield replace(start), None
+            return Stop.CLOSED
+        if point.tangent[-1] * ahead.tangent[-1] < 0:
+            segment = Segment(problem, point, ahead, course.span)
+            fold = segment.locate(lambda trial: _unit(problem, trial, course)[-1], 1e-5)
+            if not course.low <= fold.speed <= course.high:
+                yield _cut_short(problem, point, fold, course)[0], None
+                return Stop.RANGE
+            yield replace(fold), "fold"
+        yield ahead, None if limit is None else limit.event
+        if limit is not None:
+            crossed = _cross(problem, ahead, limit, course)
+            if isinstance(crossed, Stop):
+                return crossed
+            ahead, length = crossed, course.step / 16
+            yield ahead, None
+        if np.abs(ahead.unknowns[:-2]).max(initial=0.0) > 1e6 * problem.force:
+            return Stop.ENDLESS
+        if (rough := rough + any(touch == PARTIAL for touch, _ in ahead.regimes)) > MOST_ROUGH_STEPS:
+            break
+        point = ahead
+    return Stop.STEPS
+
+
+def _unit(problem: Problem, point: Point, course: Course) -> Reals:
+    """The tangent at unit length in the scaled unknowns."""
+    scaled = point.tangent * weights(problem, point, course.span)
+    return point.tangent / math.sqrt(scaled @ scaled)
+
+
+def _step(problem: Problem, point: Point, length: float, course: Course) -> tuple[Point, float] | Stop:
+    """The next point, and the length to try after it."""
+    scale, tangent = weights(problem, point, course.span), _unit(problem, point, course)
+    smooth = problem.is_smooth(point.regimes)
+    # Forces change much along a branch while the speed hardly does, so they may take longer steps.
+    length = min(length, 5 * course.step, course.step * course.span / (abs(tangent[-1]) or 1e-300))
+    if problem.is_linear_when_clear and point.regimes == problem.clear:
+        # With no force the unknowns do not show a resonance, and a step could pass over its contact.
+        detuning = max(stability(problem, point).detuning, 1e-4 * problem.frequency)
+        length = min(length, 0.4 * detuning / course.span)
+    reason = Stop.STALLED
+    while length > (_SHORTEST_STEP if smooth else 1e3 * _SHORTEST_STEP):
+        guess = Guess(point.lines, point.regimes, point.unknowns + length * tangent)
+        if (ahead := correct(problem, guess, tangent * scale**2, iterations=7)) is not None:
+            drift = float(np.linalg.norm((ahead.unknowns - guess.unknowns) * scale)) / length
+            turn = math.acos(min(1.0, 1 / float(np.linalg.norm(ahead.tangent * scale))))
+            bend = max(2 * drift, turn) / (0.3 if smooth else 0.6)
+            if bend < 1 or (length < 1e-3 and not smooth and drift < 1):
+                if (finer := refine(problem, ahead, on_branch=True)) is not None:
+                    chosen = coarsen(problem, finer) if finer is ahead else finer
+                    return chosen, length * min(2.0, max(0.7, 0.6 / max(bend, 1e-3)))
+                if reason is Stop.LINES:
+                    break
+                reason = Stop.LINES
+        length /= 3
+    return reason
+
+
+def _cut_short(problem: Problem, point: Point, ahead: Point, course: Course) -> tuple[Point, Limit | None]:
+    """The step ended where it first leaves the regime or the range of speeds."""
+    bound, reached = min(max(ahead.speed, course.low), course.high), None
+    if bound != ahead.speed:
+        ahead = Segment(problem, point, ahead, course.span).at_speed(bound) or ahead
+    for limit in margins(problem, ahead):
+        if _margin(problem, limit, ahead) < -1e-9:
+            segment = Segment(problem, point, ahead, course.span)
+            ahead, reached = replace(segment.locate(partial(_margin, problem, limit))), limit
+    return ahead, reached
+
+
+def _margin(problem: Problem, limit: Limit, point: Point) -> float:
+    return margins(problem, point)[limit]
+
+
+def _cross(problem: Problem, corner: Point, limit: Limit, course: Course) -> Point | Stop:
+    """The same motion in the next regime, heading into it. The tangent may turn by any angle here."""
+    regimes = limit.entered(corner.regimes)
+    if not can_balance(problem, regimes, corner.speed - corner.whirl):
+        return Stop.STICK_SLIP if limit.event == "slip" else Stop.IMPACTS
+    if limit.event == "slip" and any(corner.lines.family.spans):
+        return Stop.STICK_SLIP
+    if corner.lines.family.whirls and regimes == problem.clear and problem.is_linear_when_clear:
+        return Stop.JOINS
+    lines = problem.lines(corner.lines.family, regimes, corner.lines.orders)
+    point = correct(problem, Guess(lines, regimes, carried(corner.unknowns, corner.lines, lines)))
+    if point is None:
+        return Stop.STALLED
+    tangent = _unit(problem, point, course)
+    squares = weights(problem, point, course.span) ** 2
+    for length in (1e-5, 1e-4, 1e-3, 1e-2):
+        trials = []
+        for sense in (tangent, -tangent):
+            trial = correct(problem, Guess(lines, regimes, point.unknowns + length * sense), sense * squares)
+            if trial is not None:
+                trials.append((min(margins(problem, trial).values()), sense, trial))
+        if trials:
+            margin, point.tangent, trial = max(trials, key=lambda entry: entry[0])
+            if margin > max(0.0, min(margins(problem, point).values())):
+                return point if is_valid(problem, point) else trial
+    return Stop.STALLED
+
+
+def _passes_through_parent(point: Point, ahead: Point) -> bool:
+    """Whether the asynchronous lines went through zero, which the synchronous motion is."""
+    lines = point.lines.asynchronous
+    if not lines.size or len(lines) == len(point.lines):
+        return False
+    later = ahead.lines.carried(ahead.forces, point.lines)
+    return bool(np.vdot(point.forces[lines], later[lines]).real <= 0 or asynchronous_share(ahead) < 1e-7)
+
+
+def _passes(problem: Problem, start: Point, point: Point, ahead: Point, course: Course) -> bool:
+    """Whether the step goes through the start again."""
+    if start.regimes != ahead.regimes or (start.speed - point.speed) * (start.speed - ahead.speed) > 0:
+        return False
+    if start.tangent[-1] * (ahead.speed - point.speed) <= 0:
+        return False
+    again = Segment(problem, point, ahead, course.span).at_speed(start.speed)
+    return again is not None and is_same(problem, start, again)
+
+
+def is_same(problem: Problem, first: Point, second: Point) -> bool:
+    """Whether two solutions at one speed are one motion, whatever their phase and their set of lines."""
+    if first.regimes != second.regimes or bool(first.lines.asynchronous.size) != bool(
+        second.lines.asynchronous.size
+    ):
+        return False
+    close = 2e-3 if problem.is_smooth(first.regimes) else 2e-2
+    strongest = np.abs(first.motion).max(axis=1).argmax()
+    gaps = np.abs(second.frequencies - first.frequencies[strongest])
+    if gaps.min() > close * (abs(first.frequencies[strongest]) + 0.1 * problem.frequency):
+        return False
+    sizes = [np.sqrt((np.abs(point.motion) ** 2).sum(axis=0)) for point in (first, second)]
+    loads = [np.sqrt((np.abs(point.forces) ** 2).sum()) for point in (first, second)]
+    alike = np.abs(sizes[0] - sizes[1]).max() <= close * (sizes[0].max() + 1e-6 * problem.length)
+    return bool(alike and abs(loads[0] - loads[1]) <= 3 * close * (loads[0] + 1e-3 * problem.force))

@@ -1,0 +1,202 @@
+"""Sets of spectral lines.
+
+A motion is Σ U e^{i(aθ₁ + bθ₂)}. In a whirl θ₂ turns at Ψ and θ₁ at Ω − Ψ, so the line (a, b) has the frequency
+aΩ + (b − a)Ψ. On an axisymmetric machine only b = 1 occurs: these are the lines Ψ + k(Ω − Ψ). In a synchronous
+state θ₂ turns at Ω, and θ₁ at the ball-pass frequency if there is one.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rotormodel.arrays import TURN, Complexes, Integers, Reals
+from rotormodel.system import System
+
+Pair = tuple[int, int]
+_ORDERS = (3, 5, 8, 12, 18, 27, 40, 60)
+MOST_LINES = 170
+
+
+@dataclass(frozen=True)
+class Family:
+    """Which lines a motion can hold.
+
+    `spans` says on which angles it depends, and `periods` over how many turns of each it repeats.
+    `mirrored` sets hold −ω with every ω, as anisotropic supports need. `odd` ones hold only odd b.
+    """
+
+    whirls: bool
+    spans: tuple[bool, bool]
+    centre: int = 1
+    passage: float = 0.0
+    mirrored: bool = False
+    odd: bool = False
+    periods: Pair = (1, 1)
+
+    def doubled(self) -> "Family":
+        """The family after a period doubling."""
+        first, second = self.periods
+        return replace(self, odd=False, periods=(2 * first, second) if self.spans[0] else (first, 2 * second))
+
+
+def passage_ratio(system: System) -> float | None:
+    """The one ball-pass ratio of the machine: zero without any, None if there are several."""
+    ratios = {element.passage_ratio for element in system.elements} - {0.0}
+    return None if len(ratios) > 1 else max(ratios, default=0.0)
+
+
+def family_of(system: System, whirls: bool) -> Family:
+    """The smallest family that the machine's symmetry allows."""
+    broken, driven = not system.is_axisymmetric, system.is_driven
+    mirrored = not system.has_isotropic_structure
+    odd = not system.static_load.any() and all(element.axisymmetric for element in system.elements)
+    if whirls:
+        return Family(True, (driven, broken), 1, 0.0, mirrored, odd)
+    passage = passage_ratio(system) or 0.0
+    spans = (passage != 0, broken and driven)
+    return Family(False, spans, int(driven or not broken), passage, mirrored, odd and driven)
+
+
+class Grid(NamedTuple):
+    """What a kernel needs of a line set.
+
+    `places` are the indices from zero in `waves` (lines x samples, for each angle), and `analyses` turn samples
+    into the coefficients of all sums and differences of lines. `angles` gives ANGLE and TRAVEL at each sample.
+    """
+
+    rates: Reals
+    places: Integers
+    mirrors: Integers
+    first_waves: Complexes
+    second_waves: Complexes
+    first_analysis: Complexes
+    second_analysis: Complexes
+    angles: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class LineSet:
+    """The lines of a family up to `orders` in θ₁ and θ₂, and the `samples` on which forces are evaluated."""
+
+    family: Family
+    orders: Pair
+    indices: Integers
+    rims: np.ndarray
+    """For each angle, which lines are outermost in it."""
+    samples: Pair
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    @cached_property
+    def angle_rates(self) -> Reals:
+        """The rates of θ₁ and θ₂ (rows) for each unit of Ψ and of Ω (columns)."""
+        rates = [[-1.0, 1.0], [1.0, 0.0]] if self.family.whirls else [[0.0, self.family.passage], [0.0, 1.0]]
+        return np.array(rates) / np.array(self.family.periods)[:, None]
+
+    @cached_property
+    def rates(self) -> Reals:
+        """Each line's frequency for each unit of Ψ and of Ω."""
+        return self.indices @ self.angle_rates
+
+    @cached_property
+    def sampled_indices(self) -> Integers:
+        """An angle that the motion does not span is held at zero, which for θ₂ means a turning frame."""
+        return self.indices * np.array(self.family.spans)
+
+    @cached_property
+    def synchronous(self) -> int:
+        """The line at Ω, or −1."""
+        return self.line_at(0.0, 1.0)
+
+    @cached_property
+    def asynchronous(self) -> Integers:
+        """The lines that are neither a multiple of the spin nor driven by ball passage."""
+        whole = (self.indices % self.family.periods == 0).all(axis=1)
+        return np.flatnonzero((self.rates[:, 0] != 0) | ~whole)
+
+    def line_at(self, by_whirl: float, by_speed: float) -> int:
+        found = np.flatnonzero((self.rates == (by_whirl, by_speed)).all(axis=1))
+        return int(found[0]) if found.size else -1
+
+    def rotor_angles(self, angles: Reals) -> Reals:
+        """ANGLE and TRAVEL of the law protocol for each (θ₁, θ₂)."""
+        first, second = (angles * self.family.periods).T
+        spin = first + second if self.family.whirls else second
+        return np.column_stack([spin, first / self.family.passage if self.family.passage else spin])
+
+    @cached_property
+    def grid(self) -> Grid:
+        reach = np.abs(self.sampled_indices).max(axis=0)
+        angles = [TURN * np.arange(count) / count for count in self.samples]
+        waves = [np.exp(1j * np.outer(angles[k], np.arange(-reach[k], reach[k] + 1))) for k in (0, 1)]
+        analyses = [
+            np.exp(-1j * np.outer(np.arange(-2 * reach[k], 2 * reach[k] + 1), angles[k])) / self.samples[k]
+            for k in (0, 1)
+        ]
+        places = {tuple(index): line for line, index in enumerate(self.indices.tolist())}
+        mirrors = [places.get((-a, -b), -1) for a, b in self.indices.tolist()]
+        mesh = np.stack(np.meshgrid(*angles, indexing="ij"), axis=-1).reshape(-1, 2)
+        return Grid(
+            self.rates,
+            self.sampled_indices,
+            np.array(mirrors),
+            waves[0],
+            waves[1],
+            analyses[0],
+            analyses[1],
+            self.rotor_angles(mesh),
+        )
+
+    def carried(self, values: Complexes, other: "LineSet") -> Complexes:
+        """Values on this set's lines, moved to the lines of the same frequency in another."""
+        moved = np.zeros((len(other), *values.shape[1:]), dtype=np.complex128)
+        here, there = _shared(self, other)
+        moved[there] = values[here]
+        return moved
+
+
+@lru_cache(maxsize=512)
+def _shared(first: LineSet, second: LineSet) -> tuple[Integers, Integers]:
+    here, there = np.nonzero((first.rates[:, None] == second.rates[None]).all(axis=2))
+    return here, there
+
+
+@lru_cache(maxsize=256)
+def line_set(family: Family, orders: Pair = (3, 3), smooth: bool = True, samples: int = 0) -> LineSet:
+    """A force that is not `smooth` is sampled more finely. `samples` overrides the count for each angle."""
+    spans, periods = family.spans, np.array(family.periods)
+    stride = 2 if family.odd else 1
+    reach = (np.array(orders) * (1, stride) + (0, 1)) * periods
+    first = np.arange(-reach[0], reach[0] + 1) if spans[0] else [0]
+    second = np.arange(-reach[1], reach[1] + 1) if spans[1] else [family.centre * periods[1]]
+    indices = np.array([(a, b) for a in first for b in second if not family.odd or b % 2], dtype=np.int64)
+    if family.mirrored:
+        indices = np.unique(np.vstack([indices, -indices]), axis=0)
+
+    a, b = (indices / periods).T
+    # A whirl's lines gather round b = 1; all others round b = ±1 and 0.
+    apart = np.abs(b - 1) if family.whirls and not family.mirrored else np.abs(np.abs(b) - 1)
+    apart = apart if family.whirls else np.maximum(np.abs(b) - 1, 0)
+    step = 1 / (np.array(orders) + 1.0)
+    shares = np.column_stack([np.abs(a), apart / stride]) * step
+    kept = shares.sum(axis=1) < 1 - 1e-9
+    indices, shares = indices[kept], shares[kept]
+    outer = shares.sum(axis=1)[:, None] + np.maximum(step, 0.1) > 1 - 1e-9
+    rims = (outer & (shares >= shares[:, ::-1] - 1e-9) & spans).T
+
+    highest = np.abs(indices).max(axis=0)
+    if all(spans):
+        counts = np.maximum(16, 3 * highest + 2) if smooth else np.maximum(32, 5 * highest)
+    else:
+        counts = np.maximum(48, 6 * highest) if smooth else np.maximum(128, 16 * highest)
+    first_count, second_count = (int(samples or counts[k]) if spans[k] else 1 for k in (0, 1))
+    return LineSet(family, orders, indices, rims, (first_count, second_count))
+
+
+def next_order(order: int, step: int = 1) -> int:
+    """The order `step` places along the ladder, as far as it goes."""
+    place = int(np.searchsorted(_ORDERS, order)) + step
+    return _ORDERS[min(max(place, 0), len(_ORDERS) - 1)]

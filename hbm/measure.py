@@ -1,0 +1,124 @@
+"""A solution of the balance as a `State`, and how far it is from leaving its regime."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hbm.newton import error_estimates
+from hbm.point import Point, Regimes
+from hbm.problem import Problem
+from hbm.sampling import FRACTION, LEAST_FORCE, LEAST_GRIP, LEAST_SWITCH, MEAN_FORCE, PEAK_DEPTH, PEAK_FORCE
+from hbm.stability import stability
+from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
+from rotormodel.state import EventKind, Kind, Spectrum, State
+
+
+class Limit(NamedTuple):
+    """One way in which an element can leave its regime, and the regime that it then enters."""
+
+    element: int
+    event: EventKind
+    regime: tuple[int, int]
+
+    def entered(self, regimes: Regimes) -> Regimes:
+        return (*regimes[: self.element], self.regime, *regimes[self.element + 1 :])
+
+
+def margins(problem: Problem, point: Point) -> dict[Limit, float]:
+    """Each is positive while the point is a true motion of the machine."""
+    steady, found = not any(point.lines.family.spans), {}
+    leaving: EventKind = "lift-off" if point.lines.family.whirls else "contact"
+    for index in problem.contacts:
+        (touch, grip), values = point.regimes[index], point.extremes[index].tolist()
+        if touch == OPEN:
+            entered = (CLOSED if steady else PARTIAL, SLIDING)
+            found[Limit(index, "contact", entered)] = -values[PEAK_DEPTH] / problem.length
+            continue
+        if touch == CLOSED:
+            limit = (
+                Limit(index, leaving, (OPEN, SLIDING))
+                if steady
+                else Limit(index, "lift-off", (PARTIAL, grip))
+            )
+            found[limit] = values[LEAST_FORCE] / problem.force
+        else:
+            found[Limit(index, "contact", (OPEN, SLIDING))] = values[PEAK_DEPTH] / problem.length
+            found[Limit(index, "lift-off", (CLOSED, grip))] = -values[LEAST_SWITCH] / problem.length
+        found[Limit(index, "slip", (touch, SLIDING if grip == ROLLING else ROLLING))] = values[LEAST_GRIP]
+    return found
+
+
+def is_valid(problem: Problem, point: Point) -> bool:
+    return min(margins(problem, point).values(), default=0.0) > -1e-7
+
+
+def peak_amplitude(point: Point) -> float:
+    return float(point.extremes[-1, PEAK_FORCE])
+
+
+def whirl_line(point: Point) -> int | None:
+    """The strongest line at the probe that the spin alone would not drive."""
+    lines = point.lines.asynchronous
+    return int(lines[np.abs(point.motion[lines, -1]).argmax()]) if lines.size else None
+
+
+def whirl_frequency(point: Point) -> float | None:
+    line = whirl_line(point)
+    return None if line is None else float(point.frequencies[line])
+
+
+def state_of(problem: Problem, point: Point, branch: int | None = None) -> State:
+    growth = stability(problem, point).growth
+    line, synchronous, frequencies = whirl_line(point), point.lines.synchronous, point.frequencies
+    frequency = None if line is None else float(frequencies[line])
+    found = point.extremes.tolist()
+    touching = [index for index in problem.contacts if point.regimes[index][0] != OPEN]
+    contact = max(touching, key=lambda index: found[index][MEAN_FORCE], default=None)
+    loads = [0.0] * (FRACTION + 1) if contact is None else found[contact]
+    inputs, probe = point.motion[:, :-1], point.motion[:, -1]
+    return State(
+        speed=point.speed,
+        kind=_kind(None if contact is None else point.regimes[contact], frequency),
+        method="harmonic-balance",
+        whirl_frequency=frequency,
+        whirl_amplitude=None if line is None else abs(probe[line]),
+        synchronous_amplitude=abs(probe[synchronous]) if synchronous >= 0 else 0.0,
+        peak_amplitude=found[-1][PEAK_FORCE],
+        normal_force=max(loads[MEAN_FORCE], 0.0),
+        peak_force=max(loads[PEAK_FORCE], 0.0),
+        stable=growth <= 0,
+        growth_rate=growth,
+        in_range=all(
+            not element.clearance or values[PEAK_DEPTH] <= element.clearance
+            for element, values in zip(problem.system.elements, found, strict=False)
+        ),
+        contact=contact,
+        contact_fraction=round(loads[FRACTION], 9),
+        branch=branch,
+        error_estimate=float(error_estimates(point).max()),
+        note=_note(problem, point, touching),
+        motion=Spectrum(frequencies, point.forces + problem.springs * inputs, probe, True, inputs),
+    )
+
+
+def _kind(regime: tuple[int, int] | None, frequency: float | None) -> Kind:
+    if frequency is None:
+        return "clear" if regime is None else "synchronous"
+    if regime is not None and regime[0] == PARTIAL:
+        return "bouncing"
+    if regime is not None and regime[1] == ROLLING:
+        return "rolling"
+    return "whip" if frequency < 0 else "forward"
+
+
+def _note(problem: Problem, point: Point, touching: list[int]) -> str | None:
+    family, notes = point.lines.family, []
+    if len(touching) > 1:
+        notes.append("touches " + " and ".join(problem.system.elements[index].name for index in touching))
+    if family.periods != (1, 1):
+        notes.append("subharmonic")
+    if family.whirls and all(family.spans) and point.speed:
+        ratio = point.whirl / point.speed
+        if any(abs(ratio * parts - round(ratio * parts)) < 0.003 and abs(ratio) < 3.1 for parts in (1, 2, 3)):
+            notes.append("near a whole ratio to the spin, where the whirl may lock to it")
+    return "; ".join(notes) or None

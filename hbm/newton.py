@@ -1,0 +1,147 @@
+"""Newton's method on the balance, and adding lines until the error estimate is met."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs
+
+from hbm.lines import MOST_LINES, LineSet, next_order
+from hbm.point import Guess, Point, carried, force_lines
+from hbm.problem import Problem
+from hbm.sampling import extremes
+from rotormodel.arrays import Reals
+
+MOST_UNKNOWNS = 900
+_SETTLED = 3e-8
+
+
+def weights(problem: Problem, guess: Guess, span: float) -> Reals:
+    """One over the size against which a change of each unknown is judged; `span` is that of the speed."""
+    unknowns = guess.unknowns
+    scale = np.full(len(unknowns), 1 / (problem.force + np.abs(unknowns[:-2]).max(initial=0.0)))
+    scale[-2], scale[-1] = 1 / (problem.frequency + abs(unknowns[-2])), 1 / span
+    return scale
+
+
+def correct(
+    problem: Problem, guess: Guess, across: Reals | None = None, load: float = 1.0, iterations: int = 10
+) -> Point | None:
+    """The solution at the guess's speed, or on the plane through it normal to `across`. None if not found."""
+    lines, regimes, unknowns = guess.lines, guess.regimes, guess.unknowns.copy()
+    scale = weights(problem, guess, problem.frequency + abs(guess.speed))
+    closing = np.zeros((len(unknowns), 2))
+    if lines.family.whirls:
+        # A whirl's phase is free: keep each step at right angles to a shift of it.
+        shift = (1j * lines.rates[:, :1] * guess.forces).view(np.float64).ravel()
+        closing[:-2, 0] = shift / (np.abs(shift).max() or 1.0)
+    else:
+        closing[-2, 0] = 1.0
+    if across is None:
+        closing[-1, 1] = 1.0
+    else:
+        closing[:, 1] = across
+    previous = np.inf
+    for iteration in range(iterations):
+        residual, columns, motion, slots = problem.evaluate(lines, regimes, unknowns, load)
+        columns[:, -2:] = closing
+        factors, pivots, singular = dgetrf(columns.T, overwrite_a=True)
+        if singular:
+            return None
+        step = dgetrs(factors, pivots, residual)[0]
+        size = float(np.abs(step * scale).max())
+        if size < _SETTLED:
+            residual[:] = 0.0
+            residual[-1] = 1.0
+            tangent = dgetrs(factors, pivots, residual)[0]
+            return Point(lines, regimes, unknowns, motion, extremes(slots), tangent)
+        if not size < 1e3 or (iteration > 2 and size > 2 * previous and iterations <= 10):
+            return None
+        unknowns -= step if size < 0.5 else step * (0.5 / size)
+        if across is None:
+            unknowns[-1] = guess.speed
+        previous = size
+    return None
+
+
+def error_estimates(point: Point) -> Reals:
+    """For each angle, the outermost lines against the largest: of displacement, or a hundredth for force."""
+    rims = point.lines.rims
+    if not any(point.lines.family.spans):
+        return np.zeros(2)
+    motion, forces = np.abs(point.motion).max(axis=1), np.abs(point.forces).max(axis=1, initial=0.0)
+    shares = np.maximum(motion / (motion.max() or 1.0), forces * (0.01 / (forces.max() or 1.0)))
+    return np.asarray((rims * shares).max(axis=1))
+
+
+def allowed_error(problem: Problem, point: Point) -> float:
+    return problem.accuracy.tolerance * (1 if problem.is_smooth(point.regimes) else 10)
+
+
+def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | None:
+    """The point on as many lines as the accuracy needs. None if that would be too many.
+
+    `on_branch` lets the speed give way, as it must near a fold, and keeps the tangent's sense.
+    """
+    while problem.accuracy.harmonics is None:
+        short = error_estimates(point) > allowed_error(problem, point)
+        if not short.any():
+            break
+        first, second = (
+            next_order(order, int(more)) for order, more in zip(point.lines.orders, short, strict=True)
+        )
+        lines = problem.lines(point.lines.family, point.regimes, (first, second))
+        too_many = len(lines) > MOST_LINES or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
+        if lines is point.lines or too_many or (finer := on_lines(problem, point, lines, on_branch)) is None:
+            return None
+        point = finer
+    return point
+
+
+def coarsen(problem: Problem, point: Point) -> Point:
+    """The point on fewer lines, if those would do with room to spare."""
+    orders = point.lines.orders
+    for fewer in ((next_order(orders[0], -1), orders[1]), (orders[0], next_order(orders[1], -1))):
+        lines = problem.lines(point.lines.family, point.regimes, fewer)
+        if len(lines) < len(point.lines):
+            unknowns = carried(point.unknowns, point.lines, lines)
+            cut = replace(
+                point, lines=lines, unknowns=unknowns, motion=point.lines.carried(point.motion, lines)
+            )
+            if error_estimates(cut).max() < 0.3 * allowed_error(problem, point):
+                return on_lines(problem, point, lines, on_branch=True) or point
+    return point
+
+
+def on_lines(problem: Problem, point: Point, lines: LineSet, on_branch: bool) -> Point | None:
+    guess = Guess(lines, point.regimes, carried(point.unknowns, point.lines, lines))
+    if not on_branch:
+        return correct(problem, guess)
+    scale = weights(problem, guess, problem.frequency + abs(point.speed))
+    return correct(problem, guess, carried(point.tangent, point.lines, lines) * scale**2)
+
+
+def solve(problem: Problem, guess: Guess) -> Point | None:
+    """A solution at the guess's speed, from a start that may know nothing of unbalance or gravity."""
+    point = correct(problem, guess, iterations=12) or _load_gradually(problem, guess)
+    return None if point is None else refine(problem, point)
+
+
+def _load_gradually(problem: Problem, guess: Guess) -> Point | None:
+    load, step, slope = 0.0, 0.25, np.zeros_like(guess.unknowns)
+    for _ in range(16):
+        step = min(step, 1 - load)
+        point = correct(problem, replace(guess, unknowns=guess.unknowns + step * slope), load=load + step)
+        if point is not None and load + step == 1:
+            return point
+        if point is not None:
+            slope = (point.unknowns - guess.unknowns) / step
+            guess, load, step = Guess(point.lines, point.regimes, point.unknowns), load + step, 2 * step
+        elif (step := step / 4) < 0.01:
+            break
+    return None
+
+
+def asynchronous_share(point: Point) -> float:
+    """How much of the force is on lines that the spin alone would not drive."""
+    forces = np.abs(force_lines(point.lines, point.unknowns))
+    return float(forces[point.lines.asynchronous].max(initial=0.0) / (forces.max(initial=0.0) or 1.0))

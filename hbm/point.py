@@ -1,0 +1,82 @@
+"""One motion on its way to being, or having become, a solution of the balance."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hbm.lines import LineSet
+from rotormodel.arrays import Complexes, Reals
+
+Regimes = tuple[tuple[int, int], ...]
+"""Each element's TOUCH and GRIP, which hold it on one smooth piece of its law."""
+
+
+class Stability(NamedTuple):
+    """`exponent` is the one that grows fastest, seen from a frame that turns at `frame`.
+
+    A Floquet exponent is known only to within multiples of i·`repeat`; otherwise `repeat` is zero.
+    `detuning` is the distance from the spin speed to the nearest resonance, where that is known.
+    """
+
+    exponent: complex
+    frame: float = 0.0
+    repeat: float = 0.0
+    detuning: float = np.inf
+
+    @property
+    def growth(self) -> float:
+        return self.exponent.real
+
+
+@dataclass(eq=False, slots=True)
+class Guess:
+    """`unknowns` holds the force lines as (x, y) pairs, then Ψ, then Ω."""
+
+    lines: LineSet
+    regimes: Regimes
+    unknowns: Reals
+
+    @property
+    def speed(self) -> float:
+        return float(self.unknowns[-1])
+
+    @property
+    def whirl(self) -> float:
+        return float(self.unknowns[-2])
+
+    @property
+    def forces(self) -> Complexes:
+        return force_lines(self.lines, self.unknowns)
+
+    @property
+    def frequencies(self) -> Reals:
+        return self.lines.rates @ self.unknowns[-2:]
+
+
+@dataclass(eq=False, slots=True)
+class Point(Guess):
+    """A solution. `motion` is lines x (input pairs, then the probe); see `hbm.sampling` for `extremes`.
+
+    `tangent` is the direction of the branch, of any length and either sense until a branch sets it.
+    """
+
+    motion: Complexes
+    extremes: Reals
+    tangent: Reals
+    stability: Stability | None = None
+
+
+def force_lines(lines: LineSet, unknowns: Reals) -> Complexes:
+    return unknowns[:-2].view(np.complex128).reshape(len(lines.indices), -1)
+
+
+def unknowns_of(forces: Complexes, whirl: float, speed: float) -> Reals:
+    return np.append(np.ascontiguousarray(forces).view(np.float64), (whirl, speed))
+
+
+def carried(vector: Reals, lines: LineSet, other: LineSet) -> Reals:
+    """Unknowns, or a change of them, on another set of lines."""
+    if other is lines:
+        return vector
+    return unknowns_of(lines.carried(force_lines(lines, vector), other), vector[-2], vector[-1])

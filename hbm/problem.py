@@ -1,0 +1,145 @@
+"""A machine made ready for harmonic balance, and one evaluation of its equations."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hbm.jacobian import linearise
+from hbm.lines import Family, LineSet, Pair, line_set
+from hbm.point import Guess, Regimes, force_lines
+from hbm.response import Structure, respond
+from hbm.sampling import sample_forces
+from rotormodel.arrays import TURN, Complexes, Integers, Reals, isotropic_mean, to_complex
+from rotormodel.idealised import condensed
+from rotormodel.laws.packing import packed
+from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
+from rotormodel.system import System
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Lines are added until the outermost are below `tolerance` times the largest.
+
+    Where the force has corners, ten times as much is accepted. `harmonics` and `samples` fix the set instead.
+    """
+
+    tolerance: float = 1e-4
+    harmonics: int | None = None
+    samples: int = 0
+
+
+class Evaluation(NamedTuple):
+    residual: Reals
+    columns: Reals
+    motion: Complexes
+    slots: Reals
+
+
+class Problem:
+    """`load` below scales all that keeps a whirl from being a circle: unbalance, gravity and anisotropy."""
+
+    def __init__(self, system: System, accuracy: Accuracy | None = None) -> None:
+        self.system = system = condensed(system)
+        self.accuracy = accuracy or Accuracy()
+        self.elements = packed(system)
+        self.first_pairs = self.elements.starts[:-1] // 2
+        self.contacts = [index for index, element in enumerate(system.elements) if element.is_contact]
+        self.is_linear_when_clear = len(self.contacts) == len(system.elements)
+        self.clear: Regimes = tuple(
+            (OPEN if part.is_contact else CLOSED, SLIDING) for part in system.elements
+        )
+        self.length, self.frequency, _ = system.scales
+        local = self.elements.parameters[:, SYSTEM_STIFFNESS]
+        self.force = self.length * float(local.min()) if local.size else 1.0
+
+        springs = np.array([element.typical_stiffness for element in system.elements])
+        held = np.linalg.svd(system.matrices(0.0)[2] + system.supporting_stiffness, compute_uv=False)
+        if held[-1] < 1e-11 * held[0] or not held[0]:
+            springs = np.where(springs > 0, springs, local)  # a free rotor has no static receptance
+        self.springs = np.repeat(springs, np.diff(self.elements.starts) // 2)
+        self._spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
+        self._doubled = not system.has_isotropic_structure
+        self._regimes: dict[Regimes, Integers] = {}
+        self._base = self._structure(0.0, 1.0)
+        self._latest = (0.0, 1.0), self._base
+
+    def lines(self, family: Family, regimes: Regimes, orders: Pair = (3, 3)) -> LineSet:
+        if self.accuracy.harmonics is not None:
+            orders = (self.accuracy.harmonics, self.accuracy.harmonics)
+        return line_set(family, orders, self.is_smooth(regimes), self.accuracy.samples)
+
+    def is_smooth(self, regimes: Regimes) -> bool:
+        """A rolling bearing has corners inside its law, as balls come into load."""
+        passes = any(element.passage_ratio for element in self.system.elements)
+        return not passes and all(touch != PARTIAL for touch, _ in regimes)
+
+    def structure(self, speed: float, load: float = 1.0) -> Structure:
+        key, structure = self._latest
+        if key != (speed, load):
+            if self.system.tables or load != 1:
+                structure = self._structure(speed, load)
+            else:
+                structure = Structure(self._base.matrices + speed * self._base.slopes, *self._base[1:])
+            self._latest = (speed, load), structure
+        return structure
+
+    def respond(self, guess: Guess, load: float = 1.0) -> tuple[Complexes, Complexes]:
+        """See `hbm.response.respond`."""
+        grid, structure = guess.lines.grid, self.structure(guess.speed, load)
+        return respond(structure, grid.rates, grid.mirrors, guess.forces, guess.whirl, guess.speed)
+
+    def evaluate(self, lines: LineSet, regimes: Regimes, unknowns: Reals, load: float = 1.0) -> Evaluation:
+        grid, forces = lines.grid, force_lines(lines, unknowns)
+        whirl, speed = unknowns[-2:].tolist()
+        if regimes not in self._regimes:
+            self._regimes[regimes] = np.array(regimes, dtype=np.int64).reshape(-1, 2)
+        motion, receptance = respond(
+            self.structure(speed, load), grid.rates, grid.mirrors, forces, whirl, speed
+        )
+        frequencies = grid.rates @ unknowns[-2:]
+        cell = sample_time(lines, whirl, speed)
+        spectrum, slots = sample_forces(
+            grid,
+            self.elements,
+            self._regimes[regimes],
+            self.springs,
+            forces,
+            motion[0],
+            frequencies,
+            speed,
+            cell,
+        )
+        residual, columns = linearise(
+            grid, self.elements.starts, self.springs, forces, motion, receptance, frequencies, spectrum
+        )
+        return Evaluation(residual, columns, motion[0], slots)
+
+    def _structure(self, speed: float, load: float) -> Structure:
+        system = self.system
+        matrices = system.matrices(speed) + np.multiply.outer([0, 0, 1], self._spring_matrix)
+        static, unbalance = to_complex(system.static_load), system.unbalance
+        loads = np.array([static, unbalance, np.zeros_like(unbalance)])
+        outputs = isotropic_mean(np.vstack([system.rows, system.probe]))
+        inputs = outputs[:-1].conj()
+        if self._doubled:
+            loads = np.hstack([loads, loads[[0, 2, 1]].conj()])
+            outputs = np.hstack([outputs, np.zeros_like(outputs)])
+            inputs = np.block([[inputs, np.zeros_like(inputs)], [np.zeros_like(inputs), inputs.conj()]])
+        slopes = system.slopes(speed)
+        parts = (self._complex(matrices, load), self._complex(slopes, load), inputs, outputs, load * loads)
+        return Structure(*map(np.ascontiguousarray, parts))
+
+    def _complex(self, matrices: Reals, load: float) -> Complexes:
+        mean = isotropic_mean(matrices)
+        if not self._doubled:
+            return mean
+        rest = load * isotropic_mean(matrices * np.tile([1.0, -1.0], self.system.size // 2))
+        return np.block([[mean, rest], [rest.conj(), mean.conj()]])
+
+
+def sample_time(lines: LineSet, whirl: float, speed: float) -> float:
+    """The time that one sample stands for."""
+    (first, second), counts = (lines.angle_rates @ (whirl, speed)).tolist(), lines.samples
+    pace = max(abs(first) * counts[0] * (counts[0] > 1), abs(second) * counts[1] * (counts[1] > 1))
+    return TURN / pace if pace else 0.0

@@ -1,0 +1,167 @@
+"""From lines to time samples, through the force laws, and back to Fourier coefficients."""
+
+import numpy as np
+
+from hbm.lines import Grid
+from rotormodel.arrays import Complexes, Integers, Reals
+from rotormodel.compiled import hot_subroutine, kernel, subroutine
+from rotormodel.laws.packing import PackedElements
+from rotormodel.laws.protocol import (
+    ANGLE,
+    BALANCE,
+    CELL,
+    DEPTH,
+    FORCE,
+    GRIP,
+    GRIP_MARGIN,
+    LOWEST_FREQUENCY,
+    MOMENT_SIZE,
+    NORMAL_FORCE,
+    OPEN,
+    PURPOSE,
+    SPEED,
+    SWITCH,
+    TOUCH,
+    TRAVEL,
+    call_law,
+)
+
+# What `extremes` gives for each element. Its last row holds the probe's largest radius.
+MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACTION = range(7)
+
+
+@kernel
+def sample_forces(
+    grid: Grid,
+    elements: PackedElements,
+    regimes: Integers,
+    springs: Reals,
+    forces: Complexes,
+    motion: Complexes,
+    frequencies: Reals,
+    speed: float,
+    cell: float,
+) -> tuple[Complexes, Reals]:
+    """The Fourier coefficients of the laws' results, and their slots at each sample.
+
+    The channels are each pair's force, then its derivative by speed, then for each element and each two of
+    its pairs three derivatives (by displacement, velocity and hint), each as δf = A δu + B conj δu.
+    """
+    addresses, parameters, starts = elements
+    pairs = forces.shape[1]
+    packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs + 1), np.complex128)
+    for line in range(len(forces)):
+        values = packed[
+            grid.places[line, 0] + packed.shape[0] // 2, grid.places[line, 1] + packed.shape[1] // 2
+        ]
+        for i in range(pairs):
+            values[i] += motion[line, i]
+            values[pairs + i] += 1j * frequencies[line] * motion[line, i]
+            values[2 * pairs + i] += forces[line, i] + springs[i] * motion[line, i]
+        values[3 * pairs] += motion[line, pairs]
+    waves = _transform(grid.first_waves, grid.second_waves, packed)
+
+    channels, widest = 2 * pairs, 0
+    for e in range(len(addresses)):
+        widest = max(widest, starts[e + 1] - starts[e])
+        channels += 6 * ((starts[e + 1] - starts[e]) // 2) ** 2
+    results = np.zeros((waves.shape[0], waves.shape[1], channels), np.complex128)
+    slots = np.zeros((len(addresses) + 1, FORCE, waves.shape[0], waves.shape[1]))
+    work = np.zeros((3, MOMENT_SIZE + FORCE + 3 * widest * (widest + 1)))
+    moment, inputs, out = work[0], work[1], work[2]
+    moment[PURPOSE], moment[CELL] = BALANCE, cell
+    for s in range(waves.shape[0]):
+        for t in range(waves.shape[1]):
+            moment[ANGLE] = grid.angles[s * waves.shape[1] + t, 0]
+            moment[TRAVEL] = grid.angles[s * waves.shape[1] + t, 1]
+            slots[-1, 0, s, t] = np.sqrt(waves[s, t, 3 * pairs].real ** 2 + waves[s, t, 3 * pairs].imag ** 2)
+            channel = 2 * pairs
+            for e in range(len(addresses)):
+                first, count = starts[e] // 2, (starts[e + 1] - starts[e]) // 2
+                for part in range(3):
+                    for i in range(count):
+                        value = waves[s, t, part * pairs + first + i]
+                        inputs[2 * (part * count + i)], inputs[2 * (part * count + i) + 1] = (
+                            value.real,
+                            value.imag,
+                        )
+                moment[TOUCH], moment[GRIP] = regimes[e, 0], regimes[e, 1]
+                # A law gives no derivative by the spin speed itself, so that one is a difference.
+                step = 1e-7 * (abs(speed) + parameters[e, LOWEST_FREQUENCY])
+                for shifted in range(0 if regimes[e, 0] == OPEN else 1, -1, -1):
+                    moment[SPEED] = speed + shifted * step
+                    for k in range(FORCE + 2 * count + 12 * count * count):
+                        out[k] = 0.0
+                    call_law(addresses[e], parameters[e], moment, inputs, out)
+                    for i in range(count):
+                        force = complex(out[FORCE + 2 * i], out[FORCE + 2 * i + 1])
+                        results[s, t, shifted * pairs + first + i] = force
+                for i in range(first, first + count):
+                    results[s, t, pairs + i] = (results[s, t, pairs + i] - results[s, t, i]) * (1 / step)
+                _store_derivatives(out, count, results[s, t], channel)
+                channel += 6 * count * count
+                for slot in range(FORCE):
+                    slots[e, slot, s, t] = out[slot]
+    return _transform(grid.first_analysis, grid.second_analysis, results), slots
+
+
+@subroutine
+def _transform(first: Complexes, second: Complexes, values: Complexes) -> Complexes:
+    """Apply one matrix along each of the first two axes."""
+    rows, columns, channels = values.shape
+    half = np.dot(first, values.reshape(rows, columns * channels)).reshape(len(first), columns, channels)
+    if len(second) == columns == 1:
+        return half
+    whole = np.empty((len(first), len(second), channels), np.complex128)
+    for row in range(len(first)):
+        np.dot(second, half[row], whole[row])
+    return whole
+
+
+@hot_subroutine
+def _store_derivatives(out: Reals, count: int, results: Complexes, channel: int) -> None:
+    size = 2 * count
+    for i in range(count):
+        for j in range(count):
+            for part in range(3):
+                at = FORCE + size + part * size * size + 2 * (i * size + j)
+                xx, xy, yx, yy = out[at], out[at + 1], out[at + size], out[at + size + 1]
+                results[channel] = complex(0.5 * (xx + yy), 0.5 * (yx - xy))
+                results[channel + 1] = complex(0.5 * (xx - yy), 0.5 * (yx + xy))
+                channel += 2
+
+
+@kernel
+def extremes(slots: Reals) -> Reals:
+    found = np.zeros((len(slots), FRACTION + 1))
+    share = 1 / (slots.shape[2] * slots.shape[3])
+    for e in range(len(slots)):
+        for s in range(slots.shape[2]):
+            for t in range(slots.shape[3]):
+                found[e, MEAN_FORCE] += share * slots[e, NORMAL_FORCE, s, t]
+                found[e, FRACTION] += share * (slots[e, NORMAL_FORCE, s, t] > 0)
+        found[e, PEAK_FORCE] = _summit(slots[e, NORMAL_FORCE], 1.0)
+        found[e, LEAST_FORCE] = _summit(slots[e, NORMAL_FORCE], -1.0)
+        found[e, PEAK_DEPTH] = _summit(slots[e, DEPTH], 1.0)
+        found[e, LEAST_SWITCH] = _summit(slots[e, SWITCH], -1.0)
+        found[e, LEAST_GRIP] = _summit(slots[e, GRIP_MARGIN], -1.0)
+    return found
+
+
+@hot_subroutine
+def _summit(values: Reals, sign: float) -> float:
+    """The largest value (the least, with sign −1), by a parabola through the samples along each angle."""
+    rows, columns = values.shape
+    row = column = 0
+    for s in range(rows):
+        for t in range(columns):
+            if sign * values[s, t] > sign * values[row, column]:
+                row, column = s, t
+    top = total = values[row, column]
+    for before, after in (
+        (values[row - 1, column], values[(row + 1) % rows, column]),
+        (values[row, column - 1], values[row, (column + 1) % columns]),
+    ):
+        if before + after != 2 * top:
+            total += (after - before) ** 2 / (8 * (2 * top - before - after))
+    return float(total)

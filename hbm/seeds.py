@@ -1,0 +1,156 @@
+"""First solutions at one speed, from which branches are followed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
+
+from hbm.continuation import can_balance
+from hbm.lines import family_of
+from hbm.measure import is_valid, margins
+from hbm.newton import correct, solve
+from hbm.point import Guess, Point, Regimes, carried, unknowns_of
+from hbm.problem import Problem
+from rotormodel.arrays import Complexes
+from rotormodel.contact import Contact
+from rotormodel.laws.protocol import CLOSED, OPEN, ROLLING, SLIDING
+from rotormodel.state import Spectrum, State
+
+
+def _blank(problem: Problem, whirls: bool, regimes: Regimes, whirl: float, speed: float) -> Guess:
+    lines = problem.lines(family_of(problem.system, whirls), regimes)
+    forces = np.zeros((len(lines), len(problem.springs)), dtype=np.complex128)
+    return Guess(lines, regimes, unknowns_of(forces, whirl, speed))
+
+
+def _closed(problem: Problem, contacts: Sequence[int], grip: int = SLIDING) -> Regimes:
+    return tuple(
+        (CLOSED, grip) if index in contacts else regime for index, regime in enumerate(problem.clear)
+    )
+
+
+def settle_regimes(problem: Problem, guess: Guess) -> Point | None:
+    """Solve, and where a contact turns out to open or close, solve again in that regime."""
+    point = solve(problem, guess)
+    for _ in range(2):
+        if point is None or is_valid(problem, point):
+            return point
+        limit = min((found := margins(problem, point)), key=found.__getitem__)
+        regimes = limit.entered(point.regimes)
+        if limit.event == "slip" or regimes == problem.clear:
+            return None
+        if not can_balance(problem, regimes, point.speed - point.whirl):
+            return None
+        lines = problem.lines(point.lines.family, regimes, point.lines.orders)
+        point = solve(problem, Guess(lines, regimes, carried(point.unknowns, point.lines, lines)))
+    return point if point is not None and is_valid(problem, point) else None
+
+
+def from_circle(problem: Problem, state: State) -> Guess:
+    """A start from a circular whirl, such as a root of the polynomial."""
+    spectrum = state.motion
+    assert isinstance(spectrum, Spectrum)
+    touching = [index for index in problem.contacts if spectrum.forces[0, problem.first_pairs[index]]]
+    regimes = _closed(problem, touching, ROLLING if state.kind == "rolling" else SLIDING)
+    guess = _blank(problem, True, regimes, float(spectrum.frequencies[0]), state.speed)
+    held = 0.0 if spectrum.displacements is None else problem.springs * spectrum.displacements[0]
+    guess.forces[guess.lines.line_at(1.0, 0.0)] = spectrum.forces[0] - held
+    return guess
+
+
+def clear_motion(problem: Problem, speed: float) -> Point | None:
+    """The response with every contact taken as open, whether or not it then overlaps one."""
+    guess = _blank(problem, False, problem.clear, 0.0, speed)
+    return solve(problem, guess) or (
+        None if problem.is_linear_when_clear else solve(problem, _relax(problem, guess))
+    )
+
+
+def _relax(problem: Problem, guess: Guess) -> Guess:
+    """Damped steps, which carry the rotor across the dead band of a bearing where Newton has no slope."""
+    unknowns = guess.unknowns.copy()
+    for damping in np.geomspace(1.0, 1e-3, 60):
+        residual, columns, _, _ = problem.evaluate(guess.lines, guess.regimes, unknowns)
+        if not np.isfinite(columns).all():
+            break
+        matrix = columns[:-2, :-2].T + damping * np.eye(len(unknowns) - 2)
+        unknowns[:-2] -= np.linalg.solve(matrix, residual[:-2])
+    return replace(guess, unknowns=unknowns)
+
+
+def synchronous_rubs(problem: Problem, free: Point) -> Iterator[Guess]:
+    """Starts in which one ring holds the strongest line of the free response on its circle.
+
+    The normal force then solves |s + δ(N) + (1 + iμ) α N| = |U₀|.
+    """
+    receptance = problem.respond(free)[1]
+    forces = problem.force * np.geomspace(1e-4, 1e4, 600)
+    for index in problem.contacts:
+        element, pair = problem.system.elements[index], problem.first_pairs[index]
+        rub = element if isinstance(element, Contact) else None
+        lean = complex(1, rub.friction if rub else 0.0)
+        distances = element.clearance + (rub.depth(forces) if rub else 0.0)
+        spring = problem.springs[pair]
+        for line in {free.lines.synchronous, free.lines.line_at(0.0, 0.0)} - {-1}:
+            alpha = receptance[line, pair, pair]
+            reach = free.motion[line, pair] + alpha * free.forces[line, pair]
+            needed = distances + alpha * (lean * forces - spring * distances)
+            for place in np.flatnonzero(np.diff(np.abs(needed) > abs(reach))):
+                guess = _blank(problem, False, _closed(problem, [index]), 0.0, free.speed)
+                guess.forces[:] = free.lines.carried(free.forces, guess.lines)
+                held = (lean * forces - spring * distances)[place]
+                guess.forces[guess.lines.line_at(*free.lines.rates[line]), pair] = (
+                    held * reach / needed[place]
+                )
+                yield guess
+
+
+def circles_on_several(ideal: Problem, speed: float, frequencies: Sequence[float]) -> list[Point]:
+    """Circular whirls of an idealised machine that touch two or three rings, sought near these frequencies."""
+    rubs = {index: part for index, part in enumerate(ideal.system.elements) if isinstance(part, Contact)}
+    found: list[Point] = []
+    for touching in (*combinations(rubs, 2), *combinations(rubs, 3)):
+        pairs, parts = ideal.first_pairs[list(touching)], [rubs[index] for index in touching]
+        clearances = np.array([part.clearance for part in parts])
+        lean = np.array([complex(1, part.friction) for part in parts])
+        give = np.array([float(part.depth(np.array(ideal.force))) / ideal.force for part in parts]) / lean
+        for frequency, signs in product(frequencies, product((1, -1), repeat=len(touching) - 1)):
+            guess = _blank(ideal, True, _closed(ideal, touching), frequency, speed)
+            alpha = ideal.respond(guess)[1][0][np.ix_(pairs, pairs)] + np.diag(give)
+            forces = _pressing_forces(alpha, clearances * (1, *signs), lean)
+            if forces is None:
+                continue
+            guess.forces[0, pairs] = forces
+            point = correct(ideal, guess, iterations=20)
+            if point is not None and not is_valid(ideal, point):
+                point = _rolling_instead(ideal, point)
+            if point is not None and not any(
+                np.isclose(point.whirl, known.whirl, rtol=1e-6) for known in found
+            ):
+                found.append(point)
+    return found
+
+
+def _pressing_forces(alpha: Complexes, places: Complexes, lean: Complexes) -> Complexes | None:
+    """The forces that hold the rotor at these places in its rings, unless one of them would pull."""
+    if not np.isfinite(alpha).all() or not np.linalg.det(alpha):
+        return None
+    forces = -np.linalg.solve(alpha, places)
+    return forces if ((forces / (lean * places)).real > 0).all() else None
+
+
+def _rolling_instead(ideal: Problem, point: Point) -> Point | None:
+    """Where the slip would reverse at a ring, the rotor rolls on that ring."""
+    limit = min((found := margins(ideal, point)), key=found.__getitem__)
+    if limit.event != "slip" or limit.regime[0] == OPEN:
+        return None
+    rolling = correct(ideal, Guess(point.lines, limit.entered(point.regimes), point.unknowns), iterations=20)
+    return rolling if rolling is not None and is_valid(ideal, rolling) else None
+
+
+def with_loads(problem: Problem, circle: Point) -> Guess:
+    """A circular whirl of the idealised machine, as a start for the real one."""
+    guess = _blank(problem, True, circle.regimes, circle.whirl, circle.speed)
+    guess.forces[guess.lines.line_at(1.0, 0.0)] = circle.forces[0]
+    return guess
