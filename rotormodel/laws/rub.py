@@ -13,6 +13,7 @@ import math
 
 from rotormodel.arrays import Reals
 from rotormodel.compiled import hot_subroutine
+from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
 from rotormodel.laws.protocol import (
     ANGLE,
     BALANCE,
@@ -71,23 +72,27 @@ def _in_time(
         # The least force that lets the gap close no faster than critically damped. It is exact in
         # lasting contact, and spreads an impact over the time 1/settling.
         closing = push.real + along * along / distance + settling * (2 * rate + settling * depth)
-        normal = max(mass * closing, 0.0) if distance > 0.5 * p[CLEARANCE] else 0.0
-        out[CONSTRAINED] = normal > 0
+        normal, outside = mass * closing, distance - 0.5 * p[CLEARANCE]
+        out[SWITCH] = min(closing / (settling * settling), outside) if outside > 0 else outside
+        out[CONSTRAINED] = out[SWITCH] > -0.1 * p[CLEARANCE]
     else:
         normal = _pressed(p, depth, rate)[0]
-        if moment[TOUCH] == OPEN or (moment[TOUCH] == PARTIAL and out[SWITCH] <= 0):
-            return 0j
-    limit = p[FRICTION] * normal
-    if p[RADIUS] == 0:
-        return complex(normal, limit)
-    # Friction is the force that would keep the slip at zero, as far as Coulomb allows.
-    slip = moment[SPEED] * p[RADIUS] + along
-    drift = moment[SPIN_ACCELERATION] * p[RADIUS] + push.imag - along * rate / distance
-    holding = mass * (drift + settling * slip)
-    if abs(holding) < limit:
-        out[CONSTRAINED] = 1.0
-        return complex(normal, holding)
-    return complex(normal, limit if holding > 0 else -limit)
+    if moment[TOUCH] == OPEN or (moment[TOUCH] == PARTIAL and out[SWITCH] <= 0):
+        return 0j
+    friction = limit = p[FRICTION] * normal
+    slip, ledger = moment[SPEED] * p[RADIUS] + along, FORCE + 2
+    if p[RADIUS] > 0:
+        # Friction is the force that would keep the slip at zero, as far as Coulomb allows.
+        drift = moment[SPIN_ACCELERATION] * p[RADIUS] + push.imag - along * rate / distance
+        holding = mass * (drift + settling * slip)
+        if abs(holding) < limit:
+            friction, out[CONSTRAINED], out[ledger + STUCK] = holding, 1.0, 1.0
+        elif holding < 0:
+            friction = -limit
+    elastic = p[STIFFNESS] * depth * (math.sqrt(abs(depth)) if p[LAW] == HERTZ else 1.0)
+    out[ledger + TORQUE], out[ledger + HEAT] = friction * p[RADIUS], friction * slip
+    out[ledger + LOSS] = (normal - elastic) * rate
+    return complex(normal, friction)
 
 
 @hot_subroutine
@@ -144,7 +149,7 @@ def rub(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     depth, rate, along = distance - p[CLEARANCE], velocity.real, velocity.imag
     out[DEPTH], out[SWITCH_RATE], out[GRIP_MARGIN], out[CONSTRAINED] = depth, rate, 1.0, 0.0
     if p[LAW] == RIGID:
-        out[SWITCH] = -1.0  # its force starts from zero, so there is no event to locate
+        out[SWITCH] = -1.0  # `_in_time` gives the true one
     elif p[LAW] == HERTZ:
         out[SWITCH] = min(depth, p[CLEARANCE] * (1 + p[DAMPING] * rate))
     else:

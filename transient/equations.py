@@ -1,0 +1,186 @@
+"""The equations of motion as the kernels take them.
+
+All that is known at one instant lies in one row of doubles:
+
+    position | velocity | acceleration | the laws' motions | drives | the laws' outputs | readings
+
+The spin angle is the coordinate after the system's own. Every linear step from one part of a row to
+another is a matrix, stored as panels of eight rows without their empty columns.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rotormodel.arrays import Integers, Reals, to_pairs
+from rotormodel.laws.ledger import LEDGER_SIZE, TORQUE
+from rotormodel.laws.packing import packed
+from rotormodel.laws.protocol import FORCE
+from rotormodel.system import System
+from transient.lanes import WIDTH, padded
+
+# Drives. Three vectors follow them: (Ω − Ω0) q, (Ω − Ω0) q' and Ω' q.
+ONE, UNBALANCE_REAL, UNBALANCE_IMAGINARY, RAMP, SPEED_SQUARED = range(5)
+# Columns of `Equations.elements`.
+ADDRESS, MOTION, OUT, LEDGER, IS_CONTACT, INDEX = range(6)
+# Groups of panels. One for each element follows them.
+LINEAR, READINGS, METERS, REACTIONS = range(4)
+
+
+class Coasting(NamedTuple):
+    """A rotor left to itself: J Ω' = −(the elements' torque) − windage Ω²."""
+
+    polar_inertia: float
+    windage: float = 0.0
+
+
+class Equations(NamedTuple):
+    size: int
+    stride: int
+    """The length of each vector of coordinates in a row."""
+    drives: int
+    readings: int
+    reading_count: int
+    meter_count: int
+    length: int
+    speed: float
+    """Ω0, about which the matrices are expanded."""
+    speed_varies: bool
+    elements: Integers
+    """In the order of evaluation: contacts last, so that their hints hold the other forces."""
+    parameters: Reals
+    groups: Integers
+    targets: Integers
+    starts: Integers
+    columns: Integers
+    values: Reals
+
+
+def equations_of(
+    system: System,
+    speed: float,
+    readings: Reals,
+    *,
+    speed_varies: bool = False,
+    coasting: Coasting | None = None,
+    metered: bool = False,
+) -> Equations:
+    """`readings` are rows on (q, angle, q', speed). The meters are the forces of `_meters`."""
+    n, stride = system.size, padded(system.size + 1)
+    laws = packed(system)
+    drives = 3 * stride + padded(3 * len(system.rows))
+    end = drives + WIDTH + 3 * stride
+    order = sorted(range(len(system.elements)), key=lambda index: system.elements[index].is_contact)
+    table = np.zeros((len(order), 6), dtype=np.int64)
+    for entry, index in zip(table, order, strict=True):
+        element, inputs = system.elements[index], len(system.elements[index].rows)
+        motion = 3 * stride + 3 * laws.starts[index]
+        entry[:] = laws.addresses[index], motion, end, end + FORCE + inputs, element.is_contact, index
+        end += padded(FORCE + inputs + max(3 * inputs**2, LEDGER_SIZE))
+
+    matrices = system.matrices(speed)
+    mobility = np.linalg.inv(matrices[0])
+    loads = _loads(system, speed, matrices, drives, speed_varies)
+    # Rows from the acceleration to the drives, and how an acceleration shows in them.
+    linear, seen = np.zeros((drives - 2 * stride, loads.shape[1])), np.zeros((drives - 2 * stride, n))
+    seen[:n] = np.eye(n)
+    for entry in table:
+        rows, at = system.elements[entry[INDEX]].rows, entry[MOTION] - 2 * stride
+        linear[at : at + len(rows), :n] = rows
+        linear[at + len(rows) : at + 2 * len(rows), stride : stride + n] = rows
+        seen[at + 2 * len(rows) : at + 3 * len(rows)] = entry[IS_CONTACT] * rows
+    seen = seen @ mobility
+    linear += _product(seen, loads)
+    linear[n, drives + RAMP] = 1.0
+    if coasting:
+        linear[n, drives + SPEED_SQUARED] = -coasting.windage / coasting.polar_inertia
+
+    watched = np.zeros((padded(len(readings)), 2 * stride))
+    watched[: len(readings), : n + 1], watched[: len(readings), stride : stride + n + 1] = np.hsplit(
+        readings, 2
+    )
+    meters = _meters(system, matrices, loads, drives) if metered else np.zeros((0, 1))
+    groups = [_panels(linear, 2 * stride, 0), _panels(watched, end, 0), _panels(meters, end, 0)]
+    for entry in table:
+        rows, at = system.elements[entry[INDEX]].rows, entry[MOTION] - 2 * stride
+        reaction = np.zeros((len(seen), len(rows) + LEDGER_SIZE))
+        reaction[:, : len(rows)] = -_product(seen, rows.T)
+        reaction[at : at + 3 * len(rows)] = 0.0
+        reaction[n, len(rows) + TORQUE] = -1 / coasting.polar_inertia if coasting else 0.0
+        groups.append(_panels(reaction, 2 * stride, entry[OUT] + FORCE, keep_empty=False))
+    targets, counts, columns, values = (np.concatenate(part) for part in zip(*groups, strict=True))
+    return Equations(
+        size=n,
+        stride=stride,
+        drives=drives,
+        readings=end,
+        reading_count=len(readings),
+        meter_count=len(meters) // stride,
+        length=end + max(len(watched), len(meters)),
+        speed=float(speed),
+        speed_varies=speed_varies,
+        elements=table,
+        parameters=laws.parameters[order],
+        groups=np.cumsum([0, *(len(group[0]) for group in groups)], dtype=np.int64),
+        targets=targets,
+        starts=np.concatenate([[0], np.cumsum(counts)]).astype(np.int64),
+        columns=columns,
+        values=aligned(values),
+    )
+
+
+def aligned(values: Reals) -> Reals:
+    """A copy that starts on a cache line, so that no load of eight straddles two."""
+    room = np.empty(values.size + WIDTH)
+    first = -room.ctypes.data // 8 % WIDTH
+    room[first : first + values.size] = values.ravel()
+    return room[first : first + values.size]
+
+
+def _loads(system: System, speed: float, matrices: Reals, drives: int, speed_varies: bool) -> Reals:
+    """The force on each coordinate, without the elements', as a matrix on the row."""
+    n, stride = system.size, padded(system.size + 1)
+    loads = np.zeros((n, drives + WIDTH + 3 * stride))
+    loads[:, :n], loads[:, stride : stride + n] = -matrices[2], -matrices[1]
+    loads[:, drives + ONE] = system.static_load
+    loads[:, drives + UNBALANCE_REAL] = to_pairs(system.unbalance)
+    loads[:, drives + UNBALANCE_IMAGINARY] = to_pairs(1j * system.unbalance)
+    if speed_varies:
+        mass, damping, stiffness = system.slopes(speed)
+        if mass.any():
+            damping, stiffness = np.array([damping, stiffness]) - mass @ np.linalg.solve(
+                matrices[0], matrices[1:]
+            )
+        for place, matrix in enumerate([stiffness, damping, system.gyroscopic]):
+            first = drives + WIDTH + place * stride
+            loads[:, first : first + n] = -matrix
+    return loads
+
+
+def _meters(system: System, matrices: Reals, loads: Reals, drives: int) -> Reals:
+    """Two forces whose work is counted: the dampers', and all other that no potential accounts for."""
+    n, stride = system.size, padded(system.size + 1)
+    meters = np.zeros((2, stride, loads.shape[1]))
+    meters[0, :n, stride : stride + n] = (matrices[1] + matrices[1].T) / 2
+    meters[1, :n] = loads
+    meters[1, :n, :n] += (system.stiffness + system.stiffness.T) / 2
+    meters[1, :n, stride : stride + n] = meters[1, :n, drives + ONE] = 0.0
+    return meters.reshape(2 * stride, -1)
+
+
+def _product(left: Reals, right: Reals) -> Reals:
+    """A matrix product in which what is zero but for rounding is zero."""
+    product = left @ right
+    product[np.abs(product) < 1e-14 * np.abs(product).max(axis=0, initial=0.0)] = 0.0
+    return product
+
+
+def _panels(
+    matrix: Reals, target: int, source: int, keep_empty: bool = True
+) -> tuple[Integers, Integers, Integers, Reals]:
+    """Each panel's place in the row and its number of columns, then all columns' places and values."""
+    blocks = matrix.reshape(-1, WIDTH, matrix.shape[1]).transpose(0, 2, 1)
+    used = blocks.any(axis=2)
+    counts = used.sum(axis=1)
+    kept = np.flatnonzero(keep_empty | (counts > 0))
+    return target + WIDTH * kept, counts[kept], source + np.nonzero(used)[1], blocks[used].ravel()

@@ -1,0 +1,120 @@
+"""The right-hand side: from the position and velocity in a row, the rest of that row."""
+
+import math
+
+from rotormodel.arrays import Integers, Reals
+from rotormodel.laws.ledger import LEDGER_SIZE
+from rotormodel.laws.protocol import (
+    ANGLE,
+    CONSTRAINED,
+    FORCE,
+    SPEED,
+    SPIN_ACCELERATION,
+    TOUCH,
+    TRAVEL,
+    call_law,
+)
+from transient.equations import (
+    ADDRESS,
+    IS_CONTACT,
+    LEDGER,
+    LINEAR,
+    MOTION,
+    ONE,
+    OUT,
+    RAMP,
+    REACTIONS,
+    SPEED_SQUARED,
+    UNBALANCE_IMAGINARY,
+    UNBALANCE_REAL,
+    Equations,
+)
+from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, store
+
+# Slots that follow the protocol's in `moment`: a recent angle with its cosine and sine, and Ω' at the
+# start of the step, which differs from the prescribed one when the rotor coasts.
+NEAR_ANGLE, NEAR_COSINE, NEAR_SINE, TRUE_ACCELERATION = range(8, 12)
+MOMENT_ROOM = 12
+MOST_PASSES = 50
+
+
+@inlined
+def apply(equations: Equations, group: int, work: Reals, row: int, sign: float) -> None:
+    """Multiply the row by a group of panels. The result is stored if `sign` is 0, else added with it."""
+    columns, values = equations.columns, equations.values
+    for panel in range(item(equations.groups, group), item(equations.groups, group + 1)):
+        at, last = item(equations.starts, panel), item(equations.starts, panel + 1)
+        even = odd = spread(0.0)
+        while at + 1 < last:
+            even = multiply_add(load(values, WIDTH * at), spread(item(work, row + item(columns, at))), even)
+            at += 1
+            odd = multiply_add(load(values, WIDTH * at), spread(item(work, row + item(columns, at))), odd)
+            at += 1
+        if at < last:
+            even = multiply_add(load(values, WIDTH * at), spread(item(work, row + item(columns, at))), even)
+        product, target = multiply_add(even, spread(1.0), odd), row + item(equations.targets, panel)
+        store(work, target, product if sign == 0 else multiply_add(product, spread(sign), load(work, target)))
+
+
+@inlined
+def _drive(equations: Equations, moment: Reals, work: Reals, row: int) -> None:
+    stride, drives = equations.stride, row + equations.drives
+    angle, speed = item(work, row + equations.size), item(work, row + stride + equations.size)
+    moment[ANGLE] = moment[TRAVEL] = angle
+    moment[SPEED] = speed
+    turn = angle - moment[NEAR_ANGLE]
+    if abs(turn) > 0.2:
+        moment[NEAR_ANGLE], moment[NEAR_COSINE], moment[NEAR_SINE] = angle, math.cos(angle), math.sin(angle)
+        turn = 0.0
+    # Within 0.2 rad these series are exact to rounding, and much quicker than the library's functions.
+    x = turn * turn
+    cosine = 1 - x * (1 / 2 - x * (1 / 24 - x * (1 / 720 - x * (1 / 40320 - x * (1 / 3628800)))))
+    sine = turn * (1 - x * (1 / 6 - x * (1 / 120 - x * (1 / 5040 - x * (1 / 362880)))))
+    phasor = complex(moment[NEAR_COSINE], moment[NEAR_SINE]) * complex(cosine, sine)
+    unbalance = complex(speed * speed, -moment[TRUE_ACCELERATION]) * phasor
+    work[drives + ONE] = 1.0
+    work[drives + UNBALANCE_REAL], work[drives + UNBALANCE_IMAGINARY] = unbalance.real, unbalance.imag
+    if equations.speed_varies:
+        work[drives + RAMP], work[drives + SPEED_SQUARED] = moment[SPIN_ACCELERATION], speed * abs(speed)
+        excess, rate, zero = spread(speed - equations.speed), spread(moment[TRUE_ACCELERATION]), spread(0.0)
+        for at in range(0, stride, WIDTH):
+            position, first = load(work, row + at), drives + WIDTH + at
+            store(work, first, multiply_add(excess, position, zero))
+            store(work, first + stride, multiply_add(excess, load(work, row + stride + at), zero))
+            store(work, first + 2 * stride, multiply_add(rate, position, zero))
+
+
+@inlined
+def evaluate(equations: Equations, touches: Integers, moment: Reals, work: Reals, row: int) -> None:
+    """Fill the row that starts at `work[row]`, with each element held as `touches` says.
+
+    Constraints that feel one another are solved by Gauss-Seidel passes over the contacts.
+    """
+    _drive(equations, moment, work, row)
+    apply(equations, LINEAR, work, row, 0.0)
+    elements = equations.elements
+    for sweep in range(MOST_PASSES):
+        contacts, constrained, change, size = 0, False, 0.0, 0.0
+        for e in range(len(elements)):
+            out, ledger, before = row + elements[e, OUT], row + elements[e, LEDGER], 0j
+            if sweep > 0:
+                if not elements[e, IS_CONTACT]:
+                    continue
+                before = complex(work[out + FORCE], work[out + FORCE + 1])
+                apply(equations, REACTIONS + e, work, row, -1.0)
+            for at in range(out, ledger + LEDGER_SIZE, WIDTH):
+                store(work, at, spread(0.0))
+            moment[TOUCH] = touches[e]
+            motion = work[row + elements[e, MOTION] :]
+            call_law(elements[e, ADDRESS], equations.parameters[e], moment, motion, work[out:])
+            apply(equations, REACTIONS + e, work, row, 1.0)
+            if elements[e, IS_CONTACT]:
+                # The last contact has already felt all the others.
+                constrained |= e + 1 < len(elements) and item(work, out + CONSTRAINED) != 0
+                if contacts > 0:
+                    force = complex(item(work, out + FORCE), item(work, out + FORCE + 1))
+                    change += (force.real - before.real) ** 2 + (force.imag - before.imag) ** 2
+                    size += force.real**2 + force.imag**2
+                contacts += 1
+        if not constrained or change <= 1e-18 * size:
+            break

@@ -1,0 +1,170 @@
+"""From a stretch of simulation to the `State` that it shows."""
+
+import numpy as np
+
+from rotormodel.arrays import TURN, Complexes
+from rotormodel.disturbance import exponents
+from rotormodel.state import Kind, State
+from rotormodel.system import System
+from transient.record import Record
+from transient.spectrum import Lines, line_along, quick_length, spectral_lines, window
+
+FAINT = 1e-3
+"""A line below this share of the orbit is the remains of a transient, not a whirl."""
+LASTING_CONTACT = 0.995
+
+
+def measure(system: System, record: Record) -> State:
+    """The motion over the whole record: pass only its settled end, as `record.last(1 / 3)`."""
+    record = trimmed(record)
+    if record.status == "unbounded":
+        return _unbounded(system, record)
+    weights, contact = window(len(record.time)), loaded_contact(system, record)
+    fraction = 0.0 if contact is None else min(float(record.contact_fraction[:, contact].mean()), 1.0)
+    synchronous, rest = _without_synchronous(record, record.probe)
+    # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
+    orbit = record.gaps[:, contact] if fraction and contact is not None else record.probe
+    free = rest if not fraction else _without_synchronous(record, orbit)[1]
+    frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
+    amplitude = None
+    if frequency is not None:
+        amplitude = abs(line_along(rest, np.exp(1j * frequency * (record.time - record.time[0]))))
+    stuck = 0.0 if contact is None else float(record.stuck_fraction[:, contact].mean())
+    return State(
+        speed=float(record.speed[-1]),
+        kind=_kind(frequency, fraction, stuck),
+        method="simulation",
+        whirl_frequency=frequency,
+        whirl_amplitude=amplitude,
+        synchronous_amplitude=abs(synchronous),
+        peak_amplitude=float(np.abs(record.probe).max()),
+        normal_force=None if contact is None else float(weights @ record.normal_force[:, contact]),
+        peak_force=None if contact is None else float(record.peak_force[:, contact].max()),
+        stable=True,
+        in_range=all(
+            record.depth[:, index].max() <= element.clearance
+            for index, element in enumerate(system.elements)
+            if element.is_contact
+        ),
+        contact=contact,
+        contact_fraction=None if contact is None else round(fraction, 9),
+        motion=record.end,
+    )
+
+
+def trimmed(record: Record) -> Record:
+    """The record without its first few samples, so that its FFT is quick."""
+    return record.part(slice(-quick_length(max(len(record.time) - 1, 1)), None))
+
+
+def loaded_contact(system: System, record: Record) -> int | None:
+    contacts = [index for index, element in enumerate(system.elements) if element.is_contact]
+    return max(contacts, key=lambda index: record.normal_force[:, index].sum(), default=None)
+
+
+def is_regular(system: System, record: Record) -> bool:
+    """Whether a few lines hold nearly all of the motion and of the contact force."""
+    record = trimmed(record)
+    contact = loaded_contact(system, record)
+    signals = [(record.probe, 12, 2e-4)]
+    if contact is not None:
+        signals.append((record.normal_force[:, contact].astype(np.complex128), 41, 0.02))
+    for signal, most, allowance in signals:
+        power = (
+            np.square(window(len(signal))) @ np.square(np.abs(signal)) / np.square(window(len(signal))).sum()
+        )
+        held = np.square(spectral_lines(signal, record.interval, most).amplitudes).sum()
+        if abs(power - held) > allowance * power:
+            return False
+    return True
+
+
+def _without_synchronous(record: Record, signal: Complexes) -> tuple[complex, Complexes]:
+    """The amplitude that follows the rotor's angle, and the signal without it and without its mean."""
+    weights = window(len(signal))
+    centred = signal - weights @ signal
+    if abs(record.angle[-1] - record.angle[0]) < 0.5:
+        return 0j, centred
+    phasor = np.exp(1j * (record.angle - record.angle[0]))
+    phasor -= weights @ phasor
+    amplitude = line_along(centred, phasor) / float(weights @ np.square(np.abs(phasor)))
+    return amplitude, centred - amplitude * phasor
+
+
+def _whirl_frequency(
+    system: System, record: Record, free: Complexes, size: float, synchronous: float, fraction: float
+) -> float | None:
+    """The strongest line that no known force drives, if it matters."""
+    if len(free) < 16:
+        return None
+    lines = spectral_lines(free, record.interval, 40)
+    swing = max(float(np.abs(free).max()), synchronous)
+    strong = (lines.amplitudes > FAINT * swing) & (lines.amplitudes > 1e-2 * FAINT * size)
+    # A whirl that rubs all the way round may happen to turn at a multiple of the spin.
+    circling = (lines.amplitudes > 0.5 * size) & (fraction > 0) & (lines.frequencies < 0)
+    candidates = lines.frequencies[strong & (circling | ~_is_forced(system, record, lines))]
+    if not len(candidates):
+        return None
+    frequency = float(candidates[0])
+    return frequency if fraction or _lasts(system, record, free, frequency) else None
+
+
+def _is_forced(system: System, record: Record, lines: Lines) -> np.ndarray:
+    """Which lines lie at sums of multiples of the spin and of a ball passage."""
+    speed = float(window(len(record.time)) @ record.speed)
+    orders = np.array([0.0, 1.0]) if system.is_axisymmetric else np.arange(-12.0, 13.0)
+    for ratio in {element.passage_ratio for element in system.elements} - {0.0}:
+        orders = np.append(orders, np.add.outer(np.arange(-3, 4), ratio * np.arange(-6, 7)))
+    # On a ramp a forced line is smeared over the speeds that the record passes through.
+    width = 0.1 * TURN / (record.interval * len(record.time)) + 0.25 * np.abs(orders) * np.ptp(record.speed)
+    return np.asarray((np.abs(lines.frequencies[:, None] - orders * speed) < width).any(axis=1))
+
+
+def _lasts(system: System, record: Record, free: Complexes, frequency: float) -> bool:
+    """Whether a line of a rotor that touches nothing is self-excited, and not a free vibration."""
+    if all(element.is_contact for element in system.elements):
+        rates = exponents(system.matrices(float(record.speed[-1])))
+        return bool((rates.real > 1e-9 * np.abs(rates).max()).any())
+    half, phasor = len(free) // 2, np.exp(1j * frequency * (record.time - record.time[0]))
+    early, late = (abs(line_along(free[at : at + half], phasor[at : at + half])) for at in (0, half))
+    return late > 0.98 * early
+
+
+def _kind(frequency: float | None, fraction: float, stuck: float) -> Kind:
+    if not fraction:
+        return "forward" if frequency is not None and frequency > 0 else "clear"
+    if frequency is None:
+        return "synchronous"
+    if fraction < LASTING_CONTACT:
+        return "bouncing"
+    if frequency > 0:
+        return "forward"
+    return "rolling" if stuck > 0.5 else "whip"
+
+
+def _unbounded(system: System, record: Record) -> State:
+    """A growing orbit has no lines, so its frequency is the rate at which its last stretch turns."""
+    contact = loaded_contact(system, record)
+    touching = contact is not None and bool(record.peak_force[-1, contact] > 0)
+    orbit = record.gaps[:, contact] if touching and contact is not None else record.probe
+    turn = np.vdot(orbit[:-1], orbit[1:])
+    frequency = float(np.angle(turn)) / record.interval if len(orbit) > 2 else None
+    speed = float(record.speed[-1])
+    kind: Kind = "forward"
+    if frequency is not None and frequency < 0:
+        rolls = contact is not None and record.stuck_fraction[-1, contact] > 0.5
+        kind = "rolling" if rolls else "whip"
+    elif frequency is not None and abs(frequency - speed) < 0.01 * speed and system.is_driven:
+        kind, frequency = "synchronous" if touching else "clear", None
+    return State(
+        speed=speed,
+        kind=kind,
+        method="simulation",
+        whirl_frequency=frequency,
+        stable=False,
+        in_range=False,
+        contact=contact,
+        unbounded=True,
+        note="the motion grows without bound",
+        motion=record.end,
+    )

@@ -1,0 +1,133 @@
+"""Simulation until the motion no longer changes."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rotormodel.arrays import TURN, Reals
+from rotormodel.errors import SolveError
+from rotormodel.state import Snapshot, State
+from rotormodel.system import System
+from transient.clear import ClearMotion
+from transient.integrate import TOLERANCE, Run, natural_sample_rate
+from transient.measure import is_regular, measure
+from transient.record import Record, joined
+from transient.spectrum import quick_length, window
+
+WINDOW_CYCLES = 24
+PATIENCE = 4
+"""A whirl that keeps growing or shrinking is followed for this many times the cycles asked for."""
+MOST_STEPS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Settled:
+    state: State
+    converged: bool
+    """Successive windows agreed, and what drift was left would not have added up to more."""
+    regular: bool
+    """A few lines hold nearly all of the motion and the force."""
+    duration: float
+    drifting: bool = False
+    """The whirl was still growing or shrinking steadily at the end, so the state is only a passing one."""
+    record: Record | None = field(default=None, repr=False, compare=False)
+    """The stretch that the state was measured on."""
+
+
+def settle(
+    system: System,
+    start: Snapshot,
+    speed: float,
+    *,
+    frequency: float | None = None,
+    cycles: int = 600,
+    precision: float = 1e-3,
+    tolerance: float = TOLERANCE,
+) -> Settled:
+    """Where the motion from `start` ends up. `frequency` is that of the whirl expected, if one is.
+
+    Motion that has not converged after `cycles` periods is averaged over the later half of the run.
+    """
+    lowest = system.scales.lowest_frequency
+    period = TURN / (min(max(abs(frequency), lowest / 20), 4 * lowest) if frequency else lowest)
+    span = min(WINDOW_CYCLES, max(cycles / 4, 8)) * period
+    if system.is_driven and speed > 0:
+        span = max(span, min(6 * TURN / speed, cycles * period / 6))
+    run = Run(system, start, speed, tolerance=tolerance, most_steps=MOST_STEPS)
+    planned = max(math.ceil(cycles * period / span), 4)
+    samples = min(1.1 * span * natural_sample_rate(system, speed), run.most_samples() / planned)
+    rate = quick_length(max(int(samples), 64)) / span
+    clear: ClearMotion | None = None
+    records: list[Record] = []
+    history: list[Reals] = []
+    while True:
+        record = run.advance(span, sample_rate=rate)
+        if record.problem:
+            raise SolveError(f"at {speed / TURN:.5g} Hz {record.problem}")
+        if record.status == "unbounded":
+            return Settled(measure(system, joined([*records[-1:], record])), False, False, run.time)
+        if not record.peak_force[-len(record.time) // 8 :].any():
+            clear = clear or ClearMotion(system, speed)
+            if clear.is_reached_from(run.now):
+                return _come_clear(system, clear.steady(run.now.angle), speed, run.time, tolerance)
+        state = measure(system, record)
+        records = [*records[-(planned // 2) :], record]
+        history.append(features(system, record, state))
+        if has_converged(np.array(history[-4:]), precision):
+            regular = is_regular(system, joined(records[-2:]))
+            return Settled(state, True, regular, run.time, record=record)
+        if len(history) >= planned:
+            drifting = _is_drifting(np.array(history[-max(planned // 3, 4) :]), precision)
+            if not drifting or len(history) >= PATIENCE * planned:
+                later = joined(records[-2:] if drifting else records[1:])
+                state = measure(system, later)
+                if drifting:
+                    state = replace(state, note="the motion was still changing when the simulation ended")
+                return Settled(state, False, is_regular(system, later), run.time, drifting, later)
+
+
+def features(system: System, record: Record, state: State) -> Reals:
+    """What must stop changing: the frequency, then amplitudes and force, each as a logarithm."""
+    floor = 1e-2 * (state.peak_amplitude or 0.0) + 1e-6 * system.scales.length
+    whirl, synchronous = state.whirl_amplitude or 0.0, state.synchronous_amplitude or 0.0
+    return np.log(
+        [
+            abs(state.whirl_frequency or 0.0) + 1e-3 * system.scales.lowest_frequency,
+            whirl + floor,
+            _swing(record) + floor,
+            synchronous + 10 * floor,
+            (state.normal_force or 0.0) + 1e-300,
+        ]
+    )
+
+
+def has_converged(history: Reals, precision: float) -> bool:
+    """Whether the changes still to come, taken as a geometric series, are within the precision."""
+    if len(history) < 4:
+        return False
+    changes = np.abs(np.diff(history, axis=0))
+    ratio = np.minimum((changes[1:] / (changes[:-1] + 1e-300)).max(axis=0), 0.98)
+    steady = np.abs(np.sign(np.diff(history, axis=0)).sum(axis=0)) == 3
+    # Changes of either sign are beats between lines, and do not add up.
+    to_come = changes[-1] * np.where(steady, np.maximum(ratio / (1 - ratio), 10), 3)
+    return bool((to_come < precision).all() and (changes[-2] < precision).all())
+
+
+def _swing(record: Record) -> float:
+    """The root mean square of the orbit about its centre."""
+    weights = window(len(record.time))
+    return math.sqrt(weights @ np.square(np.abs(record.probe - weights @ record.probe)))
+
+
+def _is_drifting(history: Reals, precision: float) -> bool:
+    """Whether the orbit's size has moved one way in every window, and by more than the precision."""
+    changes = np.diff(history[:, 2])
+    return bool(((changes > 0).all() or (changes < 0).all()) and abs(changes.sum()) > precision)
+
+
+def _come_clear(system: System, steady: Snapshot, speed: float, elapsed: float, tolerance: float) -> Settled:
+    """Measure the steady response, without waiting for the free vibration to die."""
+    span = 4 * TURN / max(speed, 1e-2 * system.scales.lowest_frequency) if speed else 1e-9
+    record = Run(system, steady, speed, tolerance=tolerance).advance(span, sample_rate=512 / span)
+    return Settled(measure(system, record), True, True, elapsed, record=record)

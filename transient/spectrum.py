@@ -1,0 +1,75 @@
+"""The full spectrum of an orbit x + iy, in which a backward whirl has a negative frequency.
+
+Everything uses the window sin⁴. Its side lobes fall quickly and smoothly, and the two highest bins of a
+line give its frequency and amplitude in closed form.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rotormodel.arrays import TURN, Complexes, Reals
+
+
+class Lines(NamedTuple):
+    """Strongest first. Frequencies are in rad/s, and amplitudes are zero-to-peak."""
+
+    frequencies: Reals
+    amplitudes: Reals
+
+
+@lru_cache(maxsize=4)
+def window(count: int) -> Reals:
+    """Weights that sum to one."""
+    weights = np.square(np.square(np.sin(np.pi * (np.arange(count) + 0.5) / count)))
+    return np.asarray(weights / weights.sum())
+
+
+def quick_length(count: int) -> int:
+    """The most samples, up to `count`, for which the FFT is quick."""
+    odd = [factor for factor in (1, 3, 5, 9, 15, 25, 27, 45, 75, 81, 125, 135) if factor <= count]
+    return max(factor << ((count // factor).bit_length() - 1) for factor in odd)
+
+
+def full_spectrum(signal: Complexes, interval: float) -> tuple[Reals, Reals]:
+    """Frequencies from the most backward to the most forward, and the amplitude at each."""
+    amplitudes = np.abs(np.fft.fft(signal * window(len(signal))))
+    return TURN * np.fft.fftshift(np.fft.fftfreq(len(signal), interval)), np.fft.fftshift(amplitudes)
+
+
+def spectral_lines(signal: Complexes | Reals, interval: float, most: int = 20) -> Lines:
+    """The peaks of the spectrum. A steady line six bins from any other is exact to a millionth of a bin."""
+    count = len(signal)
+    bins = np.abs(np.fft.fft(signal * window(count)))
+    below, above = np.roll(bins, 1), np.roll(bins, -1)
+    peaks = np.flatnonzero((bins > below) & (bins >= above) & (bins > 1e-9 * bins.max()))
+    peaks = peaks[np.argsort(-bins[peaks])[: 2 * most]]
+    ratio = np.maximum(below[peaks], above[peaks]) / bins[peaks]
+    offset = np.clip((3 * ratio - 2) / (1 + ratio), 0.0, 0.5)
+    amplitudes = bins[peaks] * (1 - offset**2) * (1 - offset**2 / 4) / np.sinc(offset)
+    places = peaks + np.where(above[peaks] > below[peaks], offset, -offset)
+    frequencies = TURN / interval * ((places / count + 0.5) % 1 - 0.5)
+    order = np.argsort(-amplitudes)[:most]
+    return Lines(frequencies[order], amplitudes[order])
+
+
+def line_along(signal: Complexes, phasor: Complexes) -> complex:
+    """The complex amplitude of the part of the signal that turns as `phasor` does."""
+    return complex(np.vdot(phasor, signal * window(len(signal))))
+
+
+def spectrogram(
+    signal: Complexes, interval: float, length: int, highest: float, most_frames: int = 300
+) -> tuple[Reals, Reals, Reals]:
+    """Each frame's middle as a sample index, frequencies within ±highest, and frames x amplitudes."""
+    length = quick_length(min(length, len(signal)))
+    frequencies = TURN * np.fft.fftshift(np.fft.fftfreq(2 * length, interval))
+    kept = np.abs(frequencies) <= highest
+    frames = sliding_window_view(signal, length)
+    starts = np.unique(np.linspace(0, len(frames) - 1, most_frames).astype(int))
+    spectra = [
+        np.fft.fftshift(np.abs(np.fft.fft(frames[at] * window(length), 2 * length)))[kept] for at in starts
+    ]
+    return starts + 0.5 * (length - 1), frequencies[kept], np.array(spectra)

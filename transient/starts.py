@@ -1,0 +1,95 @@
+"""Where a simulation starts: at rest, kicked, or slightly off a known motion."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rotormodel.arrays import Reals, to_complex
+from rotormodel.contact import Contact
+from rotormodel.errors import InputError
+from rotormodel.state import Snapshot
+from rotormodel.system import System
+from transient.integrate import Run
+
+
+def at_rest(system: System, speed: float) -> Snapshot:
+    """The static equilibrium, with the bearings as stiff as they are at this speed."""
+    stiffness, still = system.matrices(speed)[2], np.zeros(system.size)
+    position = np.linalg.lstsq(stiffness, system.static_load)[0] if system.static_load.any() else still
+    imbalance = np.linalg.norm(stiffness @ position - system.static_load)
+    held = imbalance <= 1e-6 * np.linalg.norm(system.static_load)
+    if held and all(_is_idle(system, index, position) for index in range(len(system.elements))):
+        return Snapshot(position, still)
+    return Snapshot(_relaxed(system, stiffness), still)
+
+
+def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0) -> Snapshot:
+    """Add a lateral velocity to the rotor at an element, or at the probe if there is none.
+
+    The rest of the rotor moves as a steady force there would bend it, which drives the low modes.
+    """
+    rotor = slice(system.rotor_size)
+    rows = (system.elements[element].rows[:2] if system.elements else system.probe)[:, rotor]
+    if not rows.any():
+        rows = system.probe[:, rotor]
+    shapes = np.linalg.solve(_holding_stiffness(system)[rotor, rotor], rows.T)
+    added = np.zeros(system.size)
+    added[rotor] = shapes @ np.linalg.solve(rows @ shapes, [velocity.real, velocity.imag])
+    return replace(start, velocity=start.velocity + added)
+
+
+def perturbed(system: System, start: Snapshot, size: float, seed: int = 0) -> Snapshot:
+    """Change the velocities at random, by `size` of the motion, but never into or out of a contact."""
+    length, lowest, _ = system.scales
+    mass = system.mass
+    change = np.random.default_rng(seed).standard_normal(system.size)
+    smooth = np.linalg.solve(_holding_stiffness(system) + lowest**2 * mass, mass @ change)
+    change = smooth / np.linalg.norm(smooth) + 0.1 * change / np.linalg.norm(change)
+    normals = []
+    for element in system.elements:
+        gap = element.rows[:2] @ start.position
+        if element.is_contact and np.linalg.norm(gap) > 0.9 * element.clearance:
+            normals.append(gap @ element.rows[:2])
+    if normals and np.linalg.matrix_rank(across := np.array(normals)) < system.size:
+        yielding = np.linalg.solve(mass, across.T)
+        change -= yielding @ np.linalg.lstsq(across @ yielding, across @ change)[0]
+    rotor = slice(system.rotor_size)
+    scale = max(np.abs(start.velocity[rotor]).max(), lowest * np.abs(start.position[rotor]).max())
+    scale = scale or lowest * length
+    return replace(start, velocity=start.velocity + size * scale * change / np.abs(change).max())
+
+
+def _holding_stiffness(system: System) -> Reals:
+    """A stiffness that can be inverted even if the rotor is free."""
+    stiffness = system.matrices(0.0)[2] + system.supporting_stiffness
+    return np.asarray((stiffness + stiffness.T) / 2 + 1e-3 * system.scales.lowest_frequency**2 * system.mass)
+
+
+def _is_idle(system: System, index: int, position: Reals) -> bool:
+    element = system.elements[index]
+    if not isinstance(element, Contact):
+        return not position.any()
+    gap = to_complex(element.rows @ position)[0] - element.offset + element.runout
+    return bool(abs(gap) <= element.clearance)
+
+
+def _relaxed(system: System, stiffness: Reals) -> Reals:
+    """Let the machine sink into place under heavy damping, which needs nothing of a law but its force."""
+    length, lowest, _ = system.scales
+    damped = replace(
+        system,
+        damping=system.damping + 2 * lowest * system.mass,
+        stiffness=(stiffness + stiffness.T) / 2,
+        tables=(),
+        elements=tuple(replace(e, friction=0.0) if isinstance(e, Contact) else e for e in system.elements),
+    )
+    run = Run(damped, Snapshot(np.zeros(system.size), np.zeros(system.size)), 0.0, tolerance=1e-8)
+    for _ in range(30):
+        before = run.now.position
+        if run.advance(15 / lowest, sample_rate=lowest).status != "done":
+            break
+        if np.abs(run.now.position - before).max() < 1e-6 * length:
+            return run.now.position
+    if np.abs(run.now.velocity).max() < 1e-3 * length * lowest:
+        return run.now.position
+    raise InputError("the rotor has no position of rest: give it a bearing or a ring that carries its weight")

@@ -1,0 +1,109 @@
+"""What is written down as the steps go by: readings at the sample times, and what happened between them."""
+
+from typing import NamedTuple
+
+from rotormodel.arrays import Integers, Reals
+from rotormodel.laws.ledger import HEAT, LOSS, STUCK
+from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE
+from transient.equations import INDEX, LEDGER, METERS, OUT, READINGS, Equations
+from transient.forces import apply
+from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, store, total
+from transient.tableau import LAST, SPARE, STAGES, interpolate, row_of, weights_at
+
+IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS = range(7)
+TALLIES = 7
+
+
+class Log(NamedTuple):
+    """Sample k is taken at k times the interval, and its tallies cover the time since the one before."""
+
+    interval: float
+    readings: Reals
+    tallies: Reals
+    work_done: Reals
+    """By each meter's force since the start, and then each one's latest power."""
+
+
+@inlined
+def _weighted(equations: Equations, work: Reals, first: int, slot: int, weights: Reals) -> float:
+    sum_ = 0.0
+    for stage in range(LAST + 1):
+        sum_ += item(weights, stage) * item(work, row_of(equations, first, stage) + slot)
+    return sum_
+
+
+@inlined
+def _greatest(start: float, end: float, mean: float, since: float, until: float) -> float:
+    """The top, between two shares of a step, of the parabola with these ends and this mean."""
+    bulge = 6 * mean - 3 * (start + end)
+    slope = end - start + bulge
+    if bulge > 0:
+        share = min(max(0.5 * slope / bulge, since), until)
+    else:
+        share = until if slope > bulge * (since + until) else since
+    return start + share * (slope - bulge * share)
+
+
+@inlined
+def read(equations: Equations, work: Reals, row: int, log: Log, sample: int) -> None:
+    apply(equations, READINGS, work, row, 0.0)
+    for reading in range(equations.reading_count):
+        log.readings[sample, reading] = item(work, row + equations.readings + reading)
+
+
+@inlined
+def meter(equations: Equations, work: Reals, row: int, log: Log, elapsed: float) -> None:
+    """Add the work of the metered forces since the last step, by the trapezoidal rule."""
+    apply(equations, METERS, work, row, 0.0)
+    stride, count = equations.stride, equations.meter_count
+    for index in range(count):
+        forces, sum_ = row + equations.readings + index * stride, spread(0.0)
+        for at in range(0, stride, WIDTH):
+            sum_ = multiply_add(load(work, forces + at), load(work, row + stride + at), sum_)
+        power = total(sum_)
+        log.work_done[index] += 0.5 * elapsed * (power + log.work_done[count + index])
+        log.work_done[count + index] = power
+
+
+@inlined
+def write_down(
+    equations: Equations,
+    touches: Integers,
+    work: Reals,
+    first: int,
+    weights: Reals,
+    log: Log,
+    sample: int,
+    time: float,
+    step: float,
+    share: float,
+) -> int:
+    """Log the first `share` of the step that began at `time`. Returns the next sample to be taken."""
+    since, whole = 0.0, STAGES[LAST]
+    start, end = row_of(equations, first, 0), row_of(equations, first, LAST)
+    while sample < len(log.readings):
+        due = (sample * log.interval - time) / step
+        reached = due <= share + 1e-9
+        until = min(due, share)
+        before = multiply_add(weights_at(since), spread(-step), spread(0.0))
+        store(weights, 0, multiply_add(weights_at(until), spread(step), before))
+        for e in range(len(touches)):
+            out, ledger = equations.elements[e, OUT], equations.elements[e, LEDGER]
+            tally = log.tallies[sample, equations.elements[e, INDEX]]
+            for slot, place in ((out + NORMAL_FORCE, PEAK_FORCE), (out + DEPTH, GREATEST_DEPTH)):
+                mean = _weighted(equations, work, first, slot, whole)
+                top = _greatest(item(work, start + slot), item(work, end + slot), mean, since, until)
+                tally[place] = max(tally[place], top)
+            tally[IMPULSE] += _weighted(equations, work, first, out + NORMAL_FORCE, weights)
+            if equations.meter_count:
+                tally[FRICTION_HEAT] += _weighted(equations, work, first, ledger + HEAT, weights)
+                tally[OTHER_LOSS] += _weighted(equations, work, first, ledger + LOSS, weights)
+            if touches[e] == CLOSED:
+                tally[TIME_CLOSED] += step * (until - since)
+                tally[TIME_STUCK] += step * (until - since) * item(work, start + ledger + STUCK)
+        if not reached:
+            break
+        interpolate(equations, work, first, weights, step, until)
+        read(equations, work, row_of(equations, first, SPARE), log, sample)
+        sample, since = sample + 1, until
+    return sample
