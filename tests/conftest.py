@@ -24,6 +24,7 @@ class Run(NamedTuple):
 def cli(capsys, monkeypatch, tmp_path):
     """Runs `whirlmap ARGUMENTS...` in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("WHIRLMAP_DEBUG", "1")
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["whirlmap", *map(str, arguments)])

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from rotormodel.model import Model
     from rotormodel.reading import changed, load_model
     from rotormodel.user_law import force_law
+    from whirlmap.analyses.life import bearing_life
+    from whirlmap.analyses.shaft import size_shaft
     from whirlmap.examples import example
     from whirlmap.result import Result
     from whirlmap.saved import load_result, save_model
@@ -20,12 +22,14 @@ _HOMES = {
     "OutputError": "rotormodel.errors",
     "Result": "whirlmap.result",
     "SolveError": "rotormodel.errors",
+    "bearing_life": "whirlmap.analyses.life",
     "changed": "rotormodel.reading",
     "example": "whirlmap.examples",
     "force_law": "rotormodel.user_law",
     "load_model": "rotormodel.reading",
     "load_result": "whirlmap.saved",
     "save_model": "whirlmap.saved",
+    "size_shaft": "whirlmap.analyses.shaft",
 }
 
 __all__ = [
@@ -35,12 +39,14 @@ __all__ = [
     "OutputError",
     "Result",
     "SolveError",
+    "bearing_life",
     "changed",
     "example",
     "force_law",
     "load_model",
     "load_result",
     "save_model",
+    "size_shaft",
 ]
 
 

@@ -1,14 +1,19 @@
 """Arguments of the public functions, read as the model file's values are."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
+from pydantic import ValidationError
 
 from rotormodel.arrays import Reals
 from rotormodel.errors import InputError
 from rotormodel.model import Model
+from rotormodel.schema.faults import describe_faults
+from rotormodel.schema.fields import Table
 from rotormodel.units import SPEED, Dimension, parse_quantity
 
+Arguments = TypeVar("Arguments", bound=Table)
 Quantity = str | float
 Progress = Callable[[str, int, int], None]
 """Called with the stage of the work, the steps done and the steps in all."""
@@ -39,3 +44,12 @@ def speeds_of(model: Model, speed: str | None) -> Reals:
     if model.speeds is None:
         raise InputError(f"{model.name}: speeds: add a [speeds] table with start and stop, or give one speed")
     return model.speeds.grid()
+
+
+def read_arguments(table: type[Arguments], source: str, **given: object) -> Arguments:
+    """Many arguments as one table, so that all their faults are named at once. None means not given."""
+    keys = {key: value for key, value in given.items() if value is not None}
+    try:
+        return table.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(describe_faults(source, table, keys, error)) from None

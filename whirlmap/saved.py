@@ -82,7 +82,7 @@ def _read(path: Path) -> dict[str, Any]:
     number = data.get("format") if isinstance(data, dict) else None
     if type(number) in (int, float) and number > FORMAT:  # type: ignore[operator]
         raise InputError(
-            f"{path}: format: is result format {number}, from whirlmap {data.get('version', 'of a later date')}, "
+            f"{path}: format: is result format {number}, from whirlmap {data.get('version', '?')}, "
             f"and this version reads format {FORMAT}; upgrade whirlmap"
         )
     if number != FORMAT or not isinstance(data.get("command"), str):

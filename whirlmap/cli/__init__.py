@@ -53,8 +53,9 @@ def _run() -> tuple[int | str | None, str | None]:
         if os.environ.get("WHIRLMAP_DEBUG"):
             raise
         return 1, (
-            f"whirlmap could not finish: {type(error).__name__}: {error}\nCheck the model for extreme values. "
-            "If it is sound, this is a fault in whirlmap, and WHIRLMAP_DEBUG=1 shows where."
+            f"whirlmap could not finish: {type(error).__name__}: {error}\n"
+            "Check the model for extreme values. If it is sound, this is a fault in whirlmap, "
+            "and WHIRLMAP_DEBUG=1 shows where."
         )
     return 0, None
 

@@ -1,0 +1,26 @@
+"""`[[rating]]`: what a catalogue says of a rolling bearing, from which its life follows."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from rotormodel.schema.fields import Angle, Count, Force, Length, Number, Table
+
+
+class CatalogueEntry(Table):
+    """`dynamic_load` is the basic dynamic radial load rating C, and `static_load` is C0."""
+
+    name: str | None = None
+    type: Literal["ball", "roller"]
+    dynamic_load: Force = Field(gt=0)
+    static_load: Force | None = Field(None, gt=0)
+    f0: Number = Field(14.0, gt=0)
+    contact_angle: Angle = Field(0.0, ge=0)
+    rows: Count = Field(1, ge=1, le=2)
+    axial_load: Force = Field(0.0, ge=0)
+
+
+class Rating(CatalogueEntry):
+    """The bearing at this position, whose radial load comes from the predicted motion."""
+
+    at: Length | None = None

@@ -1,0 +1,1 @@
+"""Shaft strength and bearing life, from given loads or from those of a predicted motion."""
