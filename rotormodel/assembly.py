@@ -2,89 +2,166 @@
 
 A point is a 2 x n matrix that gives its (x, y) from the coordinates. One made before later
 coordinates were added is narrower, and is widened with zeros wherever it is used.
+Parts see the whole mesh, and `finish` projects what they added onto the reduced coordinates.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import Reals, to_complex
-from rotormodel.body import Body
+from rotormodel.body import Body, Matrix
 from rotormodel.element import Element
-from rotormodel.system import SpeedDependent, System
+from rotormodel.errors import InputError
+from rotormodel.system import MATRICES, Link, SpeedDependent, System
 
 GROUND: Reals = np.zeros((2, 0))
-_MATRICES = ("mass", "damping", "stiffness", "gyroscopic", "circulatory")
+Mount = Callable[[float | None], Reals]
 
 
+class Structure(NamedTuple):
+    """A run of coordinates, with the matrices that act within it."""
+
+    span: slice
+    matrices: dict[str, Matrix]
+
+
+@dataclass
 class Assembly:
-    def __init__(self, rotor: Body, gravity: float) -> None:
-        self.rotor = rotor
-        self.gravity = gravity
-        self.elements: list[Element] = []
-        self._matrices: dict[str, Reals] = {name: getattr(rotor, name).copy() for name in _MATRICES}
-        self._static_load = gravity * rotor.weight
-        self._unbalance = np.zeros(len(rotor.weight))
-        self._tables: list[SpeedDependent] = []
+    """`top_speed` ends the model's speed range, and `part_name` serves a part that has no name.
+
+    A part that reduces a structure of its own keeps it within `tolerance` up to `frequency`.
+    """
+
+    rotor: Body
+    gravity: float
+    top_speed: float = 0.0
+    frequency: float = 0.0
+    tolerance: float = 0.0
+    part_name: str = "part"
+    elements: list[Element] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    structures: list[Structure] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.static_load, self.unbalance = np.zeros(0), np.zeros(0)
         self._probes: dict[str, Reals] = {}
+        self._last_probes: dict[str, Reals] = {}
+        self._mounts: dict[str, Mount] = {"ground": lambda at: GROUND}
+        self.add_coordinates(self.rotor.weight, **{name: getattr(self.rotor, name) for name in MATRICES})
 
     @property
     def size(self) -> int:
-        return len(self._static_load)
+        return len(self.static_load)
+
+    @property
+    def has_probe(self) -> bool:
+        return bool(self._probes)
+
+    @property
+    def probes(self) -> dict[str, Reals]:
+        return self._probes | self._last_probes
+
+    def add_coordinates(self, weight: Reals, **matrices: Matrix) -> int:
+        """New coordinates, an even number and all lengths. Returns the index of the first."""
+        first = self.size
+        self.structures.append(Structure(slice(first, first + len(weight)), matrices))
+        self.static_load = np.concatenate([self.static_load, self.gravity * weight])
+        self.unbalance = np.concatenate([self.unbalance, np.zeros(len(weight))])
+        return first
 
     def add_structure(self, weight: Reals, **matrices: Reals) -> Reals:
-        """New coordinates, an even number and all lengths. Returns the matrix that picks them out."""
-        first, count = self.size, len(weight)
-        for name, matrix in self._matrices.items():
-            self._matrices[name] = np.pad(matrix, (0, count))
-            self._matrices[name][first:, first:] = matrices.get(name, 0.0)
-        self._static_load = np.concatenate([self._static_load, self.gravity * weight])
-        self._unbalance = np.concatenate([self._unbalance, np.zeros(count)])
-        return np.eye(count, self.size, first)
+        """As `add_coordinates`, but returns the matrix that picks them out."""
+        first = self.add_coordinates(weight, **matrices)
+        return np.eye(len(weight), self.size, first)
 
     def add_mass(self, mass: float) -> Reals:
         """A new point with this mass."""
         return self.add_structure(np.array([0.0, -mass]), mass=mass * np.eye(2))
 
+    def add_mount(self, name: str, point_at: Mount) -> None:
+        if name in self._mounts or name == "rotor":
+            raise InputError(f"the name {name!r} is taken; choose another")
+        self._mounts[name] = point_at
+
+    def mount(self, on: str, at: float | None) -> Reals:
+        """The point that a part stands on: "ground", a housing by its name, or "casing" at a position."""
+        if on not in self._mounts:
+            raise InputError(
+                f"there is no {on!r} to stand on; choose from {', '.join(self._mounts)}, "
+                "or define it before this part"
+            )
+        return self._mounts[on](at)
+
     def relative(self, point: Reals, base: Reals) -> Reals:
-        return self._widened(point) - self._widened(base)
+        return self.widened(point) - self.widened(base)
 
-    def connect(self, point: Reals, base: Reals, **coefficients: Reals) -> None:
-        """Join two points by 2 x 2 matrices, each named as in `System`."""
-        rows = self.relative(point, base)
-        for name, matrix in coefficients.items():
-            self._matrices[name] += rows.T @ matrix @ rows
+    def connect(self, point: Reals, base: Reals, name: str = "", /, **coefficients: Reals) -> None:
+        """Join two points by 2 x 2 matrices, each named as in `System`. A named link reports its force."""
+        self.links.append(Link(name, self.relative(point, base), coefficients))
 
-    def connect_by_speed(self, point: Reals, base: Reals, coefficients: Callable[[float], Reals]) -> None:
+    def connect_by_speed(
+        self, point: Reals, base: Reals, coefficients: Callable[[float], Reals], name: str = ""
+    ) -> None:
         """Join two points by a mass, a damping and a stiffness (3 x 2 x 2) that depend on speed."""
-        self._tables.append(SpeedDependent(self.relative(point, base), coefficients))
+        self.links.append(Link(name, self.relative(point, base), {}, coefficients))
 
     def add_load(self, point: Reals, force: complex) -> None:
-        self._static_load = self._static_load + np.array([force.real, force.imag]) @ self._widened(point)
+        self.static_load = self.static_load + np.array([force.real, force.imag]) @ self.widened(point)
 
     def add_unbalance(self, point: Reals, amount: complex) -> None:
-        self._unbalance += np.array([amount.real, amount.imag]) @ self._widened(point)
+        self.unbalance += np.array([amount.real, amount.imag]) @ self.widened(point)
 
     def add_element(self, element: Element) -> None:
         self.elements.append(element)
 
-    def add_probe(self, name: str, point: Reals) -> None:
-        while name in self._probes:
+    def add_probe(self, name: str, point: Reals, last: bool = False) -> None:
+        """A probe that is `last` never becomes the first, at which amplitudes are reported."""
+        while name in self.probes:
             name += "'"
-        self._probes[name] = point
+        (self._last_probes if last else self._probes)[name] = point
 
-    def finish(self) -> System:
+    def widened(self, rows: Reals) -> Reals:
+        wide = np.zeros((len(rows), self.size))
+        wide[:, : rows.shape[1]] = rows
+        return wide
+
+    def finish(self, basis: Matrix = None, rotor_size: int | None = None) -> System:
+        """`basis` is sparse, and gives the coordinates from reduced ones, of which the rotor's come first."""
+        dense = None if basis is None else basis.toarray()
+
+        def seen(rows: Reals) -> Reals:
+            return self.widened(rows) if dense is None else rows @ dense[: rows.shape[1]]
+
+        size = self.size if dense is None else dense.shape[1]
+        total = {name: np.zeros((size, size)) for name in MATRICES}
+        for span, matrices in self.structures:
+            # A sparse product adds in one order for x and for y, so an isotropic matrix stays exactly so.
+            transposed = None if basis is None else basis[span].T
+            for name, matrix in matrices.items():
+                if dense is None:
+                    total[name][span, span] = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+                else:
+                    total[name] += transposed @ (matrix @ dense[span])
+        links = tuple(replace(link, rows=seen(link.rows)) for link in self.links)
+        for link in links:
+            for name, matrix in link.constant.items():
+                total[name] += link.rows.T @ matrix @ link.rows
+        static_load, unbalance = seen(np.array([self.static_load, self.unbalance]))
         probes = self._probes or {"rotor": self.rotor.station(None).translation}
         return System(
-            **self._matrices,
-            static_load=self._static_load,
-            unbalance=to_complex(self._unbalance),
-            tables=tuple(replace(table, rows=self._widened(table.rows)) for table in self._tables),
-            elements=tuple(replace(element, rows=self._widened(element.rows)) for element in self.elements),
-            probes={name: self._widened(point) for name, point in probes.items()},
-            rotor_size=len(self.rotor.weight),
+            mass=total["mass"],
+            damping=total["damping"],
+            stiffness=total["stiffness"],
+            gyroscopic=total["gyroscopic"],
+            circulatory=total["circulatory"],
+            static_load=static_load,
+            unbalance=to_complex(unbalance),
+            tables=tuple(SpeedDependent(link.rows, link.table) for link in links if link.table),
+            elements=tuple(replace(element, rows=seen(element.rows)) for element in self.elements),
+            probes={name: seen(point) for name, point in (probes | self._last_probes).items()},
+            rotor_size=len(self.rotor.weight) if rotor_size is None else rotor_size,
+            links=links,
         )
-
-    def _widened(self, rows: Reals) -> Reals:
-        return np.pad(rows, ((0, 0), (0, self.size - rows.shape[1])))

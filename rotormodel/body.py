@@ -2,8 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from rotormodel.arrays import Reals
+
+if TYPE_CHECKING:
+    from rotormodel.beam.mesh import Mesh
+
+SAME_PLACE = 1e-6
+"""Axial positions that differ by less than this share of the shaft's length are one."""
+
+Matrix = Any
+"""A dense array, or one of scipy's sparse arrays."""
 
 
 @dataclass(frozen=True)
@@ -22,14 +32,16 @@ class Body:
     """The rotor's share of the matrices of `System`, which says what they mean.
 
     `weight` is the load of a unit gravity along -y. `station` takes an axial position, or None.
+    A rotor with a `mesh` has sparse matrices.
     """
 
-    mass: Reals
-    damping: Reals
-    stiffness: Reals
-    gyroscopic: Reals
-    circulatory: Reals
+    mass: Matrix
+    damping: Matrix
+    stiffness: Matrix
+    gyroscopic: Matrix
+    circulatory: Matrix
     weight: Reals
     total_mass: float
     polar_inertia: float
     station: Callable[[float | None], Station]
+    mesh: "Mesh | None" = None

@@ -1,16 +1,22 @@
 """The whole model file, and its assembly into a `System`."""
 
 from collections.abc import Iterator
-from typing import Literal, Protocol, runtime_checkable
+from dataclasses import replace
+from typing import Literal, Protocol, Self, runtime_checkable
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from rotormodel.assembly import Assembly
 from rotormodel.errors import InputError
 from rotormodel.schema.ball_bearing import BallBearing
+from rotormodel.schema.beam import Beam, Disk
+from rotormodel.schema.bearing import Bearing, Housing
+from rotormodel.schema.casing import Casing
 from rotormodel.schema.fields import Acceleration, Table
 from rotormodel.schema.force import CustomForce
 from rotormodel.schema.jeffcott import Jeffcott
+from rotormodel.schema.probe import Probe
+from rotormodel.schema.reduction import Demand, Reduction
 from rotormodel.schema.roller_bearing import RollerBearing
 from rotormodel.schema.rub import Rub
 from rotormodel.schema.seal import Seal
@@ -30,29 +36,108 @@ class Model(Table):
     format: Literal[1] = 1
     name: str = "Unnamed machine"
     gravity: Acceleration = Field(0.0, ge=0)
-    rotor: Jeffcott
+    rotor: Jeffcott | Beam = Field(discriminator="kind")
+    disk: tuple[Disk, ...] = ()
     # Parts attach in this order, and amplitudes are reported at the first probe that one of them adds.
+    casing: Casing | None = None
+    housing: tuple[Housing, ...] = ()
+    bearing: tuple[Bearing, ...] = ()
     rub: tuple[Rub, ...] = ()
+    probe: tuple[Probe, ...] = ()
     seal: tuple[Seal, ...] = ()
     force: tuple[CustomForce, ...] = ()
     ball_bearing: tuple[BallBearing, ...] = ()
     roller_bearing: tuple[RollerBearing, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
     speeds: Speeds | None = None
+    reduction: Reduction = Field(default_factory=Reduction)
+
+    @field_validator("rotor", mode="before")
+    @classmethod
+    def _with_kind(cls, value: object) -> object:
+        if isinstance(value, dict) and "kind" not in value:
+            return {"kind": "beam" if "shaft" in value else "jeffcott"} | value
+        return value
+
+    @model_validator(mode="after")
+    def _check_places(self) -> Self:
+        if isinstance(self.rotor, Jeffcott):
+            fault = 'disk: a Jeffcott rotor is its own disk; leave it out, or use kind = "beam"'
+            faults = [fault] if self.disk else []
+        else:
+            places = positions(self)
+            missing = [key for key, at in places.items() if at is None]
+            faults = [f'{key}.at: is missing; give the axial position, such as "0.5 m"' for key in missing]
+            faults += self.rotor.off_the_shaft(
+                (f"{key}.at", at) for key, at in places.items() if at is not None
+            )
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
 
 
 def parts(model: Model) -> Iterator[tuple[str, Part]]:
     """Every part that attaches to the rotor, with its key in the file."""
     for key, value in model:
-        if isinstance(value, tuple):
+        if isinstance(value, Part):
+            yield key, value
+        elif isinstance(value, tuple):
             yield from ((f"{key}.{i}", part) for i, part in enumerate(value) if isinstance(part, Part))
 
 
-def assemble(model: Model) -> System:
-    assembly = Assembly(model.rotor.body(), model.gravity)
+def positions(model: Model) -> dict[str, float | None]:
+    """The `at` of every disk and of every part on the rotor, by its key."""
+    placed = [*((f"disk.{index}", disk) for index, disk in enumerate(model.disk)), *parts(model)]
+    return {
+        key: part.at for key, part in placed if hasattr(part, "at") and getattr(part, "is_on_rotor", True)
+    }
+
+
+def assemble(model: Model, demand: Demand | None = None) -> System:
+    """The machine as the solvers take it, reduced as far as `demand` allows."""
+    demand = demand or Demand()
+    frequency = demand.frequency or model.reduction.frequency or 0.0
+    if model.casing is None or model.casing.modes:
+        return _assembled(model, demand, frequency)
+    # The casing's modes are chosen from the rotor's range, which its static shapes are enough to find.
+    if not frequency:
+        rough = _assembled(model, demand, 0.0)
+        speed = max(demand.speed, model.speeds.stop if model.speeds else 0.0)
+        plain = max(demand.harmonics * speed, 2 * rough.scales.highest_frequency)
+        frequency = rough.reduced.frequency if rough.reduced else plain
+    return replace(_assembled(model, demand, frequency), trusted_frequency=frequency)
+
+
+def _assembled(model: Model, demand: Demand, frequency: float) -> System:
+    rotor, places = model.rotor, [at for at in positions(model).values() if at is not None]
+    shown = _default_probes(model)
+    body = rotor.body() if isinstance(rotor, Jeffcott) else rotor.body(model.disk, [*places, *shown.values()])
+    top_speed = model.speeds.stop if model.speeds else 0.0
+    assembly = Assembly(
+        body, model.gravity, top_speed, frequency, min(model.reduction.tolerance, demand.tolerance)
+    )
     for key, part in parts(model):
+        assembly.part_name = key.replace(".", " ").replace("_", " ")
         try:
             part.attach(assembly)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
-    return assembly.finish()
+    if isinstance(rotor, Jeffcott):
+        return assembly.finish()
+
+    from rotormodel.beam.reduction import reduced_system
+    from rotormodel.modal_damping import with_modal_damping
+
+    if not assembly.has_probe:
+        for name, at in shown.items():
+            assembly.add_probe(name, body.station(at).translation)
+    system = reduced_system(assembly, model.reduction, demand)
+    return with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
+
+
+def _default_probes(model: Model) -> dict[str, float]:
+    """Where a beam rotor's motion is reported if nothing else says: at its disks, or else at mid-span."""
+    if isinstance(model.rotor, Jeffcott):
+        return {}
+    disks = {disk.name or f"disk {index}": disk.at for index, disk in enumerate(model.disk)}
+    return disks or ({} if model.rub or model.probe else {"mid-span": model.rotor.length / 2})

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import Complexes, Reals, is_isotropic
+from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
 from rotormodel.element import Element
+
+if TYPE_CHECKING:
+    from rotormodel.beam.full import FullModel
+
+MATRICES = ("mass", "damping", "stiffness", "gyroscopic", "circulatory")
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,51 @@ class SpeedDependent:
 
     rows: Reals
     coefficients: Callable[[float], Reals]
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A linear connection, kept to find its force. Its `constant` matrices are named as in `System`."""
+
+    name: str
+    rows: Reals
+    constant: dict[str, Reals]
+    table: Callable[[float], Reals] | None = None
+
+    def coefficients(self, speed: float) -> Reals:
+        """Mass, damping and stiffness, stacked."""
+        if self.table is not None:
+            return self.table(speed)
+        none = np.zeros((len(self.rows),) * 2)
+        mass, damping, stiffness, gyroscopic, circulatory = (
+            self.constant.get(name, none) for name in MATRICES
+        )
+        return np.array([mass, damping + speed * gyroscopic, stiffness + speed * circulatory])
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """How a beam rotor was reduced. `error` is that of the receptance up to `frequency`.
+
+    The rotor's coordinates are the `kept` ones of the mesh, then `modes` more, each an (x, y) pair.
+    The sparse `basis` gives the coordinates of the `full` model, and comes from the one-plane `stiffness`.
+    """
+
+    method: str
+    frequency: float
+    error: float
+    kept: Integers
+    modes: int
+    basis: Any
+    stiffness: Any
+    full: "FullModel"
+
+    @cached_property
+    def deflection_rows(self) -> Reals:
+        """Gives the (x, y) of every node."""
+        shapes = self.basis[: self.full.rotor_size].toarray()
+        nodal = self.full.mesh.expansion @ shapes.reshape(len(shapes) // 2, -1)
+        return np.asarray(nodal[0::2].reshape(-1, shapes.shape[1]))
 
 
 class Scales(NamedTuple):
@@ -34,6 +84,8 @@ class System:
     G is `gyroscopic`, H is `circulatory`, and each element has its `rows` B and its law f.
     The coordinates are interleaved (x, y) pairs, the rotor's first, and are all scaled to be lengths.
     Amplitudes are reported at the first of the `probes`.
+    The `links` are already counted in the matrices or the tables.
+    Above `trusted_frequency` a reduced model no longer stands for the machine.
     """
 
     mass: Reals
@@ -47,6 +99,9 @@ class System:
     elements: tuple[Element, ...]
     probes: dict[str, Reals]
     rotor_size: int
+    links: tuple[Link, ...] = ()
+    reduced: Reduced | None = None
+    trusted_frequency: float = np.inf
 
     @property
     def size(self) -> int:

@@ -1,13 +1,15 @@
 """`[[rub]]`: a ring that the rotor may touch."""
 
 import cmath
+from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from rotormodel.assembly import GROUND, Assembly
+from rotormodel.assembly import Assembly
 from rotormodel.contact import Contact
+from rotormodel.errors import InputError
 from rotormodel.schema.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table
 from rotormodel.units import Dimension, parse_quantity
 
@@ -30,10 +32,11 @@ class Stator(Table):
 
 
 class Rub(Table):
-    """Without `stator` the ring is fixed, and without `stiffness` the contact is rigid."""
+    """Without `stator` the ring is fixed to what it is `on`, and without `stiffness` the contact is rigid."""
 
     name: str | None = None
     at: Length | None = None
+    on: str = "ground"
     clearance: Length = Field(gt=0)
     radius: Length | None = Field(None, gt=0)
     friction: Number = Field(ge=0)
@@ -58,19 +61,34 @@ class Rub(Table):
             raise ValueError(f'law = "{self.law}" needs a stiffness; leave both out for a rigid contact')
         return self
 
+    def _dimension(self, key: str) -> Dimension | None:
+        return _DIMENSIONS.get((key, self.law == "hertz")) or super()._dimension(key)
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if self.clearance > (0.02 if self.radius is None else 0.5 * self.radius):
+            yield "clearance", f"{1e3 * self.clearance:g} mm is unusually wide; a bare number is in metres"
+        if self.radius is not None and self.radius > 5:
+            yield "radius", f"{self.radius:g} m is unusually large; a bare number is in metres"
+        if self.friction > 1.5:
+            yield "friction", f"{self.friction:g} is unusually high; dry metals have about 0.1 to 0.6"
+        if abs(complex(self.offset_x, self.offset_y)) + self.runout > self.clearance:
+            yield "clearance", "is less than offset and runout, so the rotor touches the ring at rest"
+
     def attach(self, assembly: Assembly) -> None:
         name = self.name or f"rub {len(assembly.elements)}"
         rotor = assembly.rotor.station(self.at).translation
-        ring = GROUND
+        ring = base = assembly.mount(self.on, self.at)
         if (stator := self.stator) is not None:
             ring = assembly.add_mass(stator.mass)
             damping_y = stator.damping if stator.damping_y is None else stator.damping_y
             assembly.connect(
                 ring,
-                GROUND,
+                base,
                 stiffness=np.diag([stator.stiffness, stator.stiffness_y or stator.stiffness]),
                 damping=np.diag([stator.damping, damping_y]),
             )
+        if not assembly.relative(rotor, ring).any():
+            raise InputError("at: the shaft is pinned there and cannot touch; move the ring or the pin")
         assembly.add_probe(name, rotor)
         if stator is not None:
             assembly.add_probe(f"{name} ring", ring)

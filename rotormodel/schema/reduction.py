@@ -1,0 +1,33 @@
+"""`[reduction]`: how a finite-element model is made small."""
+
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from rotormodel.schema.fields import Count, Number, Speed, Table
+
+
+class Reduction(Table):
+    """`tolerance` bounds the error of the receptance up to `frequency`. `modes` fixes the size instead."""
+
+    method: Literal["auto", "craig-bampton", "guyan", "none"] = "auto"
+    frequency: Speed | None = Field(default=None, gt=0)
+    tolerance: Number = Field(default=2e-3, ge=1e-8, le=0.5)
+    modes: Count | None = Field(default=None, ge=0, le=300)
+
+
+class Demand(NamedTuple):
+    """What an analysis asks of the reduced model. The defaults suit the nonlinear solvers.
+
+    The range is `frequency`, or that of the model file. Otherwise it covers `harmonics` times the top
+    speed and the first `modes` modes of one plane, of those within `span` times the lowest.
+    With `unbalance`, the coordinates that the unbalance acts on stay physical too.
+    """
+
+    speed: float = 0.0
+    frequency: float = 0.0
+    harmonics: float = 5.0
+    modes: int = 4
+    span: float = 40.0
+    tolerance: float = 1.0
+    unbalance: bool = False
