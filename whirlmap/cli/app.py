@@ -8,7 +8,6 @@ from whirlmap.cli import examples, laws, linear, saved, sizing
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
-    callback=laws.declare_laws,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -28,8 +27,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    law_files: laws.LawsOption = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    pass
+    laws.declare_laws(law_files)
