@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rotormodel.assembly import GROUND, Assembly
+from rotormodel.assembly import Assembly
 from rotormodel.rolling import ELASTIC_LIMIT, Balls, Wave, cage_orders, radial_stiffness
 from rotormodel.schema.fields import Angle, Count, Length, Number, Table, quantity
 from rotormodel.schema.rolling import MOST_ELEMENTS, STEEL_LOSS, RollingTable, typical_load
@@ -48,8 +48,8 @@ class BallBearing(RollingTable):
         return ball_stiffness(self.ball_diameter, gamma, *grooves, self._contact_modulus)
 
     def attach(self, assembly: Assembly) -> None:
-        name = self.name or f"ball bearing {len(assembly.elements)}"
-        base = GROUND
+        name = self.name or assembly.part_name
+        base = assembly.mount(self.on, self.at)
         cosine = math.cos(self.contact_angle)
         tracks = (self.pitch_diameter + side * self.ball_diameter * cosine for side in (-1, 1))
         stiffness = (self.stiffness or self._ball_stiffness()) * cosine**2.5

@@ -2,7 +2,7 @@
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from rotormodel.assembly import GROUND, Assembly
+from rotormodel.assembly import Assembly
 from rotormodel.schema.fields import Length, Stiffness, Table
 from rotormodel.user_law import UserForce, declared_law, symmetries
 
@@ -12,6 +12,7 @@ class CustomForce(Table):
 
     name: str | None = None
     at: Length | None = None
+    on: str = "ground"
     law: str
     parameters: dict[str, float | str] = Field({}, validate_default=True)
     limit: Length | None = Field(None, gt=0)
@@ -30,8 +31,8 @@ class CustomForce(Table):
         return given
 
     def attach(self, assembly: Assembly) -> None:
-        name, law = self.name or f"{self.law} {len(assembly.elements)}", declared_law(self.law)
-        rotor, base = assembly.rotor.station(self.at).translation, GROUND
+        name, law = self.name or assembly.part_name, declared_law(self.law)
+        rotor, base = assembly.rotor.station(self.at).translation, assembly.mount(self.on, self.at)
         values = law.values(self.parameters)
         axisymmetric, reads_angle = symmetries(law, values, self.limit or 0.0)
         assembly.add_probe(name, rotor)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.assembly import GROUND, Assembly
+from rotormodel.assembly import Assembly
 from rotormodel.rolling import ELASTIC_LIMIT, LINE_EXPONENT, Rollers, cage_orders, radial_stiffness
 from rotormodel.schema.fields import Count, Damping, Density, Length, Mass, Number, Pressure, Stiffness, Table
 from rotormodel.schema.rolling import MOST_ELEMENTS, STEEL_LOSS, RollingTable, typical_load
@@ -93,8 +93,12 @@ class RollerBearing(RollingTable):
     def attach(self, assembly: Assembly) -> None:
         from rotormodel.hertz import line_stiffness
 
-        name = self.name or f"roller bearing {len(assembly.elements)}"
-        base, diameter, exponent = GROUND, self.roller_diameter, self.stiffness_exponent
+        name = self.name or assembly.part_name
+        base, diameter, exponent = (
+            assembly.mount(self.on, self.at),
+            self.roller_diameter,
+            self.stiffness_exponent,
+        )
         journal = self._journal(assembly, name, base)
         race, bending, shapes = base, np.zeros((0, 0)), np.zeros((1, 0, 2))
         if self.race is not None:
@@ -117,7 +121,7 @@ class RollerBearing(RollingTable):
         assembly.add_element(
             Rollers(
                 name=name,
-                rows=np.vstack([assembly.relative(rows, np.zeros((len(rows), 0))) for rows in inputs]),
+                rows=np.vstack([assembly.widened(rows) for rows in inputs]),
                 clearance=ELASTIC_LIMIT * diameter,
                 count=self.rollers,
                 orders=cage_orders(self.rollers, diameter, *tracks, self.inner_slip, self.outer_slip),

@@ -20,6 +20,7 @@ class RollingTable(Table):
 
     name: str | None = None
     at: Length | None = None
+    on: str = "ground"
     pitch_diameter: Length = Field(gt=0)
     clearance: Length = 0.0
     damping: Damping = Field(0.0, ge=0)

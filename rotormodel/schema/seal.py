@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rotormodel.assembly import GROUND, Assembly
+from rotormodel.assembly import Assembly
 from rotormodel.childs import short_seal
 from rotormodel.schema.fields import (
     Damping,
@@ -45,6 +45,7 @@ class Seal(Table):
 
     name: str | None = None
     at: Length | None = None
+    on: str = "ground"
     clearance: Length = Field(gt=0)
     stiffness: Stiffness | None = None
     damping: Damping | None = Field(None, ge=0)
@@ -74,8 +75,8 @@ class Seal(Table):
                 yield "childs", f"the axial Reynolds number is {reynolds:.3g}, but the formulas are turbulent"
 
     def attach(self, assembly: Assembly) -> None:
-        name = self.name or f"seal {len(assembly.elements)}"
-        rotor, base = assembly.rotor.station(self.at).translation, GROUND
+        name = self.name or assembly.part_name
+        rotor, base = assembly.rotor.station(self.at).translation, assembly.mount(self.on, self.at)
         given = Film(self.stiffness or 0.0, self.damping or 0.0, self.fluid_mass or 0.0)
         element = FluidSeal(
             name=name,
