@@ -27,7 +27,7 @@ class Atlas:
         return len(self.branches) >= MOST_BRANCHES
 
     def add(self, seed: Point | None) -> bool:
-        """Follow the branch through a solution, and those that begin on it. False if there was nothing new."""
+        """Follow the branch through a solution, and those that begin on it. False if nothing was new."""
         if seed is None or self.is_full or not is_valid(self.problem, seed) or self.knows(seed):
             return False
         pending = [trace(self.problem, seed, self.course)]

@@ -33,7 +33,7 @@ class Branch:
                 yield start, end
 
     def at_speeds(self, speeds: Reals) -> tuple[list[Point], list[float]]:
-        """The solutions at these sorted speeds, in the branch's order, and the speeds where a solve failed."""
+        """The solutions at these sorted speeds, in the branch's order, and the speeds that failed."""
         found: list[Point] = []
         failed: list[float] = []
         for start, end in self.stretches():
@@ -94,7 +94,7 @@ def trace(problem: Problem, seed: Point, course: Course, both_ways: bool = True)
     """The branch through a solution; from it along its tangent only, if it has just branched off."""
     onward, last = _run(problem, seed, course)
     back: list[Step] = []
-    first = last if last is Stop.CLOSED else Stop.JOINS
+    first: Stop = last if last is Stop.CLOSED else Stop.JOINS
     if both_ways and last is not Stop.CLOSED:
         back, first = _run(problem, replace(seed, tangent=-seed.tangent), course)
     back = [(replace(point, tangent=-point.tangent), event) for point, event in reversed(back)]

@@ -38,4 +38,5 @@ def log_multipliers(matrices: Reals, step: float) -> Complexes:
         if steps > 32:  # a long period could overflow
             sizes = np.abs(maps).max(axis=(1, 2), keepdims=True) + 1e-300
             maps, shrunk = maps / sizes, shrunk + float(np.log(sizes).sum())
-    return np.log(np.linalg.eigvals(maps[0]).astype(np.complex128) + 1e-300) + shrunk
+    multipliers = np.linalg.eigvals(maps[0]).astype(np.complex128)
+    return np.asarray(np.log(multipliers + 1e-300) + shrunk, dtype=np.complex128)

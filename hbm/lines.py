@@ -1,8 +1,8 @@
 """Sets of spectral lines.
 
-A motion is Σ U e^{i(aθ₁ + bθ₂)}. In a whirl θ₂ turns at Ψ and θ₁ at Ω − Ψ, so the line (a, b) has the frequency
-aΩ + (b − a)Ψ. On an axisymmetric machine only b = 1 occurs: these are the lines Ψ + k(Ω − Ψ). In a synchronous
-state θ₂ turns at Ω, and θ₁ at the ball-pass frequency if there is one.
+A motion is Σ U e^{i(aθ₁ + bθ₂)}. In a whirl θ₂ turns at Ψ and θ₁ at Ω − Ψ, so the line (a, b) lies at
+aΩ + (b − a)Ψ. On an axisymmetric machine only b = 1 occurs: these are the lines Ψ + k(Ω − Ψ). In a
+synchronous state θ₂ turns at Ω, and θ₁ at the ball-pass frequency if there is one.
 """
 
 from dataclasses import dataclass, replace
@@ -62,8 +62,9 @@ def family_of(system: System, whirls: bool) -> Family:
 class Grid(NamedTuple):
     """What a kernel needs of a line set.
 
-    `places` are the indices from zero in `waves` (lines x samples, for each angle), and `analyses` turn samples
-    into the coefficients of all sums and differences of lines. `angles` gives ANGLE and TRAVEL at each sample.
+    `places` are the lines' (a, b) as sampled. For each angle, the waves turn coefficients into samples, and
+    the analysis turns samples into the coefficients of all sums and differences of lines.
+    `angles` gives ANGLE and TRAVEL at each sample.
     """
 
     rates: Reals
@@ -94,7 +95,7 @@ class LineSet:
     def angle_rates(self) -> Reals:
         """The rates of θ₁ and θ₂ (rows) for each unit of Ψ and of Ω (columns)."""
         rates = [[-1.0, 1.0], [1.0, 0.0]] if self.family.whirls else [[0.0, self.family.passage], [0.0, 1.0]]
-        return np.array(rates) / np.array(self.family.periods)[:, None]
+        return np.asarray(np.array(rates) / np.array(self.family.periods)[:, None])
 
     @cached_property
     def rates(self) -> Reals:
@@ -104,7 +105,7 @@ class LineSet:
     @cached_property
     def sampled_indices(self) -> Integers:
         """An angle that the motion does not span is held at zero, which for θ₂ means a turning frame."""
-        return self.indices * np.array(self.family.spans)
+        return np.where(self.family.spans, self.indices, 0)
 
     @cached_property
     def synchronous(self) -> int:

@@ -128,7 +128,7 @@ class Problem:
             inputs = np.block([[inputs, np.zeros_like(inputs)], [np.zeros_like(inputs), inputs.conj()]])
         slopes = system.slopes(speed)
         parts = (self._complex(matrices, load), self._complex(slopes, load), inputs, outputs, load * loads)
-        return Structure(*map(np.ascontiguousarray, parts))
+        return Structure(*(np.ascontiguousarray(part, dtype=np.complex128) for part in parts))
 
     def _complex(self, matrices: Reals, load: float) -> Complexes:
         mean = isotropic_mean(matrices)

@@ -31,7 +31,7 @@ class Structure(NamedTuple):
 def respond(
     structure: Structure, rates: Reals, mirrors: Integers, forces: Complexes, whirl: float, speed: float
 ) -> tuple[Complexes, Complexes]:
-    """The outputs with their derivatives by Ψ and Ω (3 x lines x outputs), and α (lines x outputs x inputs)."""
+    """The outputs and their derivatives by Ψ and Ω (3 x lines x outputs); α (lines x outputs x inputs)."""
     matrices, slopes, inputs, outputs, loads = structure
     lines, pairs = forces.shape
     size = matrices.shape[1]

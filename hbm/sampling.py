@@ -109,7 +109,9 @@ def sample_forces(
 def _transform(first: Complexes, second: Complexes, values: Complexes) -> Complexes:
     """Apply one matrix along each of the first two axes."""
     rows, columns, channels = values.shape
-    half = np.dot(first, values.reshape(rows, columns * channels)).reshape(len(first), columns, channels)
+    half: Complexes = np.dot(first, values.reshape(rows, columns * channels)).reshape(
+        len(first), columns, channels
+    )
     if len(second) == columns == 1:
         return half
     whole = np.empty((len(first), len(second), channels), np.complex128)

@@ -107,7 +107,7 @@ def synchronous_rubs(problem: Problem, free: Point) -> Iterator[Guess]:
 
 
 def circles_on_several(ideal: Problem, speed: float, frequencies: Sequence[float]) -> list[Point]:
-    """Circular whirls of an idealised machine that touch two or three rings, sought near these frequencies."""
+    """Circular whirls of an idealised machine on two or three rings, sought near these frequencies."""
     rubs = {index: part for index, part in enumerate(ideal.system.elements) if isinstance(part, Contact)}
     found: list[Point] = []
     for touching in (*combinations(rubs, 2), *combinations(rubs, 3)):
@@ -136,7 +136,7 @@ def _pressing_forces(alpha: Complexes, places: Complexes, lean: Complexes) -> Co
     """The forces that hold the rotor at these places in its rings, unless one of them would pull."""
     if not np.isfinite(alpha).all() or not np.linalg.det(alpha):
         return None
-    forces = -np.linalg.solve(alpha, places)
+    forces = np.asarray(-np.linalg.solve(alpha, places), dtype=np.complex128)
     return forces if ((forces / (lean * places)).real > 0).all() else None
 
 

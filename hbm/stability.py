@@ -1,8 +1,8 @@
 """Stability of a solution.
 
 A single line is an equilibrium in the frame that turns with it, which takes an eigenproblem. A motion that
-repeats in some frame takes Floquet's multipliers. One with two free angles never repeats: it is followed along
-a path that closes after a few turns of each, with nearly the true ratio of rates.
+repeats in some frame takes Floquet's multipliers. One with two free angles never repeats: it is followed
+along a path that closes after a few turns of each, with nearly the true ratio of rates.
 """
 
 import math

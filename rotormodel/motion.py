@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
+from rotormodel.contact import Contact
 from rotormodel.errors import SolveError
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
@@ -45,4 +46,18 @@ def snapshot_of(system: System, state: State) -> Snapshot:
     if isinstance(state.motion, Snapshot):
         return state.motion
     frequencies, lines = coordinate_lines(system, state)
-    return Snapshot(to_pairs(lines.sum(axis=0)), to_pairs(1j * frequencies @ lines))
+    snapshot = Snapshot(to_pairs(lines.sum(axis=0)), to_pairs(1j * frequencies @ lines))
+    is_circle = isinstance(state.motion, Spectrum) and not state.motion.loaded
+    return _seated(system, state, snapshot) if is_circle else snapshot
+
+
+def _seated(system: System, state: State, circle: Snapshot) -> Snapshot:
+    """A circular whirl knows nothing of offset and runout. Follow them, or it would start wedged in the ring."""
+    ring = None if state.contact is None else system.elements[state.contact]
+    if not isinstance(ring, Contact) or not (ring.offset or ring.runout):
+        return circle
+    mass, _, stiffness = system.matrices(0.0)
+    shapes = np.linalg.solve(stiffness + system.scales.lowest_frequency**2 * mass, ring.rows.T)
+    shapes = shapes @ np.linalg.inv(ring.rows @ shapes)
+    shift, rate = to_pairs(np.array([[ring.offset - ring.runout], [-1j * state.speed * ring.runout]]))
+    return Snapshot(circle.position + shapes @ shift, circle.velocity + shapes @ rate)

@@ -108,7 +108,8 @@ class _Search:
             for place, frequency in zip(places[fails & valid], frequencies[fails & valid], strict=True):
                 self._reject(found[place], complex(frequency), reason)
             valid &= ~fails
-        self._add_states(found, places[valid], frequencies[valid], lean * normal[valid], rolling=False)
+        forces = np.asarray(lean * normal[valid], dtype=np.complex128)
+        self._add_states(found, places[valid], frequencies[valid], forces, rolling=False)
 
     def _add_rolling(self, found: list[Roots], places: Integers, frequencies: Reals) -> None:
         distance = -self.speeds[places] * (self.contact.radius or 0.0) / frequencies

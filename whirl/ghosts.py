@@ -1,0 +1,53 @@
+"""Circles that almost whirl. They are no solutions, but a whirl that bounces lies near one."""
+
+import numpy as np
+
+from rotormodel.idealised import idealised
+from rotormodel.laws.packing import packed
+from rotormodel.state import Spectrum, State
+from rotormodel.system import System
+from whirl.circular import Roots
+from whirl.frequencies import coupled_frequencies
+from whirl.receptance import free_matrices, receptance_at, rubs
+
+MOST_MODES = 3
+_SHORT_OF_MODE = (0.94, 0.98, 0.85)
+
+
+def ghost_whirls(system: System, roots: Roots) -> list[State]:
+    """Just short of each slow backward mode of the rotor pinned to a ring, and at roots that nearly hold."""
+    ideal, speeds, ghosts = idealised(system), np.array([roots.speed]), []
+    pairs = packed(ideal).starts // 2
+    for index, contact in rubs(ideal):
+        receptance = receptance_at(contact, free_matrices(ideal, speeds))
+        fastest = np.inf if contact.radius is None else roots.speed * contact.radius / contact.clearance
+        modes = coupled_frequencies(ideal, speeds, index)[0]
+        choices = [mode * np.array(_SHORT_OF_MODE) for mode in modes[modes < 0][::-1][:MOST_MODES]]
+        for root in roots.rejected:
+            nearly_real = 0 <= root.frequency.imag < -0.15 * root.frequency.real
+            if root.contact == index and root.reason != "tensile" and nearly_real:
+                choices.append(np.array([root.frequency.real]))
+        taken: list[float] = []
+        for frequencies in choices:
+            frequencies = frequencies[-frequencies < 1.3 * fastest]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                forces = -contact.clearance / receptance(np.zeros(len(frequencies), np.int64), frequencies)
+            # Friction can drive only where the force leans not much further than it does.
+            drives = np.flatnonzero(np.abs(forces.imag) < 3 * contact.friction * forces.real)
+            if not drives.size or np.isclose(taken, frequency := frequencies[drives[0]], rtol=0.05).any():
+                continue
+            taken.append(frequency)
+            loads = np.zeros((1, pairs[-1]), dtype=np.complex128)
+            loads[0, pairs[index]] = forces[drives[0]]
+            motion = Spectrum(np.array([frequency]), loads, np.zeros(1, np.complex128), loaded=False)
+            ghosts.append(
+                State(
+                    speed=roots.speed,
+                    kind="whip",
+                    method="polynomial",
+                    whirl_frequency=float(frequency),
+                    contact=index,
+                    motion=motion,
+                )
+            )
+    return ghosts

@@ -1,0 +1,1 @@
+"""The whirl map, which combines the polynomial, harmonic balance and simulation."""

@@ -1,0 +1,117 @@
+"""Following one start in time, only for as long as it takes to know where it ends."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.contact import Contact
+from rotormodel.errors import SolveError
+from rotormodel.laws.packing import packed
+from rotormodel.laws.protocol import EFFECTIVE_MASS
+from rotormodel.state import Snapshot, Spectrum, State, alike
+from rotormodel.system import System
+from transient.clear import ClearMotion
+from transient.integrate import Run
+from transient.record import Record
+from transient.settle import settle
+
+TOLERANCE = 1e-5
+CYCLES = 600
+"""A motion lasts if it is still there after this many periods."""
+_LOOK_CYCLES, _MOST_LOOKS = 8, 14
+
+
+class Scout:
+    """Simulations at one speed. `known` grows by every new motion that they find."""
+
+    def __init__(self, system: System, speed: float, known: Sequence[State]) -> None:
+        self.system, self.speed = system, speed
+        self.known = [state for state in known if state.lasts]
+        self.found: list[State] = []
+        self.problems: list[str] = []
+
+    def follow(self, start: Snapshot, frequency: float | None = None) -> State | None:
+        """The lasting motion that the start leads to. None if the rotor comes clear, or the run fails."""
+        span = _LOOK_CYCLES * TURN / self.system.scales.lowest_frequency
+        most_steps = int(20 * span * _MOST_LOOKS * self._quickest) + 100_000
+        run = Run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
+        before = None
+        for _ in range(_MOST_LOOKS):
+            record = run.advance(span, sample_rate=200 / span)
+            if record.status != "done":
+                if runaway := next((state for state in self.known if state.unbounded), None):
+                    return runaway
+                if record.problem:
+                    self.problems.append(f"At {self.speed / TURN:.5g} Hz {record.problem}.")
+                    return None
+                return self._settle(start, frequency)
+            if not record.peak_force[-20:].any() and self._clear.is_reached_from(run.now):
+                return None
+            near = next((state for state in self.known if _shows(record, state)), None)
+            if near is not None and near is before:
+                return near
+            before = near
+        return self._settle(run.now, frequency)
+
+    def _settle(self, start: Snapshot, frequency: float | None) -> State | None:
+        try:
+            settled = settle(
+                self.system,
+                start,
+                self.speed,
+                frequency=frequency,
+                cycles=CYCLES,
+                precision=2e-3,
+                tolerance=TOLERANCE,
+            )
+        except SolveError as error:
+            self.problems.append(f"{str(error)[0].upper()}{str(error)[1:]}.")
+            return None
+        state = replace(settled.state, speed=self.speed)
+        if state.kind == "clear" and self._clear.exists:
+            return None
+        for known in self.known:
+            loose = known.method == "simulation" or settled.drifting
+            if alike(state, known, *((0.02, 0.1) if loose else (0.005, 0.02))):
+                return known
+        if not settled.regular and not state.unbounded and state.note is None:
+            state = replace(state, note="irregular")
+        self.known.append(state)
+        self.found.append(state)
+        return state
+
+    @cached_property
+    def _clear(self) -> ClearMotion:
+        return ClearMotion(self.system, self.speed)
+
+    @cached_property
+    def _quickest(self) -> float:
+        """The highest frequency that a bounded motion could ring at."""
+        quickest = 100 * self.system.scales.lowest_frequency + 2 * self.system.scales.highest_frequency
+        for element, mass in zip(
+            self.system.elements, packed(self.system).parameters[:, EFFECTIVE_MASS], strict=True
+        ):
+            stiffness = element.stiffness if isinstance(element, Contact) else element.typical_stiffness
+            if isinstance(element, Contact):
+                stiffness *= element.clearance ** (element.exponent - 1)
+                quickest += self.speed * (element.radius or 0.0) / element.clearance + element.damping / mass
+            quickest += math.sqrt(stiffness / mass)
+        return float(quickest)
+
+
+def _shows(record: Record, state: State) -> bool:
+    """Whether a short stretch has the force, the size and the share of contact of a known motion."""
+    if state.unbounded or state.peak_amplitude is None:
+        return False
+    is_exact = isinstance(state.motion, Spectrum)
+    force = 0.0 if state.contact is None else float(record.normal_force[1:, state.contact].mean())
+    if not math.isclose(force, state.normal_force or 0.0, rel_tol=0.02 if is_exact else 0.1):
+        return False
+    fraction = 0.0 if state.contact is None else float(record.contact_fraction[1:, state.contact].mean())
+    if abs(fraction - (state.contact_fraction or 0.0)) > (0.02 if is_exact else 0.15):
+        return False
+    return math.isclose(np.abs(record.probe).max(), state.peak_amplitude, rel_tol=0.03 if is_exact else 0.08)

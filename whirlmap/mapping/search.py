@@ -1,0 +1,66 @@
+"""The search in time, at one speed, for lasting motions that the frequency domain does not have."""
+
+import cmath
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rotormodel.motion import snapshot_of
+from rotormodel.state import Snapshot, State
+from rotormodel.system import System
+from transient.starts import at_rest, kicked, perturbed
+from whirl.circular import Roots, find_roots
+from whirl.ghosts import ghost_whirls
+from whirlmap.mapping.scout import Scout
+
+KICKS = (3.0, 8.0, 24.0)
+MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
+"""In clearances times the lowest natural frequency. A kick of 1 just reaches the ring."""
+
+
+def search_speed(
+    system: System, speed: float, known: Sequence[State], roots: Roots | None = None, thorough: bool = True
+) -> Scout:
+    """Start from every unstable state, from circles that nearly whirl, and from kicks.
+
+    The scout that is returned has `found`, the lasting motions that were not `known`, and `problems`.
+    """
+    roots = roots or find_roots(system, np.array([speed]))[0]
+    scout = Scout(system, speed, [*known, *roots.unbounded])
+    for start, frequency in _starts(system, speed, known, roots, thorough):
+        scout.follow(start, frequency)
+    return scout
+
+
+def _starts(
+    system: System, speed: float, known: Sequence[State], roots: Roots, thorough: bool
+) -> Iterator[tuple[Snapshot, float | None]]:
+    held = [state for state in known if state.stable and state.is_backward]
+    for state in known:
+        if not state.lasts and state.motion is not None:
+            start = snapshot_of(system, state)
+            # A little faster, so that a threshold state falls on its dangerous side.
+            faster = replace(start, velocity=start.velocity * (1.05 if state.is_backward else 1.0))
+            if thorough or not _guards(state, held):
+                yield perturbed(system, faster, 0.01), state.whirl_frequency
+    for ghost in ghost_whirls(system, roots):
+        frequency = ghost.whirl_frequency or 0.0
+        if thorough or not any(abs((state.whirl_frequency or 0.0) / frequency - 1) < 0.1 for state in held):
+            yield snapshot_of(system, ghost), frequency
+
+    rest = at_rest(system, speed)
+    if thorough or not any(state.stable and state.whirl_frequency is None for state in known):
+        yield perturbed(system, rest, 1e-3), None
+    lowest = system.scales.lowest_frequency
+    for index, element in enumerate(system.elements):
+        if element.is_contact:
+            for turn, size in enumerate(KICKS + MORE_KICKS if thorough else KICKS):
+                velocity = cmath.rect(size * element.clearance * lowest, 2.4 * turn)
+                yield kicked(system, rest, velocity, index), None
+
+
+def _guards(state: State, held: Sequence[State]) -> bool:
+    """Whether an unstable whirl is the threshold of a stable one just beyond it, where a start would end."""
+    frequency = state.whirl_frequency or 0.0
+    return any(1 < (other.whirl_frequency or 0.0) / frequency < 1.1 for other in held) if frequency else False

@@ -1,0 +1,231 @@
+"""The map of one system.
+
+Branches are sought at speeds that depend on the range alone, so the result does not depend on which speeds
+were asked for. Those are solved afterwards, on the branches.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hbm.atlas import Atlas
+from hbm.continuation import Course, Stop
+from hbm.lines import passage_ratio
+from hbm.measure import state_of
+from hbm.problem import Accuracy, Problem
+from rotormodel.arrays import TURN, Reals
+from rotormodel.motion import snapshot_of
+from rotormodel.state import Event, State, alike
+from rotormodel.system import System
+from whirl.circular import Roots, find_roots
+from whirlmap.arguments import Progress, no_progress
+from whirlmap.mapping.scout import Scout
+from whirlmap.mapping.search import search_speed
+from whirlmap.mapping.seeding import balances_whirls, critical_speeds, seed_synchronous, seed_whirls
+from whirlmap.mapping.stretches import Stretch, events_of, runaway_stretches, stretch_of_trail, stretches_of
+from whirlmap.mapping.sweep import LATTICE, STRIDE, Sweep, rows_of
+from whirlmap.threads import in_threads
+
+FEW_SPEEDS = 12
+"""Up to this many speeds are each searched thoroughly in time. More are covered by a sparse sweep."""
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """`reach` widens the range of speeds over which branches are followed."""
+
+    simulate: bool = True
+    accuracy: Accuracy = field(default_factory=Accuracy)
+    step: float = 0.04
+    reach: tuple[float, float] | None = None
+
+
+@dataclass
+class SystemMap:
+    states: list[State] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    stretches: list[Stretch] = field(default_factory=list)
+    stops: dict[int, tuple[Stop, Stop]] = field(default_factory=dict)
+    searched: int = 0
+    """The number of speeds at which the rotor was kicked."""
+    unchecked: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def map_system(
+    system: System, speeds: Reals, options: MapOptions | None = None, progress: Progress = no_progress
+) -> SystemMap:
+    survey = _Survey(system, np.unique(speeds), options or MapOptions(), progress)
+    with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+        return survey.run()
+
+
+class _Survey:
+    def __init__(self, system: System, speeds: Reals, options: MapOptions, progress: Progress) -> None:
+        self.system, self.speeds, self.options, self.progress = system, speeds, options, progress
+        low, high = options.reach or (speeds[0], speeds[-1])
+        low, high = float(min(low, speeds[0])), float(max(high, speeds[-1]))
+        if low == high:
+            low, high = 0.0, max(1.5 * high, system.scales.lowest_frequency)
+        self.lattice = np.linspace(low, high, LATTICE + 1)
+        self.atlas = Atlas(Problem(system, options.accuracy), Course(low, high, options.step))
+        self.roots: dict[float, Roots] = {}
+        self.unrefined: dict[float, list[State]] = {}
+        self.map = SystemMap()
+
+    def run(self) -> SystemMap:
+        self._find_branches()
+        found, atlas = self.map, self.atlas
+        for first in range(0, len(self.speeds), 500):
+            batch = self.speeds[first : first + 500]
+            atlas.solve_at(batch)
+            for done, speed in enumerate(batch.tolist()):
+                self.progress("Harmonic balance", first + done, len(self.speeds))
+                found.states += self._balanced(speed)
+            if len(self.speeds) > 2000:
+                atlas.forget(batch)
+        for number, branch in enumerate(atlas.branches):
+            found.stretches += stretches_of(branch, number)
+            found.events += events_of(branch, number)
+            found.stops[number] = branch.stops
+            if len(self.speeds) > FEW_SPEEDS and (top := branch.summit()) is not None:
+                peak = state_of(atlas.problem, top, number)
+                if self.speeds[0] <= peak.speed <= self.speeds[-1]:
+                    found.states.append(replace(peak, note="the largest amplitude on its branch"))
+        self._add_runaways()
+        if self.options.simulate:
+            self._simulate()
+        self._add_unrefined()
+        found.unchecked += self._unchecked()
+        found.problems = list(dict.fromkeys([*found.problems, *self._problems()]))
+        found.states.sort(
+            key=lambda state: (state.speed, -(state.whirl_frequency or 0.0), state.peak_amplitude or 0.0)
+        )
+        found.events.sort(key=lambda event: event.speed)
+        return found
+
+    def _find_branches(self) -> None:
+        coarse, span = self.lattice[::STRIDE], self.atlas.course.span
+        # Rolling lives at speeds that are low by the ratio of clearance to radius.
+        slow = self.lattice[0] + span * np.geomspace(1e-3, 0.02, 5)
+        survey = np.unique(np.concatenate([coarse, slow, critical_speeds(self.system, coarse)]))
+        everywhere = np.union1d(survey, self.speeds)
+        self.roots = {roots.speed: roots for roots in find_roots(self.system, everywhere)}
+        for done, speed in enumerate(survey.tolist()):
+            self.progress("Following branches", done, 2 * len(survey))
+            seed_synchronous(self.atlas, speed)
+        for done, speed in enumerate(survey.tolist()):
+            self.progress("Following branches", len(survey) + done, 2 * len(survey))
+            self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough=True)
+        if len(self.speeds) <= FEW_SPEEDS:
+            for speed in self.speeds.tolist():
+                seed_synchronous(self.atlas, speed)
+        self.atlas.solve_at(self.speeds[:2000])
+        for speed in self.speeds.tolist():
+            if speed not in self.unrefined:
+                thorough = len(self.speeds) <= FEW_SPEEDS
+                self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough)
+
+    def _balanced(self, speed: float) -> list[State]:
+        return [state_of(self.atlas.problem, point, number) for number, point in self.atlas.at(speed)]
+
+    def _known(self, speed: float) -> list[State]:
+        """The frequency domain's states. A root that could not be refined is only a place to start from."""
+        if speed not in self.roots:
+            self.roots[speed] = find_roots(self.system, np.array([speed]))[0]
+        doubtful = [replace(root, stable=False) for root in self.unrefined.get(speed, [])]
+        return [*self._balanced(speed), *doubtful, *self.roots[speed].unbounded]
+
+    def _next_number(self) -> int:
+        return max([len(self.atlas.branches), *(stretch.branch + 1 for stretch in self.map.stretches)])
+
+    def _add_runaways(self) -> None:
+        number, course = self._next_number(), self.atlas.course
+        found = [self.roots[speed].unbounded for speed in sorted(self.roots)]
+        self.map.stretches += runaway_stretches(found, number, course.low, course.high)
+        for speed in self.speeds.tolist():
+            self.map.states += [replace(state, branch=number) for state in self.roots[speed].unbounded]
+
+    def _search(self, speeds: list[float], thorough: bool) -> list[Scout]:
+        jobs = [(speed, self._known(speed), self.roots[speed], thorough) for speed in speeds]
+        scouts = in_threads(lambda job: search_speed(self.system, *job), jobs, "Simulating", self.progress)
+        self.map.searched = len(speeds)
+        self.map.problems += [problem for scout in scouts for problem in scout.problems]
+        return scouts
+
+    def _simulate(self) -> None:
+        found, course = self.map, self.atlas.course
+        if len(self.speeds) <= FEW_SPEEDS:
+            found.states += [
+                state for scout in self._search(self.speeds.tolist(), True) for state in scout.found
+            ]
+            return
+        lattice = self.lattice.tolist()
+        places = sorted({*range(0, LATTICE + 1, STRIDE), *self._places_of_note()})
+        sweep = Sweep(self.system, lattice, self._known)
+        scouts = self._search([lattice[place] for place in places], thorough=False)
+        for done, (place, scout) in enumerate(zip(places, scouts, strict=True)):
+            self.progress("Following simulated motions", done, len(places))
+            for state in scout.found:
+                sweep.add(place, state)
+        found.problems += sweep.problems
+        for trail in sweep.trails:
+            stretch = stretch_of_trail(trail, self._next_number(), course.low, course.high)
+            found.stretches.append(stretch)
+            rows = rows_of(trail, self.speeds.tolist(), course.span / LATTICE)
+            found.states += [replace(row, branch=stretch.branch) for row in rows]
+
+    def _places_of_note(self) -> Iterator[int]:
+        """Just past each end of a lasting motion, where another may take over for a short while only."""
+        for stretch in self.map.stretches:
+            if stretch.lasts:
+                below = int(np.searchsorted(self.lattice, stretch.states[0].speed)) - 1
+                above = int(np.searchsorted(self.lattice, stretch.states[-1].speed, side="right"))
+                yield from (place for place in (below, above) if 0 <= place <= LATTICE)
+
+    def _add_unrefined(self) -> None:
+        """Roots that harmonic balance could not refine stay on the map, unless a simulation says better."""
+        lasting: dict[float, list[State]] = {}
+        for state in self.map.states:
+            if state.lasts:
+                lasting.setdefault(state.speed, []).append(state)
+        for speed in self.speeds.tolist():
+            for root in self.unrefined[speed]:
+                note = "harmonic balance found no motion in lasting contact near this circle"
+                if root.stable and self.options.simulate:
+                    here = lasting.setdefault(speed, [])
+                    if not any(alike(root, state, 0.05, 0.25) for state in here):
+                        scout = Scout(self.system, speed, here)
+                        scout.follow(snapshot_of(self.system, root), root.whirl_frequency)
+                        here += scout.found
+                        self.map.states += scout.found
+                        self.map.problems += scout.problems
+                    if any(alike(root, state, 0.05, 0.25) for state in here):
+                        continue
+                    note = "stable as a circle, but left in simulation under the machine's loads"
+                    root = replace(root, stable=False, growth_rate=None)
+                self.map.states.append(replace(root, note=note))
+
+    def _unchecked(self) -> Iterator[str]:
+        if not self.options.simulate:
+            yield "Bouncing and irregular whirls were not looked for, because simulation was turned off."
+            open_speeds = [state.speed for state in self.map.states if state.is_backward and not state.lasts]
+            if open_speeds:
+                low, high = min(open_speeds) / TURN, max(open_speeds) / TURN
+                yield f"Between {low:.4g} and {high:.4g} Hz there are unstable whirls, near which one may bounce."
+        if passage_ratio(self.system) is None:
+            yield "The bearings' balls pass at different rates, so only simulation was used."
+        elif not balances_whirls(self.system) and self.atlas.problem.contacts:
+            yield "With ball passage a whirl has three frequencies, so whirls were found by simulation only."
+
+    def _problems(self) -> Iterator[str]:
+        if self.atlas.is_full:
+            yield "There are more branches than can be followed. Map a narrower range of speeds."
+        covered = {state.speed for state in self.map.states if state.lasts}
+        empty = [speed for speed in self.speeds.tolist() if speed not in covered]
+        if empty and self.options.simulate:
+            yield (
+                f"No lasting motion of any kind was found at {len(empty)} speeds between {empty[0] / TURN:.5g} and "
+                f"{empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
+            )

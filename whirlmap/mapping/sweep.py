@@ -1,0 +1,124 @@
+"""Motions that only simulation finds, followed over speed: sparsely in the middle, closely at their ends."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from rotormodel.motion import snapshot_of
+from rotormodel.state import State, alike
+from rotormodel.system import System
+from whirlmap.mapping.scout import Scout
+
+LATTICE = 300
+"""Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
+STRIDE = 10
+_BLENDED = (
+    "whirl_frequency",
+    "whirl_amplitude",
+    "synchronous_amplitude",
+    "peak_amplitude",
+    "normal_force",
+    "peak_force",
+    "contact_fraction",
+)
+
+
+@dataclass
+class Trail:
+    """One motion at places on the lattice. `beyond` holds what took over past its low and its high end."""
+
+    states: dict[int, State]
+    beyond: list[State | None]
+
+    def ordered(self) -> list[State]:
+        return [self.states[place] for place in sorted(self.states)]
+
+
+class Sweep:
+    def __init__(
+        self, system: System, lattice: Sequence[float], known: Callable[[float], list[State]]
+    ) -> None:
+        self.system, self.lattice, self.known = system, lattice, known
+        self.trails: list[Trail] = []
+        self.problems: list[str] = []
+
+    def add(self, place: int, state: State) -> None:
+        """Follow a motion both ways from where it was found, unless a trail has it already."""
+        for trail in self.trails:
+            if any(alike(state, other, 0.03, 0.12) for other in rows_of(trail, [state.speed], 0.0)):
+                return
+        trail = Trail({place: state}, [None, None])
+        for side, direction in enumerate((-1, 1)):
+            trail.beyond[side] = self._extend(trail, place, direction)
+        self._fill(trail)
+        self.trails.append(trail)
+
+    def _extend(self, trail: Trail, place: int, direction: int) -> State | None:
+        stride = STRIDE
+        while 0 <= place + direction <= LATTICE:
+            target = min(
+                max(place + direction * min(stride, STRIDE - (direction * place) % STRIDE), 0), LATTICE
+            )
+            state, continues = self._carry(trail.states[place], target)
+            if state is not None and continues:
+                trail.states[target] = state
+                place, stride = target, stride + 1 if stride < STRIDE else stride
+            elif abs(target - place) == 1:
+                return state
+            else:
+                stride = abs(target - place) // 2
+        return None
+
+    def _fill(self, trail: Trail) -> None:
+        """Halve the gaps across which a straight line would not do."""
+        gaps = list(pairwise(sorted(trail.states)))
+        while gaps:
+            low, high = gaps.pop()
+            if high - low > 2 and not alike(trail.states[low], trail.states[high], 0.04, 0.1):
+                state, continues = self._carry(trail.states[low], middle := (low + high) // 2)
+                if state is not None and continues:
+                    trail.states[middle] = state
+                    gaps += [(low, middle), (middle, high)]
+
+    def _carry(self, state: State, place: int) -> tuple[State | None, bool]:
+        """What the motion becomes at another speed, and whether that is still the same one."""
+        speed = self.lattice[place]
+        others = [row for trail in self.trails for row in rows_of(trail, [speed], 0.0)]
+        scout = Scout(self.system, speed, self.known(speed))
+        start = snapshot_of(self.system, state)
+        if state.unbounded:
+            # Go back to a size from which it may as well die out.
+            shrink = 10 * self.system.scales.length / abs(self.system.probe @ start.position).max()
+            start = replace(start, position=start.position * shrink, velocity=start.velocity * shrink)
+        ahead = scout.follow(start, state.whirl_frequency)
+        self.problems += scout.problems
+        if ahead is None or not scout.found or any(alike(ahead, other, 0.03, 0.12) for other in others):
+            return ahead, False
+        if ahead.kind == "rolling" == state.kind:
+            return ahead, True  # its frequency follows the speed, however far that moved
+        return ahead, alike(ahead, state, 0.15, 0.5)
+
+
+def rows_of(trail: Trail, speeds: Sequence[float], spacing: float) -> list[State]:
+    """The trail at these speeds. An end holds for less than `spacing` more, to where it was seen to be gone."""
+    states, rows = trail.ordered(), []
+    simulated = [state.speed for state in states]
+    for speed in speeds:
+        if (
+            not simulated[0] - 0.999 * spacing - 1e-9 * speed
+            <= speed
+            <= simulated[-1] + 0.999 * spacing + 1e-9 * speed
+        ):
+            continue
+        after = bisect_left(simulated, speed)
+        low, high = states[max(after - 1, 0)], states[min(after, len(states) - 1)]
+        nearest = min(low, high, key=lambda state: abs(state.speed - speed))
+        if abs(nearest.speed - speed) <= 1e-9 * speed:
+            rows.append(replace(nearest, speed=speed))
+            continue
+        share = 0.0 if low is high else (speed - low.speed) / (high.speed - low.speed)
+        values = {name: (getattr(low, name), getattr(high, name)) for name in _BLENDED}
+        blended = {name: a + share * (b - a) for name, (a, b) in values.items() if None not in (a, b)}
+        rows.append(replace(nearest, speed=speed, interpolated=True, **blended))
+    return rows
