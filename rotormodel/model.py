@@ -16,6 +16,7 @@ from rotormodel.schema.fields import Acceleration, Table
 from rotormodel.schema.force import CustomForce
 from rotormodel.schema.jeffcott import Jeffcott
 from rotormodel.schema.probe import Probe
+from rotormodel.schema.rating import Rating
 from rotormodel.schema.reduction import Demand, Reduction
 from rotormodel.schema.roller_bearing import RollerBearing
 from rotormodel.schema.rub import Rub
@@ -49,6 +50,7 @@ class Model(Table):
     ball_bearing: tuple[BallBearing, ...] = ()
     roller_bearing: tuple[RollerBearing, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
+    rating: tuple[Rating, ...] = ()
     speeds: Speeds | None = None
     reduction: Reduction = Field(default_factory=Reduction)
 

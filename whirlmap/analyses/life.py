@@ -14,7 +14,7 @@ from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.output.rows import hertz
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result, Row
-from whirlmap.sizing import life
+from rotormodel import bearing_life as life
 
 
 def _probability(value: object) -> float:

@@ -8,8 +8,7 @@ from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Sp
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result, Row
-from whirlmap.sizing import shaft
-from whirlmap.sizing.shaft import Criterion, greatest_normal, greatest_shear
+from rotormodel import shaft_strength as shaft
 
 Power = Annotated[float, quantity("a power", "W", "15 kW")]
 
@@ -56,20 +55,9 @@ class _Duty(Table):
         torque = self.power / self.speed if self.power and self.speed else self.torque or 0.0
         return self.load * self.arm if self.load and self.arm else self.moment or 0.0, torque
 
-    def criteria(self) -> list[Criterion]:
-        moment, torque = self.loads()
-        shocks = self.bending_shock * moment, self.torsion_shock * torque
-        candidates = (
-            ("torsion", torque / 2, self.allowable_shear),
-            ("bending", moment, self.allowable_bending),
-            ("combined shear", greatest_shear(moment, torque), self.allowable_shear),
-            ("combined bending", greatest_normal(moment, torque), self.allowable_bending),
-            ("fluctuating shear", greatest_shear(*shocks), self.allowable_shear),
-            ("fluctuating bending", greatest_normal(*shocks), self.allowable_bending),
-        )
-        return [
-            Criterion(name, load, allowable) for name, load, allowable in candidates if load and allowable
-        ]
+    def criteria(self) -> list[shaft.Criterion]:
+        shocks = self.bending_shock, self.torsion_shock
+        return shaft.criteria(*self.loads(), self.allowable_shear, self.allowable_bending, shocks)
 
 
 class ShaftSize(Result):

@@ -15,6 +15,22 @@ class Criterion(NamedTuple):
         return math.cbrt(self.moment / self.allowable / section_modulus(1.0, bore_ratio))
 
 
+def criteria(
+    moment: float, torque: float, shear: float | None, bending: float | None, shocks: tuple[float, float]
+) -> list[Criterion]:
+    """Those for which there is a load and an allowable stress. `shocks` multiply the moment and the torque."""
+    shocked = shocks[0] * moment, shocks[1] * torque
+    candidates = (
+        ("torsion", torque / 2, shear),
+        ("bending", moment, bending),
+        ("combined shear", greatest_shear(moment, torque), shear),
+        ("combined bending", greatest_normal(moment, torque), bending),
+        ("fluctuating shear", greatest_shear(*shocked), shear),
+        ("fluctuating bending", greatest_normal(*shocked), bending),
+    )
+    return [Criterion(name, load, allowable) for name, load, allowable in candidates if load and allowable]
+
+
 def section_modulus(diameter: float, bore_ratio: float) -> float:
     """Z = π d³ (1 − k⁴) / 32. In torsion it is twice that."""
     return math.pi * diameter**3 * (1 - bore_ratio**4) / 32

@@ -1,1 +1,0 @@
-"""Shaft strength and bearing life, from given loads or from those of a predicted motion."""
