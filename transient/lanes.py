@@ -26,7 +26,7 @@ def padded(count: int) -> int:
 
 
 def inlined(function: Function) -> Function:
-    """A subroutine built into its callers, because passing it a tuple of arrays would cost more than it does."""
+    """A subroutine built into its callers: passing it a tuple of arrays would cost more than its work."""
     compiler = numba.njit(
         no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **OPTIONS
     )

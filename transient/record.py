@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -69,7 +69,7 @@ _SAMPLED = [field.name for field in fields(Record) if field.name not in ("end", 
 
 def joined(records: Sequence[Record]) -> Record:
     """Records that follow one another as one. Each begins with the sample that ended the one before."""
-    arrays = {
+    arrays: dict[str, Any] = {
         name: np.concatenate([getattr(record, name)[bool(index) :] for index, record in enumerate(records)])
         for name in _SAMPLED
     }

@@ -73,8 +73,8 @@ def settle(
                 return _come_clear(system, clear.steady(run.now.angle), speed, run.time, tolerance)
         state = measure(system, record)
         records = [*records[-(planned // 2) :], record]
-        history.append(features(system, record, state))
-        if has_converged(np.array(history[-4:]), precision):
+        history.append(_features(system, record, state))
+        if _has_converged(np.array(history[-4:]), precision):
             regular = is_regular(system, joined(records[-2:]))
             return Settled(state, True, regular, run.time, record=record)
         if len(history) >= planned:
@@ -87,7 +87,19 @@ def settle(
                 return Settled(state, False, is_regular(system, later), run.time, drifting, later)
 
 
-def features(system: System, record: Record, state: State) -> Reals:
+def is_steady(system: System, record: Record) -> bool:
+    """Whether the two halves of a record show the same motion, as nearly as its regularity allows."""
+    if len(record.time) < 64:
+        return False
+    halves = record.part(slice(len(record.time) // 2)), record.last(0.5)
+    states = [measure(system, half) for half in halves]
+    early, late = (_features(system, half, state) for half, state in zip(halves, states, strict=True))
+    turns = abs(states[1].whirl_frequency or system.scales.lowest_frequency) * np.ptp(record.time) / TURN
+    scatter = 0.05 if states[1].kind == "bouncing" or not is_regular(system, record) else 2e-3
+    return bool(turns >= 6 and np.abs(late - early).max() < scatter)
+
+
+def _features(system: System, record: Record, state: State) -> Reals:
     """What must stop changing: the frequency, then amplitudes and force, each as a logarithm."""
     floor = 1e-2 * (state.peak_amplitude or 0.0) + 1e-6 * system.scales.length
     whirl, synchronous = state.whirl_amplitude or 0.0, state.synchronous_amplitude or 0.0
@@ -102,7 +114,7 @@ def features(system: System, record: Record, state: State) -> Reals:
     )
 
 
-def has_converged(history: Reals, precision: float) -> bool:
+def _has_converged(history: Reals, precision: float) -> bool:
     """Whether the changes still to come, taken as a geometric series, are within the precision."""
     if len(history) < 4:
         return False

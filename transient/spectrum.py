@@ -4,11 +4,11 @@ Everything uses the window sin⁴. Its side lobes fall quickly and smoothly, and
 line give its frequency and amplitude in closed form.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from rotormodel.arrays import TURN, Complexes, Reals
 
@@ -60,16 +60,11 @@ def line_along(signal: Complexes, phasor: Complexes) -> complex:
     return complex(np.vdot(phasor, signal * window(len(signal))))
 
 
-def spectrogram(
-    signal: Complexes, interval: float, length: int, highest: float, most_frames: int = 300
-) -> tuple[Reals, Reals, Reals]:
-    """Each frame's middle as a sample index, frequencies within ±highest, and frames x amplitudes."""
-    length = quick_length(min(length, len(signal)))
-    frequencies = TURN * np.fft.fftshift(np.fft.fftfreq(2 * length, interval))
-    kept = np.abs(frequencies) <= highest
-    frames = sliding_window_view(signal, length)
-    starts = np.unique(np.linspace(0, len(frames) - 1, most_frames).astype(int))
-    spectra = [
-        np.fft.fftshift(np.abs(np.fft.fft(frames[at] * window(length), 2 * length)))[kept] for at in starts
-    ]
-    return starts + 0.5 * (length - 1), frequencies[kept], np.array(spectra)
+def spectrogram(frames: Sequence[Complexes], interval: float, highest: float) -> tuple[Reals, Reals]:
+    """Frequencies within ±highest, half a bin apart, and a row of amplitudes for each frame."""
+    length = len(frames[0])
+    frequencies = TURN * np.fft.fftfreq(2 * length, interval)
+    kept = np.fft.fftshift(np.arange(2 * length))
+    kept = kept[np.abs(frequencies[kept]) <= highest]
+    spectra = [np.abs(np.fft.fft(frame * window(length), 2 * length)[kept]) for frame in frames]
+    return np.asarray(frequencies[kept]), np.array(spectra)

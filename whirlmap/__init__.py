@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from rotormodel.user_law import force_law
     from whirlmap.analyses.life import bearing_life
     from whirlmap.analyses.shaft import size_shaft
+    from whirlmap.analyses.simulation import Simulation, simulate
     from whirlmap.examples import example
     from whirlmap.result import Result
     from whirlmap.saved import load_result, save_model
@@ -21,6 +22,7 @@ _HOMES = {
     "ModelWarning": "rotormodel.errors",
     "OutputError": "rotormodel.errors",
     "Result": "whirlmap.result",
+    "Simulation": "whirlmap.analyses.simulation",
     "SolveError": "rotormodel.errors",
     "bearing_life": "whirlmap.analyses.life",
     "changed": "rotormodel.reading",
@@ -29,6 +31,7 @@ _HOMES = {
     "load_model": "rotormodel.reading",
     "load_result": "whirlmap.saved",
     "save_model": "whirlmap.saved",
+    "simulate": "whirlmap.analyses.simulation",
     "size_shaft": "whirlmap.analyses.shaft",
 }
 
@@ -38,6 +41,7 @@ __all__ = [
     "ModelWarning",
     "OutputError",
     "Result",
+    "Simulation",
     "SolveError",
     "bearing_life",
     "changed",
@@ -46,6 +50,7 @@ __all__ = [
     "load_model",
     "load_result",
     "save_model",
+    "simulate",
     "size_shaft",
 ]
 

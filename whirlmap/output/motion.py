@@ -1,0 +1,141 @@
+"""What `simulate` and `drop` share: their arguments, and a run's history as JSON, arrays and words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.contact import Contact
+from rotormodel.errors import InputError
+from rotormodel.system import System
+from rotormodel.units import Dimension
+from transient.history import History
+from transient.measure import measure, trimmed
+from transient.record import Record
+from transient.settle import is_steady
+from transient.spectrum import full_spectrum, spectral_lines
+from whirlmap.arguments import Quantity, read_quantity
+from whirlmap.output.rows import Row, hertz, per_hertz, state_row
+from whirlmap.output.tables import Column, Listing, readable
+
+Arrays = dict[str, np.ndarray]
+TIME = Dimension("a time", "s", "2 s")
+ORBIT_SAMPLES = 6000
+
+_KINDS = {
+    "clear": "runs clear",
+    "synchronous": "is in contact, without a whirl of its own",
+    "rolling": "rolls backward round the contact (dry whirl)",
+    "whip": "whirls backward, sliding (dry whip)",
+    "forward": "whirls forward",
+    "bouncing": "bounces",
+}
+
+
+def read_duration(name: str, value: Quantity) -> float:
+    seconds = read_quantity(name, value, TIME)
+    if not 1e-9 <= seconds <= 1e6:
+        raise InputError(f'{name}: expected a time above zero and below a million seconds, such as "2 s"')
+    return seconds
+
+
+def read_tolerance(tolerance: float) -> float:
+    if not 1e-13 <= tolerance <= 1e-3:
+        raise InputError(f"tolerance: expected a number from 1e-13 to 1e-3, not {tolerance!r}")
+    return tolerance
+
+
+def ending_of(system: System, history: History, steady_speed: bool) -> tuple[Row, Arrays]:
+    """The JSON keys and the arrays of a run. One that did not finish has no state and no lines."""
+    end = history.end()
+    data: Row = {"states": [], "lines": [], "settled": None, "status": end.status, "steps": end.steps}
+    data |= {"simulated_s": float(end.time[-1]), "measured_from_s": float(end.time[0])}
+    data["probes"] = list(system.probes)
+    data["elements"] = [
+        {
+            "name": element.name,
+            "is_contact": element.is_contact,
+            "clearance_m": element.clearance,
+            "centre_m": [element.offset.real, element.offset.imag]
+            if isinstance(element, Contact)
+            else [0, 0],
+        }
+        for element in system.elements
+    ]
+    shown = end.part(slice(-ORBIT_SAMPLES, None))
+    arrays = history.outline() | history.spectrogram()
+    arrays |= {f"end_{name}": getattr(shown, name) for name in ("time", "probes", "gaps", "peak_force")}
+    if end.problem:
+        return data | {"problems": [end.problem]}, arrays
+    state = measure(system, end)
+    if end.status == "done":
+        settled = is_steady(system, end) if steady_speed else None
+        state = replace(state, stable=settled or None, note="not settled" if settled is False else None)
+        data |= {"settled": settled, "lines": _lines(trimmed(end))}
+        arrays |= _spectrum(trimmed(end))
+    return data | {"states": [state_row(state, system)]}, arrays
+
+
+def _lines(record: Record) -> list[Row]:
+    frequencies, amplitudes = spectral_lines(record.probe, record.interval)
+    return [
+        {"frequency_hz": hertz(float(frequency)), "amplitude_m": float(amplitude)}
+        for frequency, amplitude in zip(frequencies, amplitudes, strict=True)
+        if amplitude > 1e-6 * amplitudes[0]
+    ]
+
+
+def _spectrum(record: Record) -> Arrays:
+    frequencies, amplitudes = full_spectrum(record.probe, record.interval)
+    step = -(-len(frequencies) // 40_000)
+    firsts = np.arange(0, len(frequencies), step)
+    return {
+        "spectrum_hz": frequencies[firsts] / TURN,
+        "spectrum_amplitude": np.maximum.reduceat(amplitudes, firsts).astype(np.float32),
+    }
+
+
+def history_rows(data: Mapping[str, Any], arrays: Arrays) -> Arrays:
+    """The outline of a run as named columns."""
+    columns = {"time_s": arrays["time"], "speed_hz": arrays["speed"] / TURN}
+    for index, name in enumerate(data["probes"]):
+        prefix, place = f"{name} " if index else "", arrays["probes"][:, index]
+        columns |= {f"{prefix}x_m": place.real, f"{prefix}y_m": place.imag}
+    for index, element in enumerate(data["elements"]):
+        prefix = f"{element['name']} " if len(data["elements"]) > 1 else ""
+        columns[f"{prefix}normal_force_n"] = arrays["normal_force"][:, index]
+        columns[f"{prefix}peak_force_n"] = arrays["peak_force"][:, index]
+    return columns
+
+
+def line_listing(lines: Sequence[Row], unit: str) -> Listing:
+    columns = [
+        Column("frequency_hz", f"Frequency\n{unit}", per_hertz(unit)),
+        Column("amplitude_m", "Amplitude\nµm", 1e6),
+    ]
+    strong = [line for line in lines[:8] if line["amplitude_m"] > 1e-4 * lines[0]["amplitude_m"]]
+    return Listing("Strongest lines (negative is backward)", columns, strong)
+
+
+def shown_frequency(hz: float, unit: str) -> str:
+    return f"{hz * per_hertz(unit):.5g} {'rpm' if per_hertz(unit) > 1 else 'Hz'}"
+
+
+def motion_sentence(row: Row, unit: str) -> str:
+    whirl = row["whirl_hz"]
+    if row["unbounded"]:
+        turning = "" if whirl is None else f", whirling at {shown_frequency(whirl, unit)}"
+        return f"The motion grows without bound{turning}; the run was stopped."
+    sentence = f"At the end the rotor {_KINDS[row['kind']]}"
+    if whirl is not None:
+        whirling = ", whirling" if row["kind"] in ("bouncing", "clear") else ""
+        sentence += f"{whirling} at {shown_frequency(whirl, unit)}"
+    sentence += f", and reaches {readable(row['peak_amplitude_m'], 1e6)} µm"
+    if row["peak_force_n"]:
+        forces = readable(row["normal_force_n"]), readable(row["peak_force_n"])
+        sentence += f". The contact force is {forces[0]} N on average and {forces[1]} N at its peak"
+    if not row["in_range"]:
+        sentence += ". The contact is pressed in deeper than its clearance, where its law no longer holds"
+    return sentence + "."
