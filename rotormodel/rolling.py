@@ -52,6 +52,7 @@ class RollingBearing(Element):
     play: float
     stiffness: float
     radial_stiffness: float
+    contact_cosine: float = 1.0
 
     @property
     def axisymmetric(self) -> bool:

@@ -6,7 +6,6 @@ holds across impacts.
 """
 
 import math
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,13 +14,13 @@ from rotormodel.arrays import TURN, Reals
 from rotormodel.errors import SolveError
 from rotormodel.state import Snapshot
 from rotormodel.system import System
-from transient.integrate import Run, natural_sample_rate
+from transient.integrate import Run
+from transient.newmark import sample_rate_of
 from transient.poincare import crossings, drive_ratios, passage_ratios, period_of, strobed, swing
 from transient.record import Record, joined
 from transient.starts import perturbed
 
 Label = Literal["stationary", "periodic", "quasi-periodic", "chaotic"]
-Runner = Callable[..., Run]
 
 DISTANCE = 1e-4
 """Between the twins, as a share of the orbit's swing."""
@@ -30,6 +29,10 @@ FEWEST_PERIODS, USUAL_PERIODS = 24, 200
 CLEAR_GROWTH = 6.0
 """Twins on a torus drift apart or together too, but never by as many powers of e."""
 MOST_SAMPLES = 200_000
+TURNING_IN = 0.2
+"""The share of the run in which the twin is still turning into the direction that grows fastest."""
+MERGED = 1e-6
+ATTEMPTS = 3
 
 
 class Character(NamedTuple):
@@ -60,91 +63,107 @@ def divergence(
     start: Snapshot,
     speed: float,
     *,
-    periods: float = USUAL_PERIODS,
     hasty: bool = False,
-    runner: Runner = Run,
-    tolerance: float = TOLERANCE,
+    runner: type[Run] = Run,
 ) -> Divergence:
-    """Follow the twins for this many periods of the forcing, and up to four times as long if in doubt."""
-    length, lowest, _ = system.scales
-    forcing = speed * max([float(system.is_driven), *passage_ratios(system)])
-    period = TURN / (min(forcing, lowest) or lowest)
-    rate = min(natural_sample_rate(system, speed), MOST_SAMPLES / (periods * period))
-    run = runner(system, start, speed, tolerance=tolerance)
-    first = _advanced(run, 2 * period, rate)
-    size = max(swing(first.probe), 1e-2 * float(np.abs(first.probe).max()), 1e-3 * length)
-    quickness = max(lowest, swing(first.probe_velocity) / size)
-    twin = runner(system, perturbed(system, run.now, 1e-3), speed, tolerance=tolerance, time=run.time)
-
-    def draw_back() -> float:
-        position, velocity = twin.now.position - run.now.position, twin.now.velocity - run.now.velocity
-        apart = math.hypot(np.linalg.norm(position), np.linalg.norm(velocity) / quickness) / (DISTANCE * size)
-        if apart < 1e-9:
-            twin.now = perturbed(system, run.now, 1e-3)
-            draw_back()
-        else:
-            twin.now = Snapshot(
-                run.now.position + position / apart, run.now.velocity + velocity / apart, run.now.angle
-            )
-        return math.log(max(apart, 1e-9))
-
-    draw_back()
-    records, times, growths, span = [], [0.0], [0.0], period / 4
-    while True:
-        records.append(_advanced(run, span, rate))
-        _advanced(twin, span, rate)
-        gain = draw_back()
-        times.append(times[-1] + span)
-        growths.append(growths[-1] + gain)
-        # Each stretch must keep the twins well above the integrator's error, and still close together.
-        span = (
-            max(span / 2, period / 64)
-            if abs(gain) > 2.5
-            else min(1.5 * span, 2 * period)
-            if abs(gain) < 1
-            else span
-        )
-        elapsed = times[-1] / period
-        if elapsed >= (FEWEST_PERIODS if hasty else periods):
-            gains = _gains(times, growths)
-            total, steady = gains.sum(), abs(np.sign(gains.reshape(2, -1).sum(axis=1)).sum()) == 2
-            certain = steady and abs(total) > 3 * CLEAR_GROWTH
-            if certain or elapsed >= periods * (4 if 0.3 * CLEAR_GROWTH < total < 2 * CLEAR_GROWTH else 1):
-                break
-    block = 0.8 * times[-1] / len(gains)
-    label, repeats = _label(system, speed, joined(records).last(0.5), float(total), bool(steady))
+    """Follow the twins for 200 periods of the forcing, and up to four times as long if in doubt."""
+    twins = _Twins(system, start, speed, runner)
+    for _ in range(ATTEMPTS):
+        records, times, growths = twins.follow(FEWEST_PERIODS if hasty else USUAL_PERIODS)
+        record, gains = joined(records), _gains(times, growths)
+        label, repeats = _label(system, speed, record.last(0.5), gains)
+        # Twins part as well while the motion is only leaving an unstable state, so that is waited out.
+        if label != "chaotic" or not _is_spreading(system, speed, record):
+            break
+    block = (1 - TURNING_IN) * times[-1] / len(gains)
     uncertainty = float(gains.std(ddof=1) / math.sqrt(len(gains)) / block)
-    return Divergence(
-        float(gains.mean() / block), uncertainty, label, repeats, np.array(times), np.array(growths)
-    )
+    return Divergence(float(gains.mean() / block), uncertainty, label, repeats, times, growths)
 
 
-def _advanced(run: Run, span: float, rate: float) -> Record:
-    record = run.advance(span, sample_rate=rate)
-    if record.status != "done":
-        reason = record.problem or "the motion grows without bound"
-        raise SolveError(f"no Lyapunov exponent at {run.speed / TURN:.5g} Hz: {reason}")
-    return record
+class _Twins:
+    def __init__(self, system: System, start: Snapshot, speed: float, runner: type[Run]) -> None:
+        length, lowest, _ = system.scales
+        forcing = speed * max([float(system.is_driven), *passage_ratios(system)])
+        self.period = TURN / (min(forcing, lowest) or lowest)
+        self.run, self.twin = (runner(system, start, speed, tolerance=TOLERANCE) for _ in range(2))
+        self.rate = min(sample_rate_of(self.run, speed), MOST_SAMPLES / (USUAL_PERIODS * self.period))
+        first = self._advance(self.run, 2 * self.period)
+        size = max(swing(first.probe), 1e-2 * float(np.abs(first.probe).max()), 1e-3 * length)
+        self.distance, self.quickness = DISTANCE * size, max(lowest, swing(first.probe_velocity) / size)
+        self.twin.now = self.run.now
+        self._draw_back()
+
+    def follow(self, fewest: float) -> tuple[list[Record], Reals, Reals]:
+        """The motion, and the growth by each time. It ends after `fewest` periods if the sign is certain."""
+        records, times, growths, span = [], [0.0], [0.0], self.period / 4
+        while True:
+            records.append(self._advance(self.run, span))
+            self._advance(self.twin, span)
+            gain = self._draw_back()
+            times.append(times[-1] + span)
+            growths.append(growths[-1] + gain)
+            # Each stretch must keep the twins well above the integrator's error, and still close together.
+            if abs(gain) > 2.5:
+                span = max(span / 2, self.period / 64)
+            elif abs(gain) < 1:
+                span = min(1.5 * span, 2 * self.period)
+            if times[-1] >= fewest * self.period:
+                gains = _gains(np.array(times), np.array(growths))
+                in_doubt = 0.3 * CLEAR_GROWTH < gains.sum() < 2 * CLEAR_GROWTH
+                certain = _is_steady(gains) and abs(gains.sum()) > 3 * CLEAR_GROWTH
+                if certain or times[-1] >= USUAL_PERIODS * self.period * (4 if in_doubt else 1):
+                    return records, np.array(times), np.array(growths)
+
+    def _advance(self, run: Run, span: float) -> Record:
+        record = run.advance(span, sample_rate=self.rate)
+        if record.status != "done":
+            reason = record.problem or "the motion grows without bound"
+            raise SolveError(f"no Lyapunov exponent at {run.speed / TURN:.5g} Hz: {reason}")
+        return record
+
+    def _draw_back(self) -> float:
+        """Put the twin at its usual distance, and return the logarithm of how much further it was."""
+        now, other = self.run.now, self.twin.now
+        grown = self._apart(other)
+        if grown < MERGED:
+            other = perturbed(self.run.system, now, 1e-3)
+        share = 1 / self._apart(other)
+        position, velocity = other.position - now.position, other.velocity - now.velocity
+        self.twin.now = Snapshot(now.position + share * position, now.velocity + share * velocity, now.angle)
+        return math.log(max(grown, MERGED))
+
+    def _apart(self, other: Snapshot) -> float:
+        position = np.linalg.norm(other.position - self.run.now.position)
+        velocity = np.linalg.norm(other.velocity - self.run.now.velocity)
+        return math.hypot(position, velocity / self.quickness) / self.distance
 
 
-def _gains(times: list[float], growths: list[float]) -> Reals:
-    """The growth in eight equal blocks. In the first fifth the twin is still finding its direction."""
-    return np.diff(np.interp(np.linspace(0.2, 1.0, 9) * times[-1], times, growths))
+def _gains(times: Reals, growths: Reals) -> Reals:
+    """The growth in eight equal blocks."""
+    return np.diff(np.interp(np.linspace(TURNING_IN, 1.0, 9) * times[-1], times, growths))
 
 
-def _label(
-    system: System, speed: float, record: Record, growth: float, steady: bool
-) -> tuple[Label, int | None]:
+def _is_steady(gains: Reals) -> bool:
+    """Whether both halves of the run have their share of the growth."""
+    return bool((gains.reshape(2, -1).sum(axis=1) * np.sign(gains.sum()) > 0.15 * abs(gains.sum())).all())
+
+
+def _is_spreading(system: System, speed: float, record: Record) -> bool:
+    drives, count = drive_ratios(system, speed), len(record.time) // 4
+    parts = [record.part(slice(count)), record.part(slice(-count, None))]
+    early, late = (strobed(part, drives[0]).position if drives else part.probe for part in parts)
+    return len(early) > 1 and len(late) > 1 and swing(late) > 5 * swing(early)
+
+
+def _label(system: System, speed: float, record: Record, gains: Reals) -> tuple[Label, int | None]:
     drives = drive_ratios(system, speed)
-    if swing(record.probe) <= 1e-7 * max(float(np.abs(record.probe).max()), 1e-3 * system.scales.length):
+    growth = float(gains.sum()) if _is_steady(gains) else 0.0
+    still = swing(record.probe) <= 1e-7 * max(float(np.abs(record.probe).max()), 1e-3 * system.scales.length)
+    # A motion that forgets its start has no frequency of its own, only those that force it.
+    forgets = growth < -CLEAR_GROWTH
+    if still or (forgets and not drives):
         return "stationary", None
     repeats = period_of(strobed(record, drives[0]) if drives else crossings(record), record)
-    if steady and growth < -CLEAR_GROWTH:
-        # A motion that forgets its start has no frequency of its own, only those that force it.
-        return ("stationary", None) if not drives else ("periodic", repeats) if len(drives) == 1 else _TORUS
-    if steady and growth > CLEAR_GROWTH:
+    if growth > CLEAR_GROWTH and not repeats:
         return "chaotic", None
-    return ("periodic", repeats) if repeats and len(drives) < 2 else _TORUS
-
-
-_TORUS: tuple[Label, None] = ("quasi-periodic", None)
+    return ("periodic", repeats) if len(drives) < 2 and (forgets or repeats) else ("quasi-periodic", None)

@@ -8,7 +8,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from rotormodel.arrays import TURN, Integers, Reals, to_pairs
 from rotormodel.compiled import kernel
@@ -89,7 +88,7 @@ class ImplicitRun(Run):
         progress: Progress | None = None,
     ) -> Record:
         if sample_rate is None:
-            rate = unstiff_sample_rate(self.system, max(self.speed, to or 0.0))
+            rate = sample_rate_of(self, max(self.speed, to or 0.0))
             sample_rate = min(rate, self.most_samples() / duration)
         return super().advance(duration, to=to, sample_rate=sample_rate, progress=progress)
 
@@ -140,8 +139,11 @@ class ImplicitRun(Run):
         return status, taken
 
 
-def unstiff_sample_rate(system: System, speed: float) -> float:
-    """As `natural_sample_rate`, but blind to the highest modes, which this integrator does not follow."""
+def sample_rate_of(run: Run, speed: float) -> float:
+    """The natural sample rate, but for an implicit run without the highest modes, which it does not follow."""
+    system = run.system
+    if not isinstance(run, ImplicitRun):
+        return natural_sample_rate(system, speed)
     rates = [system.scales.lowest_frequency, speed]
     for element in system.elements:
         rates.append(element.passage_ratio * speed)
@@ -160,8 +162,7 @@ def _scheme(system: System, interval: float) -> Scheme:
     gamma = 0.5 + alpha_f - alpha_m
     loads = [system.static_load, to_pairs(system.unbalance), to_pairs(1j * system.unbalance)]
     mass = system.matrices(0.0)[0]
-    own = [element.rows @ np.linalg.solve(mass, element.rows.T) for element in system.elements]
-    stiffnesses = np.repeat(laws.parameters[:, SYSTEM_STIFFNESS], np.diff(laws.starts))
+    owners = np.repeat(np.arange(len(system.elements)), np.diff(laws.starts))
     return Scheme(
         alpha_m,
         alpha_f,
@@ -169,9 +170,9 @@ def _scheme(system: System, interval: float) -> Scheme:
         gamma,
         np.column_stack([np.zeros((size, 2 * size)), *loads]),
         np.ascontiguousarray(system.rows),
-        np.ascontiguousarray(block_diag(np.zeros((0, 0)), *own)),
+        system.rows @ np.linalg.solve(mass, system.rows.T) * (owners[:, None] == owners),
         *laws,
-        force_scales=stiffnesses * system.scales.length,
+        force_scales=laws.parameters[owners, SYSTEM_STIFFNESS] * system.scales.length,
         steps=np.append(interval / 2.0 ** np.arange(START), 0.0),
         inverses=np.empty((START + 1, size, size)),
         responses=np.empty((START + 1, size, inputs)),
@@ -216,7 +217,7 @@ def _march(
     last: int,
     attempts: int,
 ) -> int:
-    """Step until sample `last` is due. `tallied` has each element's normal force and depth at the last step."""
+    """Step until sample `last` is due. `tallied` has each element's latest normal force and depth."""
     size, old, new, factored = states.shape[2], states[0], states[1], -1
     moment = np.zeros(MOMENT_SIZE)
     moment[SPIN_ACCELERATION], moment[TOUCH] = course.ramp, PARTIAL

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from rotormodel.model import Model
     from rotormodel.reading import changed, load_model
     from rotormodel.user_law import force_law
+    from whirlmap.analyses.bearings import bearing_data
+    from whirlmap.analyses.bifurcation import bifurcation
     from whirlmap.analyses.life import bearing_life
     from whirlmap.analyses.shaft import size_shaft
     from whirlmap.analyses.simulation import Simulation, simulate
@@ -24,6 +26,8 @@ _HOMES = {
     "Result": "whirlmap.result",
     "Simulation": "whirlmap.analyses.simulation",
     "SolveError": "rotormodel.errors",
+    "bearing_data": "whirlmap.analyses.bearings",
+    "bifurcation": "whirlmap.analyses.bifurcation",
     "bearing_life": "whirlmap.analyses.life",
     "changed": "rotormodel.reading",
     "example": "whirlmap.examples",
@@ -43,7 +47,9 @@ __all__ = [
     "Result",
     "Simulation",
     "SolveError",
+    "bearing_data",
     "bearing_life",
+    "bifurcation",
     "changed",
     "example",
     "force_law",

@@ -65,6 +65,7 @@ class BallBearing(RollingTable):
                 play=self.clearance,
                 stiffness=stiffness,
                 radial_stiffness=radial_stiffness(self.balls, stiffness, 1.5, self.clearance, load),
+                contact_cosine=cosine,
                 loss=self.contact_damping * cosine,
                 waves=tuple(Wave(w.amplitude, w.order, w.phase, w.race == "inner") for w in self.waviness),
             )

@@ -51,7 +51,7 @@ class Seal(Table):
     damping: Damping | None = Field(None, ge=0)
     fluid_mass: Mass | None = Field(None, ge=0)
     childs: Childs | None = None
-    swirl_ratio: Number = Field(0.45, ge=-1, le=1)
+    swirl_ratio: Number = Field(0.5, ge=-1, le=1)
     film_exponent: Number = Field(2.0, ge=0, le=5)
     swirl_exponent: Number = Field(0.5, ge=0, le=5)
 

@@ -6,18 +6,37 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.errors import InputError
+from rotormodel.disturbance import exponents
+from rotormodel.errors import InputError, SolveError
 from rotormodel.model import Model, assemble
 from rotormodel.motion import snapshot_of
+from rotormodel.rolling import seated
+from rotormodel.schema.reduction import Demand
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from rotormodel.units import SPEED, Dimension
+from rotormodel.user_law import UserForce
 from transient.history import History
-from transient.integrate import TOLERANCE, Run, natural_sample_rate
-from transient.starts import at_rest, kicked
+from transient.integrate import TOLERANCE, Run
+from transient.lyapunov import Divergence, divergence
+from transient.newmark import sample_rate_of
+from transient.record import Record
+from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import circular_whirls
 from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
+from whirlmap.output.bearings import bearing_rows, frequency_listing
+from whirlmap.output.diagnostics import (
+    Cut,
+    as_rows,
+    lyapunov_row,
+    lyapunov_sentence,
+    overloads,
+    read_integrator,
+    read_section,
+    section_columns,
+)
 from whirlmap.output.motion import (
+    Arrays,
     ending_of,
     history_rows,
     line_listing,
@@ -34,6 +53,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 VELOCITY = Dimension("a velocity", "m/s", "0.5 m/s")
+PHASE_SAMPLES = 30_000
 
 
 class Simulation(Result):
@@ -46,6 +66,14 @@ class Simulation(Result):
         """Up to about 20,000 samples of the run, as the columns of its CSV file."""
         return history_rows(self.data, self._arrays)
 
+    @property
+    def poincare(self) -> dict[str, np.ndarray]:
+        """The Poincaré section of the run's end, as the columns of its CSV file. A ramp has none."""
+        arrays, none = self._arrays, np.zeros(0)
+        return {"time_s": arrays.get("section_time", none)} | section_columns(
+            arrays.get("section_position", none), arrays.get("section_velocity", none)
+        )
+
     def summary(self, unit: str = "Hz") -> list[str]:
         data = self.data
         speeds = shown_frequency(data["speed_hz"], unit)
@@ -53,29 +81,33 @@ class Simulation(Result):
             speeds = f"from {speeds} to {shown_frequency(data['to_hz'], unit)}"
         at = "at " if data["to_hz"] is None else ""
         sentences = [f"Simulated {data['simulated_s']:.4g} s {at}{speeds}, starting {data['start']}."]
-        sentences += [motion_sentence(row, unit) for row in data["states"]]
-        if data["settled"] is False:
+        # Where a seal or bearing is out of its range, its own sentence says so.
+        spared = {"in_range": True} if data["out_of_range"] else {}
+        sentences += [motion_sentence(row | spared, unit) for row in data["states"]] + data["out_of_range"]
+        if data["label"] is not None:
+            sentences.append(lyapunov_sentence(data))
+        if data["settled"] is False and data["label"] != "chaotic":
             sentences.append(
                 "The motion had not settled, so these figures will still change: run for longer."
             )
         return sentences
 
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.diagnostics import diagnostic_figures
         from whirlmap.plots.simulation import simulation_figures
 
-        return simulation_figures(self.data, self._arrays, unit)
+        return simulation_figures(self.data, self._arrays, unit) | diagnostic_figures(self.data, self._arrays)
 
     def _listings(self, unit: str) -> list[Listing]:
         return [
             state_listing("End of the run", self.data["states"], unit),
             line_listing(self.data["lines"], unit),
+            frequency_listing(self.data["bearings"], unit),
         ]
 
     def _tables(self) -> dict[str, list[Row]]:
-        columns = self.history
-        samples = zip(*(column.tolist() for column in columns.values()), strict=True)
-        history = [dict(zip(columns, sample, strict=True)) for sample in samples]
-        return {"states": self.data["states"], "lines": self.data["lines"], "history": history}
+        sampled = {"history": as_rows(self.history), "poincare": as_rows(self.poincare)}
+        return {name: self.data[name] for name in ("states", "lines", "bearings")} | sampled
 
 
 def simulate(
@@ -87,22 +119,39 @@ def simulate(
     to: str | None = None,
     kick: Quantity | None = None,
     tolerance: float = TOLERANCE,
+    integrator: str = "explicit",
+    section: str | None = None,
+    lyapunov: bool = False,
     progress: Progress = no_progress,
 ) -> Simulation:
     """Integrate in time, from rest or from the circular whirl whose frequency is nearest `start_on`.
 
     `kick` adds a velocity along x at the first contact, and `to` ramps the speed evenly over the run.
+    `section` chooses the Poincaré map, and `lyapunov` runs on to find the largest exponent and a label.
     """
     first, seconds = read_speed("speed", speed), read_duration("duration", duration)
     last = first if to is None else read_speed("to", to)
-    system = assemble(model)
-    start, story = _start(system, first, start_on, kick)
-    run = Run(system, start, first, tolerance=read_tolerance(tolerance))
-    history = _history(system, seconds, first, last)
+    if last != first and (lyapunov or section):
+        raise InputError("to: a Lyapunov exponent or a Poincaré map needs a steady speed; leave one out")
+    system = assemble(model, Demand(speed=max(first, last)))
+    runner, cut = read_integrator(integrator), read_section(system, section)
+    start, story = _start(system, first, last, start_on, kick, runner)
+    run = runner(system, start, first, tolerance=read_tolerance(tolerance))
+    history = _history(run, seconds, first, last)
     history.follow(
         run, seconds, last, lambda time: progress("Simulating, ms", int(1e3 * time), math.ceil(1e3 * seconds))
     )
     data, arrays = ending_of(system, history, steady_speed=last == first)
+    found: Divergence | None = None
+    if data["status"] == "done" and last == first:
+        arrays |= _phase_arrays(history.end(), cut)
+        if lyapunov:
+            progress("Lyapunov exponent", 0, 1)
+            try:
+                found = divergence(system, run.now, first, runner=runner)
+                arrays |= {"lyapunov_time": found.time, "lyapunov_growth": found.growth}
+            except SolveError as error:
+                data["problems"] = [str(error)]
     return Simulation._of(
         model,
         arrays,
@@ -111,14 +160,39 @@ def simulate(
         duration_s=seconds,
         start=story,
         tolerances={"integration": tolerance},
+        integrator=integrator,
+        section=cut.name if last == first else None,
+        bearings=bearing_rows(system, last),
+        out_of_range=overloads(system, arrays["depth"]),
+        **lyapunov_row(found),
         **data,
     )
 
 
-def _start(system: System, speed: float, start_on: str | None, kick: Quantity | None) -> tuple[Snapshot, str]:
+def _phase_arrays(end: Record, cut: Cut) -> Arrays:
+    points, shown = cut.of(end), end.part(slice(-PHASE_SAMPLES, None))
+    arrays = {"phase_position": shown.probe.copy(), "phase_velocity": shown.probe_velocity.copy()}
+    return arrays | {f"section_{name}": values[-PHASE_SAMPLES:] for name, values in points._asdict().items()}
+
+
+def _is_poised(system: System, speed: float) -> bool:
+    """Whether a rotor at rest may be on an unstable equilibrium that nothing would ever push it off."""
+    if system.is_driven:
+        return False
+    rates = exponents(system.matrices(speed))
+    return bool(rates.real.max() > 1e-9 * np.abs(rates).max()) or any(
+        isinstance(element, UserForce) for element in system.elements
+    )
+
+
+def _start(
+    system: System, speed: float, last: float, start_on: str | None, kick: Quantity | None, runner: type[Run]
+) -> tuple[Snapshot, str]:
     velocity = None if kick is None else read_quantity("kick", kick, VELOCITY)
     if start_on is None:
-        start, story = at_rest(system, speed), "from rest"
+        start, story = at_rest(system, speed, runner), "from rest"
+        if velocity is None and _is_poised(system, max(speed, last)):
+            start, story = perturbed(system, start, 1e-3), "from rest with a slight disturbance"
     else:
         wanted = read_quantity("start-on", start_on, SPEED)
         whirls = [whirl for whirl in circular_whirls(system, speed) if whirl.motion is not None]
@@ -128,7 +202,7 @@ def _start(system: System, speed: float, start_on: str | None, kick: Quantity | 
                 "`whirlmap roots` shows where there are some, or start with a kick"
             )
         nearest = min(whirls, key=lambda whirl: abs((whirl.whirl_frequency or 0.0) - wanted))
-        start = snapshot_of(system, nearest)
+        start = seated(system, snapshot_of(system, nearest), speed)
         story = f"on the circular whirl at {(nearest.whirl_frequency or 0.0) / TURN:.5g} Hz"
     if velocity is None:
         return start, story
@@ -136,9 +210,9 @@ def _start(system: System, speed: float, start_on: str | None, kick: Quantity | 
     return kicked(system, start, complex(velocity), contact), f"{story} with a kick of {velocity:.4g} m/s"
 
 
-def _history(system: System, duration: float, first: float, last: float) -> History:
+def _history(run: Run, duration: float, first: float, last: float) -> History:
     """The end of a steady run is its last third. That of a ramp is short enough to have one speed."""
-    lowest, top = system.scales.lowest_frequency, max(first, last)
+    lowest, top = run.system.scales.lowest_frequency, max(first, last)
     period, tail, frame = TURN / lowest, duration / 3, duration / 8
     if last != first:
         ramp = abs(last - first) / duration
@@ -146,5 +220,5 @@ def _history(system: System, duration: float, first: float, last: float) -> Hist
         # In this time a line that follows the speed moves by about its own width.
         frame = min(frame, max(2 * math.sqrt(TURN / ramp), 8 * period))
     return History(
-        duration, natural_sample_rate(system, top), tail, min(frame, 60 * period), max(1.5 * top, 5 * lowest)
+        duration, sample_rate_of(run, top), tail, min(frame, 60 * period), max(1.5 * top, 5 * lowest)
     )

@@ -1,5 +1,7 @@
 """Time simulation."""
 
+import sys
+from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -19,6 +21,20 @@ from whirlmap.cli.common import (
 
 commands = typer.Typer()
 
+
+class Integrator(StrEnum):
+    EXPLICIT = "explicit"
+    IMPLICIT = "implicit"
+
+
+class Section(StrEnum):
+    SPIN = "spin"
+    PASSAGE = "passage"
+    ORBIT = "orbit"
+
+
+IntegratorOption = Annotated[Integrator, typer.Option(help="The implicit one is for stiff, unreduced models.")]
+SectionOption = Annotated[Section | None, typer.Option(help="When the Poincaré map takes its points.")]
 ToleranceOption = Annotated[float, typer.Option(help="The relative error allowed in one step.")]
 
 
@@ -34,7 +50,26 @@ def simulate(
     kick: Annotated[
         str | None, typer.Option(metavar="V", help='Add a velocity along x at the start: "0.5 m/s".')
     ] = None,
-    tolerance: ToleranceOption = 1e-6,
+    tolerance: 
+class Integrator(StrEnum):
+    EXPLICIT = "explicit"
+    IMPLICIT = "implicit"
+
+
+class Section(StrEnum):
+    SPIN = "spin"
+    PASSAGE = "passage"
+    ORBIT = "orbit"
+
+
+IntegratorOption = Annotated[Integrator, typer.Option(help="The implicit one is for stiff, unreduced models.")]
+SectionOption = Annotated[Section | None, typer.Option(help="When the Poincaré map takes its points.")]
+ToleranceOption = 1e-6,
+    integrator: IntegratorOption = Integrator.EXPLICIT,
+    section: SectionOption = None,
+    lyapunov: Annotated[
+        bool, typer.Option("--lyapunov", help="Run on, to tell periodic, quasi-periodic and chaotic apart.")
+    ] = False,
     assignments: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
@@ -53,6 +88,49 @@ def simulate(
             to=to,
             kick=kick,
             tolerance=tolerance,
+            integrator=integrator.value,
+            section=section and section.value,
+            lyapunov=lyapunov,
             progress=progress,
         )
+    _warn(result.data["out_of_range"], as_json)
     deliver(result, as_json, out, unit, default_folder(model))
+
+
+@commands.command()
+def bifurcation(
+    model: ModelArgument,
+    section: SectionOption = None,
+    down: Annotated[bool, typer.Option("--down", help="Step from the highest speed to the lowest.")] = False,
+    cycles: Annotated[int, typer.Option(metavar="N", help="Periods to wait at each speed.")] = 200,
+    points: Annotated[int, typer.Option(metavar="N", help="Poincaré points to take at each speed.")] = 60,
+    lyapunov: Annotated[bool, typer.Option(help="Label each speed by its Lyapunov exponent.")] = True,
+    integrator: IntegratorOption = Integrator.EXPLICIT,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    unit: UnitOption = Unit.HZ,
+) -> None:
+    """Poincaré points over the speed range, by simulation."""
+    from whirlmap.analyses.bifurcation import bifurcation
+
+    machine = read_model(model, assignments)
+    with progress_bars() as progress:
+        result = bifurcation(
+            machine,
+            section=section and section.value,
+            down=down,
+            cycles=cycles,
+            points=points,
+            lyapunov=lyapunov,
+            integrator=integrator.value,
+            progress=progress,
+        )
+    _warn(result.data["out_of_range"], as_json)
+    deliver(result, as_json, out, unit, default_folder(model))
+
+
+def _warn(sentences: list[str], as_json: bool) -> None:
+    """A person reads these in the summary, which a script does not get."""
+    for sentence in sentences if as_json else []:
+        print(sentence, file=sys.stderr)

@@ -9,12 +9,19 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from rotormodel.arrays import TURN
+from whirlmap.output.bearings import FREQUENCIES
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, plain, unit_scale
 
 Data = Mapping[str, Any]
 Arrays = Mapping[str, np.ndarray]
 BLUE, RED = COLOURS["synchronous"], COLOURS["whip"]
 PALETTE = (BLUE, RED, COLOURS["forward"], COLOURS["rolling"], COLOURS["bouncing"], COLOURS["clear"])
+BEARING_MARKS = {
+    "cage": PALETTE[3],
+    "outer_race": RED,
+    "inner_race": PALETTE[2],
+    "element_defect": PALETTE[4],
+}
 
 
 def simulation_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
@@ -120,16 +127,27 @@ def spectrum_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
     scale, name = unit_scale(unit)
     figure = new_figure(f"{data['name']}: full spectrum at the end")
     axes = new_axes(figure, f"Frequency, {name} (negative is backward)", "Amplitude, µm")
-    top, spin = data["lines"][0]["amplitude_m"], data["states"][0]["speed_hz"]
-    strong = [line for line in data["lines"][:5] if line["amplitude_m"] > 3e-4 * top]
-    frequencies = arrays["spectrum_hz"]
+    frequencies, spin = arrays["spectrum_hz"], data["states"][0]["speed_hz"]
+    # The sag is a line at zero, and may be so large that no vibration would show beside it.
+    still = 0.5 / (data["simulated_s"] - data["measured_from_s"])
+    moving = [line for line in data["lines"] if abs(line["frequency_hz"]) > still] or data["lines"]
+    top = moving[0]["amplitude_m"]
+    strong = [line for line in moving[:5] if line["amplitude_m"] > 3e-4 * top]
+    marks = [(key, row[f"{key}_hz"]) for row in data.get("bearings", []) for key in BEARING_MARKS]
     reach = 1.3 * max(
-        spin, 20 * (frequencies[1] - frequencies[0]), *(abs(line["frequency_hz"]) for line in strong)
+        spin,
+        20 * (frequencies[1] - frequencies[0]),
+        *(abs(line["frequency_hz"]) for line in strong),
+        *(at for _, at in marks),
     )
     kept = np.abs(frequencies) <= reach
     amplitudes = np.maximum(arrays["spectrum_amplitude"][kept], 1e-7 * top)
     axes.semilogy(scale * frequencies[kept], 1e6 * amplitudes, color=BLUE, linewidth=0.9)
     axes.axvline(scale * spin, color=GUIDE, linestyle=":", label="spin")
+    for key, at in dict.fromkeys(marks):
+        for side in (-scale, scale):
+            style = {"color": BEARING_MARKS[key], "linestyle": "--", "linewidth": 0.8, "zorder": 1}
+            axes.axvline(side * at, 0, 1, label=FREQUENCIES[key], **style)
     labelled: list[float] = []
     for line in strong:
         frequency = line["frequency_hz"]
@@ -140,7 +158,7 @@ def spectrum_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
                 f"{place[0]:.5g}", place, (0, 4), textcoords="offset points", ha="center", fontsize=9
             )
     axes.set(xlim=(-scale * reach, scale * reach), ylim=(1e6 * 1e-5 * top, 1e6 * 3 * top))
-    add_legend(figure)
+    add_legend(figure, 5)
     return figure
 
 

@@ -1,0 +1,125 @@
+"""What the rolling bearings and seals of a model amount to, without solving any motion."""
+
+from dataclasses import replace
+
+from rotormodel.childs import short_seal
+from rotormodel.errors import InputError
+from rotormodel.model import Model, assemble
+from rotormodel.rolling import Balls, Rollers, RollingBearing
+from rotormodel.seal import Flow, FluidSeal
+from rotormodel.system import System
+from rotormodel.units import Dimension
+from whirlmap.arguments import Quantity, read_quantity, read_speed
+from whirlmap.output.bearings import bearing_rows, frequency_listing
+from whirlmap.output.rows import hertz
+from whirlmap.output.tables import Column, Listing
+from whirlmap.result import Result, Row
+
+FORCE = Dimension("a force", "N", "2 kN")
+
+
+class BearingData(Result):
+    """Frequencies, stiffness and load sharing of each rolling bearing, and each seal's coefficients."""
+
+    _command = "bearings"
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        sentences = [
+            f"{row['name']} is loaded beyond its static rating, where Hertz's law no longer holds."
+            for row in self.data["bearings"]
+            if row["in_range"] is False
+        ]
+        if self.data["seals"] and self.data["speed_hz"] is None:
+            sentences.append("The seals' coefficients are those at rest: give a speed for others.")
+        if any(row["axial_velocity_m_per_s"] for row in self.data["seals"]):
+            sentences.append(
+                "Childs' formulas can understate a seal's damping, and with it the cross-coupling that "
+                "drives a whirl: by 40 % for the short water seal of Kanki and Kawakami."
+            )
+        return sentences
+
+    def _listings(self, unit: str) -> list[Listing]:
+        contact = [
+            Column("name", "Bearing"),
+            Column("contact_stiffness_si", "Contact stiffness\nGN/m^n", 1e-9),
+            Column("contact_exponent", "n"),
+            Column("typical_stiffness_n_per_m", "Typical stiffness\nMN/m", 1e-6),
+        ]
+        if self.data["load_n"] is not None:
+            contact += [
+                Column("deflection_m", "Deflection\nµm", 1e6),
+                Column("heaviest_load_n", "Heaviest load\nN"),
+                Column("stribeck_ratio", "Stribeck's\nratio"),
+            ]
+        film = [
+            Column("name", "Seal"),
+            Column("stiffness_n_per_m", "K0\nMN/m", 1e-6),
+            Column("damping_n_s_per_m", "D0\nkN·s/m", 1e-3),
+            Column("fluid_mass_kg", "mf\nkg"),
+            Column("direct_stiffness_n_per_m", "Direct stiffness\nMN/m", 1e-6),
+            Column("cross_stiffness_n_per_m", "Cross stiffness\nMN/m", 1e-6),
+            Column("axial_velocity_m_per_s", "Axial velocity\nm/s"),
+        ]
+        return [
+            frequency_listing(self.data["bearings"], unit),
+            Listing("Contacts", contact, self.data["bearings"]),
+            Listing("Centred seals", film, self.data["seals"]),
+        ]
+
+    def _tables(self) -> dict[str, list[Row]]:
+        return {"bearings": self.data["bearings"], "seals": self.data["seals"]}
+
+
+def bearing_data(model: Model, speed: str | None = None, load: Quantity | None = None) -> BearingData:
+    """With `speed` the frequencies come in Hz too, and with a radial `load` its share on one element."""
+    spin = None if speed is None else read_speed("speed", speed)
+    force = None if load is None else read_quantity("load", load, FORCE)
+    if force is not None and force <= 0:
+        raise InputError('load: expected a radial force above zero, such as "2 kN"')
+    if not (model.ball_bearing or model.roller_bearing or model.seal):
+        raise InputError(f"{model.name}: there is no [[ball_bearing]], [[roller_bearing]] or [[seal]]")
+    system = assemble(model)
+    rolling = [index for index, element in enumerate(system.elements) if isinstance(element, RollingBearing)]
+    rows = zip(bearing_rows(system, spin), rolling, strict=True)
+    return BearingData._of(
+        model,
+        speed_hz=hertz(spin),
+        load_n=force,
+        bearings=[row | _contact_row(system, index, force) for row, index in rows],
+        seals=[
+            _seal_row(element, spin or 0.0) for element in system.elements if isinstance(element, FluidSeal)
+        ],
+    )
+
+
+def _contact_row(system: System, index: int, load: float | None) -> Row:
+    bearing = system.elements[index]
+    assert isinstance(bearing, Balls | Rollers)
+    row: Row = {
+        "contact_stiffness_si": bearing.stiffness / bearing.contact_cosine**2.5,
+        "contact_exponent": 1.5 if isinstance(bearing, Balls) else bearing.exponents[0],
+        "typical_stiffness_n_per_m": bearing.typical_stiffness,
+    }
+    values: list[float | None] = [None] * 4
+    if load is not None:
+        from rotormodel.load_zone import load_zone
+
+        smooth = replace(bearing, waves=()) if isinstance(bearing, Balls) else bearing
+        zone = load_zone(replace(system, elements=(smooth,)), 0, load)
+        values = [*zone, zone.deflection - bearing.play <= bearing.clearance]
+    return row | dict(
+        zip(("deflection_m", "heaviest_load_n", "stribeck_ratio", "in_range"), values, strict=True)
+    )
+
+
+def _seal_row(seal: FluidSeal, speed: float) -> Row:
+    film, matrix = seal.film(speed), seal.centred(speed)[2]
+    return {
+        "name": seal.name,
+        "stiffness_n_per_m": film.stiffness,
+        "damping_n_s_per_m": film.damping,
+        "fluid_mass_kg": film.mass,
+        "direct_stiffness_n_per_m": matrix[0, 0],
+        "cross_stiffness_n_per_m": matrix[0, 1],
+        "axial_velocity_m_per_s": short_seal(speed, *seal.fluid)[3] if isinstance(seal.fluid, Flow) else None,
+    }

@@ -1,0 +1,50 @@
+"""The frequencies of rolling bearings as JSON rows, and as a table for people."""
+
+from collections.abc import Sequence
+
+from rotormodel.rolling import RollingBearing
+from rotormodel.system import System
+from whirlmap.output.rows import Row, hertz, per_hertz
+from whirlmap.output.tables import Column, Listing
+
+FREQUENCIES = {
+    "cage": "cage",
+    "outer_race": "passage, outer race",
+    "inner_race": "passage, inner race",
+    "element_spin": "element spin",
+    "element_defect": "element defect",
+}
+
+
+def bearing_rows(system: System, speed: float | None) -> list[Row]:
+    """One row for each rolling bearing: its frequencies as multiples of the spin, and in Hz."""
+    return [
+        {"name": element.name, "count": element.count}
+        | {f"{key}_order": order for key, order in element.orders._asdict().items()}
+        | {
+            f"{key}_hz": None if speed is None else hertz(order * speed)
+            for key, order in element.orders._asdict().items()
+        }
+        for element in system.elements
+        if isinstance(element, RollingBearing)
+    ]
+
+
+def frequency_listing(rows: Sequence[Row], unit: str) -> Listing:
+    columns = [
+        Column("name", "Bearing"),
+        Column("frequency", "Frequency"),
+        Column("order", "For each\nturn"),
+        Column("hz", unit, per_hertz(unit)),
+    ]
+    lines = [
+        {
+            "name": row["name"],
+            "frequency": words,
+            "order": f"{row[f'{key}_order']:.4f}",
+            "hz": row[f"{key}_hz"],
+        }
+        for row in rows
+        for key, words in FREQUENCIES.items()
+    ]
+    return Listing("Bearing frequencies", columns, lines)
