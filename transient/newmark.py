@@ -140,7 +140,7 @@ class ImplicitRun(Run):
 
 
 def sample_rate_of(run: Run, speed: float) -> float:
-    """The natural sample rate, but for an implicit run without the highest modes, which it does not follow."""
+    """The natural sample rate, but an implicit run's ignores the highest modes, which it damps."""
     system = run.system
     if not isinstance(run, ImplicitRun):
         return natural_sample_rate(system, speed)

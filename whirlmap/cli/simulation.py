@@ -33,7 +33,9 @@ class Section(StrEnum):
     ORBIT = "orbit"
 
 
-IntegratorOption = Annotated[Integrator, typer.Option(help="The implicit one is for stiff, unreduced models.")]
+IntegratorOption = Annotated[
+    Integrator, typer.Option(help="The implicit one is for stiff, unreduced models.")
+]
 SectionOption = Annotated[Section | None, typer.Option(help="When the Poincaré map takes its points.")]
 ToleranceOption = Annotated[float, typer.Option(help="The relative error allowed in one step.")]
 
@@ -50,21 +52,7 @@ def simulate(
     kick: Annotated[
         str | None, typer.Option(metavar="V", help='Add a velocity along x at the start: "0.5 m/s".')
     ] = None,
-    tolerance: 
-class Integrator(StrEnum):
-    EXPLICIT = "explicit"
-    IMPLICIT = "implicit"
-
-
-class Section(StrEnum):
-    SPIN = "spin"
-    PASSAGE = "passage"
-    ORBIT = "orbit"
-
-
-IntegratorOption = Annotated[Integrator, typer.Option(help="The implicit one is for stiff, unreduced models.")]
-SectionOption = Annotated[Section | None, typer.Option(help="When the Poincaré map takes its points.")]
-ToleranceOption = 1e-6,
+    tolerance: ToleranceOption = 1e-6,
     integrator: IntegratorOption = Integrator.EXPLICIT,
     section: SectionOption = None,
     lyapunov: Annotated[
