@@ -9,6 +9,7 @@ import numpy as np
 
 from hbm.continuation import Course, Step, Stop, follow
 from hbm.measure import is_valid, peak_amplitude
+from hbm.newton import refine
 from hbm.point import Point, Stability
 from hbm.problem import Problem
 from hbm.segment import Segment
@@ -48,13 +49,16 @@ class Branch:
                         found.append(start)
                 elif speed == end.speed:
                     found.append(end)
-                elif segment is None or (point := segment.at_speed(speed)) is None:
+                elif segment is None or (point := self._accurate(segment.at_speed(speed))) is None:
                     failed.append(speed)
                 elif is_valid(self.problem, point):
                     found.append(point)
         if self.stops[1] is Stop.CLOSED and len(found) > 1 and found[-1] is self.steps[-1][0]:
             found.pop()
         return found, failed
+
+    def _accurate(self, point: Point | None) -> Point | None:
+        return None if point is None else refine(self.problem, point)
 
     def summit(self) -> Point | None:
         """The point of the largest amplitude, unless that is at an end or a corner."""

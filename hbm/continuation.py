@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.measure import Limit, is_valid, margins
+from hbm.measure import Limit, is_valid, margins, may_lock
 from hbm.newton import asynchronous_share, coarsen, correct, refine, weights
 from hbm.point import Guess, Point, Regimes, carried
 from hbm.problem import Problem
@@ -79,7 +79,11 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
             return Stop.RANGE
         stepped = _step(problem, point, length, course)
         if isinstance(stepped, Stop):
-            return stepped
+            if (landed := _hop(problem, point, course)) is None:
+                return stepped
+            yield (point := landed), None
+            length = course.step / 4
+            continue
         ahead, length = stepped
         ahead, limit = _cut_short(problem, point, ahead, course)
         if limit is None and _passes_through_parent(point, ahead):
@@ -141,6 +145,21 @@ def _step(problem: Problem, point: Point, length: float, course: Course) -> tupl
                 reason = Stop.LINES
         length /= 3
     return reason
+
+
+def _hop(problem: Problem, point: Point, course: Course) -> Point | None:
+    """Past a small ratio of whirl to spin, where lines of nearly one frequency defeat the series."""
+    if not may_lock(point, 0.03):
+        return None
+    lines, sense = problem.lines(point.lines.family, point.regimes), math.copysign(1, point.tangent[-1])
+    for gap in (0.002, 0.006, 0.015):
+        unknowns = carried(point.unknowns, point.lines, lines).copy()
+        unknowns[-1] += sense * gap * course.span
+        landed = correct(problem, Guess(lines, point.regimes, unknowns), iterations=15)
+        landed = landed and refine(problem, landed)
+        if landed is not None and course.low < landed.speed < course.high and is_valid(problem, landed):
+            return replace(landed, tangent=sense * landed.tangent)
+    return None
 
 
 def _cut_short(problem: Problem, point: Point, ahead: Point, course: Course) -> tuple[Point, Limit | None]:

@@ -67,6 +67,14 @@ def whirl_frequency(point: Point) -> float | None:
     return None if line is None else float(point.frequencies[line])
 
 
+def may_lock(point: Point, within: float) -> bool:
+    """Whether a whirl with two free angles is this near to a small ratio of Ψ to Ω."""
+    if not (point.lines.family.whirls and all(point.lines.family.spans) and point.speed):
+        return False
+    ratio = point.whirl / point.speed
+    return abs(ratio) < 4.1 and any(abs(ratio * parts - round(ratio * parts)) < within for parts in (1, 2, 3))
+
+
 def state_of(problem: Problem, point: Point, branch: int | None = None) -> State:
     growth = stability(problem, point).growth
     line, synchronous, frequencies = whirl_line(point), point.lines.synchronous, point.frequencies
@@ -117,8 +125,6 @@ def _note(problem: Problem, point: Point, touching: list[int]) -> str | None:
         notes.append("touches " + " and ".join(problem.system.elements[index].name for index in touching))
     if family.periods != (1, 1):
         notes.append("subharmonic")
-    if family.whirls and all(family.spans) and point.speed:
-        ratio = point.whirl / point.speed
-        if any(abs(ratio * parts - round(ratio * parts)) < 0.003 and abs(ratio) < 3.1 for parts in (1, 2, 3)):
-            notes.append("near a whole ratio to the spin, where the whirl may lock to it")
+    if may_lock(point, 0.003):
+        notes.append("near a small ratio to the spin, where the whirl may lock to it")
     return "; ".join(notes) or None

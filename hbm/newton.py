@@ -120,10 +120,9 @@ def on_lines(problem: Problem, point: Point, lines: LineSet, on_branch: bool) ->
     return correct(problem, guess, carried(point.tangent, point.lines, lines) * scale**2)
 
 
-def solve(problem: Problem, guess: Guess) -> Point | None:
-    """A solution at the guess's speed, from a start that may know nothing of unbalance or gravity."""
-    point = correct(problem, guess, iterations=12) or _load_gradually(problem, guess)
-    return None if point is None else refine(problem, point)
+def solve(problem: Problem, guess: Guess, patient: bool = True) -> Point | None:
+    """A solution on the guess's lines, from a start that may know nothing of unbalance or gravity."""
+    return correct(problem, guess, iterations=12) or (_load_gradually(problem, guess) if patient else None)
 
 
 def _load_gradually(problem: Problem, guess: Guess) -> Point | None:

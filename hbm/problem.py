@@ -53,10 +53,12 @@ class Problem:
         local = self.elements.parameters[:, SYSTEM_STIFFNESS]
         self.force = self.length * float(local.min()) if local.size else 1.0
 
+        # A spring goes from each law to the linear part wherever that would lack a receptance: under a free
+        # rotor, and at a seal, whose machine is singular at the onset of whirl.
         springs = np.array([element.typical_stiffness for element in system.elements])
         held = np.linalg.svd(system.matrices(0.0)[2] + system.supporting_stiffness, compute_uv=False)
-        if held[-1] < 1e-11 * held[0] or not held[0]:
-            springs = np.where(springs > 0, springs, local)  # a free rotor has no static receptance
+        lent = [held[-1] <= 1e-11 * held[0] or not element.is_contact for element in system.elements]
+        springs = np.where(springs > 0, springs, local * lent)
         self.springs = np.repeat(springs, np.diff(self.elements.starts) // 2)
         self._spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
         self._doubled = not system.has_isotropic_structure

@@ -9,7 +9,7 @@ import numpy as np
 from hbm.continuation import can_balance
 from hbm.lines import family_of
 from hbm.measure import is_valid, margins
-from hbm.newton import correct, solve
+from hbm.newton import correct, refine, solve
 from hbm.point import Guess, Point, Regimes, carried, unknowns_of
 from hbm.problem import Problem
 from rotormodel.arrays import Complexes
@@ -30,21 +30,23 @@ def _closed(problem: Problem, contacts: Sequence[int], grip: int = SLIDING) -> R
     )
 
 
-def settle_regimes(problem: Problem, guess: Guess) -> Point | None:
-    """Solve, and where a contact turns out to open or close, solve again in that regime."""
-    point = solve(problem, guess)
-    for _ in range(2):
+def settle_regimes(problem: Problem, guess: Guess, patient: bool = True) -> Point | None:
+    """Solve to full accuracy. Where a contact turns out to open or close, solve again in that regime."""
+    point = solve(problem, guess, patient)
+    for _ in range(3):
+        if point is not None and min(margins(problem, point).values(), default=0.0) > -0.01:
+            point = refine(problem, point)
         if point is None or is_valid(problem, point):
             return point
         limit = min((found := margins(problem, point)), key=found.__getitem__)
         regimes = limit.entered(point.regimes)
-        if limit.event == "slip" or regimes == problem.clear:
+        if limit.event == "slip" or regimes == problem.clear or not patient:
             return None
         if not can_balance(problem, regimes, point.speed - point.whirl):
             return None
         lines = problem.lines(point.lines.family, regimes, point.lines.orders)
-        point = solve(problem, Guess(lines, regimes, carried(point.unknowns, point.lines, lines)))
-    return point if point is not None and is_valid(problem, point) else None
+        point = solve(problem, Guess(lines, regimes, carried(point.unknowns, point.lines, lines)), False)
+    return None
 
 
 def from_circle(problem: Problem, state: State) -> Guess:
@@ -62,9 +64,10 @@ def from_circle(problem: Problem, state: State) -> Guess:
 def clear_motion(problem: Problem, speed: float) -> Point | None:
     """The response with every contact taken as open, whether or not it then overlaps one."""
     guess = _blank(problem, False, problem.clear, 0.0, speed)
-    return solve(problem, guess) or (
-        None if problem.is_linear_when_clear else solve(problem, _relax(problem, guess))
-    )
+    point = solve(problem, guess)
+    if point is None and not problem.is_linear_when_clear:
+        point = solve(problem, _relax(problem, guess), patient=False)
+    return None if point is None else refine(problem, point)
 
 
 def _relax(problem: Problem, guess: Guess) -> Guess:

@@ -6,7 +6,6 @@ along a path that closes after a few turns of each, with nearly the true ratio o
 """
 
 import math
-from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -90,13 +89,12 @@ def _closed_path(rates: Reals) -> tuple[int, int]:
     fast = int(np.abs(rates).argmax())
     if not rates[fast]:
         return 1, 1
-    exact = rates[1 - fast] / rates[fast]
-    for most in range(1, MOST_TURNS + 1):
-        ratio = Fraction(exact).limit_denominator(most)
-        if abs(ratio - exact) < 0.01:
-            break
-    sign = 1 if rates[fast] > 0 else -1
-    quick, slow = sign * ratio.denominator, sign * ratio.numerator
+    exact = float(rates[1 - fast] / rates[fast])
+    turns = min(
+        range(1, MOST_TURNS + 1), key=lambda count: max(abs(round(exact * count) / count - exact), 0.01)
+    )
+    quick = turns if rates[fast] > 0 else -turns
+    slow = round(exact * quick)
     return (slow, quick) if fast else (quick, slow)
 
 

@@ -5,6 +5,8 @@ import numpy as np
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
 from rotormodel.contact import Contact
 from rotormodel.errors import SolveError
+from rotormodel.idealised import condensed
+from rotormodel.rolling import seated
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 
@@ -14,6 +16,7 @@ def coordinate_lines(system: System, state: State) -> tuple[Reals, Complexes]:
     spectrum = state.motion
     if not isinstance(spectrum, Spectrum):
         raise SolveError("only a bounded state from the frequency domain has spectral lines")
+    system = condensed(system)
     mass, damping, stiffness = system.matrices(state.speed)
     if not spectrum.loaded:
         mass, damping, stiffness = (real_form(isotropic_mean(part)) for part in (mass, damping, stiffness))
@@ -47,12 +50,13 @@ def snapshot_of(system: System, state: State) -> Snapshot:
         return state.motion
     frequencies, lines = coordinate_lines(system, state)
     snapshot = Snapshot(to_pairs(lines.sum(axis=0)), to_pairs(1j * frequencies @ lines))
+    snapshot = seated(system, snapshot, state.speed)
     is_circle = isinstance(state.motion, Spectrum) and not state.motion.loaded
-    return _seated(system, state, snapshot) if is_circle else snapshot
+    return _in_its_ring(system, state, snapshot) if is_circle else snapshot
 
 
-def _seated(system: System, state: State, circle: Snapshot) -> Snapshot:
-    """A circular whirl knows nothing of offset and runout. Follow them, or it would start wedged in the ring."""
+def _in_its_ring(system: System, state: State, circle: Snapshot) -> Snapshot:
+    """A circular whirl knows nothing of offset and runout. Follow them, or it starts wedged in the ring."""
     ring = None if state.contact is None else system.elements[state.contact]
     if not isinstance(ring, Contact) or not (ring.offset or ring.runout):
         return circle

@@ -99,6 +99,9 @@ def alike(first: State, second: State, frequency: float, amplitude: float) -> bo
         return math.isclose(
             first.peak_amplitude or 0.0, second.peak_amplitude or 0.0, rel_tol=amplitude, abs_tol=1e-12
         )
-    sizes = first.whirl_amplitude or 0.0, second.whirl_amplitude or 0.0
+    # Against the whole orbit, since a weak whirl on a large synchronous motion is hard to measure.
+    size = max(first.peak_amplitude or 0.0, second.peak_amplitude or 0.0)
     in_tune = math.isclose(first.whirl_frequency, second.whirl_frequency, rel_tol=frequency)
-    return in_tune and math.isclose(*sizes, rel_tol=amplitude, abs_tol=1e-12)
+    return (
+        in_tune and abs((first.whirl_amplitude or 0.0) - (second.whirl_amplitude or 0.0)) <= amplitude * size
+    )

@@ -11,8 +11,12 @@ if TYPE_CHECKING:
     from whirlmap.analyses.bearings import bearing_data
     from whirlmap.analyses.bifurcation import bifurcation
     from whirlmap.analyses.life import bearing_life
+    from whirlmap.analyses.published import validate_published
+    from whirlmap.analyses.roots import roots
     from whirlmap.analyses.shaft import size_shaft
     from whirlmap.analyses.simulation import Simulation, simulate
+    from whirlmap.analyses.validation import validate
+    from whirlmap.analyses.whirl_map import whirl_map
     from whirlmap.examples import example
     from whirlmap.result import Result
     from whirlmap.saved import load_result, save_model
@@ -27,16 +31,20 @@ _HOMES = {
     "Simulation": "whirlmap.analyses.simulation",
     "SolveError": "rotormodel.errors",
     "bearing_data": "whirlmap.analyses.bearings",
-    "bifurcation": "whirlmap.analyses.bifurcation",
     "bearing_life": "whirlmap.analyses.life",
+    "bifurcation": "whirlmap.analyses.bifurcation",
     "changed": "rotormodel.reading",
     "example": "whirlmap.examples",
     "force_law": "rotormodel.user_law",
     "load_model": "rotormodel.reading",
     "load_result": "whirlmap.saved",
+    "roots": "whirlmap.analyses.roots",
     "save_model": "whirlmap.saved",
     "simulate": "whirlmap.analyses.simulation",
     "size_shaft": "whirlmap.analyses.shaft",
+    "validate": "whirlmap.analyses.validation",
+    "validate_published": "whirlmap.analyses.published",
+    "whirl_map": "whirlmap.analyses.whirl_map",
 }
 
 __all__ = [
@@ -55,9 +63,13 @@ __all__ = [
     "force_law",
     "load_model",
     "load_result",
+    "roots",
     "save_model",
     "simulate",
     "size_shaft",
+    "validate",
+    "validate_published",
+    "whirl_map",
 ]
 
 

@@ -8,9 +8,11 @@ from pydantic import ValidationError
 
 from rotormodel.arrays import Reals
 from rotormodel.errors import InputError
-from rotormodel.model import Model
+from rotormodel.model import Model, assemble
 from rotormodel.schema.faults import describe_faults
 from rotormodel.schema.fields import Table
+from rotormodel.schema.reduction import Demand
+from rotormodel.system import System
 from rotormodel.units import SPEED, Dimension, parse_quantity
 
 Arguments = TypeVar("Arguments", bound=Table)
@@ -35,6 +37,11 @@ def read_speed(name: str, value: str) -> float:
     if speed < 0:
         raise InputError(f"{name}: a spin speed is not negative; spin turns x towards y by definition")
     return speed
+
+
+def system_for(model: Model, speeds: Reals) -> System:
+    """The assembled machine, reduced so that it holds up to the highest of these speeds."""
+    return assemble(model, Demand(speed=float(speeds.max())))
 
 
 def speeds_of(model: Model, speed: str | None) -> Reals:

@@ -3,9 +3,11 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from whirlmap.arguments import Progress
 
@@ -21,6 +23,18 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
+def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401 (it brings its own BLAS, which must be loaded to be limited)
+
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    limiter: AbstractContextManager[object] = _libraries().limit(limits=1)
+    return limiter
+
+
 def in_threads(
     work: Callable[[Job], Outcome], jobs: Sequence[Job], stage: str, progress: Progress
 ) -> list[Outcome]:
@@ -28,7 +42,7 @@ def in_threads(
     outcomes: list[Outcome] = []
     pool = ThreadPoolExecutor(thread_count())
     try:
-        with threadpool_limits(1):
+        with one_blas_thread():
             for outcome in pool.map(work, jobs):
                 outcomes.append(outcome)
                 progress(stage, len(outcomes), len(jobs))

@@ -12,24 +12,28 @@ from rotormodel.contact import Contact
 from rotormodel.errors import SolveError
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import EFFECTIVE_MASS
+from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State, alike
 from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import Run
+from transient.lyapunov import character
 from transient.record import Record
 from transient.settle import settle
 
 TOLERANCE = 1e-5
 CYCLES = 600
 """A motion lasts if it is still there after this many periods."""
+SWEEP_CYCLES = 250
+"""Enough where a motion is carried from speed to speed, and so has to last through all of those runs."""
 _LOOK_CYCLES, _MOST_LOOKS = 8, 14
 
 
 class Scout:
     """Simulations at one speed. `known` grows by every new motion that they find."""
 
-    def __init__(self, system: System, speed: float, known: Sequence[State]) -> None:
-        self.system, self.speed = system, speed
+    def __init__(self, system: System, speed: float, known: Sequence[State], cycles: int = CYCLES) -> None:
+        self.system, self.speed, self.cycles = system, speed, cycles
         self.known = [state for state in known if state.lasts]
         self.found: list[State] = []
         self.problems: list[str] = []
@@ -57,6 +61,15 @@ class Scout:
             before = near
         return self._settle(run.now, frequency)
 
+    def carry(self, state: State) -> State | None:
+        """What a motion found at another speed becomes at this one."""
+        start = snapshot_of(self.system, state)
+        if state.unbounded:
+            # Go back to a size from which it may as well die out.
+            shrink = 10 * self.system.scales.length / np.abs(start.position).max()
+            start = replace(start, position=start.position * shrink, velocity=start.velocity * shrink)
+        return self.follow(start, state.whirl_frequency)
+
     def _settle(self, start: Snapshot, frequency: float | None) -> State | None:
         try:
             settled = settle(
@@ -64,7 +77,7 @@ class Scout:
                 start,
                 self.speed,
                 frequency=frequency,
-                cycles=CYCLES,
+                cycles=self.cycles,
                 precision=2e-3,
                 tolerance=TOLERANCE,
             )
@@ -78,11 +91,22 @@ class Scout:
             loose = known.method == "simulation" or settled.drifting
             if alike(state, known, *((0.02, 0.1) if loose else (0.005, 0.02))):
                 return known
+            if settled.drifting and _is_dying_on(state, known):
+                return known
         if not settled.regular and not state.unbounded and state.note is None:
-            state = replace(state, note="irregular")
+            state = self._with_character(state)
         self.known.append(state)
         self.found.append(state)
         return state
+
+    def _with_character(self, state: State) -> State:
+        """Impacts are irregular as a rule. Elsewhere the Lyapunov exponent is worth its cost."""
+        if all(element.is_contact for element in self.system.elements) and self.cycles < CYCLES:
+            return replace(state, note="irregular")
+        try:
+            return replace(state, note=character(self.system, snapshot_of(self.system, state), self.speed)[1])
+        except SolveError:
+            return replace(state, note="irregular")
 
     @cached_property
     def _clear(self) -> ClearMotion:
@@ -101,6 +125,13 @@ class Scout:
                 quickest += self.speed * (element.radius or 0.0) / element.clearance + element.damping / mass
             quickest += math.sqrt(stiffness / mass)
         return float(quickest)
+
+
+def _is_dying_on(state: State, known: State) -> bool:
+    """Whether the state is a forced motion with the last of a weakly damped whirl on it."""
+    peak = known.peak_amplitude or 0.0
+    is_weak = known.whirl_frequency is None and (state.whirl_amplitude or 0.0) < 0.05 * peak
+    return is_weak and math.isclose(state.peak_amplitude or 0.0, peak, rel_tol=0.1)
 
 
 def _shows(record: Record, state: State) -> bool:

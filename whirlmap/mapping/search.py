@@ -12,7 +12,7 @@ from rotormodel.system import System
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import Roots, find_roots
 from whirl.ghosts import ghost_whirls
-from whirlmap.mapping.scout import Scout
+from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout
 
 KICKS = (3.0, 8.0, 24.0)
 MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
@@ -27,7 +27,7 @@ def search_speed(
     The scout that is returned has `found`, the lasting motions that were not `known`, and `problems`.
     """
     roots = roots or find_roots(system, np.array([speed]))[0]
-    scout = Scout(system, speed, [*known, *roots.unbounded])
+    scout = Scout(system, speed, [*known, *roots.unbounded], CYCLES if thorough else SWEEP_CYCLES)
     for start, frequency in _starts(system, speed, known, roots, thorough):
         scout.follow(start, frequency)
     return scout

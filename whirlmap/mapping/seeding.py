@@ -70,7 +70,7 @@ def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
     for root in roots.states:
         if not thorough and any(_is_near(root, point) for _, point in atlas.at(roots.speed)):
             continue
-        point = settle_regimes(problem, from_circle(problem, root))
+        point = settle_regimes(problem, from_circle(problem, root), patient=thorough or bool(root.stable))
         atlas.add(point)
         if point is None or not math.isclose(point.whirl, root.whirl_frequency or 0.0, rel_tol=0.1):
             unrefined.append(root)

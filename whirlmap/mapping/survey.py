@@ -14,6 +14,7 @@ from hbm.continuation import Course, Stop
 from hbm.lines import passage_ratio
 from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
+from hbm.two_term import two_term
 from rotormodel.arrays import TURN, Reals
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State, alike
@@ -25,10 +26,7 @@ from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.seeding import balances_whirls, critical_speeds, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import Stretch, events_of, runaway_stretches, stretch_of_trail, stretches_of
 from whirlmap.mapping.sweep import LATTICE, STRIDE, Sweep, rows_of
-from whirlmap.threads import in_threads
-
-FEW_SPEEDS = 12
-"""Up to this many speeds are each searched thoroughly in time. More are covered by a sparse sweep."""
+from whirlmap.threads import in_threads, one_blas_thread
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,12 @@ class MapOptions:
     accuracy: Accuracy = field(default_factory=Accuracy)
     step: float = 0.04
     reach: tuple[float, float] | None = None
+    two_term: bool = False
 
 
 @dataclass
 class SystemMap:
+    traced: tuple[float, float]
     states: list[State] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     stretches: list[Stretch] = field(default_factory=list)
@@ -57,7 +57,8 @@ def map_system(
     system: System, speeds: Reals, options: MapOptions | None = None, progress: Progress = no_progress
 ) -> SystemMap:
     survey = _Survey(system, np.unique(speeds), options or MapOptions(), progress)
-    with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+    # A trial step may overflow; it is then refused. BLAS threads only slow matrices as small as these.
+    with np.errstate(all="ignore"), one_blas_thread():
         return survey.run()
 
 
@@ -72,7 +73,8 @@ class _Survey:
         self.atlas = Atlas(Problem(system, options.accuracy), Course(low, high, options.step))
         self.roots: dict[float, Roots] = {}
         self.unrefined: dict[float, list[State]] = {}
-        self.map = SystemMap()
+        self.is_single = len(speeds) == 1
+        self.map = SystemMap((low, high))
 
     def run(self) -> SystemMap:
         self._find_branches()
@@ -89,14 +91,17 @@ class _Survey:
             found.stretches += stretches_of(branch, number)
             found.events += events_of(branch, number)
             found.stops[number] = branch.stops
-            if len(self.speeds) > FEW_SPEEDS and (top := branch.summit()) is not None:
+            if not self.is_single and (top := branch.summit()) is not None:
                 peak = state_of(atlas.problem, top, number)
                 if self.speeds[0] <= peak.speed <= self.speeds[-1]:
                     found.states.append(replace(peak, note="the largest amplitude on its branch"))
         self._add_runaways()
         if self.options.simulate:
-            self._simulate()
+            self._simulate_one() if self.is_single else self._simulate_all()
         self._add_unrefined()
+        found.states = [self._annotated(state) for state in found.states]
+        if self.options.two_term:
+            self._use_two_terms()
         found.unchecked += self._unchecked()
         found.problems = list(dict.fromkeys([*found.problems, *self._problems()]))
         found.states.sort(
@@ -118,14 +123,12 @@ class _Survey:
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", len(survey) + done, 2 * len(survey))
             self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough=True)
-        if len(self.speeds) <= FEW_SPEEDS:
-            for speed in self.speeds.tolist():
-                seed_synchronous(self.atlas, speed)
+        if self.is_single:
+            seed_synchronous(self.atlas, float(self.speeds[0]))
         self.atlas.solve_at(self.speeds[:2000])
         for speed in self.speeds.tolist():
             if speed not in self.unrefined:
-                thorough = len(self.speeds) <= FEW_SPEEDS
-                self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough)
+                self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], self.is_single)
 
     def _balanced(self, speed: float) -> list[State]:
         return [state_of(self.atlas.problem, point, number) for number, point in self.atlas.at(speed)]
@@ -147,28 +150,40 @@ class _Survey:
         for speed in self.speeds.tolist():
             self.map.states += [replace(state, branch=number) for state in self.roots[speed].unbounded]
 
-    def _search(self, speeds: list[float], thorough: bool) -> list[Scout]:
-        jobs = [(speed, self._known(speed), self.roots[speed], thorough) for speed in speeds]
-        scouts = in_threads(lambda job: search_speed(self.system, *job), jobs, "Simulating", self.progress)
-        self.map.searched = len(speeds)
-        self.map.problems += [problem for scout in scouts for problem in scout.problems]
+    def _search(self, speeds: list[float], sweep: Sweep | None = None) -> list[Scout]:
+        jobs = [(speed, self._known(speed) + (sweep.at(speed) if sweep else [])) for speed in speeds]
+
+        def search(job: tuple[float, list[State]]) -> Scout:
+            thorough = self.is_single and job[0] == self.speeds[0]
+            return search_speed(self.system, *job, self.roots[job[0]], thorough)
+
+        scouts = in_threads(search, jobs, "Simulating", self.progress)
+        self.map.searched += len(speeds)
         return scouts
 
-    def _simulate(self) -> None:
-        found, course = self.map, self.atlas.course
-        if len(self.speeds) <= FEW_SPEEDS:
-            found.states += [
-                state for scout in self._search(self.speeds.tolist(), True) for state in scout.found
-            ]
-            return
-        lattice = self.lattice.tolist()
+    def _simulate_one(self) -> None:
+        """Search thoroughly, and bring in what a sweep would carry here from the speeds on either side."""
+        speed, coarse = float(self.speeds[0]), self.lattice[::STRIDE]
+        beside = [*coarse[coarse < speed][-1:].tolist(), *coarse[coarse > speed][:1].tolist()]
+        scout, *others = self._search([speed, *beside])
+        for state in (state for other in others for state in other.found):
+            scout.carry(state)
+        self.map.states += scout.found
+        self.map.problems += scout.problems
+
+    def _simulate_all(self) -> None:
+        found, course, lattice = self.map, self.atlas.course, self.lattice.tolist()
         places = sorted({*range(0, LATTICE + 1, STRIDE), *self._places_of_note()})
         sweep = Sweep(self.system, lattice, self._known)
-        scouts = self._search([lattice[place] for place in places], thorough=False)
-        for done, (place, scout) in enumerate(zip(places, scouts, strict=True)):
-            self.progress("Following simulated motions", done, len(places))
-            for state in scout.found:
-                sweep.add(place, state)
+        # In waves, so that most runs can stop as soon as they meet a motion that is already traced.
+        for wave in (places[4::8], places[0::8], places[2::4], places[1::2]):
+            for place, scout in zip(
+                wave, self._search([lattice[place] for place in wave], sweep), strict=True
+            ):
+                found.problems += scout.problems
+                for state in scout.found:
+                    self.progress("Following simulated motions", found.searched, len(places))
+                    sweep.add(place, state)
         found.problems += sweep.problems
         for trail in sweep.trails:
             stretch = stretch_of_trail(trail, self._next_number(), course.low, course.high)
@@ -207,13 +222,33 @@ class _Survey:
                     root = replace(root, stable=False, growth_rate=None)
                 self.map.states.append(replace(root, note=note))
 
+    def _use_two_terms(self) -> None:
+        """Put the paper's approximation, for every root, in place of the refined whirls."""
+        found = self.map
+        found.states = [
+            state
+            for state in found.states
+            if state.unbounded or state.method == "simulation" or not state.is_backward
+        ]
+        roots = [root for speed in self.speeds.tolist() for root in self.roots[speed].states]
+        found.states += [two_term(self.atlas.problem, root) for root in roots]
+        found.unchecked.append(
+            "The rows of whirls are the two-term approximation; events and curves are not."
+        )
+
+    def _annotated(self, state: State) -> State:
+        if abs(state.whirl_frequency or 0.0) <= self.system.trusted_frequency:
+            return state
+        doubt = "faster than the reduced model was checked for"
+        return replace(state, note=f"{state.note}; {doubt}" if state.note else doubt)
+
     def _unchecked(self) -> Iterator[str]:
         if not self.options.simulate:
             yield "Bouncing and irregular whirls were not looked for, because simulation was turned off."
             open_speeds = [state.speed for state in self.map.states if state.is_backward and not state.lasts]
             if open_speeds:
                 low, high = min(open_speeds) / TURN, max(open_speeds) / TURN
-                yield f"Between {low:.4g} and {high:.4g} Hz there are unstable whirls, near which one may bounce."
+                yield f"From {low:.4g} to {high:.4g} Hz there are unstable whirls, near which one may bounce."
         if passage_ratio(self.system) is None:
             yield "The bearings' balls pass at different rates, so only simulation was used."
         elif not balances_whirls(self.system) and self.atlas.problem.contacts:
@@ -226,6 +261,6 @@ class _Survey:
         empty = [speed for speed in self.speeds.tolist() if speed not in covered]
         if empty and self.options.simulate:
             yield (
-                f"No lasting motion of any kind was found at {len(empty)} speeds between {empty[0] / TURN:.5g} and "
-                f"{empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
+                f"No lasting motion of any kind was found at {len(empty)} speeds between "
+                f"{empty[0] / TURN:.5g} and {empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
             )

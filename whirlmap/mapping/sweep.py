@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from rotormodel.motion import snapshot_of
 from rotormodel.state import State, alike
 from rotormodel.system import System
-from whirlmap.mapping.scout import Scout
+from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
@@ -43,11 +42,13 @@ class Sweep:
         self.trails: list[Trail] = []
         self.problems: list[str] = []
 
+    def at(self, speed: float) -> list[State]:
+        return [row for trail in self.trails for row in rows_of(trail, [speed], 0.0)]
+
     def add(self, place: int, state: State) -> None:
         """Follow a motion both ways from where it was found, unless a trail has it already."""
-        for trail in self.trails:
-            if any(alike(state, other, 0.03, 0.12) for other in rows_of(trail, [state.speed], 0.0)):
-                return
+        if any(alike(state, other, 0.03, 0.12) for other in self.at(state.speed)):
+            return
         trail = Trail({place: state}, [None, None])
         for side, direction in enumerate((-1, 1)):
             trail.beyond[side] = self._extend(trail, place, direction)
@@ -84,16 +85,10 @@ class Sweep:
     def _carry(self, state: State, place: int) -> tuple[State | None, bool]:
         """What the motion becomes at another speed, and whether that is still the same one."""
         speed = self.lattice[place]
-        others = [row for trail in self.trails for row in rows_of(trail, [speed], 0.0)]
-        scout = Scout(self.system, speed, self.known(speed))
-        start = snapshot_of(self.system, state)
-        if state.unbounded:
-            # Go back to a size from which it may as well die out.
-            shrink = 10 * self.system.scales.length / abs(self.system.probe @ start.position).max()
-            start = replace(start, position=start.position * shrink, velocity=start.velocity * shrink)
-        ahead = scout.follow(start, state.whirl_frequency)
+        scout = Scout(self.system, speed, [*self.known(speed), *self.at(speed)], SWEEP_CYCLES)
+        ahead = scout.carry(state)
         self.problems += scout.problems
-        if ahead is None or not scout.found or any(alike(ahead, other, 0.03, 0.12) for other in others):
+        if ahead is None or not scout.found:
             return ahead, False
         if ahead.kind == "rolling" == state.kind:
             return ahead, True  # its frequency follows the speed, however far that moved
@@ -101,7 +96,7 @@ class Sweep:
 
 
 def rows_of(trail: Trail, speeds: Sequence[float], spacing: float) -> list[State]:
-    """The trail at these speeds. An end holds for less than `spacing` more, to where it was seen to be gone."""
+    """The trail at these speeds. An end holds for up to `spacing` more, where it was seen to be gone."""
     states, rows = trail.ordered(), []
     simulated = [state.speed for state in states]
     for speed in speeds:

@@ -1,0 +1,144 @@
+"""One predicted state against simulation: a stable one must hold, and an unstable one must be left."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.errors import SolveError
+from rotormodel.motion import snapshot_of
+from rotormodel.state import Spectrum, State
+from rotormodel.system import System
+from transient.integrate import Run, integrate
+from transient.settle import settle
+from transient.starts import perturbed
+
+Outcome = Literal["holds", "left", "inconclusive", "miss"]
+
+BALANCED = {"frequency": 0.002, "whirl amplitude": 0.01, "synchronous amplitude": 0.01, "mean force": 0.01}
+IRREGULAR = {"frequency": 0.02, "whirl amplitude": 0.06, "mean force": 0.15}
+"""Two finite runs of one irregular motion differ by about a third of this."""
+DISTURBANCE = 2e-3
+LEAVING = 0.03
+"""An unstable state is left once the orbit strays this far from it, as a share of its size."""
+MOST_CYCLES = 3000
+TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Check:
+    """`errors` are relative; an amplitude's is against a tenth of the orbit if it is smaller than that."""
+
+    predicted: State
+    outcome: Outcome
+    simulated: State | None = None
+    errors: dict[str, float] = field(default_factory=dict)
+    remark: str = ""
+
+
+def check_state(system: System, state: State) -> Check:
+    try:
+        return _check_holds(system, state) if state.stable else _check_is_left(system, state)
+    except SolveError as error:
+        return Check(state, "inconclusive", remark=str(error))
+
+
+def errors_of(predicted: State, simulated: State) -> dict[str, float]:
+    floor = 0.1 * (predicted.peak_amplitude or 0.0)
+    pairs = {
+        "frequency": (predicted.whirl_frequency, simulated.whirl_frequency, 0.0),
+        "whirl amplitude": (predicted.whirl_amplitude, simulated.whirl_amplitude, floor),
+        "synchronous amplitude": (predicted.synchronous_amplitude, simulated.synchronous_amplitude, floor),
+        "mean force": (predicted.normal_force, simulated.normal_force, 0.1 * (predicted.peak_force or 0.0)),
+    }
+    errors = {}
+    for name, (expected, seen, least) in pairs.items():
+        if expected or seen:
+            errors[name] = abs((seen or 0.0) - (expected or 0.0)) / max(abs(expected or seen or 0.0), least)
+    if predicted.whirl_frequency is None and errors.get("whirl amplitude", 0.0) < BALANCED["whirl amplitude"]:
+        errors.pop("frequency", None)  # the last of the disturbance, too faint to be a whirl
+    return errors
+
+
+def _period(system: System, state: State) -> float:
+    lowest = system.scales.lowest_frequency
+    return TURN / min(max(abs(state.whirl_frequency or lowest), lowest / 20), 4 * lowest)
+
+
+def _check_holds(system: System, state: State) -> Check:
+    start = perturbed(system, snapshot_of(system, state), DISTURBANCE)
+    is_simulated = state.method == "simulation"
+    # A weakly damped disturbance needs longer to show that it dies.
+    fading = 3 / max(-(state.growth_rate or -math.inf), 1e-300) / _period(system, state)
+    cycles = int(min(max(fading, 600), MOST_CYCLES))
+    settled = settle(
+        system,
+        start,
+        state.speed,
+        frequency=state.whirl_frequency,
+        cycles=cycles,
+        precision=3e-4,
+        tolerance=TOLERANCE,
+    )
+    seen = settled.state
+    if seen.unbounded:
+        return Check(state, "miss", seen, remark="it grew without bound")
+    errors = errors_of(state, seen)
+    allowed = IRREGULAR if is_simulated or state.method == "polynomial" else BALANCED
+    if 0 < (state.contact_fraction or 0.0) < 1 and not is_simulated:
+        allowed = {
+            name: 2 * share for name, share in allowed.items()
+        }  # the series is cut off ten times sooner
+    off = [name for name, share in allowed.items() if errors.get(name, 0.0) > share]
+    if not off:
+        return Check(state, "holds", seen, errors)
+    if is_simulated and _lingers(system, state):
+        return Check(state, "inconclusive", seen, errors, "it lasted for a while, and then gave way")
+    if fading > MOST_CYCLES and not settled.converged:
+        return Check(state, "inconclusive", seen, errors, "too near the limit of stability to settle")
+    return Check(state, "miss", seen, errors, f"simulation differs in {', '.join(off)}")
+
+
+def _lingers(system: System, state: State) -> bool:
+    """An irregular motion may end by chance. The map is wrong only if it is not there at all."""
+    start = snapshot_of(system, state)
+    brief = settle(system, start, state.speed, frequency=state.whirl_frequency, cycles=60).state
+    errors = errors_of(state, brief)
+    return all(errors.get(name, 0.0) <= 3 * share for name, share in IRREGULAR.items())
+
+
+def _check_is_left(system: System, state: State) -> Check:
+    spectrum, period = state.motion, _period(system, state)
+    assert isinstance(spectrum, Spectrum)
+    start, growth = snapshot_of(system, state), state.growth_rate or 0.0
+    size = (state.peak_amplitude or 0.0) or 0.1 * system.scales.length
+    if spectrum.loaded:
+        # Any wrong state is left, so first see that the machine follows this one at all.
+        brief = min(TURN / np.abs(spectrum.frequencies).max(initial=TURN / period), 1 / max(growth, 1e-300))
+        record = integrate(system, start, state.speed, brief, tolerance=TOLERANCE, sample_rate=32 / brief)
+        foretold = np.exp(1j * np.outer(record.time, spectrum.frequencies)) @ spectrum.amplitudes
+        if np.abs(record.probe - foretold).max() > 0.01 * size:
+            return Check(state, "miss", remark="the simulation does not even begin on the predicted orbit")
+
+    # Radius and force do not drift with the whirl's phase, as the position would.
+    lines = np.abs(spectrum.amplitudes)
+    least_radius = max(2 * lines.max() - lines.sum(), 0.0)
+    needed = math.log(100 * LEAVING / DISTURBANCE) / growth if growth > 0 else 100 * period
+    duration, span = min(2 * needed + 10 * period, MOST_CYCLES * period), 5 * period
+    run = Run(
+        system, perturbed(system, start, DISTURBANCE), state.speed, tolerance=TOLERANCE, most_steps=10**7
+    )
+    while run.time < duration:
+        record = run.advance(min(span, duration), sample_rate=400 / span)
+        radius = np.abs(record.probe)
+        strays = (
+            max(radius.max() - (state.peak_amplitude or 0.0), least_radius - radius.min()) > LEAVING * size
+        )
+        peak = record.peak_force[:, state.contact].max() if state.contact is not None else 0.0
+        if strays or record.status != "done" or abs(peak - (state.peak_force or 0.0)) > LEAVING * peak:
+            return Check(state, "left", remark=f"after {run.time:.3g} s")
+    if needed > duration:
+        return Check(state, "inconclusive", remark="it grows too slowly to be seen leaving")
+    return Check(state, "miss", remark="called unstable, but the simulation stayed on it")

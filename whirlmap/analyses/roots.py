@@ -1,0 +1,157 @@
+"""Circular whirls alone, from the polynomial and the rolling condition."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.errors import InputError
+from rotormodel.idealised import idealised
+from rotormodel.model import Model
+from rotormodel.state import State
+from rotormodel.system import System
+from whirl.circular import Roots, find_roots
+from whirl.receptance import free_matrices, receptance_at, rubs
+from whirlmap.arguments import Progress, no_progress, speeds_of, system_for
+from whirlmap.mapping.guides import guides_of
+from whirlmap.output.rows import Row, hertz, per_hertz, state_listing, state_row
+from whirlmap.output.tables import Column, Listing
+from whirlmap.output.verdict import speeds_text
+from whirlmap.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CHECK_TOLERANCE = 1e-6
+
+
+class CircularWhirls(Result):
+    _command = "roots"
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        data, covered = self.data, speeds_text([self.data["speeds_hz"]], unit)
+        if data["stable_speeds_hz"]:
+            sentences = [f"A circular whirl is stable {speeds_text(data['stable_speeds_hz'], unit)}."]
+        else:
+            sentences = [f"No circular whirl is stable {covered}."]
+        if data["unbounded"]:
+            where = speeds_text(data["unbounded_speeds_hz"], unit)
+            sentences.append(f"A whirl is unbounded {where}: {data['unbounded'][0]['note']}.")
+        sentences.append(
+            "A whirl can last where no root is stable, by bouncing. `whirlmap map` looks for that."
+        )
+        if data["check"] is not None:
+            sentences.append(f"In fifty digits, the largest relative difference is {data['check']:.1e}.")
+        return sentences + data["remarks"]
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.campbell import roots_figures
+
+        return roots_figures(self.data, self._arrays, unit) if len(self._arrays["guide_speed"]) > 1 else {}
+
+    def _listings(self, unit: str) -> list[Listing]:
+        speeds = sorted({row["speed_hz"] for row in self.data["states"] + (self.data["rejected"] or [])})
+        shown = set(speeds[:: 1 + len(speeds) // 11])
+        some = f" at {len(shown)} of the speeds" if len(shown) < len(speeds) else ""
+        columns = [
+            Column("speed_hz", f"Speed\n{unit}", per_hertz(unit)),
+            Column("whirl_hz", f"Real part\n{unit}", per_hertz(unit)),
+            Column("imaginary_hz", f"Imaginary\n{unit}", per_hertz(unit)),
+            Column("reason", "Reason"),
+        ]
+        states, rejected = (
+            [row for row in self.data[key] or [] if row["speed_hz"] in shown]
+            for key in ("states", "rejected")
+        )
+        return [
+            state_listing(f"Circular whirls{some}", states, unit),
+            Listing(f"Rejected roots{some}", columns, rejected),
+        ]
+
+    def _tables(self) -> dict[str, list[Row]]:
+        return {name: self.data[name] or [] for name in ("states", "unbounded", "rejected")}
+
+
+def roots(
+    model: Model,
+    speed: str | None = None,
+    *,
+    rejected: bool = False,
+    check: bool = False,
+    progress: Progress = no_progress,
+) -> CircularWhirls:
+    """Circular whirls without unbalance or gravity, over the model's speeds or at one.
+
+    `rejected` lists the other roots with their reasons. `check` solves every result again in fifty digits.
+    One speed always has its rejected roots listed.
+    """
+    speeds = speeds_of(model, speed)
+    system = system_for(model, speeds)
+    if not rubs(system):
+        raise InputError(
+            f"{model.name}: rub: the roots are those of a rub; add a [[rub]], or use `whirlmap map`"
+        )
+    found = find_roots(system, speeds)
+    states = [state for here in found for state in here.states]
+    difference = _largest_difference(system, states, progress) if check else None
+    values, arrays = guides_of(model, system, float(speeds[0]), float(speeds[-1]))
+    return CircularWhirls._of(
+        model,
+        arrays,
+        states=[state_row(state, system) for state in states],
+        unbounded=[state_row(state, system) for here in found for state in here.unbounded],
+        rejected=list(_rejected_rows(system, found)) if rejected or len(speeds) == 1 else None,
+        speeds_hz=[hertz(speeds[0]), hertz(speeds[-1])],
+        stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
+        unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
+        check=difference,
+        remarks=list(_remarks(system)),
+        problems=["The roots differ from those in fifty digits."]
+        if (difference or 0) > CHECK_TOLERANCE
+        else [],
+        **values,
+    )
+
+
+def _spans(found: Sequence[Roots], flags: Sequence[bool]) -> list[list[float | None]]:
+    runs = [list(run) for flag, run in groupby(range(len(found)), key=flags.__getitem__) if flag]
+    return [[hertz(found[run[0]].speed), hertz(found[run[-1]].speed)] for run in runs]
+
+
+def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
+    for here in found:
+        for root in sorted(here.rejected, key=lambda root: (root.frequency.real, root.frequency.imag)):
+            yield {
+                "speed_hz": hertz(root.speed),
+                "whirl_hz": root.frequency.real / TURN,
+                "imaginary_hz": root.frequency.imag / TURN,
+                "reason": root.reason,
+                "contact": system.elements[root.contact].name,
+            }
+
+
+def _remarks(system: System) -> Iterator[str]:
+    for _, contact in rubs(system):
+        if not contact.friction:
+            yield f"Without friction at {contact.name}, nothing there drives a backward whirl."
+    if not system.has_isotropic_structure:
+        yield "The supports differ by direction. These roots are those of their mean."
+    if len(system.elements) > 1:
+        yield "Each root touches one ring; bearings and seals are taken as linear."
+
+
+def _largest_difference(system: System, states: Sequence[State], progress: Progress) -> float:
+    from whirl.precise import precise_whirl
+
+    ideal, largest = idealised(system), 0.0
+    for done, state in enumerate(states):
+        progress("Checking in fifty digits", done, len(states))
+        contact = dict(rubs(ideal))[state.contact or 0]
+        receptance = receptance_at(contact, free_matrices(ideal, np.array([state.speed])))
+        ours = state.whirl_frequency or 0.0, state.normal_force or 0.0
+        rolling = state.speed if state.kind == "rolling" else None
+        exact = precise_whirl(receptance.matrices[0], receptance.row, contact, ours[0], rolling)
+        largest = max(largest, *(abs(mine / theirs - 1) for mine, theirs in zip(ours, exact, strict=True)))
+    return largest

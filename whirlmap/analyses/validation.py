@@ -1,0 +1,165 @@
+"""The map against time simulation."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pydantic import Field
+
+from rotormodel.arrays import TURN
+from rotormodel.model import Model
+from rotormodel.motion import snapshot_of
+from rotormodel.schema.fields import Count, Table, Time
+from rotormodel.state import State
+from transient.starts import at_rest
+from validation.checks import BALANCED, DISTURBANCE, IRREGULAR, TOLERANCE, Check, check_state
+from validation.ramp import Ramp, run_ramp
+from validation.sampling import kick_at, sample_states
+from whirlmap.analyses.whirl_map import Mapped, mapped
+from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from whirlmap.mapping.survey import MapOptions
+from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
+from whirlmap.output.rows import Row
+from whirlmap.output.tables import Listing
+from whirlmap.result import Result
+from whirlmap.threads import in_threads
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KICKED_SPEEDS = 6
+
+
+class Validation(Result):
+    _command = "validate"
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.data["passed"]) and super().ok
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        return list(validation_sentences(self.data, unit))
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.validation import validation_figures
+
+        return validation_figures(self.data, self._arrays, unit)
+
+    def _listings(self, unit: str) -> list[Listing]:
+        return check_listings(self.data, unit)
+
+    def _tables(self) -> dict[str, list[Row]]:
+        stays = [{"ramp": ramp["name"]} | stay for ramp in self.data["ramps"] for stay in ramp["stays"]]
+        return {"checks": self.data["checks"], "kicks": self.data["kicks"], "ramps": stays}
+
+
+class _Arguments(Table):
+    samples: Count = Field(3, ge=1, le=1000)
+    ramp_time: Time | None = Field(None, ge=0)
+
+
+def validate(
+    model: Model,
+    speed: str | None = None,
+    *,
+    samples: int = 3,
+    ramp_time: Quantity | None = None,
+    progress: Progress = no_progress,
+) -> Validation:
+    """Map the model, then simulate `samples` states of every kind on every branch, some kicks, and ramps.
+
+    `ramp_time` is how long the run-up and the run-down each take, such as "40 s"; zero leaves them out.
+    """
+    given = read_arguments(_Arguments, "validate", samples=samples, ramp_time=ramp_time)
+    made = mapped(model, speed, MapOptions(), progress)
+    system, states = made.system, made.found.states
+    checks = in_threads(
+        lambda state: check_state(system, state),
+        sample_states(states, given.samples),
+        "Checking states",
+        progress,
+    )
+    kicks = _kicks(made, progress)
+    ramps = (
+        dict(_ramps(made, given.ramp_time, progress)) if len(made.speeds) > 1 and given.ramp_time != 0 else {}
+    )
+    arrays: dict[str, Any] = dict(made.arrays)
+    for place, ramp in enumerate(ramps.values()):
+        arrays |= {f"ramp_{place}_{key}": values for key, values in ramp.spectrogram.items()}
+    outcomes = Counter(check.outcome for check in checks)
+    data = made.data | {
+        "passed": not any(check.outcome == "miss" for check in [*checks, *kicks])
+        and outcomes["holds"] + outcomes["left"] > 0,
+        "checks": [check_row(check) for check in checks],
+        "kicks": [check_row(check) for check in kicks],
+        "ramps": [ramp_row(name, ramp) for name, ramp in ramps.items()],
+        "tolerances": made.data["tolerances"] | _tolerances(),
+        "unchecked": [*made.data["unchecked"], *_unchecked(states, checks, ramps)],
+    }
+    return Validation._of(model, arrays, **data)
+
+
+def _kicks(made: Mapped, progress: Progress) -> list[Check]:
+    # Off the even steps, at which the map made its own kicks.
+    places = ((np.arange(KICKED_SPEEDS) + 0.618) / KICKED_SPEEDS * len(made.speeds)).astype(int)
+    speeds = made.speeds[np.unique(places)].tolist()
+
+    def kick(speed: float) -> list[Check]:
+        predicted = [state for state in made.found.states if state.speed == speed]
+        return kick_at(made.system, speed, predicted, speeds.index(speed))
+
+    return [check for checks in in_threads(kick, speeds, "Kicking", progress) for check in checks]
+
+
+def _ramps(made: Mapped, duration: float | None, progress: Progress) -> Iterator[tuple[str, Ramp]]:
+    """Up from rest and down again. If that meets no whirl, up once more from where the first one begins."""
+    system, states, highest = made.system, made.found.states, TURN * made.data["slow_limit_hz"]
+    low, high = float(made.speeds[0]), float(made.speeds[-1])
+    rate = (high - low) / duration if duration else None
+    progress("Run-up and run-down", 0, 3)
+    yield (
+        "run-up from rest",
+        (up := run_ramp(system, at_rest(system, low), (low, high), rate, highest, states)),
+    )
+    progress("Run-up and run-down", 1, 3)
+    yield "run-down", run_ramp(system, up.end or at_rest(system, high), (high, low), rate, highest, states)
+    progress("Run-up and run-down", 2, 3)
+    whirl = _first_whirl(states, highest, low + 0.05 * (high - low))
+    if (
+        whirl is not None
+        and whirl.speed < high
+        and not any(leg.kind in ("whip", "rolling") for leg in up.legs)
+    ):
+        yield (
+            "run-up from a whirl",
+            run_ramp(system, snapshot_of(system, whirl), (whirl.speed, high), rate, highest, states),
+        )
+
+
+def _first_whirl(states: Sequence[State], highest: float, slowest: float) -> State | None:
+    for state in states:
+        is_slow = state.is_backward and -(state.whirl_frequency or 0.0) < highest
+        if is_slow and state.stable and not state.interpolated and state.speed >= slowest:
+            return state
+    return None
+
+
+def _tolerances() -> Row:
+    return {
+        "Check: error of one step": TOLERANCE,
+        "Check: disturbance given to each state": DISTURBANCE,
+        **{f"Check of a balanced state: {name}": share for name, share in BALANCED.items()},
+        **{f"Check of a simulated state: {name}": share for name, share in IRREGULAR.items()},
+    }
+
+
+def _unchecked(states: Sequence[State], checks: Sequence[Check], ramps: dict[str, Ramp]) -> Iterator[str]:
+    if any(state.unbounded for state in states):
+        yield "Growth without bound has no steady state to compare with."
+    if count := sum(check.outcome == "inconclusive" for check in checks):
+        yield f"For {count} of the states the simulation could not decide; the table says why."
+    yield from (
+        f"The {name} is not complete: {ramp.problem}." for name, ramp in ramps.items() if ramp.problem
+    )
+    yield "Both sides use the same model and force laws. Nothing here compares them with a measurement."

@@ -1,0 +1,38 @@
+"""The lines behind a Campbell diagram, and the frequency beyond which a whirl is left off its scale."""
+
+from typing import Any
+
+import numpy as np
+
+from rotormodel.arrays import TURN, Reals
+from rotormodel.idealised import idealised
+from rotormodel.model import Model
+from rotormodel.schema.jeffcott import Jeffcott
+from rotormodel.system import System
+from whirl.frequencies import coupled_frequencies, free_frequencies
+from whirl.receptance import rubs
+
+
+def guides_of(
+    model: Model, system: System, low: float, high: float
+) -> tuple[dict[str, Any], dict[str, Reals]]:
+    """Values for the JSON, and the curves in Hz."""
+    speeds, ideal = np.linspace(low, high, 61 if high > low else 1), idealised(system)
+    coupled = [coupled_frequencies(ideal, speeds, index) for index, _ in rubs(ideal)]
+    base = max(high, system.scales.lowest_frequency)
+    slow = [-modes[0][modes[0] < 0][::-1][:2] for modes in coupled]
+    wanted = max([1.2 * high, 2 * system.scales.lowest_frequency, *(1.15 * np.concatenate([[0.0], *slow]))])
+    rotor, ratio = model.rotor, None
+    if isinstance(rotor, Jeffcott) and rotor.diametral_inertia and rotor.polar_inertia:
+        ratio = rotor.polar_inertia / rotor.diametral_inertia
+    values: dict[str, Any] = {
+        "slow_limit_hz": min(wanted, 5 * base) / TURN,
+        "inertia_ratio": ratio,
+        "clearance_m": next((part.clearance for part in system.elements if part.is_contact), None),
+    }
+    curves = {
+        "guide_speed": speeds,
+        "guide_free": free_frequencies(ideal, speeds),
+        "guide_coupled": np.hstack([np.zeros((len(speeds), 0)), *coupled]),
+    }
+    return values, {name: curve / TURN for name, curve in curves.items()}

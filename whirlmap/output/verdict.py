@@ -1,0 +1,66 @@
+"""The verdict of a map in words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from whirlmap.output.rows import per_hertz
+from whirlmap.output.tables import readable
+
+Data = Mapping[str, Any]
+
+
+def speeds_text(spans: Sequence[Sequence[float]], unit: str) -> str:
+    def one(low: float, high: float) -> str:
+        first, last = (readable(float(speed), per_hertz(unit)) for speed in (low, high))
+        return f"at {first}" if first == last else f"from {first} to {last}"
+
+    parts = [one(*span) for span in spans]
+    return f"{', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]} {unit}"
+
+
+def _size(motion: Data) -> str:
+    amplitude = f"{readable(motion['peak_amplitude_m'] or 0.0, 1e6)} µm"
+    force = f", and the contact force {readable(motion['peak_force_n'])} N" if motion["peak_force_n"] else ""
+    beyond = "" if motion["in_range"] else " In places this is beyond the range of the force law."
+    return f"The rotor's orbit reaches {amplitude}{force}.{beyond}"
+
+
+def _motion(motion: Data, unit: str) -> str:
+    where = speeds_text(motion["speeds_hz"], unit)
+    if motion["motion"] == "unbounded":
+        return f"A motion can grow without bound {where}: nothing in the model limits it."
+    if motion["motion"] == "rub":
+        return f"A rub without whirl can last {where}. {_size(motion)}"
+    frequency = speeds_text([motion["whirl_hz"]], unit).replace("from", "at", 1)
+    if motion["motion"] == "forward":
+        return f"A forward whirl lasts {where}, whirling {frequency}. {_size(motion)}"
+    name = "Backward whirl" if motion["motion"] == "backward" else "Very fast backward whirl, off the diagram"
+    return f"{name} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}. {_size(motion)}"
+
+
+def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
+    verdict, covered = data["verdict"], speeds_text([data["speeds_hz"]], unit)
+    if verdict["whirl_can_last"]:
+        yield f"A backward whirl can last {speeds_text(verdict['whirl_speeds_hz'], unit)}."
+    elif verdict["whirl_can_last"] is None:
+        yield f"No stable backward whirl was found {covered}, but the search was not complete: one may last."
+    elif data["clearance_m"] is None:
+        yield f"The model has no rub, and no backward whirl was found {covered}."
+    else:
+        yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
+    yield from (_motion(motion, unit) for motion in verdict["motions"])
+    if data["clearance_m"] is not None:
+        cause = (
+            "Unbalance alone, with the static load, reaches"
+            if data["model"].get("gravity")
+            else "Unbalance alone reaches"
+        )
+        if verdict["contact_speeds_hz"]:
+            yield f"{cause} contact {speeds_text(verdict['contact_speeds_hz'], unit)}."
+        else:
+            yield f"Unbalance alone does not reach contact {covered}."
+    kicks = [row for row in data.get("triggers") or [] if row["kick_m_per_s"] is not None]
+    if kicks:
+        least = min(kicks, key=lambda row: row["kick_m_per_s"])
+        where = speeds_text([[least["speed_hz"]] * 2], unit)
+        yield f"The softest kick that starts a whirl is {readable(least['kick_m_per_s'])} m/s, {where}."

@@ -1,0 +1,247 @@
+"""The figures of a map: whirl frequency, amplitude and force against speed, and the orbits."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from whirlmap.output.tables import readable
+from whirlmap.plots.simulation import draw_orbit
+from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, unit_scale
+
+Data = Mapping[str, Any]
+Arrays = Mapping[str, np.ndarray]
+EVENT_MARKERS = {
+    "contact": "o",
+    "fold": "s",
+    "neimark-sacker": "D",
+    "period-doubling": "P",
+    "slip": "^",
+    "lift-off": "v",
+}
+
+
+def values_of(stretch: Data, key: str) -> np.ndarray:
+    return np.array(stretch["curve"][key], dtype=float)
+
+
+def is_slow(data: Data, stretch: Data) -> np.ndarray:
+    return ~(np.abs(values_of(stretch, "whirl_hz")) > data["slow_limit_hz"])
+
+
+def draw_stretches(
+    axes: Axes, data: Data, key: str, scale: float, factor: float, slow_only: bool = False
+) -> None:
+    """Solid where stable, dashed where not; simulated motions show the speeds that were run."""
+    for stretch in sorted(data["stretches"], key=lambda stretch: stretch["stable"]):
+        values = factor * values_of(stretch, key)
+        values[~is_slow(data, stretch) & slow_only] = np.nan
+        if np.isnan(values).all() or (key.endswith("force_n") and not np.nanmax(values)):
+            continue
+        style: dict[str, Any] = {
+            "color": COLOURS[stretch["kind"]],
+            "label": stretch["kind"],
+            "linewidth": 2.0,
+        }
+        if stretch["unbounded"]:
+            style |= {"color": "black", "linestyle": (0, (1, 1)), "label": "grows without bound"}
+        elif not stretch["stable"]:
+            style |= {"linestyle": "--", "linewidth": 1.0, "label": f"{stretch['kind']}, unstable"}
+        elif stretch["method"] == "simulation":
+            style |= {
+                "marker": "o",
+                "markersize": 3,
+                "linewidth": 1.2,
+                "label": f"{stretch['kind']}, simulated",
+            }
+        if len(values) == 1:
+            style.setdefault("marker", ".")
+        axes.plot(scale * values_of(stretch, "speed_hz"), values, **style)
+
+
+def speed_axes(
+    figure: Figure, data: Data, unit: str, label: str, place: tuple[int, int, int] = (1, 1, 1)
+) -> Axes:
+    scale, name = unit_scale(unit)
+    axes = new_axes(figure, f"Speed, {name}", label, place)
+    low, high = data["speeds_hz"]
+    if low == high:
+        axes.axvline(scale * low, color="black", linewidth=0.8, label="the speed asked for")
+        low, high = data["traced_hz"]
+    axes.set_xlim(scale * low, scale * high)
+    return axes
+
+
+def campbell_axes(figure: Figure, data: Data, arrays: Arrays, unit: str, place: tuple[int, int, int]) -> Axes:
+    scale, name = unit_scale(unit)
+    axes = speed_axes(figure, data, unit, f"Frequency, {name} (negative is backward)", place)
+    speeds = scale * arrays["guide_speed"]
+    for key, style, label in (("guide_free", "--", "free modes"), ("guide_coupled", "-.", "coupled modes")):
+        for curve in arrays[key].T:
+            axes.plot(speeds, scale * curve, style, color=GUIDE, linewidth=0.8, label=label)
+    axes.plot(speeds, speeds, color="#555555", linewidth=0.8, label="synchronous")
+    if data["inertia_ratio"]:
+        axes.plot(
+            speeds, data["inertia_ratio"] * speeds, ":", color="#555555", linewidth=1, label="Θp/Θa × speed"
+        )
+    axes.axhline(0, color="#555555", linewidth=0.5)
+    draw_stretches(axes, data, "whirl_hz", scale, scale)
+    axes.set_ylim(-scale * data["slow_limit_hz"], scale * data["slow_limit_hz"])
+    return axes
+
+
+def campbell_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
+    """The whole diagram, and beside it the backward whirls enlarged."""
+    scale, _ = unit_scale(unit)
+    slow = [values_of(stretch, "whirl_hz")[is_slow(data, stretch)] for stretch in data["stretches"]]
+    backward = np.concatenate([[], *(values[values < 0] for values in slow)])
+    panels = 2 if backward.size else 1
+    figure = new_figure(f"{data['name']}: Campbell diagram", 6.5 + 2.75 * panels, 6.2)
+    for panel in range(panels):
+        axes = campbell_axes(figure, data, arrays, unit, (1, panels, panel + 1))
+        if panel:
+            margin = 0.1 * np.ptp(backward) + 0.03 * -backward.min()
+            axes.set_ylim(scale * (backward.min() - margin), scale * (backward.max() + margin))
+            axes.set_title("The backward whirls, enlarged", fontsize=10, loc="left")
+        else:
+            axes.set_title(_off_scale(data, unit), fontsize=10, loc="left")
+        if panel == panels - 1:
+            _mark_events(axes, data, scale)
+    add_legend(figure, 5)
+    return figure
+
+
+def _mark_events(axes: Axes, data: Data, scale: float) -> None:
+    low, high = axes.get_ylim()
+    for event in data.get("events", []):
+        if event["whirl_hz"] is not None and low < scale * event["whirl_hz"] < high:
+            place = scale * event["speed_hz"], scale * event["whirl_hz"]
+            style = {"color": "black", "markerfacecolor": "white", "markersize": 5, "label": event["kind"]}
+            axes.plot(*place, EVENT_MARKERS[event["kind"]], **style)  # type: ignore[arg-type]
+
+
+def _off_scale(data: Data, unit: str) -> str:
+    scale, name = unit_scale(unit)
+    lasting = [stretch for stretch in data["stretches"] if stretch["stable"]]
+    fast = np.concatenate(
+        [[], *(values_of(stretch, "whirl_hz")[~is_slow(data, stretch)] for stretch in lasting)]
+    )
+    return (
+        f"Off the scale: a stable whirl as fast as {scale * fast[np.abs(fast).argmax()]:.0f} {name}"
+        if fast.size
+        else ""
+    )
+
+
+def amplitude_figure(data: Data, unit: str) -> Figure:
+    scale, _ = unit_scale(unit)
+    figure = new_figure(f"{data['name']}: amplitude")
+    axes = speed_axes(figure, data, unit, "Largest radius of the rotor's orbit, µm")
+    draw_stretches(axes, data, "peak_amplitude_m", scale, 1e6)
+    if data["clearance_m"]:
+        axes.axhline(
+            1e6 * data["clearance_m"], color="black", linewidth=0.8, linestyle=":", label="clearance"
+        )
+    lasting = [stretch["peak_amplitude_m"] or 0.0 for stretch in data["stretches"] if stretch["stable"]]
+    # An unstable branch may run off to infinity, and must not flatten the rest.
+    ceiling = 2e6 * max([*lasting, data["clearance_m"] or 0.0]) or np.inf
+    axes.set_ylim(0, min(axes.get_ylim()[1], ceiling))
+    add_legend(figure)
+    return figure
+
+
+def force_figure(data: Data, unit: str) -> Figure:
+    scale, _ = unit_scale(unit)
+    figure = new_figure(f"{data['name']}: normal contact force", 12.0)
+    both = [
+        speed_axes(figure, data, unit, label, (1, 2, 1 + k)) for k, label in enumerate(("Mean, N", "Peak, N"))
+    ]
+    peaks = [stretch["peak_force_n"] for stretch in data["stretches"] if stretch["peak_force_n"]]
+    for axes, key in zip(both, ("normal_force_n", "peak_force_n"), strict=True):
+        draw_stretches(axes, data, key, scale, 1.0)
+        axes.set(yscale="log", ylim=(max(min(peaks) / 10, max(peaks) / 1e5), 2 * max(peaks)))
+    add_legend(figure)
+    return figure
+
+
+def orbits_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
+    rows: Sequence[Data] = data["orbits"]
+    scale, name = unit_scale(unit)
+    columns, lines = min(len(rows), 3), (len(rows) + 2) // 3
+    title = f"{data['name']}: orbits of the largest lasting motions (spin is anticlockwise)"
+    figure = new_figure(title, max(3.8 * columns, 7.0), 3.9 * lines + 0.7)
+    for place, row in enumerate(rows):
+        axes = new_axes(figure, "x, µm", "y, µm", (lines, columns, place + 1))
+        rotor, gap = arrays[f"orbit_{place}"]
+        if data["ring"] is not None and np.abs(rotor - gap).max() > 0.01 * data["ring"]["clearance_m"]:
+            axes.plot(
+                1e6 * gap.real, 1e6 * gap.imag, color="#b8b8b8", linewidth=0.6, label="seen from the ring"
+            )
+        draw_orbit(axes, rotor, data["ring"], COLOURS[row["kind"]])
+        whirl = "" if row["whirl_hz"] is None else f", whirl {readable(row['whirl_hz'], scale)} {name}"
+        axes.set_title(f"{row['kind']} at {readable(row['speed_hz'], scale)} {name}{whirl}", fontsize=10)
+    add_legend(figure)
+    return figure
+
+
+def trigger_figure(data: Data, unit: str) -> Figure:
+    scale, _ = unit_scale(unit)
+    figure = new_figure(f"{data['name']}: the softest kick that starts a lasting whirl")
+    axes = speed_axes(figure, data, unit, "Kick, m/s")
+    speeds = [scale * row["speed_hz"] for row in data["triggers"]]
+    for key, style, label in (
+        ("kick_m_per_s", "o", "by simulation"),
+        ("estimate_m_per_s", "_", "from the unstable whirl"),
+    ):
+        values = np.array([row[key] for row in data["triggers"]], dtype=float)
+        axes.plot(
+            speeds, values, style, color=COLOURS["whip"] if style == "o" else GUIDE, markersize=4, label=label
+        )
+    axes.set_ylim(bottom=0)
+    add_legend(figure)
+    return figure
+
+
+def map_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
+    figures = {"campbell": campbell_figure(data, arrays, unit), "amplitude": amplitude_figure(data, unit)}
+    if any(stretch["peak_force_n"] for stretch in data["stretches"]):
+        figures["force"] = force_figure(data, unit)
+    if data.get("orbits"):
+        figures["orbits"] = orbits_figure(data, arrays, unit)
+    if data.get("triggers"):
+        figures["trigger"] = trigger_figure(data, unit)
+    return figures
+
+
+def roots_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
+    drawn = {**data, "stretches": list(_joined_roots(data["states"] + data["unbounded"]))}
+    return {"campbell": campbell_figure(drawn, arrays, unit), "amplitude": amplitude_figure(drawn, unit)}
+
+
+def _joined_roots(rows: Sequence[Data]) -> Iterator[Data]:
+    """Roots are found speed by speed. Each continues the nearest of its kind at the speed before."""
+    curves: list[list[Data]] = []
+    open_curves: list[list[Data]] = []
+    for _, here in groupby(sorted(rows, key=itemgetter("speed_hz")), key=itemgetter("speed_hz")):
+        before, open_curves = open_curves, []
+        for row in here:
+            nature = itemgetter("kind", "stable", "unbounded", "contact")
+            gaps = [
+                abs(curve[-1]["whirl_hz"] / row["whirl_hz"] - 1)
+                if nature(curve[-1]) == nature(row)
+                else np.inf
+                for curve in before
+            ]
+            if gaps and min(gaps) < (0.6 if row["kind"] == "rolling" else 0.05):
+                curve = before.pop(int(np.argmin(gaps)))
+            else:
+                curves.append(curve := [])
+            curve.append(row)
+            open_curves.append(curve)
+    for curve in curves:
+        columns = {key: [row[key] for row in curve] for key in ("speed_hz", "whirl_hz", "peak_amplitude_m")}
+        yield {**max(curve, key=lambda row: row["peak_amplitude_m"] or 0.0), "curve": columns}
