@@ -18,7 +18,7 @@ class Criterion(NamedTuple):
 def criteria(
     moment: float, torque: float, shear: float | None, bending: float | None, shocks: tuple[float, float]
 ) -> list[Criterion]:
-    """Those for which there is a load and an allowable stress. `shocks` multiply the moment and the torque."""
+    """Those that have a load and an allowable stress. `shocks` multiply the moment and the torque."""
     shocked = shocks[0] * moment, shocks[1] * torque
     candidates = (
         ("torsion", torque / 2, shear),

@@ -11,8 +11,11 @@ if TYPE_CHECKING:
     from whirlmap.analyses.bearings import bearing_data
     from whirlmap.analyses.bifurcation import bifurcation
     from whirlmap.analyses.life import bearing_life
+    from whirlmap.analyses.loads import running_loads
+    from whirlmap.analyses.margin import margin
     from whirlmap.analyses.published import validate_published
     from whirlmap.analyses.roots import roots
+    from whirlmap.analyses.screening import screen
     from whirlmap.analyses.shaft import size_shaft
     from whirlmap.analyses.simulation import Simulation, simulate
     from whirlmap.analyses.validation import validate
@@ -38,8 +41,11 @@ _HOMES = {
     "force_law": "rotormodel.user_law",
     "load_model": "rotormodel.reading",
     "load_result": "whirlmap.saved",
+    "margin": "whirlmap.analyses.margin",
     "roots": "whirlmap.analyses.roots",
+    "running_loads": "whirlmap.analyses.loads",
     "save_model": "whirlmap.saved",
+    "screen": "whirlmap.analyses.screening",
     "simulate": "whirlmap.analyses.simulation",
     "size_shaft": "whirlmap.analyses.shaft",
     "validate": "whirlmap.analyses.validation",
@@ -63,8 +69,11 @@ __all__ = [
     "force_law",
     "load_model",
     "load_result",
+    "margin",
     "roots",
+    "running_loads",
     "save_model",
+    "screen",
     "simulate",
     "size_shaft",
     "validate",

@@ -12,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     ValidationError,
     ValidationInfo,
 )
@@ -19,7 +20,7 @@ from pydantic_core import core_schema
 
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.schema.faults import annotation_parts, describe_faults
-from rotormodel.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity
+from rotormodel.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity, split_quantity
 
 
 class Table(BaseModel):
@@ -110,6 +111,12 @@ def _whole(value: object) -> object:
     return int(number) if number.is_integer() else value
 
 
+def _with_unit(value: object) -> object:
+    if not isinstance(value, str) or not split_quantity(value)[1]:
+        raise ValueError(f'needs its unit, since a bare number would be seconds: write "{value} h"')
+    return value
+
+
 def _beside_model(path: Path, info: ValidationInfo) -> Path:
     try:
         found = Path((info.context or {}).get("folder", "."), path).resolve()
@@ -139,3 +146,9 @@ TiltDamping = Annotated[float, quantity("a tilt damping", "N*m*s", "1.5 N*m*s")]
 MassMoment = Annotated[float, quantity("a mass times a radius", "kg*m", "200 g*mm")]
 Pressure = Annotated[float, quantity("a pressure, stress or modulus", "Pa", "211 GPa")]
 Density = Annotated[float, quantity("a density", "kg/m^3", "7810 kg/m^3")]
+Lifetime = Annotated[
+    float,
+    quantity("a time", "s", "20000 h"),
+    BeforeValidator(_with_unit),
+    PlainSerializer(lambda value: f"{value!r} s"),
+]

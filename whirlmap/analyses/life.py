@@ -6,15 +6,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from rotormodel import bearing_life as life
 from rotormodel.errors import InputError
-from rotormodel.schema.fields import Force, Speed, Table, Time
+from rotormodel.schema.fields import Force, Lifetime, Speed, Table
 from rotormodel.schema.rating import CatalogueEntry
-from rotormodel.units import NUMBER, parse_quantity, split_quantity
+from rotormodel.units import NUMBER, parse_quantity
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.output.rows import hertz
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result, Row
-from rotormodel import bearing_life as life
 
 
 def _probability(value: object) -> float:
@@ -26,17 +26,11 @@ def _probability(value: object) -> float:
     return share
 
 
-def _with_unit(value: object) -> object:
-    if not isinstance(value, str) or not split_quantity(value)[1]:
-        raise ValueError(f'needs its unit, since a bare number would be seconds: write "{value} h"')
-    return value
-
-
 class _Duty(Table):
     load: Force = Field(ge=0)
     speed: Speed = Field(gt=0)
     reliability: Annotated[float, BeforeValidator(_probability)]
-    required_life: Annotated[Time, BeforeValidator(_with_unit)] | None = Field(None, gt=0)
+    required_life: Lifetime | None = Field(None, gt=0)
     candidates: tuple[CatalogueEntry, ...] = ()
 
 

@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rotormodel import shaft_strength as shaft
 from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Speed, Table, quantity
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result, Row
-from rotormodel import shaft_strength as shaft
 
 Power = Annotated[float, quantity("a power", "W", "15 kW")]
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from whirlmap.cli import bearings, examples, laws, linear, mapping, saved, simulation, sizing
+from whirlmap.cli import bearings, examples, laws, linear, mapping, saved, screening, simulation, sizing
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
@@ -13,7 +13,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (mapping, simulation, linear, bearings, sizing, saved, examples):
+for module in (mapping, simulation, linear, bearings, screening, sizing, saved, examples):
     app.add_typer(module.commands)
 
 

@@ -5,7 +5,18 @@ from typing import Annotated, Any
 import typer
 
 from rotormodel.errors import InputError
-from whirlmap.cli.common import JsonOption, OutOption, Unit, deliver
+from whirlmap.cli.common import (
+    JsonOption,
+    ModelArgument,
+    OutOption,
+    SetOption,
+    SpeedOption,
+    Unit,
+    UnitOption,
+    deliver,
+    progress_bars,
+    read_model,
+)
 
 commands = typer.Typer()
 
@@ -79,6 +90,24 @@ def life(
         candidates=[_candidate(text) for text in candidate or []],
     )
     deliver(result, as_json, out, Unit.HZ)
+
+
+@commands.command()
+def loads(
+    model: ModelArgument,
+    speed: SpeedOption = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    unit: UnitOption = Unit.HZ,
+) -> None:
+    """Shaft stress and bearing life under each lasting motion."""
+    from whirlmap.analyses.loads import running_loads
+
+    machine = read_model(model, assignments)
+    with progress_bars() as progress:
+        result = running_loads(machine, speed, progress=progress)
+    deliver(result, as_json, out, unit)
 
 
 def _candidate(text: str) -> dict[str, str]:

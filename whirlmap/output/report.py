@@ -21,6 +21,7 @@ _TITLES = {
     "modes": "Natural frequencies",
     "response": "Unbalance response",
     "shaft": "Shaft sizing",
+    "loads": "Shaft stress and bearing life",
     "life": "Bearing life",
 }
 

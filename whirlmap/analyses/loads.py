@@ -1,0 +1,110 @@
+"""Shaft stress and bearing life under the motions that the map predicts."""
+
+from typing import TYPE_CHECKING
+
+from rotormodel.errors import InputError
+from rotormodel.model import Model, assemble
+from rotormodel.schema.reduction import Demand
+from whirlmap.arguments import Progress, no_progress, speeds_of
+from whirlmap.output.rows import per_hertz, state_row
+from whirlmap.output.tables import Column, Listing, readable
+from whirlmap.result import Result, Row
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class RunningLoads(Result):
+    """`data["states"]` holds lasting motions, each with its `stress_pa`, `life_h` and `bearings`."""
+
+    _command = "loads"
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        def where(row: Row) -> str:
+            return f"at {readable(row['speed_hz'], per_hertz(unit))} {unit} ({row['kind']})"
+
+        rows = self.data["states"]
+        lines = [f"The motion grows without bound {where(row)}." for row in rows if row["unbounded"]][:1]
+        if stressed := [row for row in rows if row["stress_pa"] is not None]:
+            row = max(stressed, key=lambda row: row["stress_pa"])
+            stress, place = readable(row["stress_pa"], 1e-6), readable(row["stress_at_m"])
+            lines.append(f"The bending stress reaches {stress} MPa, {place} m along the shaft, {where(row)}.")
+        if lives := [(each, row) for row in rows for each in row["bearings"] if each["life_h"] is not None]:
+            each, row = min(lives, key=lambda pair: pair[0]["life_h"])
+            lines.append(
+                f"The shortest life is {readable(each['life_h'])} h, of {each['name']} under an equivalent "
+                f"load of {readable(each['equivalent_load_n'], 1e-3)} kN, {where(row)}."
+            )
+        return lines or ["Nothing loads the bearings while they turn."]
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.loads import loads_figures
+
+        return loads_figures(self.data, unit)
+
+    def _listings(self, unit: str) -> list[Listing]:
+        columns = [
+            Column("speed_hz", f"Speed\n{unit}", per_hertz(unit)),
+            Column("kind", "Motion"),
+            Column("whirl_hz", f"Whirl\n{unit}", per_hertz(unit)),
+            Column("peak_amplitude_m", "Peak\nµm", 1e6),
+            Column("stress_pa", "Stress\nMPa", 1e-6),
+            Column("stress_at_m", "At\nm"),
+            Column("life_h", "Shortest life\nh"),
+        ]
+        return [Listing("Lasting motions", columns, self.data["states"])]
+
+    def _tables(self) -> dict[str, list[Row]]:
+        rows = self.data["states"]
+        motion = ("speed_hz", "kind", "whirl_hz")
+        return {
+            "states": [{key: value for key, value in row.items() if key != "bearings"} for row in rows],
+            "bearings": [
+                {key: row[key] for key in motion} | each for row in rows for each in row["bearings"]
+            ],
+        }
+
+
+def running_loads(
+    model: Model, speed: str | None = None, *, progress: Progress = no_progress
+) -> RunningLoads:
+    """The shaft's bending stress, and the life of each bearing with a [[rating]], in every lasting motion.
+
+    Over a range of speeds, each branch is sampled evenly and wherever its amplitude or force peaks.
+    """
+    from whirlmap.loads import rated_bearings, representative, state_loads
+    from whirlmap.mapping.survey import map_system
+
+    if model.rotor.kind != "beam" and not model.rating:
+        raise InputError(
+            "rating: a Jeffcott rotor has no shaft to stress; add a [[bearing]] and its [[rating]]"
+        )
+    names, speeds = rated_bearings(model), speeds_of(model, speed)
+    system = assemble(model, Demand(speed=float(speeds[-1])))
+    whole = map_system(system, speeds, progress=progress)
+    lasting = [state for state in whole.states if state.lasts]
+    states = representative(lasting) + [state for state in lasting if state.unbounded][:1]
+    rows = []
+    for done, state in enumerate(sorted(states, key=lambda state: state.speed)):
+        progress("Loads", done, len(states))
+        row: Row = state_row(state, system) | {
+            "stress_pa": None,
+            "stress_at_m": None,
+            "life_h": None,
+            "bearings": [],
+        }
+        if not state.unbounded:
+            found = state_loads(model, system, state)
+            row |= {"stress_pa": found.stress, "stress_at_m": found.stress_at, "life_h": found.shortest_life}
+            row["bearings"] = [
+                {"name": name, "equivalent_load_n": load, "peak_load_n": peak, "life_h": life}
+                for name, load, peak, life in zip(
+                    names, found.equivalent, found.peak, found.lives, strict=True
+                )
+            ]
+        rows.append(row)
+    unchecked = [
+        *whole.unchecked,
+        "Stress is nominal bending, without torque or notches. Life is at 90 % reliability.",
+    ]
+    return RunningLoads._of(model, states=rows, unchecked=unchecked, problems=whole.problems)

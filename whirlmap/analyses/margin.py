@@ -1,0 +1,184 @@
+"""How far one value of the model is from changing the verdict."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rotormodel.errors import InputError
+from rotormodel.model import Model
+from whirlmap.analyses.screening import basis_of_verdicts
+from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from whirlmap.output.tables import Column, Listing, readable
+from whirlmap.result import Result, Row
+from whirlmap.screening.limits import Limits, limits_in_words
+from whirlmap.screening.parameters import Parameter, Range, parameter_at, read_span
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PRECISION = 0.005
+_FIGURES = 4
+"""So that the value in the summary is exactly the one that was judged."""
+REACH, _STEPS = 256.0, 16
+"""Without a range, the search goes from the model's value over `REACH` to its value times `REACH`."""
+
+
+class Margin(Result):
+    """`data["below"]` and `data["above"]` are where the verdict changes, each on its passing side."""
+
+    _command = "margin"
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        data = self.data
+        path, passes = data["path"], data["verdict"] == "pass"
+        sides = {
+            "below": "down to" if passes else "at or just below",
+            "above": "up to" if passes else "at or just above",
+        }
+        found = [
+            f"{words} {self._shown(data[side], True)}"
+            for side, words in sides.items()
+            if data[side] is not None
+        ]
+        tried = [row["value"] for row in data["trials"] if row["verdict"] != "error"]
+        reach = f"from {self._shown(min(tried))} to {self._shown(max(tried))}"
+        if passes:
+            answer = (
+                f"The design passes with {path} {' and '.join(found) or f'at every value tried, {reach}'}."
+            )
+        elif found:
+            answer = f"The design passes with {path} {', or '.join(found)}."
+        else:
+            answer = f"No value of {path} that was tried, {reach}, makes the design pass."
+        now = (
+            "passes"
+            if passes
+            else f"{'fails' if data['verdict'] == 'fail' else 'is undecided'}: {data['reason']}"
+        )
+        return [
+            answer,
+            f"At {self._shown(data['value'])} it {now.rstrip('.')}.",
+            f"To pass: {limits_in_words(data['limits'], unit)}.",
+        ]
+
+    def _shown(self, value: float, compared: bool = False) -> str:
+        start = self.data["value"]
+        times = f" ({value / start:.3g} times {self._shown(start)})" if compared and start else ""
+        return f"{value:.4g} {self.data['unit']}".strip() + times
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.screening import margin_figure
+
+        return {"whirls": margin_figure(self.data, unit)}
+
+    def _listings(self, unit: str) -> list[Listing]:
+        columns = [
+            Column("value", f"{self.data['path']}\n{self.data['unit']}"),
+            Column("verdict", "Verdict"),
+            Column("decided_by", "By"),
+            Column("reason", "Reason"),
+        ]
+        return [Listing("Values tried", columns, self.data["trials"])]
+
+    def _tables(self) -> dict[str, list[Row]]:
+        return {"trials": self.data["trials"]}
+
+
+def margin(
+    model: Model,
+    path: str,
+    within: Range | None = None,
+    *,
+    limits: Mapping[str, Quantity | bool] | None = None,
+    thorough: bool = False,
+    progress: Progress = no_progress,
+) -> Margin:
+    """How much, or how little, of the value at `path` removes the whirl, or may be had before one appears.
+
+    `within` is "LOW:HIGH". `limits` are those of `screen`.
+    """
+    from whirlmap.screening.job import Job
+
+    wanted = read_arguments(Limits, "limits", **(limits or {}))
+    wanted.check_model(model)
+    parameter = parameter_at(model, path)
+    start, downward, upward = _course(parameter, within)
+    job = Job.of(model, wanted, thorough)
+    trials: dict[float, Row] = {}
+
+    def verdict(value: float) -> str:
+        if value not in trials:
+            progress(f"Trying {path}", len(trials), max(len(trials) + 1, 2 * _STEPS))
+            trials[value] = {"value": parameter.in_results(value)} | job({path: parameter.in_model(value)})
+        return str(trials[value]["verdict"])
+
+    def likely(values: Iterator[float]) -> Iterator[float]:
+        """Without a range of the user's, the search ends at the first value that would earn a warning."""
+        for value in values:
+            yield value
+            if within is None and trials[value].get("warning"):
+                return
+
+    if verdict(start) == "error":
+        raise InputError(trials[start]["reason"])
+    below, above = (_boundary(parameter, start, likely(values), verdict) for values in (downward, upward))
+    rows = [trials[value] for value in sorted(trials)]
+    undecided = [readable(row["value"]) for row in rows if row["verdict"] == "undecided"]
+    basis = basis_of_verdicts(model, wanted, rows)
+    basis["tolerances"]["relative precision of the margin"] = PRECISION
+    basis["unchecked"].append(
+        "Values between those tried, and beyond the first change of verdict on each side."
+    )
+    return Margin._of(
+        model,
+        path=path,
+        unit=parameter.unit,
+        value=parameter.in_results(start),
+        verdict=trials[start]["verdict"],
+        reason=trials[start]["reason"],
+        below=parameter.in_results(below),
+        above=parameter.in_results(above),
+        trials=rows,
+        problems=[f"Undecided, and so not passed, at {path} = {', '.join(undecided)}."] * bool(undecided),
+        **basis,
+    )
+
+
+def _course(parameter: Parameter, within: Range | None) -> tuple[float, Iterator[float], Iterator[float]]:
+    """Where to start, and the values to try on the way down and on the way up."""
+    start = parameter.current
+    if within is not None:
+        span = read_span(parameter, within)
+        low, high = sorted((span.low, span.high))
+        start = min(max(start, low), high) if isinstance(start, float) else low
+        values = np.sort(span.at(np.linspace(0, 1, span.points or _STEPS + 1)))
+    elif isinstance(start, float) and start:
+        values = np.sort(np.append(start * np.geomspace(1 / REACH, REACH, 2 * _STEPS + 1), 0.0))
+    else:
+        raise InputError(f"{parameter.path}: the model has no number there to scale; give a range, LOW:HIGH")
+    tidy = [parameter.tidy(value, _FIGURES) for value in values.tolist()]
+    tidy = [value for value in tidy if not np.isclose(value, start, rtol=1e-3, atol=0)]
+    return start, (value for value in tidy[::-1] if value < start), (value for value in tidy if value > start)
+
+
+def _boundary(
+    parameter: Parameter, start: float, values: Iterator[float], verdict: Callable[[float], str]
+) -> float | None:
+    """The value returned has itself passed. A value that the model cannot take ends the search."""
+    passes, near = verdict(start) == "pass", start
+    for far in values:
+        if verdict(far) == "error":
+            return None
+        if (verdict(far) == "pass") != passes:
+            break
+        near = far
+    else:
+        return None
+    floor = 1e-3 * abs(far - near)
+    while abs(far - near) > max(PRECISION * min(abs(near), abs(far)), floor):
+        middle = parameter.tidy((near + far) / 2, _FIGURES)
+        if not min(near, far) < middle < max(near, far):
+            break
+        near, far = (middle, far) if (verdict(middle) == "pass") == passes else (near, middle)
+    return near if passes else far

@@ -1,0 +1,126 @@
+"""What a worker needs in order to judge any design of one screening."""
+
+import hashlib
+import inspect
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rotormodel.errors import InputError, ModelWarning, SolveError
+from rotormodel.model import Model
+from rotormodel.reading import as_tables, changed
+from rotormodel.schema.fields import doubts, within
+from rotormodel.user_law import declared_law, force_law
+from whirlmap.result import Row, finite, own_version
+from whirlmap.screening.limits import Limits
+from whirlmap.screening.verdict import blank_row, judge
+
+Law = tuple[Callable[..., complex], dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Job:
+    """Plain data, and the user's force laws with their units, so that it travels to any process."""
+
+    tables: dict[str, Any]
+    limits: dict[str, Any]
+    thorough: bool
+    laws: tuple[Law, ...]
+    version: str
+
+    @classmethod
+    def of(cls, model: Model, limits: Limits, thorough: bool) -> "Job":
+        laws = map(declared_law, dict.fromkeys(force.law for force in model.force))
+        carried = tuple(
+            (law.function, {key: of.si_unit for key, of in law.dimensions.items()}) for law in laws
+        )
+        return cls(as_tables(model), limits.model_dump(mode="json"), thorough, carried, own_version())
+
+    def __call__(self, changes: Mapping[str, object]) -> Row:
+        """The design's row. Whatever goes wrong with one design, it stays a row that says why."""
+        try:
+            with warnings.catch_warnings(), np.errstate(all="ignore"), _one_thread():
+                warnings.simplefilter("ignore", ModelWarning)
+                return self._judged(changes)
+        except SolveError as error:
+            return blank_row("undecided", str(error))
+        except InputError as error:
+            return blank_row(
+                "error", str(error).replace(f"{self.tables.get('name', '')}: ", "").replace("\n", "; ")
+            )
+        except Exception as error:  # noqa: BLE001 - the other designs must go on
+            return blank_row("error", f"{type(error).__name__}: {error}")
+
+    def _judged(self, changes: Mapping[str, object]) -> Row:
+        if own_version() != self.version:
+            raise InputError(
+                f"this worker has whirlmap {own_version()}, not {self.version}; install the same"
+            )
+        for function, units in self.laws:
+            _declare(function, units)
+        base = Model.model_validate(self.tables)
+        model = changed(base, changes)
+        lost: list[str] = []
+        row: Row = finite(judge(model, Limits.model_validate(self.limits), self.thorough), "", lost)
+        if lost:
+            raise SolveError(f"no finite value came out for {lost[0]}")
+        return row | {"warning": "; ".join(sorted(set(doubts(model)) - set(doubts(base)))) or None}
+
+    def fingerprint(self) -> dict[str, str]:
+        """A digest of each thing that the rows depend on, with the files and laws that the model names."""
+        model = Model.model_validate(self.tables)
+        files = [value.read_bytes() for _, value in within(model) if isinstance(value, Path)]
+        return {
+            "model": digest([self.tables, files, [_source(function) for function, _ in self.laws]]),
+            "limits": digest([self.limits, self.thorough]),
+            "version of whirlmap": self.version,
+        }
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()
+
+
+def _source(function: Callable[..., complex]) -> str:
+    with suppress(OSError, TypeError):
+        return inspect.getsource(function)
+    return repr((function.__code__.co_code, function.__code__.co_names, function.__defaults__))
+
+
+def _declare(function: Callable[..., complex], units: dict[str, str]) -> None:
+    """Declaring a law again would compile it again, so a process keeps one that is the same."""
+    with suppress(ValueError):
+        known = declared_law(function.__name__).function
+        if (known.__code__, known.__defaults__) == (function.__code__, function.__defaults__):
+            return
+    force_law(**units)(function)
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """The designs are what runs side by side, and one thread gives the same digits on every worker."""
+    before = os.environ.get("WHIRLMAP_THREADS")
+    os.environ["WHIRLMAP_THREADS"] = "1"
+    try:
+        with _thread_pools().limit(limits=1):
+            yield
+    finally:
+        if before is None:
+            os.environ.pop("WHIRLMAP_THREADS", None)
+        else:
+            os.environ["WHIRLMAP_THREADS"] = before
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,0 +1,74 @@
+"""Every design of a screening, judged once."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from whirlmap.arguments import Progress
+from whirlmap.result import Row
+from whirlmap.screening.designs import Designs
+from whirlmap.screening.job import Job, digest
+from whirlmap.screening.journal import Journal
+from whirlmap.screening.verdict import blank_row
+from whirlmap.screening.workers import Outcomes, Task, in_processes, in_this_process, on_cluster
+
+_DIED = "the process that judged it died, perhaps for lack of memory"
+
+
+def judge_all(
+    job: Job,
+    designs: Designs,
+    *,
+    workers: int,
+    scheduler: str | None,
+    checkpoint: Path | None,
+    restart: bool,
+    progress: Progress,
+) -> list[Row]:
+    """The rows in the order of the designs."""
+    with ExitStack() as stack:
+        journal = None
+        if checkpoint is not None:
+            fingerprint = job.fingerprint() | {"designs": _digest(designs)}
+            journal = stack.enter_context(closing(Journal(checkpoint, fingerprint, designs.count, restart)))
+        rows = {} if journal is None else journal.rows
+        stage = f"Designs (resumed after {len(rows)})" if rows else "Designs"
+        progress(stage, len(rows), designs.count)
+        workers = min(workers, designs.count - len(rows))
+        outcomes = _outcomes(job, _tasks(designs, rows), workers, scheduler)
+        for number, row in stack.enter_context(closing(outcomes)):
+            rows[number] = _row(designs, number, row or blank_row("error", _DIED))
+            # A design whose process died gets another chance when the screening is resumed.
+            if journal is not None and row is not None:
+                journal.add(rows[number])
+            progress(stage, len(rows), designs.count)
+    return [rows[number] for number in range(designs.count)]
+
+
+def _outcomes(job: Job, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Outcomes:
+    if scheduler is not None and workers:
+        return on_cluster(job, tasks, scheduler)
+    return in_processes(job, tasks, workers) if workers > 1 else in_this_process(job, tasks)
+
+
+def _tasks(designs: Designs, done: dict[int, Row]) -> Iterator[Task]:
+    for number in range(designs.count):
+        if number not in done:
+            pairs = zip(designs.parameters, designs.design(number).values, strict=True)
+            yield number, {each.path: each.in_model(value) for each, value in pairs if value is not None}
+
+
+def _row(designs: Designs, number: int, outcome: Row) -> Row:
+    values, label = designs.design(number)
+    row: Row = {"design": number} | ({"label": label} if designs.layout["kind"] == "table" else {})
+    for parameter, value in zip(designs.parameters, values, strict=True):
+        row[parameter.path] = parameter.in_results(parameter.current if value is None else value)
+    # Keys that came from a worker are new strings for each row, and would be most of the memory.
+    return row | {key: outcome.get(key) for key in (*blank_row(""), "warning")}
+
+
+def _digest(designs: Designs) -> str:
+    total = digest([parameter.path for parameter in designs.parameters])
+    for number in range(designs.count):
+        total = digest([total, designs.design(number)])
+    return total
