@@ -140,7 +140,8 @@ class _Twins:
 
 def _gains(times: Reals, growths: Reals) -> Reals:
     """The growth in eight equal blocks."""
-    return np.diff(np.interp(np.linspace(TURNING_IN, 1.0, 9) * times[-1], times, growths))
+    edges: Reals = np.interp(np.linspace(TURNING_IN, 1.0, 9) * times[-1], times, growths)
+    return np.diff(edges)
 
 
 def _is_steady(gains: Reals) -> bool:

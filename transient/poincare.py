@@ -23,6 +23,9 @@ class Section(NamedTuple):
     position: Complexes
     velocity: Complexes
 
+    def last(self, count: int) -> "Section":
+        return Section(self.time[-count:], self.position[-count:], self.velocity[-count:])
+
 
 def passage_ratios(system: System) -> list[float]:
     """The different passage frequencies as multiples of the spin, in the order of the bearings."""

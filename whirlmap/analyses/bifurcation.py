@@ -56,7 +56,7 @@ class Bifurcation(Result):
             where = f"at {speeds[0]}" if len(speeds) == 1 else f"from {speeds[0]} to {speeds[-1]}"
             if label is not None:
                 sentences.append(f"{label.capitalize()} {where}.")
-        return sentences + self.data["out_of_range"]
+        return [*sentences, *self.data["out_of_range"]]
 
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
         from whirlmap.plots.diagnostics import bifurcation_figure
@@ -124,7 +124,7 @@ def bifurcation(
             if record.status == "unbounded":
                 row |= {"label": "unbounded", "in_range": False}
             else:
-                found, start = Section(*(part[-points:] for part in cut.of(record))), run.now
+                found, start = cut.of(record).last(points), run.now
                 beyond += overloads(system, record.depth)
                 row |= {
                     "peak_amplitude_m": np.abs(record.probe).max(),

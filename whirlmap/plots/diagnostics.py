@@ -40,7 +40,7 @@ def poincare_figure(data: Data, arrays: Arrays) -> Figure:
         axes.plot(*path, color=GUIDE, linewidth=0.4, label=plain(f"path of {data['probes'][0]}"))
         if points:
             dots = 1e6 * part(arrays["section_position"]), 1e3 * part(arrays["section_velocity"])
-            label = f"{points} points, one {SECTIONS[data['section']]}"
+            label = f"{points} points, taken {SECTIONS[data['section']]}"
             axes.plot(*dots, ".", color=COLOURS["whip"], markersize=5 if points < 300 else 2.5, label=label)
         axes.ticklabel_format(useOffset=False)
         axes.locator_params(axis="x", nbins=5)

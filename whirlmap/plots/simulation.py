@@ -56,19 +56,26 @@ def last_turns(data: Data, arrays: Arrays, turns: float) -> slice:
 
 
 def orbit_figure(data: Data, arrays: Arrays) -> Figure:
-    contacts = [index for index, element in enumerate(data["elements"]) if element["is_contact"]]
-    shown, count = last_turns(data, arrays, 20), 1 + len(contacts[:3])
+    elements, shown = data["elements"], last_turns(data, arrays, 20)
+    chosen = sorted(range(len(elements)), key=lambda index: not elements[index]["is_contact"])[:3]
+    if len(elements) == 1 and np.array_equal(arrays["end_gaps"][:, 0], arrays["end_probes"][:, 0]):
+        chosen = [index for index in chosen if elements[index]["is_contact"]]
+    count, orbit = 1 + len(chosen), arrays["end_probes"][shown, 0]
     title = f"{data['name']}: orbits at the end (spin is anticlockwise)"
-    figure = new_figure(title, max(4.5 * count, 7.0), 5.0)
+    figure = new_figure(title, max(min(4.5 * count, 15.0), 7.0), 5.0)
     axes = new_axes(figure, "x, µm", "y, µm", (1, count, 1))
     axes.set_title(plain(f"Rotor at {data['probes'][0]}"), fontsize=10)
-    draw_orbit(axes, arrays["end_probes"][shown, 0], data["elements"][0] if contacts[:1] == [0] else None)
-    for place, index in enumerate(contacts[:3], start=2):
+    # A small orbit is shown close up here, and within its ring in the next panel.
+    in_ring = elements and elements[0]["is_contact"] and np.std(orbit) > 0.2 * elements[0]["clearance_m"]
+    draw_orbit(axes, orbit, elements[0] if in_ring else None)
+    for place, index in enumerate(chosen, start=2):
+        name, ring = elements[index]["name"], elements[index] if elements[index]["is_contact"] else None
         axes = new_axes(figure, "x, µm", "y, µm", (1, count, place))
-        axes.set_title(
-            plain(f"Rotor as seen from the ring of {data['elements'][index]['name']}"), fontsize=10
-        )
-        draw_orbit(axes, arrays["end_gaps"][shown, index], data["elements"][index])
+        axes.set_title(plain(f"Rotor as seen from {'the ring of ' if ring else ''}{name}"), fontsize=10)
+        draw_orbit(axes, arrays["end_gaps"][shown, index], ring)
+    for axes in figure.axes:
+        axes.ticklabel_format(useOffset=False)
+        axes.locator_params(axis="x", nbins=5)
     add_legend(figure)
     return figure
 
