@@ -1,5 +1,7 @@
 """All the branches found so far, each followed once."""
 
+import math
+
 import numpy as np
 
 from hbm.branch import Branch, trace
@@ -61,7 +63,9 @@ class Atlas:
             for point in points:
                 known = self._solved[point.speed][1]
                 # Two branches overlap where one stalled and the other got through.
-                if not any(owner != number and is_same(self.problem, point, other) for owner, other in known):
+                twins = [(owner, other) for owner, other in known if is_same(self.problem, point, other)]
+                # On one branch, near twins are the two sides of a fold.
+                if all(owner == number and not _coincide(point, other) for owner, other in twins):
                     known.append((number, point))
         for speed in speeds.tolist():
             self._solved[speed] = len(self.branches), self._solved[speed][1]
@@ -79,3 +83,8 @@ class Atlas:
                 if alike and (gaps < (0.02 * abs(first.whirl) + 1e-12, 0.005 * self.course.span)).all():
                     return True
         return False
+
+
+def _coincide(first: Point, second: Point) -> bool:
+    sizes = [float(np.linalg.norm(point.motion)) for point in (first, second)]
+    return math.isclose(*sizes, rel_tol=1e-6) and math.isclose(first.whirl, second.whirl, rel_tol=1e-6)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hbm.measure import Limit, is_valid, margins, may_lock
-from hbm.newton import asynchronous_share, coarsen, correct, refine, weights
+from hbm.newton import coarsen, correct, refine, weights
 from hbm.point import Guess, Point, Regimes, carried
 from hbm.problem import Problem
 from hbm.segment import Segment
@@ -73,6 +73,8 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
     At a corner the same motion comes twice, once in each regime.
     """
     point, length, rough = start, course.step / 4, 0
+    corners: list[Reals] = []
+    folds: list[Reals] = []
     for count in range(MOST_STEPS):
         heading = point.tangent[-1]
         if (point.speed >= course.high and heading > 0) or (point.speed <= course.low and heading < 0):
@@ -97,7 +99,11 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
             if not course.low <= fold.speed <= course.high:
                 yield _cut_short(problem, point, fold, course)[0], None
                 return Stop.RANGE
+            if problem.is_smooth(fold.regimes) and _is_revisited(problem, fold, folds, course):
+                return Stop.STALLED
             yield replace(fold), "fold"
+        if limit is not None and _is_revisited(problem, ahead, corners, course):
+            return Stop.STALLED
         yield ahead, None if limit is None else limit.event
         if limit is not None:
             crossed = _cross(problem, ahead, limit, course)
@@ -207,12 +213,26 @@ def _cross(problem: Problem, corner: Point, limit: Limit, course: Course) -> Poi
 
 
 def _passes_through_parent(point: Point, ahead: Point) -> bool:
-    """Whether the asynchronous lines went through zero, which the synchronous motion is."""
-    lines = point.lines.asynchronous
+    """Whether the lines that were born at a bifurcation went through zero."""
+    lines = point.lines.newborn
     if not lines.size or len(lines) == len(point.lines):
         return False
-    later = ahead.lines.carried(ahead.forces, point.lines)
-    return bool(np.vdot(point.forces[lines], later[lines]).real <= 0 or asynchronous_share(ahead) < 1e-7)
+    before, after = point.forces[lines], ahead.lines.carried(ahead.forces, point.lines)[lines]
+    return bool(np.vdot(before, after).real <= 0 or np.abs(after).max() < 1e-7 * np.abs(ahead.forces).max())
+
+
+def _is_revisited(problem: Problem, point: Point, visited: list[Reals], course: Course) -> bool:
+    """Whether the branch has turned here before, and so is retracing itself. Notes the visit."""
+    force = float(np.linalg.norm(point.forces))
+    place = np.array(
+        [
+            point.speed / course.span,
+            math.asinh(point.whirl / problem.frequency),
+            0.1 * math.asinh(force / problem.force),
+        ]
+    )
+    visited.append(place)
+    return any(np.abs(place - earlier).max() < 2e-5 for earlier in visited[:-1])
 
 
 def _passes(problem: Problem, start: Point, point: Point, ahead: Point, course: Course) -> bool:

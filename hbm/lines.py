@@ -118,6 +118,13 @@ class LineSet:
         whole = (self.indices % self.family.periods == 0).all(axis=1)
         return np.flatnonzero((self.rates[:, 0] != 0) | ~whole)
 
+    @cached_property
+    def newborn(self) -> Integers:
+        """The lines that vanish where this family branches off a simpler one."""
+        if self.family.periods == (1, 1):
+            return self.asynchronous
+        return np.flatnonzero((self.sampled_indices % 2).any(axis=1))
+
     def line_at(self, by_whirl: float, by_speed: float) -> int:
         found = np.flatnonzero((self.rates == (by_whirl, by_speed)).all(axis=1))
         return int(found[0]) if found.size else -1

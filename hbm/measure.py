@@ -43,7 +43,11 @@ def margins(problem: Problem, point: Point) -> dict[Limit, float]:
             found[limit] = values[LEAST_FORCE] / problem.force
         else:
             found[Limit(index, "contact", (OPEN, SLIDING))] = values[PEAK_DEPTH] / problem.length
-            found[Limit(index, "lift-off", (CLOSED, grip))] = -values[LEAST_SWITCH] / problem.length
+            # This regime is the whole law. It overlaps the next, so that noise cannot undo a change.
+            overlap = 2e-3 * abs(values[PEAK_DEPTH])
+            found[Limit(index, "lift-off", (CLOSED, grip))] = (
+                overlap - values[LEAST_SWITCH]
+            ) / problem.length
         found[Limit(index, "slip", (touch, SLIDING if grip == ROLLING else ROLLING))] = values[LEAST_GRIP]
     return found
 

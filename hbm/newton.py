@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from hbm.lines import MOST_LINES, LineSet, next_order
-from hbm.point import Guess, Point, carried, force_lines
+from hbm.point import Guess, Point, carried
 from hbm.problem import Problem
 from hbm.sampling import extremes
 from rotormodel.arrays import Reals
@@ -138,9 +138,3 @@ def _load_gradually(problem: Problem, guess: Guess) -> Point | None:
         elif (step := step / 4) < 0.01:
             break
     return None
-
-
-def asynchronous_share(point: Point) -> float:
-    """How much of the force is on lines that the spin alone would not drive."""
-    forces = np.abs(force_lines(point.lines, point.unknowns))
-    return float(forces[point.lines.asynchronous].max(initial=0.0) / (forces.max(initial=0.0) or 1.0))

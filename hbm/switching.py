@@ -48,10 +48,7 @@ def _on_family(problem: Problem, point: Point, family: Family, whirl: float) -> 
 def _null_vector(problem: Problem, guess: Guess) -> Reals:
     """The change of the new lines that the balance does not resist."""
     is_new = np.zeros(len(guess.unknowns))
-    new = guess.lines.asynchronous
-    if guess.lines.family.periods != (1, 1):
-        new = np.flatnonzero((guess.lines.sampled_indices % 2).any(axis=1))
-    force_lines(guess.lines, is_new)[new] = 1 + 1j
+    force_lines(guess.lines, is_new)[guess.lines.newborn] = 1 + 1j
     chosen = np.flatnonzero(is_new)
     columns = problem.evaluate(guess.lines, guess.regimes, guess.unknowns).columns
     vector = np.zeros(len(guess.unknowns) - 2)

@@ -12,6 +12,7 @@ from rotormodel.motion import snapshot_of
 from rotormodel.state import Spectrum, State
 from rotormodel.system import System
 from transient.integrate import Run, integrate
+from transient.record import Record
 from transient.settle import settle
 from transient.starts import perturbed
 
@@ -122,23 +123,30 @@ def _check_is_left(system: System, state: State) -> Check:
         if np.abs(record.probe - foretold).max() > 0.01 * size:
             return Check(state, "miss", remark="the simulation does not even begin on the predicted orbit")
 
-    # Radius and force do not drift with the whirl's phase, as the position would.
-    lines = np.abs(spectrum.amplitudes)
-    least_radius = max(2 * lines.max() - lines.sum(), 0.0)
     needed = math.log(100 * LEAVING / DISTURBANCE) / growth if growth > 0 else 100 * period
-    duration, span = min(2 * needed + 10 * period, MOST_CYCLES * period), 5 * period
+    duration = min(2 * needed + 10 * period, MOST_CYCLES * period)
     run = Run(
         system, perturbed(system, start, DISTURBANCE), state.speed, tolerance=TOLERANCE, most_steps=10**7
     )
+    # The disturbance itself can shake a small contact force much, so only growth beyond that counts.
+    span, at_first = min(period, needed / 8), None
     while run.time < duration:
-        record = run.advance(min(span, duration), sample_rate=400 / span)
-        radius = np.abs(record.probe)
-        strays = (
-            max(radius.max() - (state.peak_amplitude or 0.0), least_radius - radius.min()) > LEAVING * size
-        )
-        peak = record.peak_force[:, state.contact].max() if state.contact is not None else 0.0
-        if strays or record.status != "done" or abs(peak - (state.peak_force or 0.0)) > LEAVING * peak:
+        record = run.advance(span, sample_rate=max(16 / span, 80 / period))
+        strayed = _distance(record, state, size)
+        at_first = strayed if at_first is None else at_first
+        if record.status != "done" or strayed > max(LEAVING, min(5 * at_first, 0.9)):
             return Check(state, "left", remark=f"after {run.time:.3g} s")
+        span = min(1.5 * span, 10 * period)
     if needed > duration:
         return Check(state, "inconclusive", remark="it grows too slowly to be seen leaving")
     return Check(state, "miss", remark="called unstable, but the simulation stayed on it")
+
+
+def _distance(record: Record, state: State, size: float) -> float:
+    """How far radius and force go outside their predicted ranges. Unlike position, they ignore the phase."""
+    assert isinstance(state.motion, Spectrum)
+    lines, radius = np.abs(state.motion.amplitudes), np.abs(record.probe)
+    least, most = 2 * lines.max() - lines.sum(), state.peak_amplitude or 0.0
+    force = 0.0 if state.contact is None else float(record.peak_force[:, state.contact].max())
+    harder = (force - (state.peak_force or 0.0)) / force if force else 0.0
+    return float(max((radius.max() - most) / size, (least - radius.min()) / size, harder))

@@ -1,7 +1,7 @@
 """A simulated run-up or run-down, and the states of the map that it passed through."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -12,8 +12,11 @@ from rotormodel.system import System
 from transient.history import History
 from transient.integrate import Run, natural_sample_rate
 from transient.measure import measure
+from transient.starts import perturbed
 
 LEGS = 100
+NOISE = 1e-3
+"""Each leg begins with this disturbance. Otherwise rounding decides when an unstable state is left."""
 CYCLES = 1500
 """The default length of a ramp, in periods of the lowest natural frequency."""
 
@@ -54,10 +57,11 @@ def run_ramp(
     history = History(duration, sample_rate, duration / LEGS, min(duration / 25, 60 * period), highest)
     run, legs = Run(system, start, speeds[0], tolerance=1e-5, most_steps=10**8), []
     for _, until in pairwise(np.linspace(*speeds, LEGS + 1).tolist()):
+        run.now = perturbed(system, run.now, NOISE, seed=len(legs))
         record = history.follow(run, duration / LEGS, until, None)
         if record.problem:
             break
-        legs.append(measure(system, history.end()))
+        legs.append(replace(measure(system, history.end()), speed=until))
         if record.status != "done":
             break
     end = run.now if record.status == "done" else None
@@ -71,7 +75,10 @@ def _stays(legs: Sequence[State], predicted: Sequence[State]) -> list[Stay]:
     def branch_of(leg: State) -> int | None:
         gaps = np.abs(speeds - leg.speed)
         near = [lasting[place] for place in np.flatnonzero(gaps <= gaps.min(initial=np.inf) * (1 + 1e-9))]
-        fits = [state for state in near if state.kind == leg.kind == "clear" or alike(leg, state, 0.03, 0.15)]
+        fits = [
+            state for state in near if state.method != "simulation" or state.kind == leg.kind == "bouncing"
+        ]
+        fits = [state for state in fits if state.kind == leg.kind == "clear" or alike(leg, state, 0.03, 0.15)]
         return min(fits, key=lambda state: state.kind != leg.kind).branch if fits else None
 
     stays = []

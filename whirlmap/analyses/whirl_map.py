@@ -19,6 +19,7 @@ from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, TOLERANCE
 from whirlmap.mapping.survey import MapOptions, SystemMap, map_system
 from whirlmap.mapping.trigger import trigger_at
 from whirlmap.mapping.verdict import stretch_row, transitions_of, verdict_of
+from whirlmap.output.curves import joined_roots
 from whirlmap.output.rows import Row, event_row, hertz, per_hertz, state_listing, state_row
 from whirlmap.output.tables import Column, Listing
 from whirlmap.output.verdict import verdict_sentences
@@ -121,7 +122,7 @@ def whirl_map(
 ) -> WhirlMap:
     """Every steady motion over the model's speeds, or at one speed such as "3000 rpm".
 
-    Without `simulate`, bouncing whirls are not looked for. `trigger` adds the softest kick that starts a whirl.
+    Without `simulate`, bouncing whirls are not looked for. `trigger` adds the softest kick into a whirl.
     `two_term` gives whirls by the paper's approximation. Harmonics are added until the outermost are below
     `tolerance`, unless `harmonics` fixes their number. `step` is the longest, as a share of the speed range.
     """
@@ -143,6 +144,7 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
     found = map_system(system, speeds, options, progress)
     span = float(speeds[0]), float(speeds[-1])
     values, arrays = guides_of(model, system, *found.traced)
+    circles = [state for state in found.states if state.method == "polynomial" and not state.unbounded]
     searched = options.simulate and not found.problems
     data: Row = values | {
         "speeds_hz": list(map(hertz, span)),
@@ -151,6 +153,7 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
         "events": list(map(event_row, found.events)),
         "transitions": transitions_of(found.stretches, found.traced),
         "stretches": list(map(stretch_row, found.stretches)),
+        "circles": list(joined_roots([state_row(state, system) for state in circles])),
         "branches": [
             {"branch": number, "stops": [stop.value for stop in stops]}
             for number, stops in found.stops.items()

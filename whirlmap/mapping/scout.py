@@ -20,6 +20,7 @@ from transient.integrate import Run
 from transient.lyapunov import character
 from transient.record import Record
 from transient.settle import settle
+from transient.starts import perturbed
 
 TOLERANCE = 1e-5
 CYCLES = 600
@@ -34,6 +35,7 @@ class Scout:
 
     def __init__(self, system: System, speed: float, known: Sequence[State], cycles: int = CYCLES) -> None:
         self.system, self.speed, self.cycles = system, speed, cycles
+        self._unstable = [state for state in known if not state.lasts and state.method == "harmonic-balance"]
         self.known = [state for state in known if state.lasts]
         self.found: list[State] = []
         self.problems: list[str] = []
@@ -70,7 +72,7 @@ class Scout:
             start = replace(start, position=start.position * shrink, velocity=start.velocity * shrink)
         return self.follow(start, state.whirl_frequency)
 
-    def _settle(self, start: Snapshot, frequency: float | None) -> State | None:
+    def _settle(self, start: Snapshot, frequency: float | None, again: bool = False) -> State | None:
         try:
             settled = settle(
                 self.system,
@@ -93,6 +95,12 @@ class Scout:
                 return known
             if settled.drifting and _is_dying_on(state, known):
                 return known
+        if not again and (
+            settled.drifting or any(alike(state, other, 0.005, 0.02) for other in self._unstable)
+        ):
+            # It may only be slow in leaving an unstable state. A firm push tells.
+            pushed = perturbed(self.system, snapshot_of(self.system, state), 0.05)
+            return self._settle(pushed, frequency, again=True)
         if not settled.regular and not state.unbounded and state.note is None:
             state = self._with_character(state)
         self.known.append(state)

@@ -66,15 +66,16 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
     if data["passed"]:
         yield "The simulations agree with the map."
     else:
-        yield f"The map FAILS its check: {counts['miss']} states are wrong, and kicks found {lacking} whirls that it lacks."
+        wrong = f"{counts['miss']} states are wrong, and kicks found {lacking} whirls that it lacks"
+        yield f"The map FAILS its check: {wrong}."
     yield (
-        f"Of {len(checks)} states simulated, {counts['holds']} stable ones held, {counts['left']} unstable ones "
-        f"were left, and {counts['inconclusive']} could not be decided."
+        f"Of {len(checks)} states simulated, {counts['holds']} stable ones held, "
+        f"{counts['left']} unstable ones were left, and {counts['inconclusive']} could not be decided."
     )
     held = [row for row in checks if row["outcome"] == "holds" and row["method"] == "harmonic-balance"]
     worst = {name: max((row[key] or 0.0 for row in held), default=0.0) for name, key in ERRORS.items()}
-    if errors := [f"{readable(error, 100)} % in {name}" for name, error in worst.items() if error]:
-        yield f"The largest errors of harmonic balance were {', '.join(errors)}."
+    if errors := [f"{max(100 * error, 0.001):.2g} % in {name}" for name, error in worst.items() if error]:
+        yield f"Harmonic balance was within {', '.join(errors)}."
     for ramp in data["ramps"]:
         if ramp["stays"]:
             yield _ramp_sentence(ramp, unit)
@@ -84,20 +85,22 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
 def _ramp_sentence(ramp: Data, unit: str) -> str:
     """Motions that last for one leg of the ramp are passages, and are left to the table."""
     scale, stays = per_hertz(unit), ramp["stays"]
-    kept = [stay for stay in stays if stay["from_hz"] != stay["to_hz"] or stay is stays[-1]]
-    story: list[list[Any]] = []
-    for stay in kept:
-        whirl, before = stay["whirl_hz"] or 0.0, story[-1] if story else None
-        same_branch = before and (None in (before[3], stay["branch"]) or before[3] == stay["branch"])
-        if before and before[0] == stay["kind"] and same_branch:
-            before[1:] = whirl, stay["to_hz"], before[3] if stay["branch"] is None else stay["branch"]
-        else:
-            story.append([stay["kind"], whirl, stay["to_hz"], stay["branch"]])
-    parts = [
-        f"{kind}{f' ({readable(whirl, scale)} {unit})' if whirl else ''} until {readable(until, scale)} {unit}"
-        for kind, whirl, until, _ in (story if len(story) <= 6 else [*story[:3], *story[-3:]])
-    ]
+    story: list[dict[str, Any]] = []
+    for stay in stays:
+        before = story[-1] if story else {"kind": None}
+        if before["kind"] == stay["kind"] and not _differ(before["branch"], stay["branch"]):
+            before["to_hz"] = stay["to_hz"]
+        elif stay["from_hz"] != stay["to_hz"] or stay is stays[-1]:
+            story.append(dict(stay))
+    parts = []
+    for stay in story if len(story) <= 6 else [*story[:3], *story[-3:]]:
+        whirl = "" if stay["whirl_hz"] is None else f" (about {stay['whirl_hz'] * scale:.0f} {unit})"
+        parts.append(f"{stay['kind']}{whirl} until {readable(stay['to_hz'], scale)} {unit}")
     return f"The {ramp['name']}, in {readable(ramp['duration_s'])} s: {', then '.join(parts)}."
+
+
+def _differ(first: int | None, second: int | None) -> bool:
+    return first is not None and second is not None and first != second
 
 
 def check_listings(data: Data, unit: str) -> list[Listing]:

@@ -40,8 +40,11 @@ def _motion(motion: Data, unit: str) -> str:
 
 def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     verdict, covered = data["verdict"], speeds_text([data["speeds_hz"]], unit)
+    groups = {motion["motion"] for motion in verdict["motions"]}
     if verdict["whirl_can_last"]:
-        yield f"A backward whirl can last {speeds_text(verdict['whirl_speeds_hz'], unit)}."
+        where = speeds_text(verdict["whirl_speeds_hz"], unit)
+        only_fast = "" if groups & {"backward", "unbounded"} else ", though only a very fast one"
+        yield f"A backward whirl can last {where}{only_fast}."
     elif verdict["whirl_can_last"] is None:
         yield f"No stable backward whirl was found {covered}, but the search was not complete: one may last."
     elif data["clearance_m"] is None:

@@ -1,14 +1,13 @@
 """The figures of a map: whirl frequency, amplitude and force against speed, and the orbits."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
-from operator import itemgetter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from whirlmap.output.curves import joined_roots
 from whirlmap.output.tables import readable
 from whirlmap.plots.simulation import draw_orbit
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, unit_scale
@@ -37,7 +36,7 @@ def draw_stretches(
     axes: Axes, data: Data, key: str, scale: float, factor: float, slow_only: bool = False
 ) -> None:
     """Solid where stable, dashed where not; simulated motions show the speeds that were run."""
-    for stretch in sorted(data["stretches"], key=lambda stretch: stretch["stable"]):
+    for stretch in sorted(data["stretches"] + data.get("circles", []), key=lambda stretch: stretch["stable"]):
         values = factor * values_of(stretch, key)
         values[~is_slow(data, stretch) & slow_only] = np.nan
         if np.isnan(values).all() or (key.endswith("force_n") and not np.nanmax(values)):
@@ -49,6 +48,12 @@ def draw_stretches(
         }
         if stretch["unbounded"]:
             style |= {"color": "black", "linestyle": (0, (1, 1)), "label": "grows without bound"}
+        elif stretch["method"] == "polynomial" and "circles" in data:
+            style |= {
+                "linestyle": "-" if stretch["stable"] else ":",
+                "linewidth": 0.9,
+                "label": "root, not refined",
+            }
         elif not stretch["stable"]:
             style |= {"linestyle": "--", "linewidth": 1.0, "label": f"{stretch['kind']}, unstable"}
         elif stretch["method"] == "simulation":
@@ -218,30 +223,5 @@ def map_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
 
 
 def roots_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
-    drawn = {**data, "stretches": list(_joined_roots(data["states"] + data["unbounded"]))}
+    drawn = {**data, "stretches": list(joined_roots(data["states"] + data["unbounded"]))}
     return {"campbell": campbell_figure(drawn, arrays, unit), "amplitude": amplitude_figure(drawn, unit)}
-
-
-def _joined_roots(rows: Sequence[Data]) -> Iterator[Data]:
-    """Roots are found speed by speed. Each continues the nearest of its kind at the speed before."""
-    curves: list[list[Data]] = []
-    open_curves: list[list[Data]] = []
-    for _, here in groupby(sorted(rows, key=itemgetter("speed_hz")), key=itemgetter("speed_hz")):
-        before, open_curves = open_curves, []
-        for row in here:
-            nature = itemgetter("kind", "stable", "unbounded", "contact")
-            gaps = [
-                abs(curve[-1]["whirl_hz"] / row["whirl_hz"] - 1)
-                if nature(curve[-1]) == nature(row)
-                else np.inf
-                for curve in before
-            ]
-            if gaps and min(gaps) < (0.6 if row["kind"] == "rolling" else 0.05):
-                curve = before.pop(int(np.argmin(gaps)))
-            else:
-                curves.append(curve := [])
-            curve.append(row)
-            open_curves.append(curve)
-    for curve in curves:
-        columns = {key: [row[key] for row in curve] for key in ("speed_hz", "whirl_hz", "peak_amplitude_m")}
-        yield {**max(curve, key=lambda row: row["peak_amplitude_m"] or 0.0), "curve": columns}

@@ -34,9 +34,10 @@ def validation_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figur
 
 
 def _draw_checks(axes: Axes, data: Data, scale: float, key: str, factor: float, errors: list[str]) -> None:
-    """Each point carries the first of these errors that it has."""
+    """Each point carries the first of these errors that it has, unless another label is in the way."""
     low, high = axes.get_ylim()
-    for count, row in enumerate(data["checks"] + [row for row in data["kicks"] if row["outcome"] == "miss"]):
+    labelled: list[np.ndarray] = []
+    for row in data["checks"] + [row for row in data["kicks"] if row["outcome"] == "miss"]:
         missed = row["outcome"] == "miss"
         value = row[f"simulated_{key}"] if row["outcome"] == "holds" else row[key]
         if value is None or not low <= factor * value <= high:
@@ -59,10 +60,11 @@ def _draw_checks(axes: Axes, data: Data, scale: float, key: str, factor: float, 
             label=label,
         )
         error = next((row[name] for name in errors if row[name] is not None), None)
-        if error is not None:
+        spot = axes.transLimits.transform(place)
+        if error is not None and all(np.abs(spot - other).max() > 0.04 for other in labelled):
+            labelled.append(spot)
             text = f"{100 * error:.2g}" if error >= 1e-4 else "<0.01"
-            offset = (0, 7) if count % 2 else (0, -13)
-            axes.annotate(text, place, offset, textcoords="offset points", ha="center", fontsize=7)
+            axes.annotate(text, place, (0, 7), textcoords="offset points", ha="center", fontsize=7)
 
 
 def _over_spectrogram(data: Data, arrays: Arrays, unit: str, place: int) -> Figure:
