@@ -9,6 +9,7 @@ import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
 from rotormodel.element import Element
+from rotormodel.speed_table import SpeedTable
 
 if TYPE_CHECKING:
     from rotormodel.beam.full import FullModel
@@ -69,6 +70,12 @@ class Reduced:
         return np.asarray(nodal[0::2].reshape(-1, shapes.shape[1]))
 
 
+def coefficients_over(coefficients: Callable[[float], Reals], speeds: Reals) -> Reals:
+    if isinstance(coefficients, SpeedTable):
+        return coefficients.over(speeds)
+    return np.array([coefficients(speed) for speed in speeds.tolist()])
+
+
 class Scales(NamedTuple):
     """Typical sizes, so that no tolerance depends on units or on the size of the machine."""
 
@@ -119,6 +126,16 @@ class System:
             loads = coefficients.transpose(1, 0, 2, 3) @ self._table_rows
             stack += self._table_rows.reshape(-1, self.size).T @ loads.reshape(3, -1, self.size)
         return stack
+
+    def matrices_over(self, speeds: Reals) -> Reals:
+        """`matrices` for many speeds at once, along a first axis."""
+        stacks = self._at_rest + speeds[:, None, None, None] * self._for_each_speed
+        if self.tables:
+            coefficients = np.stack(
+                [coefficients_over(table.coefficients, speeds) for table in self.tables], 2
+            )
+            stacks += (coefficients.reshape(3 * len(speeds), -1) @ self._table_patterns).reshape(stacks.shape)
+        return stacks
 
     def slopes(self, speed: float) -> Reals:
         """The derivative of `matrices` with respect to speed."""
@@ -178,3 +195,10 @@ class System:
     @cached_property
     def _table_rows(self) -> Reals:
         return np.array([table.rows for table in self.tables])
+
+    @cached_property
+    def _table_patterns(self) -> Reals:
+        """What a unit of each tabulated coefficient adds to a matrix, flattened."""
+        return np.asarray(np.einsum("tai,tbj->tabij", self._table_rows, self._table_rows)).reshape(
+            -1, self.size**2
+        )

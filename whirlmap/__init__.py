@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from whirlmap.analyses.published import validate_published
     from whirlmap.analyses.roots import roots
     from whirlmap.analyses.screening import screen
+    from whirlmap.analyses.modes import modes
+    from whirlmap.analyses.response import response
+    from whirlmap.analyses.ross import import_ross
     from whirlmap.analyses.shaft import size_shaft
     from whirlmap.analyses.simulation import Simulation, simulate
     from whirlmap.analyses.validation import validate
@@ -39,11 +42,14 @@ _HOMES = {
     "changed": "rotormodel.reading",
     "example": "whirlmap.examples",
     "force_law": "rotormodel.user_law",
+    "import_ross": "whirlmap.analyses.ross",
     "load_model": "rotormodel.reading",
     "load_result": "whirlmap.saved",
     "margin": "whirlmap.analyses.margin",
     "roots": "whirlmap.analyses.roots",
     "running_loads": "whirlmap.analyses.loads",
+    "modes": "whirlmap.analyses.modes",
+    "response": "whirlmap.analyses.response",
     "save_model": "whirlmap.saved",
     "screen": "whirlmap.analyses.screening",
     "simulate": "whirlmap.analyses.simulation",
@@ -67,11 +73,14 @@ __all__ = [
     "changed",
     "example",
     "force_law",
+    "import_ross",
     "load_model",
     "load_result",
     "margin",
     "roots",
     "running_loads",
+    "modes",
+    "response",
     "save_model",
     "screen",
     "simulate",

@@ -24,8 +24,8 @@ def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mes
         own = section_nodes(start, start + section.length, count, places, tolerance)
         nodes += own[1:].tolist()
         tension = beam.axial_force if section.axial_force is None else section.axial_force
-        for layer in (section, *section.layers):
-            pieces.append(_pieces(beam, layer, first, own, tension if layer is section else 0.0))
+        pieces.append(_pieces(beam, section, first, own, tension))
+        pieces += [_pieces(beam, layer, first, own, layer.axial_force or 0.0) for layer in section.layers]
 
     table = np.vstack(pieces)
     element, tubes = (
@@ -48,7 +48,7 @@ def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mes
         nodes=np.array(nodes),
         elements=ShaftMatrices(
             mass=over_layers(mass),
-            damping=over_layers(by_mass * mass + by_stiffness * matrices.elastic),
+            damping=over_layers(by_mass * mass + by_stiffness * stiffness),
             stiffness=over_layers(stiffness),
             polar=over_layers(2 * gyroscopic * matrices.rotation),
             internal=over_layers(internal * matrices.elastic),

@@ -65,8 +65,7 @@ def shaft_loads(
     reduced = _reduced(system)
     full, mesh, size = reduced.full, reduced.full.mesh, reduced.full.rotor_size
     motion = (reduced.basis @ phasor).astype(complex)
-    mass, damping, stiffness = full.matrices(speed)
-    left_over = -(stiffness + 1j * frequency * damping - frequency**2 * mass) @ motion
+    left_over = -(next(full.dynamic_stiffness(speed, np.array([1j * frequency]))) @ motion)
     if weight:
         left_over += full.assembly.static_load
     if unbalance:

@@ -74,5 +74,45 @@ def craig_bampton(stiffness: Matrix, mass: Matrix, kept: Integers, count: int) -
             inner_rows[:, kept].toarray()
         )
     if len(squares):
-        vectors[inner, len(kept) :] = modes / modes[np.abs(modes).argmax(axis=0), np.arange(len(squares))]
+        vectors[inner, len(kept) :] = _unit(modes)
     return Shapes(np.concatenate([np.zeros(len(kept)), np.sqrt(squares)]), vectors)
+
+
+def residual_vectors(
+    stiffness: Matrix, shapes: Shapes, kept: Integers, motions: Reals, least: float
+) -> tuple[Reals, Reals]:
+    """Shapes for what a Craig-Bampton basis misses of some `motions` (columns), the most useful first.
+
+    They hold the kept coordinates still, and have a strain energy of one. The second array gives, for each
+    count of them from zero on, the largest energy that is still missed; it falls to about `least`.
+    """
+    modes = shapes.vectors[:, len(kept) :]
+    missed = motions - shapes.vectors[:, : len(kept)] @ motions[kept]
+    forces = stiffness @ modes
+    missed -= modes @ (forces.T @ missed / np.einsum("im,im->m", modes, forces)[:, None])
+    strained = stiffness @ missed
+    energies = np.einsum("im,im->m", missed, strained)
+    left, room = energies.copy(), min(len(missed) - shapes.vectors.shape[1], missed.shape[1])
+    vectors, shares = np.zeros((room, len(missed))), np.zeros((room, missed.shape[1]))
+    count = 0
+    # A pivoted Cholesky factor finds their span, and its singular vectors put that in order.
+    while count < room and left[worst := left.argmax()] > max(least, 1e-12 * energies.max()):
+        vectors[count] = (missed[:, worst] - shares[:count, worst] @ vectors[:count]) / np.sqrt(left[worst])
+        shares[count] = vectors[count] @ strained
+        left -= shares[count] ** 2
+        count += 1
+    turn = np.linalg.eigh(shares[:count] @ shares[:count].T)[1][:, ::-1]
+    taken = np.cumsum(np.vstack([0 * energies, turn.T @ shares[:count]]) ** 2, axis=0)
+    return vectors[:count].T @ turn, np.max(energies - taken, axis=1)
+
+
+def as_modes(stiffness: Matrix, mass: Matrix, vectors: Reals) -> Reals:
+    """The same span in shapes that are orthogonal as modes are, each with a largest entry of one."""
+    if not vectors.size:
+        return vectors
+    modes = vectors @ linalg.eigh(vectors.T @ (mass @ vectors), vectors.T @ (stiffness @ vectors))[1][:, ::-1]
+    return _unit(modes)
+
+
+def _unit(modes: Reals) -> Reals:
+    return np.asarray(modes / modes[np.abs(modes).argmax(axis=0), np.arange(modes.shape[1])])

@@ -77,6 +77,7 @@ class Layer(Theory):
     diameter_end: Length | None = Field(None, gt=0)
     bore_end: Length | None = Field(None, ge=0)
     material: str | None = None
+    axial_force: Force | None = None
 
     @model_validator(mode="after")
     def _check_wall(self) -> Self:
@@ -102,7 +103,6 @@ class Section(Layer):
 
     length: Length = Field(gt=0)
     elements: Count | None = Field(None, ge=1, le=MOST_ELEMENTS)
-    axial_force: Force | None = None
     layers: tuple[Layer, ...] = ()
 
 

@@ -22,6 +22,7 @@ class Demand(NamedTuple):
     The range is `frequency`, or that of the model file. Otherwise it covers `harmonics` times the top
     speed and the first `modes` modes of one plane, of those within `span` times the lowest.
     With `unbalance`, the coordinates that the unbalance acts on stay physical too.
+    A model of at most `whole` coordinates is not worth reducing.
     """
 
     speed: float = 0.0
@@ -31,3 +32,4 @@ class Demand(NamedTuple):
     span: float = 40.0
     tolerance: float = 1.0
     unbalance: bool = False
+    whole: int = 0

@@ -1,0 +1,1 @@
+"""Rotors saved by ROSS, read without it."""

@@ -1,0 +1,1 @@
+"""Linear analysis: the machine clear of its contacts, with other elements linearised."""

@@ -1,0 +1,224 @@
+"""Natural frequencies over speed, critical speeds, stability, mode shapes and static sag."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Reals
+from rotormodel.contact import Contact
+from rotormodel.errors import InputError
+from rotormodel.model import Model, assemble
+from rotormodel.schema.reduction import Demand
+from rotormodel.system import System
+from rotormodel.units import SPEED
+from whirl.linear.campbell import Campbell, Tracked, campbell
+from whirl.linear.machine import LinearMachine
+from whirl.linear.modes import Modes, ellipse_axes, whirl_directions
+from whirlmap.arguments import read_quantity, speeds_of
+from whirlmap.output.linear import assumptions, in_unit, reduction_row, reduction_sentences, sketch_of
+from whirlmap.output.rows import hertz, per_hertz
+from whirlmap.output.tables import Column, Listing, readable
+from whirlmap.result import Result, Row
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_OVER_RANGE = Demand(harmonics=3.0, modes=6, span=200.0, tolerance=5e-4, whole=48)
+_AT_ONE_SPEED = _OVER_RANGE._replace(tolerance=1e-5, whole=120)
+_SHAPES = 8
+# An amplification factor of 2.5.
+_HEAVY_DAMPING = 0.2
+
+
+class ModesResult(Result):
+    _command = "modes"
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        data, sentences = self.data, []
+        first, last = (in_unit(speed, unit) for speed in data["speed_range_hz"])
+        where = f"at {first}" if first == last else f"from {first} to {last}"
+        if (lost := data["threshold"]) is None:
+            weakest = min(data["modes"], key=lambda row: row["log_dec"], default=None)
+            least = f"; the lowest log decrement is {readable(weakest['log_dec'])}" if weakest else ""
+            sentences.append(f"No small motion grows {where}{least}.")
+        else:
+            how = f"whirls at {in_unit(lost['frequency_hz'], unit)}" if lost["frequency_hz"] else "diverges"
+            when = "is unstable at" if lost["at_start"] else "loses stability at"
+            sentences.append(f"The rotor {when} {in_unit(lost['speed_hz'], unit)}, where it {how}.")
+        if first != last:
+            listed = ", ".join(
+                in_unit(row["speed_hz"], unit) + " (heavily damped)" * (row["damping_ratio"] > _HEAVY_DAMPING)
+                for row in data["critical_speeds"]
+                if row["frequency_hz"] > 0
+            )
+            sentences.append(f"Forward critical speeds: {listed or 'none in this range'}.")
+        if (static := data["static"]) is not None:
+            sentences += _static_sentences(static)
+        return sentences + reduction_sentences(data["reduction"], unit)
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.modes import mode_figures
+
+        return mode_figures(self.data, unit)
+
+    def _listings(self, unit: str) -> list[Listing]:
+        data, scale = self.data, per_hertz(unit)
+        columns = [
+            Column("mode", "Mode"),
+            Column("frequency_hz", f"Frequency\n{unit}", scale),
+            Column("whirl", "Whirl"),
+            Column("log_dec", "Log\ndecrement"),
+            Column("damping_ratio", "Damping\n%", 100),
+            Column("rotor_share", "Energy in\nrotor, %", 100),
+        ]
+        listings = [Listing("Critical speeds", columns, data["critical_speeds"])]
+        for speed in dict.fromkeys(data["speed_range_hz"]):
+            rows = [row for row in data["modes"] if row["speed_hz"] == speed]
+            listings.append(Listing(f"Modes at {in_unit(speed, unit)}", columns, rows))
+        loads = [Column("name", "Support"), Column("x_n", "x\nN"), Column("y_n", "y\nN")]
+        return [*listings, Listing("Static loads", loads, (data["static"] or {}).get("loads", []))]
+
+    def _tables(self) -> dict[str, list[Row]]:
+        data = self.data
+        tables = {
+            "campbell": data["modes"],
+            "critical-speeds": data["critical_speeds"],
+            "shapes": data["shapes"],
+        }
+        return tables | {"sag": (data["static"] or {}).get("sag", [])}
+
+
+def modes(model: Model, speed: str | None = None, *, up_to: str | None = None) -> ModesResult:
+    """The damped modes at one speed, or over the model's speed range; without either, at rest.
+
+    `up_to` is the highest frequency of interest. Shapes and static sag are those at the top speed.
+    """
+    speeds = speeds_of(model, speed) if speed is not None or model.speeds else np.zeros(1)
+    ceiling = 0.0 if up_to is None else read_quantity("up_to", up_to, SPEED)
+    if up_to is not None and ceiling <= 0:
+        raise InputError('up_to: give a positive frequency, such as "1000 Hz"')
+    demand = _OVER_RANGE if len(speeds) > 1 else _AT_ONE_SPEED
+    system = assemble(model, demand._replace(speed=float(speeds[-1]), frequency=ceiling))
+    whole_range = system.reduced.frequency if system.reduced else np.inf
+    machine = LinearMachine(system, ceiling or whole_range)
+    diagram = campbell(machine, speeds)
+    places = _places(system)
+    criticals = [
+        _mode_rows(system, places, found.modes, np.full(len(found.modes.exponents), found.number))[
+            found.position
+        ]
+        for found in diagram.criticals
+    ]
+    return ModesResult._of(
+        model,
+        speed_range_hz=[hertz(speeds[0]), hertz(speeds[-1])],
+        modes=[row for point in diagram.points for row in _mode_rows(system, places, *point)],
+        # A ring that nothing joins to the rotor has modes too, but the spin cannot excite them.
+        critical_speeds=[row for row in criticals if row["rotor_share"] > 0],
+        threshold=_threshold_row(diagram),
+        shapes=_shape_rows(system, places, diagram.points[-1]),
+        static=_static(machine, places, float(speeds[-1])),
+        reduction=reduction_row(system),
+        sketch=sketch_of(model),
+        unchecked=assumptions(machine),
+    )
+
+
+def _places(system: System) -> Reals:
+    """Rows for every node of the shaft, then for every probe."""
+    nodes = [system.reduced.deflection_rows] if system.reduced else []
+    return np.vstack([*nodes, *system.probes.values()])
+
+
+def _place_names(system: System) -> list[Row]:
+    nodes = system.reduced.full.mesh.nodes.tolist() if system.reduced else []
+    return [
+        *({"at_m": at, "probe": None} for at in nodes),
+        *({"at_m": None, "probe": name} for name in system.probes),
+    ]
+
+
+def _orbits(places: Reals, shapes: Complexes) -> Complexes:
+    return np.reshape(shapes @ places.T, (len(shapes), len(places) // 2, 2))
+
+
+def _mode_rows(system: System, places: Reals, found: Modes, numbers: np.ndarray) -> list[Row]:
+    rotor = slice(system.rotor_size)
+    shares = np.einsum("mi,mi->m", found.shapes[:, rotor].conj(), found.momenta[:, rotor]).real
+    columns = {
+        "frequency_hz": found.frequencies / (2 * np.pi),
+        "log_dec": found.log_decrements,
+        "damping_ratio": -found.exponents.real / np.abs(found.exponents) + 0.0,
+        "growth_rate_per_s": found.exponents.real,
+        "mode": numbers + 1,
+        "rotor_share": np.clip(shares, 0, 1).round(6),
+    }
+    # A Jeffcott rotor may tilt without moving any probe, so its own coordinates say how it whirls.
+    directions = whirl_directions(_orbits(places if system.reduced else np.eye(system.size), found.shapes))
+    rows = zip(*(column.tolist() for column in columns.values()), directions, strict=True)
+    speed = hertz(found.speed)
+    return [dict(zip(("speed_hz", *columns, "whirl"), (speed, *row), strict=True)) for row in rows]
+
+
+def _threshold_row(diagram: Campbell) -> Row | None:
+    if (lost := diagram.threshold) is None:
+        return None
+    at_start = lost.speed == diagram.points[0].modes.speed
+    return {"speed_hz": hertz(lost.speed), "frequency_hz": hertz(lost.leading.imag), "at_start": at_start}
+
+
+def _shape_rows(system: System, places: Reals, point: Tracked) -> list[Row]:
+    """Each of the lowest modes, scaled to a largest radius of one."""
+    rows, names = [], _place_names(system)
+    orbits = _orbits(places, point.modes.shapes[:_SHAPES])
+    for orbit, number, frequency in zip(orbits, point.numbers, point.modes.frequencies, strict=False):
+        largest = orbit.flat[np.abs(orbit).argmax()]
+        radius = np.add(*ellipse_axes(orbit)).max()
+        scaled = orbit * np.exp(-1j * np.angle(largest)) / (radius or 1.0)
+        for name, sizes, phases in zip(
+            names, np.abs(scaled).tolist(), np.angle(scaled, deg=True).tolist(), strict=True
+        ):
+            motion = {"x": sizes[0], "x_phase_deg": phases[0], "y": sizes[1], "y_phase_deg": phases[1]}
+            rows.append({"mode": int(number) + 1, "frequency_hz": hertz(frequency)} | name | motion)
+    return rows
+
+
+def _static(machine: LinearMachine, places: Reals, speed: float) -> Row | None:
+    from rotormodel.beam.recovery import bearing_forces, shaft_loads
+
+    system = machine.system
+    if not system.static_load.any():
+        return None
+    position = machine.static_position(speed)
+    if position is None:
+        return {"is_held": False, "sag": [], "loads": [], "closed": []}
+    sag = (places @ position).reshape(-1, 2)
+    forces = bearing_forces(system, position, speed, 0.0) | machine.element_loads(position, speed)
+    if system.reduced:
+        shaft = shaft_loads(system, position, speed, 0.0, weight=True)
+        sag[: len(shaft.nodes)] = shaft.deflection.real
+        forces |= shaft.pin_forces
+    contacts = [element for element in system.elements if element.is_contact]
+    gaps = [complex(*contact.rows[:2] @ position) for contact in contacts]
+    return {
+        "is_held": True,
+        "sag": [name | {"x_m": x, "y_m": y} for name, (x, y) in zip(_place_names(system), sag, strict=True)],
+        "loads": [{"name": name, "x_n": x.real, "y_n": y.real} for name, (x, y) in forces.items()],
+        "closed": [
+            contact.name
+            for contact, gap in zip(contacts, gaps, strict=True)
+            if abs(gap - (contact.offset if isinstance(contact, Contact) else 0)) > contact.clearance
+        ],
+    }
+
+
+def _static_sentences(static: Row) -> list[str]:
+    if not static["is_held"]:
+        return ["No linear support holds the steady load, so there is no static sag to report."]
+    lowest = max(static["sag"], key=lambda row: abs(complex(row["x_m"], row["y_m"])))
+    place = lowest["probe"] or f"{lowest['at_m']:.4g} m"
+    size = readable(abs(complex(lowest["x_m"], lowest["y_m"])), 1e6)
+    closed = [
+        f"The sag closes the clearance of {name}, so the rotor is not clear." for name in static["closed"]
+    ]
+    return [f"The largest static sag is {size} µm, at {place}.", *closed]

@@ -1,0 +1,248 @@
+"""The linear response to unbalance, with amplification factors and separation margins."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rotormodel.arrays import TURN, Complexes, Reals
+from rotormodel.contact import Contact
+from rotormodel.errors import InputError
+from rotormodel.model import Model, assemble
+from rotormodel.schema.reduction import Demand
+from rotormodel.system import System, coefficients_over
+from whirl.linear.machine import LinearMachine
+from whirl.linear.modes import ellipse_axes, modes_at
+from whirl.linear.response import Peak, find_peaks, required_margins, unbalance_response
+from whirlmap.arguments import read_speed, speeds_of
+from whirlmap.output.linear import assumptions, in_unit, reduction_row, reduction_sentences, sketch_of
+from whirlmap.output.rows import hertz, per_hertz
+from whirlmap.output.tables import Column, Listing, readable
+from whirlmap.result import Result, Row
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DEMAND = Demand(harmonics=1.25, modes=2, tolerance=1e-4, unbalance=True, whole=48)
+_SEARCH_STEPS = 250
+_STABILITY_CHECKS = 7
+MOST_ROWS = 1_000_000
+
+
+class ResponseResult(Result):
+    _command = "response"
+
+    @property
+    def ok(self) -> bool:
+        return super().ok and self.data["margins_met"] is not False
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        data, sentences = self.data, []
+        if data["unstable_at_hz"] is not None:
+            sentences.append(
+                f"The rotor is unstable at {in_unit(data['unstable_at_hz'], unit)}, so it does not settle on "
+                "this response there; `whirlmap modes` finds the threshold."
+            )
+        if data["operating_hz"] is not None:
+            low, high = (in_unit(speed, unit) for speed in data["operating_hz"])
+            short = dict.fromkeys(
+                in_unit(row["speed_hz"], unit) for row in data["peaks"] if not row["margin_met"]
+            )
+            verdict = f"not met, by the peak at {', '.join(short)}" if short else "met"
+            sentences.append(f"API 617's separation margins for running from {low} to {high} are {verdict}.")
+        start, stop = data["speed_range_hz"]
+        rows = [row for row in data["response"] + data["peaks"] if start <= row["speed_hz"] <= stop]
+        top = max(rows, key=lambda row: np.inf if row["amplitude_m"] is None else row["amplitude_m"])
+        size = "without bound" if top["amplitude_m"] is None else f"{readable(top['amplitude_m'], 1e6)} µm"
+        sentences.append(
+            f"The largest amplitude is {size}, at {top['probe']} and {in_unit(top['speed_hz'], unit)}."
+        )
+        sentences += [
+            f"The orbit reaches the clearance of {row['name']} by {in_unit(row['speed_hz'], unit)}; "
+            "where it does, this linear response no longer holds."
+            for row in data["contacts"]
+        ]
+        return sentences + reduction_sentences(data["reduction"], unit)
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.response import response_figures
+
+        return response_figures(self.data, self._arrays, unit)
+
+    def _listings(self, unit: str) -> list[Listing]:
+        data, speed = self.data, Column("speed_hz", f"Speed\n{unit}", per_hertz(unit))
+        first = [Column("probe", "Probe"), speed, Column("amplitude_m", "Amplitude\nµm", 1e6)]
+        peaks = [*first, Column("amplification_factor", "Amplification\nfactor")]
+        if data["operating_hz"] is not None:
+            peaks += [Column("margin", "Margin\n%", 100), Column("required_margin", "Required\n%", 100)]
+            peaks += [Column("margin_met", "Met")]
+        orbit = [
+            column
+            for axis in "xy"
+            for column in (
+                Column(f"{axis}_amplitude_m", f"{axis}\nµm", 1e6),
+                Column(f"{axis}_phase_deg", "Phase\n°"),
+            )
+        ]
+        last = [row for row in data["response"] if row["speed_hz"] == data["speed_range_hz"][1]]
+        forces = [Column("name", "Bearing"), speed, Column("force_n", "Force\nN")]
+        return [
+            Listing("Peaks", peaks, data["peaks"]),
+            Listing("At the top speed", first + orbit, last),
+            Listing("Largest dynamic bearing forces", forces, data["bearing_forces"]),
+        ]
+
+    def _tables(self) -> dict[str, list[Row]]:
+        return {"probes": self.data["response"], "peaks": self.data["peaks"]}
+
+
+def response(
+    model: Model, speed: str | None = None, *, operating: tuple[str, str] | None = None
+) -> ResponseResult:
+    """The response to unbalance at every probe, over the model's speed range or at one speed.
+
+    With the lowest and the highest `operating` speed, each peak up to 150 % of the highest is held
+    against the separation margins of API 617.
+    """
+    speeds = speeds_of(model, speed)
+    running = None if operating is None else sorted(read_speed("operating", end) for end in operating)
+    if running is not None and (len(running) != 2 or not running[0] > 0):
+        raise InputError("operating: give the lowest and the highest operating speed, both above zero")
+    reach = max(speeds[-1], 1.5 * running[1] if running else 0.0)
+    system = assemble(model, _DEMAND._replace(speed=float(reach)))
+    if not system.unbalance.any():
+        raise InputError(f"{model.name}: unbalance: there is none to respond to; add an [[unbalance]] table")
+    if len(speeds) * len(system.probes) > MOST_ROWS:
+        raise InputError(f"speeds.points: speeds times probes are over the limit of {MOST_ROWS}; use fewer")
+    machine = LinearMachine(system)
+    lowest = 0.0 if running else speeds[0]
+    path = _search_path(speeds, lowest, reach) if reach > lowest else speeds
+    phasors = unbalance_response(machine, path)
+    peaks = [
+        (name, peak)
+        for name, rows in system.probes.items()
+        for peak in _peaks(machine, rows, path, phasors)
+        if lowest <= peak.speed <= reach
+    ]
+    peak_rows = sorted((_peak_row(*entry, running) for entry in peaks), key=lambda row: row["speed_hz"])
+
+    # The extremes lie at the peaks, which the model's own speeds may well miss.
+    tops = np.array([peak.speed for _, peak in peaks if speeds[0] <= peak.speed <= speeds[-1]])
+    shown = phasors[np.searchsorted(path, speeds)]
+    both = np.concatenate([speeds, tops])
+    motions = np.concatenate([shown, unbalance_response(machine, tops)]) if tops.size else shown
+    forces = _bearing_forces(system, both, motions)
+    checked = np.unique(np.linspace(speeds[0], speeds[-1], _STABILITY_CHECKS)).tolist()
+    return ResponseResult._of(
+        model,
+        {"bearing_force_n": np.nan_to_num([force[: len(speeds)] for force in forces.values()])},
+        speed_range_hz=[hertz(speeds[0]), hertz(speeds[-1])],
+        response=[row for name, rows in system.probes.items() for row in _rows(name, speeds, shown @ rows.T)],
+        peaks=peak_rows,
+        operating_hz=None if running is None else [hertz(end) for end in running],
+        margins_met=None if running is None else all(row["margin_met"] for row in peak_rows),
+        bearing_forces=[
+            {"name": name, "speed_hz": hertz(both[force.argmax()]), "force_n": _number(force.max())}
+            for name, force in forces.items()
+        ],
+        contacts=_contacts(machine, both, motions),
+        unstable_at_hz=hertz(next((at for at in checked if not modes_at(machine, at).is_stable), None)),
+        reduction=reduction_row(system),
+        sketch=sketch_of(model),
+        unchecked=assumptions(machine),
+    )
+
+
+def _number(value: float) -> float | None:
+    """At an undamped resonance there is no amplitude."""
+    return float(value) if np.isfinite(value) else None
+
+
+def _search_path(speeds: Reals, lowest: float, highest: float) -> Reals:
+    """The speeds, with more wherever they are too far apart to show a peak, and some beyond both ends."""
+    even, step = np.linspace(0.85 * lowest, 1.15 * highest, _SEARCH_STEPS, retstep=True)
+    after = np.searchsorted(speeds, even).clip(max=len(speeds) - 1)
+    distance = np.minimum(np.abs(even - speeds[after]), np.abs(even - speeds[(after - 1).clip(min=0)]))
+    return np.union1d(speeds, even[distance > step / 2])
+
+
+def _radius(orbits: Complexes) -> Reals:
+    return np.asarray(np.nan_to_num(np.add(*ellipse_axes(orbits)), nan=np.inf, posinf=np.inf))
+
+
+def _peaks(machine: LinearMachine, rows: Reals, path: Reals, phasors: Complexes) -> list[Peak]:
+    return find_peaks(
+        lambda at: _radius(unbalance_response(machine, at) @ rows.T), path, _radius(phasors @ rows.T)
+    )
+
+
+def _peak_row(probe: str, peak: Peak, running: list[float] | None) -> Row:
+    below, above = required_margins(peak.amplification)
+    row = {
+        "probe": probe,
+        "speed_hz": hertz(peak.speed),
+        "amplitude_m": _number(peak.amplitude),
+        "amplification_factor": _number(peak.amplification) or None,
+        "required_margin_below": below,
+        "required_margin_above": above,
+    }
+    if running is None:
+        return row | dict.fromkeys(("margin", "required_margin", "margin_met"))
+    under, over = 1 - peak.speed / running[0], peak.speed / running[1] - 1
+    margin, required = (under, below) if under > over else (over, above)
+    return row | {
+        "margin": margin,
+        "required_margin": required,
+        "margin_met": not required or margin >= required,
+    }
+
+
+def _rows(probe: str, speeds: Reals, orbits: Complexes) -> list[Row]:
+    forward, backward = ellipse_axes(orbits)
+    sizes, phases = np.abs(orbits).T, np.angle(orbits, deg=True).T
+    columns = {
+        "amplitude_m": forward + backward,
+        "forward_amplitude_m": forward,
+        "backward_amplitude_m": backward,
+        "x_amplitude_m": sizes[0],
+        "x_phase_deg": phases[0],
+        "y_amplitude_m": sizes[1],
+        "y_phase_deg": phases[1],
+    }
+    table = np.column_stack(list(columns.values()))
+    values = np.where(np.isfinite(table), table, None).tolist()  # type: ignore[call-overload]
+    return [
+        {"speed_hz": hertz(speed), "probe": probe, **dict(zip(columns, row, strict=True))}
+        for speed, row in zip(speeds.tolist(), values, strict=True)
+    ]
+
+
+def _bearing_forces(system: System, speeds: Reals, phasors: Complexes) -> dict[str, Reals]:
+    """The largest force in each turn, for each named bearing."""
+    powers = np.vander(1j * speeds, 3)
+    forces = {}
+    for link in (link for link in system.links if link.name):
+        coefficients = coefficients_over(link.table or link.coefficients, speeds)
+        forces[link.name] = _radius(np.einsum("sp,spij,sj->si", powers, coefficients, phasors @ link.rows.T))
+    return forces
+
+
+def _contacts(machine: LinearMachine, speeds: Reals, phasors: Complexes) -> list[Row]:
+    """For each clearance that the orbit reaches about its static position, the lowest such speed."""
+    system, rows = machine.system, []
+    gaps = [element for element in system.elements if element.clearance and not element.typical_stiffness]
+    static = np.zeros((len(speeds), system.size))
+    if gaps and system.static_load.any():
+        # The static position changes slowly with speed.
+        known = np.unique(np.linspace(speeds.min(), speeds.max(), 17))
+        positions = [machine.static_position(at) for at in known.tolist()]
+        table = np.array([np.zeros(system.size) if found is None else found for found in positions])
+        static = np.column_stack([np.interp(speeds, known, column) for column in table.T])
+    turn = np.exp(1j * np.linspace(0, TURN, 72, endpoint=False))
+    for gap in gaps:
+        motion = (static @ gap.rows[:2].T)[..., None] + ((phasors @ gap.rows[:2].T)[..., None] * turn).real
+        orbit = motion[:, 0] + 1j * motion[:, 1]
+        if isinstance(gap, Contact):
+            orbit += gap.runout * turn - gap.offset
+        if (touches := ~(np.abs(orbit).max(axis=1) < gap.clearance)).any():
+            rows.append({"name": gap.name, "speed_hz": hertz(speeds[touches].min())})
+    return rows
