@@ -148,6 +148,7 @@ def _sizes(unit: str, dimension: Dimension, ask_pint: bool) -> set[Decimal]:
     return {reading.scale for reading in readings(unit, ask_pint) if reading.powers == wanted}
 
 
+@lru_cache(maxsize=4096)
 def format_quantity(value: float, dimension: Dimension) -> str:
     """The handiest text that reads back as exactly this value."""
     unit = dimension.si_unit

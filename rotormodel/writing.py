@@ -12,6 +12,7 @@ from rotormodel.schema.fields import Table
 from rotormodel.units import Dimension, format_quantity
 
 _WIDTH = 110
+_FIRST = ("format", "name", "kind", "at", "on", "length", "elements", "diameter", "bore")
 
 
 def model_text(model: Model, comments: Iterable[str] = (), folder: Path | None = None) -> str:
@@ -25,7 +26,7 @@ def model_text(model: Model, comments: Iterable[str] = (), folder: Path | None =
 
 def _entries(table: Table) -> Iterator[tuple[str, object]]:
     """The keys that were given, and those that say what kind of table this is."""
-    for key, value in table:
+    for key, value in sorted(table, key=lambda entry: (*_FIRST, entry[0]).index(entry[0])):
         is_tag = key in ("format", "kind") and get_origin(type(table).model_fields[key].annotation) is Literal
         if (is_tag or key in table.model_fields_set) and value is not None and value != ():
             yield key, value
@@ -41,6 +42,9 @@ def _section(table: Table, heading: str, folder: Path | None) -> list[str]:
             lines.append(line)
         elif isinstance(value, Table):
             below += ["", f"[{path}]", *_section(value, path, folder)]
+        elif isinstance(value, dict) and all(isinstance(part, Table) for part in value.values()):
+            for name, part in value.items():
+                below += ["", f"[{path}.{_key(name)}]", *_section(part, f"{path}.{_key(name)}", folder)]
         elif isinstance(inner[0], Table) and not heading:
             for part in inner:
                 below += ["", f"[[{path}]]", *_section(part, path, folder)]
@@ -65,11 +69,7 @@ def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> 
         pairs = [f"{key} = {_inline(item, value._dimension(key), folder)}" for key, item in _entries(value)]
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, dict):
-        keys = [key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _quoted(key) for key in value]
-        pairs = [
-            f"{key} = {_inline(item, dimension, folder)}"
-            for key, item in zip(keys, value.values(), strict=True)
-        ]
+        pairs = [f"{_key(key)} = {_inline(item, dimension, folder)}" for key, item in value.items()]
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, tuple | list):
         return f"[{', '.join(_inline(item, dimension, folder) for item in value)}]"
@@ -81,6 +81,10 @@ def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> 
     if isinstance(value, float) and dimension is not None and dimension.si_unit:
         return _quoted(format_quantity(float(value), dimension))
     return _quoted(value) if isinstance(value, str) else json.dumps(value)
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _quoted(name)
 
 
 def _quoted(text: str) -> str:

@@ -51,11 +51,9 @@ class Result(ABC):
             return cls(head | data, arrays)
         from rotormodel.reading import as_tables
         from rotormodel.schema.fields import doubts
-        from rotormodel.writing import model_text
 
-        as_read = {"model": as_tables(model), "model_toml": model_text(model)}
         doubtful = {"warnings": doubts(model) + data.get("warnings", [])}
-        return cls(head | {"name": model.name} | data | doubtful | as_read, arrays)
+        return cls(head | {"name": model.name} | data | doubtful | {"model": as_tables(model)}, arrays)
 
     @property
     def ok(self) -> bool:

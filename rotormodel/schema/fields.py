@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -47,24 +48,24 @@ class Table(BaseModel):
 
     def _dimension(self, key: str) -> Dimension | None:
         """What the key holds, if it is a quantity. A table overrides this where another key decides."""
-        field = type(self).model_fields[key]
-        marks = [*field.metadata, *annotation_parts(field.annotation)]
-        return next((mark.dimension for mark in marks if isinstance(mark, _Quantity)), None)
+        return _declared_dimension(type(self), key)
+
+
+@cache
+def _declared_dimension(table: type[Table], key: str) -> Dimension | None:
+    field = table.model_fields[key]
+    marks = [*field.metadata, *annotation_parts(field.annotation)]
+    return next((mark.dimension for mark in marks if isinstance(mark, _Quantity)), None)
 
 
 def within(value: object, path: str = "") -> Iterator[tuple[str, object]]:
-    """Every table, list and value in a model, with its path."""
+    """Everything in a model that is not a number, with its path."""
     yield path, value
     if isinstance(value, Table | dict | tuple | list):
-        entries = (
-            value
-            if isinstance(value, Table)
-            else value.items()
-            if isinstance(value, dict)
-            else enumerate(value)
-        )
-        for key, inner in entries:
-            yield from within(inner, f"{path}.{key}".lstrip("."))
+        table = vars(value) if isinstance(value, Table) else value
+        for key, inner in table.items() if isinstance(table, dict) else enumerate(table):
+            if inner is not None and type(inner) is not float:
+                yield from within(inner, f"{path}.{key}".lstrip("."))
 
 
 def doubts(model: Table) -> list[str]:

@@ -1,7 +1,8 @@
 """Design screening: many variants of a model, each passed or failed against the user's limits."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,10 +78,6 @@ class Screening(Result):
             Column("decided_by", "By"),
             Column("remark", "Remark"),
         ]
-        shown, title = rows, "Designs"
-        if len(rows) > MOST_LISTED:
-            shown = [rows[place * (len(rows) - 1) // (MOST_LISTED - 1)] for place in range(MOST_LISTED)]
-            title = f"{MOST_LISTED} of the {len(rows)} designs; screen-designs.csv has them all"
         runs = [rows[run["design"]] | run for run in data["transient_runs"]]
         why = [Column("speed_hz", f"Speed\n{unit}", scale), Column("whirl_hz", f"Whirl\n{unit}", scale)]
         effects = [
@@ -91,7 +88,7 @@ class Screening(Result):
         return [
             Listing(f"What decides {data['ranked_by']}", effects, data["ranking"]),
             Listing("Worth a transient run", [*names, *why, Column("why", "Because")], runs),
-            Listing(title, names + measures, [_in_words(row, scale) for row in shown]),
+            Listing("Designs", names + measures, _InWords(rows, scale), MOST_LISTED),
         ]
 
     def _tables(self) -> dict[str, list[Row]]:
@@ -99,6 +96,20 @@ class Screening(Result):
 
 
 _OTHER_VERDICTS = {"fail": "fail", "undecided": "are undecided", "error": "could not be judged"}
+
+
+@dataclass
+class _InWords(Sequence[Row]):
+    """Worded only when shown, since a table shows few of a large screening's rows."""
+
+    rows: list[Row]
+    scale: float
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, place: Any) -> Any:
+        return _in_words(self.rows[place], self.scale)
 
 
 def _in_words(row: Row, scale: float) -> Row:

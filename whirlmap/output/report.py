@@ -45,6 +45,7 @@ def report_html(
         title=_TITLES.get(data["command"], data["command"].replace("-", " ").capitalize()),
         data=data,
         ok=ok,
+        model=_as_toml(data["model"]) if data.get("model") else None,
         summary=summary,
         pictures={name: base64.b64encode(picture).decode() for name, picture in pictures.items()},
         tables=[_table(listing) for listing in listings if listing.rows],
@@ -66,16 +67,28 @@ def companions_of(report: Path) -> list[Path]:
     return [report.with_name(name) for name in names if re.fullmatch(own, name)]
 
 
+def _as_toml(tables: Mapping[str, Any]) -> str:
+    """With units. Where a saved result's model names a file or a law that is not here, in plain SI."""
+    import tomli_w
+
+    from rotormodel.model import Model
+    from rotormodel.writing import model_text
+
+    try:
+        return model_text(Model.model_validate(tables))
+    except ValueError:
+        return tomli_w.dumps(tables)
+
+
 def _setting(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else readable(value)
 
 
 def _table(listing: Listing) -> dict[str, Any]:
-    shown = Listing(listing.title, listing.columns, listing.rows[:MOST_ROWS])
+    shown = listing.thinned(MOST_ROWS)
     return {
-        "title": listing.title,
+        "title": shown.title,
         "headings": [column.heading for column in listing.columns],
         "is_text": [shown.is_text(column) for column in listing.columns],
         "cells": shown.cells(),
-        "left_out": len(listing.rows) - len(shown.rows),
     }

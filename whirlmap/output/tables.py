@@ -19,6 +19,16 @@ class Listing:
     title: str
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
+    most_in_terminal: int | None = None
+
+    def thinned(self, most: int | None) -> "Listing":
+        """At most this many rows, evenly spread, under a title that says so."""
+        if most is None or len(self.rows) <= most:
+            return self
+        rows = [self.rows[place * (len(self.rows) - 1) // (most - 1)] for place in range(most)]
+        return Listing(
+            f"{self.title} ({most} of {len(self.rows)}; the saved files hold all)", self.columns, rows
+        )
 
     def is_text(self, column: Column) -> bool:
         return any(isinstance(row.get(column.key), str) for row in self.rows)

@@ -19,7 +19,7 @@ def rendered(heading: str | None, sentences: Sequence[str], listings: Sequence[L
             console.print(_printable(heading), style="bold")
         for sentence in sentences:
             console.print(_printable(sentence), soft_wrap=not sys.stdout.isatty())
-        for listing in (listing for listing in listings if listing.rows):
+        for listing in (listing.thinned(listing.most_in_terminal) for listing in listings if listing.rows):
             table = Table(box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1), show_edge=False)
             for column in listing.columns:
                 side = listing.is_text(column)

@@ -10,7 +10,7 @@ from whirlmap.result import Row
 MOST_RUNS = 6
 _OUTCOMES = {
     "whirl_share": "the share of the speed range that whirls",
-    "failed": "the verdict",
+    "verdict": "the verdict",
     "peak_amplitude_m": "the worst amplitude",
 }
 
@@ -21,14 +21,12 @@ def ranking(rows: Sequence[Row], paths: Sequence[str]) -> tuple[str | None, list
     That share is the correlation ratio over groups of like value, less what chance would give, so it sees
     effects that do not go one way.
     """
-    judged = [
-        row | {"failed": float(row["verdict"] == "fail")}
-        for row in rows
-        if row["verdict"] in ("pass", "fail")
-    ]
+    judged = [row for row in rows if row["verdict"] in ("pass", "fail")]
     for key, words in _OUTCOMES.items():
         known = [row for row in judged if row[key] is not None]
-        outcome = np.array([row[key] for row in known], dtype=np.float64)
+        outcome = np.array(
+            [row[key] == "fail" if key == "verdict" else row[key] for row in known], dtype=float
+        )
         if len(outcome) > 1 and np.ptp(outcome) > 1e-9 * np.abs(outcome).max():
             ranked = [_effect(path, [row[path] for row in known], outcome) for path in paths]
             return words, sorted(ranked, key=lambda effect: -effect["importance"])

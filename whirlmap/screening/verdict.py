@@ -7,12 +7,13 @@
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 
 from rotormodel.arrays import TURN
+from rotormodel.contact import Contact
 from rotormodel.errors import SolveError
 from rotormodel.model import Model, assemble
 from rotormodel.state import State
@@ -71,6 +72,8 @@ def _roots(system: System, low: float, high: float) -> list[Roots]:
     """On a grid, at the low speeds where the rotor rolls, and closely where a whirl begins or ends."""
     slow = low + (high - low) * np.geomspace(1e-4, 0.01, 7)
     roots = find_roots(system, np.union1d(np.linspace(low, high, ROOT_SPEEDS), slow))
+    if onsets := _slip_onsets(system, roots):
+        roots = sorted(roots + find_roots(system, np.array(onsets)), key=lambda each: each.speed)
     for _ in range(2):
         whirls = [bool(_lasting(each)) for each in roots]
         edges = [place for place in range(1, len(roots)) if whirls[place] != whirls[place - 1]]
@@ -78,6 +81,23 @@ def _roots(system: System, low: float, high: float) -> list[Roots]:
         if between:
             roots = sorted(roots + find_roots(system, np.concatenate(between)), key=lambda each: each.speed)
     return roots
+
+
+def _slip_onsets(system: System, roots: list[Roots]) -> list[float]:
+    """Just above where the spin first outruns a whirl. One that friction barely drives lives only there."""
+    onsets = set()
+    for here, above in pairwise(roots):
+        for root in here.rejected:
+            ring = system.elements[root.contact]
+            if (
+                root.reason == "slip reversed"
+                and isinstance(ring, Contact)
+                and ring.radius
+                and not above.states
+            ):
+                speeds = -root.frequency.real * ring.clearance / ring.radius * np.array([1.005, 1.05, 1.3])
+                onsets |= {speed for speed in speeds.tolist() if here.speed < speed < above.speed}
+    return sorted(onsets)
 
 
 def _lasting(roots: Roots) -> list[State]:
