@@ -112,7 +112,7 @@ class Run:
         sample_rate: float | None = None,
         progress: Progress | None = None,
     ) -> Record:
-        system, (length, lowest, _) = self.system, self.system.scales
+        system, (length, lowest, highest) = self.system, self.system.scales
         ramp = 0.0 if to is None else (to - self.speed) / duration
         top_speed = max(self.speed, to or 0.0)
         if sample_rate is None:
@@ -129,6 +129,7 @@ class Run:
         control = stepper.Control(
             tolerance=float(self._tolerance),
             length=float(length),
+            shortest_time=0.1 / highest,
             bound=self._bound,
             longest_step=float(min(self._longest_step, 0.8 / max(lowest, passage * top_speed))),
             speed_span=float(2e-3 * max(top_speed, lowest) if system.tables else math.inf),

@@ -44,7 +44,7 @@ def measure(system: System, record: Record) -> State:
         in_range=all(
             record.depth[:, index].max() <= element.clearance
             for index, element in enumerate(system.elements)
-            if element.is_contact
+            if element.clearance > 0
         ),
         contact=contact,
         contact_fraction=None if contact is None else round(fraction, 9),

@@ -133,9 +133,10 @@ def _swing(record: Record) -> float:
 
 
 def _is_drifting(history: Reals, precision: float) -> bool:
-    """Whether the orbit's size has moved one way in every window, and by more than the precision."""
-    changes = np.diff(history[:, 2])
-    return bool(((changes > 0).all() or (changes < 0).all()) and abs(changes.sum()) > precision)
+    """Whether anything has moved one way in every window, and by more than the precision in all."""
+    changes = np.diff(history, axis=0)
+    one_way = (changes > 0).all(axis=0) | (changes < 0).all(axis=0)
+    return bool((one_way & (np.abs(changes.sum(axis=0)) > precision)).any())
 
 
 def _come_clear(system: System, steady: Snapshot, speed: float, elapsed: float, tolerance: float) -> Settled:

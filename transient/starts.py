@@ -12,7 +12,7 @@ from rotormodel.system import System
 from transient.integrate import Run
 
 
-def at_rest(system: System, speed: float) -> Snapshot:
+def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
     """The static equilibrium, with the bearings as stiff as they are at this speed."""
     stiffness, still = system.matrices(speed)[2], np.zeros(system.size)
     position = np.linalg.lstsq(stiffness, system.static_load)[0] if system.static_load.any() else still
@@ -20,7 +20,7 @@ def at_rest(system: System, speed: float) -> Snapshot:
     held = imbalance <= 1e-6 * np.linalg.norm(system.static_load)
     if held and all(_is_idle(system, index, position) for index in range(len(system.elements))):
         return Snapshot(position, still)
-    return Snapshot(_relaxed(system, stiffness), still)
+    return Snapshot(_relaxed(system, stiffness, runner), still)
 
 
 def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0) -> Snapshot:
@@ -73,7 +73,7 @@ def _is_idle(system: System, index: int, position: Reals) -> bool:
     return bool(abs(gap) <= element.clearance)
 
 
-def _relaxed(system: System, stiffness: Reals) -> Reals:
+def _relaxed(system: System, stiffness: Reals, runner: type[Run]) -> Reals:
     """Let the machine sink into place under heavy damping, which needs nothing of a law but its force."""
     length, lowest, _ = system.scales
     damped = replace(
@@ -83,13 +83,14 @@ def _relaxed(system: System, stiffness: Reals) -> Reals:
         tables=(),
         elements=tuple(replace(e, friction=0.0) if isinstance(e, Contact) else e for e in system.elements),
     )
-    run = Run(damped, Snapshot(np.zeros(system.size), np.zeros(system.size)), 0.0, tolerance=1e-8)
+    run = runner(damped, Snapshot(np.zeros(system.size), np.zeros(system.size)), 0.0, tolerance=1e-8)
+    change = np.inf
     for _ in range(30):
-        before = run.now.position
+        before, earlier = run.now.position, change
         if run.advance(15 / lowest, sample_rate=lowest).status != "done":
             break
-        if np.abs(run.now.position - before).max() < 1e-6 * length:
+        change = np.abs(run.now.position - before).max() / max(length, np.abs(before).max())
+        # A change that is small and no longer shrinks is the noise of the integration.
+        if change < 1e-6 or 0.5 * earlier < change < 1e-3:
             return run.now.position
-    if np.abs(run.now.velocity).max() < 1e-3 * length * lowest:
-        return run.now.position
     raise InputError("the rotor has no position of rest: give it a bearing or a ring that carries its weight")

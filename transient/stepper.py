@@ -22,6 +22,8 @@ TIME, STEP, SAMPLE, FIRST_ROW, STEPS, SWITCHES = range(6)
 class Control(NamedTuple):
     tolerance: float
     length: float
+    shortest_time: float
+    """The least time over which an error in velocity is taken to act."""
     bound: float
     longest_step: float
     speed_span: float
@@ -49,6 +51,7 @@ def _error(
     """
     stride, end, zero = equations.stride, row_of(equations, first, LAST), spread(0.0)
     errors = sizes = zero
+    lever = min(max(step, control.shortest_time), 100 * step)
     for at in range(0, stride, WIDTH):
         position = velocity = zero
         for stage in range(LAST + 1):
@@ -56,7 +59,7 @@ def _error(
             position = multiply_add(weight, load(work, rates), position)
             velocity = multiply_add(weight, load(work, rates + stride), velocity)
         counted, place = load(control.counted, at), load(work, end + at)
-        heavy = multiply_add(load(control.counted, stride + at), spread(step * step), zero)
+        heavy = multiply_add(load(control.counted, stride + at), spread(lever * lever), zero)
         errors = multiply_add(multiply_add(position, counted, zero), position, errors)
         errors = multiply_add(multiply_add(velocity, heavy, zero), velocity, errors)
         sizes = multiply_add(multiply_add(place, counted, zero), place, sizes)

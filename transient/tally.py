@@ -83,7 +83,7 @@ def write_down(
     start, end = row_of(equations, first, 0), row_of(equations, first, LAST)
     while sample < len(log.readings):
         due = (sample * log.interval - time) / step
-        reached = due <= share + 1e-9
+        reached = (due - share) * step <= 1e-14 * (time + step)  # else the last sample may be a rounding away
         until = min(due, share)
         before = multiply_add(weights_at(since), spread(-step), spread(0.0))
         store(weights, 0, multiply_add(weights_at(until), spread(step), before))

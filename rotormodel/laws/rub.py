@@ -76,11 +76,14 @@ def _in_time(
         out[SWITCH] = min(closing / (settling * settling), outside) if outside > 0 else outside
         out[CONSTRAINED] = out[SWITCH] > -0.1 * p[CLEARANCE]
     else:
-        normal = _pressed(p, depth, rate)[0]
+        normal, stiffness, _ = _pressed(p, depth, rate)
+        settling = max(settling, math.sqrt(abs(stiffness) / mass))  # so that friction acts within an impact
+    ledger, elastic = FORCE + 2, p[STIFFNESS] * depth * (math.sqrt(abs(depth)) if p[LAW] == HERTZ else 1.0)
     if moment[TOUCH] == OPEN or (moment[TOUCH] == PARTIAL and out[SWITCH] <= 0):
+        out[ledger + LOSS] = -max(elastic, 0.0) * rate  # a dent springs back behind the parting rotor
         return 0j
     friction = limit = p[FRICTION] * normal
-    slip, ledger = moment[SPEED] * p[RADIUS] + along, FORCE + 2
+    slip = moment[SPEED] * p[RADIUS] + along
     if p[RADIUS] > 0:
         # Friction is the force that would keep the slip at zero, as far as Coulomb allows.
         drift = moment[SPIN_ACCELERATION] * p[RADIUS] + push.imag - along * rate / distance
@@ -89,7 +92,6 @@ def _in_time(
             friction, out[CONSTRAINED], out[ledger + STUCK] = holding, 1.0, 1.0
         elif holding < 0:
             friction = -limit
-    elastic = p[STIFFNESS] * depth * (math.sqrt(abs(depth)) if p[LAW] == HERTZ else 1.0)
     out[ledger + TORQUE], out[ledger + HEAT] = friction * p[RADIUS], friction * slip
     out[ledger + LOSS] = (normal - elastic) * rate
     return complex(normal, friction)
