@@ -76,7 +76,8 @@ class _Reducer:
             )
         modes = vectors.shape[1] - len(kept)
         reduced = Reduced(method, self.frequency, error, kept, modes, basis, self.plane.stiffness, self.full)
-        is_whole = 2 * vectors.shape[1] == size
+        # Nothing is lost where only coordinates without mass were condensed.
+        is_whole = vectors.shape[1] >= np.count_nonzero(self.plane.mass.diagonal()) and error < 1e-8
         return replace(system, reduced=reduced, trusted_frequency=np.inf if is_whole else self.frequency)
 
     def _smallest(self) -> _Choice:

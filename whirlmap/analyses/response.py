@@ -33,7 +33,9 @@ class ResponseResult(Result):
 
     @property
     def ok(self) -> bool:
-        return super().ok and self.data["margins_met"] is not False
+        """With an operating range, also False if a margin is short or the rotor is unstable."""
+        passed = self.data["margins_met"] and self.data["unstable_at_hz"] is None
+        return super().ok and (self.data["operating_hz"] is None or bool(passed))
 
     def summary(self, unit: str = "Hz") -> list[str]:
         data, sentences = self.data, []
@@ -131,7 +133,7 @@ def response(
     both = np.concatenate([speeds, tops])
     motions = np.concatenate([shown, unbalance_response(machine, tops)]) if tops.size else shown
     forces = _bearing_forces(system, both, motions)
-    checked = np.unique(np.linspace(speeds[0], speeds[-1], _STABILITY_CHECKS)).tolist()
+    checked = np.unique(np.linspace(*(running or speeds[[0, -1]]), num=_STABILITY_CHECKS)).tolist()
     return ResponseResult._of(
         model,
         {"bearing_force_n": np.nan_to_num([force[: len(speeds)] for force in forces.values()])},

@@ -74,7 +74,10 @@ def _campbell(data: Row, unit: str) -> Figure:
             target.axvline(scale * lost["speed_hz"], color=COLOURS["rolling"], label="stability is lost")
     axes.set(xlim=(scale * start, scale * stop), ylim=(0, scale * top))
     decrements = [column(rows, "log_dec").min() for _, rows in shown] or [0.0]
-    highest = min(decay.get_ylim()[1], max(3.0, 2 * min(decrements)))
+    # The lightly damped modes set the scale.
+    light = [column(rows, "log_dec").max() for _, rows in shown if column(rows, "log_dec").min() < 1.5]
+    highest = 1.1 * min(max(light or decrements), max(3.0, 2 * min(decrements)))
+    highest = max(highest, 0.01)
     decay.set_ylim(min(1.1 * min(decrements), -0.05 * highest), highest)
     for target, last in zip((axes, decay), ends, strict=True):
         _number_curves(target, last)
