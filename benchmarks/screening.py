@@ -1,4 +1,4 @@
-"""A 20 × 20 screening of two-whirls.toml: its time against scipy, and kicks on every design that it passes."""
+"""A 20 × 20 screening of two-whirls.toml: its time against scipy, and kicks on each design passed."""
 
 import cmath
 import math

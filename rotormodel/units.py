@@ -162,7 +162,9 @@ def format_quantity(value: float, dimension: Dimension) -> str:
         for digits in (repr(float(f"{number:.14g}")), repr(number)):
             text = f"{digits.removesuffix('.0')} {candidate}".strip()
             if _from_text(text, dimension) == value:
-                texts.append((len(digits.removesuffix(".0")) + 2 * ("e" in digits), text))
+                texts.append(
+                    (len(digits.removesuffix(".0")) + 2 * ("e" in digits) + 3 * (abs(number) >= 1e4), text)
+                )
     return min(texts, key=lambda entry: entry[0])[1] if texts else f"{value!r} {unit}"
 
 

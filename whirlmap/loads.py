@@ -125,9 +125,10 @@ def _recovered(system: System, phasor: Complexes, speed: float, frequency: float
 def _synthesised(system: System, state: State) -> _History:
     frequencies, lines = coordinate_lines(system, state)
     assert isinstance(state.motion, Spectrum)
-    slowest = np.abs(frequencies[frequencies != 0]).min(initial=system.scales.lowest_frequency)
-    # Instants drawn over many periods meet every relative phase of the lines, whatever their ratios.
-    time = np.append(0.0, np.random.default_rng(0).uniform(0, 1000 * TURN / slowest, _INSTANTS))
+    strongest = abs(frequencies[(np.abs(lines).max(axis=1) * (frequencies != 0)).argmax()])
+    # Evenly round the strongest line, and over many of its periods, to meet every phase of the others.
+    periods = np.arange(_INSTANTS) / _INSTANTS + np.random.default_rng(0).integers(0, 1000, _INSTANTS)
+    time = periods * TURN / (strongest or 1.0)
     turns = np.exp(1j * np.outer(time, frequencies))
     motion = np.array([to_pairs((turns * (1j * frequencies) ** order) @ lines) for order in range(3)])
     firsts = np.cumsum([0, *(len(element.rows) // 2 for element in condensed(system).elements)])[:-1]

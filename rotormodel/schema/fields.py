@@ -92,7 +92,7 @@ class _Quantity:
         )
 
     def __get_pydantic_json_schema__(self, schema: core_schema.CoreSchema, handler: Any) -> dict[str, Any]:
-        return {
+        return dict(handler(schema)) | {
             "type": "string" if self.dimension is SPEED else ["number", "string"],
             "description": f"{self.dimension.name.capitalize()}, such as {self.dimension.example}.",
         }

@@ -201,7 +201,7 @@ def _problems(rows: list[Row]) -> list[str]:
 
 def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str, Any]:
     """The keys of a result that say what the verdicts rest on."""
-    from whirlmap.screening import verdict
+    from whirlmap.screening import circles, verdict
 
     assert model.speeds is not None
     solvers = Counter(row["decided_by"] for row in rows)
@@ -217,7 +217,7 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
     if limits.need_loads:
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
     tolerances = {
-        "speeds searched for circular whirls": verdict.ROOT_SPEEDS,
+        "speeds searched for circular whirls": circles.ROOT_SPEEDS,
         "speeds kicked where there are none": verdict.KICKED_SPEEDS,
         "speeds of a full map": verdict.MAP_SPEEDS,
     }

@@ -78,7 +78,8 @@ class Span(NamedTuple):
     def at(self, shares: Reals) -> Reals:
         if self.is_logarithmic:
             return np.asarray(self.low * (self.high / self.low) ** shares)
-        return self.low * (1 - shares) + self.high * shares
+        values = self.low * (1 - shares) + self.high * shares
+        return np.where(np.abs(values) < 1e-14 * abs(self.high - self.low), 0.0, values)
 
 
 def parameter_at(model: Model, path: str) -> Parameter:

@@ -1,13 +1,12 @@
 """One design, judged by the cheapest solver that can decide.
 
-1. roots: a stable circular whirl that breaks a limit fails the design.
+1. roots: a stable circular whirl that breaks a limit fails the design, unless a larger one may bounce.
 2. kicks: with no circular whirl at all, stable or not, and a rotor that unbalance keeps clear of its rings,
    the design is decided if every kicked simulation comes clear again.
 3. map: anything else gets the whole map. What the map cannot finish is undecided, and never passes.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,18 +18,17 @@ from rotormodel.model import Model, assemble
 from rotormodel.state import State
 from rotormodel.system import System
 from transient.clear import ClearMotion
-from whirl.circular import Roots, find_roots
+from whirl.circular import find_roots
 from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.survey import SystemMap, map_system
 from whirlmap.output.rows import hertz
+from whirlmap.screening.circles import Ranges, may_bounce, roots_over, stable_whirls, unsettled_ranges
 from whirlmap.screening.clearance import ClearRunning, clear_running
 from whirlmap.screening.limits import Limits
 
 Row = dict[str, Any]
-Ranges = list[tuple[float, float]]
-ROOT_SPEEDS, KICKED_SPEEDS, MAP_SPEEDS = 65, 5, 65
-_REFINED = 8
+KICKED_SPEEDS, MAP_SPEEDS = 5, 65
 
 
 def blank_row(verdict: str, reason: str | None = None) -> Row:
@@ -46,13 +44,13 @@ def judge(model: Model, limits: Limits, thorough: bool = False) -> Row:
     system, low, high = assemble(model), model.speeds.start, model.speeds.stop
     clear = clear_running(system, low, high)
     row = blank_row("undecided") | {"first_contact_hz": hertz(clear.first_contact)}
-    if not thorough:
-        roots = _roots(system, low, high)
-        found = _measured(row, "roots", *_from_roots(system, roots), high - low)
-        found["unsettled_ranges_hz"] = _in_hertz(_ranges(roots, [_is_unsettled(each) for each in roots]))
+    if not thorough and all(isinstance(element, Contact) for element in system.elements):
+        roots = roots_over(system, low, high)
+        found = _measured(row, "roots", *stable_whirls(system, roots), high - low)
+        found["unsettled_ranges_hz"] = _in_hertz(unsettled_ranges(roots))
         if clear.first_contact is None and found["peak_amplitude_m"] is not None:
             found["peak_amplitude_m"] = max(found["peak_amplitude_m"], clear.amplitude)
-        if found["whirl_ranges_hz"] and any(limits.broken_by(found)):
+        if found["whirl_ranges_hz"] and any(limits.broken_by(found)) and not may_bounce(system, roots):
             return _concluded(found, limits)
         is_quiet = clear.first_contact is None and not any(each.states or each.unbounded for each in roots)
         if is_quiet and not limits.need_loads and _kicks_come_clear(system, clear, low, high):
@@ -66,63 +64,6 @@ def is_whirl(state: State) -> bool:
     return state.lasts and (
         state.unbounded or state.is_backward or state.kind not in ("clear", "synchronous")
     )
-
-
-def _roots(system: System, low: float, high: float) -> list[Roots]:
-    """On a grid, at the low speeds where the rotor rolls, and closely where a whirl begins or ends."""
-    slow = low + (high - low) * np.geomspace(1e-4, 0.01, 7)
-    roots = find_roots(system, np.union1d(np.linspace(low, high, ROOT_SPEEDS), slow))
-    if onsets := _slip_onsets(system, roots):
-        roots = sorted(roots + find_roots(system, np.array(onsets)), key=lambda each: each.speed)
-    for _ in range(2):
-        whirls = [bool(_lasting(each)) for each in roots]
-        edges = [place for place in range(1, len(roots)) if whirls[place] != whirls[place - 1]]
-        between = [np.linspace(roots[at - 1].speed, roots[at].speed, _REFINED + 1)[1:-1] for at in edges]
-        if between:
-            roots = sorted(roots + find_roots(system, np.concatenate(between)), key=lambda each: each.speed)
-    return roots
-
-
-def _slip_onsets(system: System, roots: list[Roots]) -> list[float]:
-    """Just above where the spin first outruns a whirl. One that friction barely drives lives only there."""
-    onsets = set()
-    for here, above in pairwise(roots):
-        for root in here.rejected:
-            ring = system.elements[root.contact]
-            if (
-                root.reason == "slip reversed"
-                and isinstance(ring, Contact)
-                and ring.radius
-                and not above.states
-            ):
-                speeds = -root.frequency.real * ring.clearance / ring.radius * np.array([1.005, 1.05, 1.3])
-                onsets |= {speed for speed in speeds.tolist() if here.speed < speed < above.speed}
-    return sorted(onsets)
-
-
-def _lasting(roots: Roots) -> list[State]:
-    return [state for state in (*roots.states, *roots.unbounded) if state.lasts]
-
-
-def _is_unsettled(roots: Roots) -> bool:
-    """Whether there are circular whirls but no stable one, so that only a simulation could tell."""
-    return bool(roots.states) and not _lasting(roots)
-
-
-def _from_roots(system: System, roots: list[Roots]) -> tuple[list[State], Ranges]:
-    """A root beyond the reach of a reduced model may be an artefact, and is left for the map to judge."""
-    lasting = [
-        [state for state in _lasting(each) if abs(state.whirl_frequency or 0.0) <= system.trusted_frequency]
-        for each in roots
-    ]
-    return [state for some in lasting for state in some], _ranges(roots, map(bool, lasting))
-
-
-def _ranges(roots: list[Roots], marks: Iterable[bool]) -> Ranges:
-    runs = (
-        list(run) for marked, run in groupby(zip(marks, roots, strict=True), lambda pair: pair[0]) if marked
-    )
-    return [(run[0][1].speed, run[-1][1].speed) for run in runs]
 
 
 def _kicks_come_clear(system: System, clear: ClearRunning, low: float, high: float) -> bool:
