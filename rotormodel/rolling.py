@@ -66,6 +66,11 @@ class RollingBearing(Element):
     def passage_ratio(self) -> float:
         return self.orders.outer_race
 
+    @property
+    def inner_waves(self) -> tuple[int, ...]:
+        """The orders of the waves that turn with the rotor."""
+        return ()
+
     def parameters(self) -> list[float]:
         return [self.count, self.orders.cage, self.cage_phase, self.play, self.stiffness]
 
@@ -87,7 +92,11 @@ class Balls(RollingBearing):
 
     @property
     def turns_with_rotor(self) -> bool:
-        return any(wave.on_inner_race and wave.amplitude for wave in self.waves)
+        return bool(self.inner_waves)
+
+    @property
+    def inner_waves(self) -> tuple[int, ...]:
+        return tuple(wave.order for wave in self.waves if wave.on_inner_race and wave.amplitude)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -136,6 +145,26 @@ class Rollers(RollingBearing):
         inner = np.array([inner_share(total, surplus, exponent)[0] for total in totals])
         outer = (inner**exponent + surplus) ** (1 / exponent)
         return np.asarray(directions @ inputs[2 + modes : 4 + modes] + bulge + outer)
+
+
+def rolling_bearings(system: System) -> list[RollingBearing]:
+    return [element for element in system.elements if isinstance(element, RollingBearing)]
+
+
+def passage_orders(system: System) -> Reals:
+    """The strong lines that rolling bearings drive, as multiples of the spin.
+
+    They gather round the multiples of the passage: as the outer race sees it under a fixed load, as the
+    inner race sees it under unbalance, and shifted by each wave of the inner race.
+    """
+    orders = [np.zeros(0)]
+    for bearing in rolling_bearings(system):
+        orders.append(0.5 * bearing.passage_ratio * np.arange(1, 400))
+        if system.is_driven:
+            outer, inner = np.outer(bearing.orders[1:3], np.arange(-12, 13))
+            centres = np.concatenate([outer, inner, *(outer + waves for waves in bearing.inner_waves)])
+            orders.append(np.add.outer(centres, np.arange(-4, 5)).ravel())
+    return np.outer([1, -1], np.concatenate(orders)).ravel()
 
 
 def seated(system: System, start: Snapshot, speed: float) -> Snapshot:

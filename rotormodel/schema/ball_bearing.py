@@ -18,7 +18,7 @@ class Waviness(Table):
     """`order` waves round one race. A crest narrows the gap by `amplitude`."""
 
     race: Literal["inner", "outer"]
-    order: Count = Field(ge=1, le=1000)
+    order: Count = Field(ge=1, le=100)
     amplitude: Length = Field(ge=0)
     phase: Angle = 0.0
 
