@@ -126,7 +126,10 @@ def _remedy(fault: ErrorDetails, place: Place, tables: list[type[BaseModel]]) ->
         bound, words = _BOUNDS[kind]
         return f"{words} {float(context[bound]):g}{given}"
     if place == ("format",):
-        return f"this version of whirlmap reads format = 1{given}; a newer format needs a newer whirlmap"
+        remedy = (
+            "write it without quotes" if isinstance(value, str) else "a newer format needs a newer whirlmap"
+        )
+        return f"this version of whirlmap reads format = 1{given}; {remedy}"
     if kind == "literal_error":
         return _choice(value, context["expected"])
     if kind == "union_tag_invalid":

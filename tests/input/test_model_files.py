@@ -37,6 +37,14 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
     assert whirlmap.load_model(tmp_path / "m.toml") == case("two-whirls")
 
 
+def test_a_file_in_two_encodings_is_read_and_a_foreign_code_page_is_doubted(tmp_path):
+    (tmp_path / "m.toml").write_bytes(TYPED.encode() + "# Läufer".encode("cp1252"))
+    assert whirlmap.load_model(tmp_path / "m.toml") == case("two-whirls")
+    (tmp_path / "m.toml").write_bytes((TEXT + "# ротор").encode("cp1251"))
+    with pytest.warns(whirlmap.ModelWarning, match="another code page"):
+        whirlmap.load_model(tmp_path / "m.toml")
+
+
 def test_all_faults_are_named_at_once_with_their_remedies(cli, tmp_path):
     text = TEXT.replace('"5 kg"', '"-5 kg"').replace("clearance", "clearence").replace("0.28", "nan")
     text = text.replace('"150 Hz"', "150").replace('mass = "0.14 kg", ', "") + 'gravity = "1 g"\n'
@@ -79,7 +87,7 @@ def test_each_refusal_gives_its_remedy(cli, tmp_path, old, new, words):
 
 def test_files_that_are_no_models(cli, tmp_path):
     assert "rotor: is missing" in refusal(cli, tmp_path, "")
-    assert "not a text file" in refusal(cli, tmp_path, b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)))
+    assert "is not text" in refusal(cli, tmp_path, b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)))
     assert "limit of 16 MB" in refusal(cli, tmp_path, b"#" * (MOST_BYTES + 1))
     assert "did you mean pump.toml?" in cli("roots", "pumq.toml").err
     assert cli("roots", tmp_path).status == 2

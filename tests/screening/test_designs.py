@@ -95,6 +95,7 @@ def test_one_column_with_decimal_commas_and_words_and_gaps(tmp_path):
         ("rotor.damping,rub.0.frictoin\n20,1\n", "did you mean friction"),
         ("rotor.damping,rotor.damping\n20,1\n", "two columns"),
         ("title\n\nrotor.damping\n1\nmuch\n", "line 5: rotor.damping"),
+        ("name,rotor.damping\na,1\nTotal,1\n", "line 3: looks like a sum"),
         ("damping,friction\n1,2\n", "no header"),
         ("rotor.damping\n", "no designs"),
     ],

@@ -17,6 +17,7 @@ from whirlmap.screening.parameters import Parameter, parameter_at
 MOST_TABLE_BYTES = 128 * 2**20
 _LABELS = ("name", "design", "label", "id", "case")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_SUMS = ("total", "sum", "mean", "average")
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
 Line = tuple[int, list[str]]
 
@@ -44,6 +45,10 @@ def read_designs(model: Model, path: str | Path) -> Designs:
             remedy = "; write decimal points, or put numbers with commas in quotes" * (delimiter == ",")
             faults.append(f"line {number}: has a value in a column without a heading{remedy}")
             continue
+        if any(cell.lower() in _SUMS for cell in cells):
+            faults.append(
+                f"line {number}: looks like a sum or a mean of the designs; delete it, or rename it"
+            )
         cells, values = cells + [""] * len(header), []
         for place, (parameter, unit) in columns.items():
             try:
@@ -101,7 +106,7 @@ def _cells(text: str, delimiter: str, source: str) -> list[Line]:
         rows = [(reader.line_num, [cell.strip().replace("\u200b", "") for cell in row]) for row in reader]
     except csv.Error as error:
         raise InputError(f"{source}: not valid CSV ({error}); check the quotes") from None
-    return [(number, row) for number, row in rows if any(row) and not row[0].startswith("# ")]
+    return [(number, row) for number, row in rows if any(row) and not row[0].startswith(("# ", "```"))]
 
 
 def _columns(

@@ -1,0 +1,129 @@
+"""One job of `against_ross.py`, done by ROSS or by whirlmap in a process of its own.
+
+    python ross_side.py ross|whirlmap campbell|response|rubbing FOLDER
+
+ROSS goes first, since it saves the rotor that whirlmap imports. Each side starts from its model in memory,
+after one small run that loads and compiles whatever it needs.
+"""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+LOWEST, HIGHEST = 420.0, 1150.0
+CAMPBELL_SPEEDS, RESPONSE_SPEEDS = 100, 500
+UNBALANCE_NODE, PROBE_NODE, UNBALANCE = 29, 7, 1e-4
+RUB_NODE, RUB_SPEED, RUB_UNBALANCE, CLEARANCE, RUB_STIFFNESS = 12, 40 * np.pi, 5e-4, 7.95e-5, 1.1e6
+TIMES = np.arange(0, 0.5, 1e-4)
+
+
+def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds), answer
+
+
+def by_ross(job: str, saved: Path) -> dict[str, Any]:
+    import ross
+
+    make = ross.rotor_example_with_damping if job == "rubbing" else ross.compressor_example
+    # ROSS remembers modes that it has found, so the small run gets a rotor of its own.
+    spare, rotor = make(), make()
+    rotor.save(saved)
+    if job == "campbell":
+        spare.run_campbell(np.array([LOWEST, HIGHEST]))
+        seconds, found = timed(lambda: rotor.run_campbell(np.linspace(LOWEST, HIGHEST, CAMPBELL_SPEEDS)), 1)
+        lateral = [
+            [shape.mode_type == "Lateral" for shape in modal.shapes[:6]]
+            for modal in found.modal_results.values()
+        ]
+        return {
+            "seconds": seconds,
+            "frequency": found.wd.tolist(),
+            "log_dec": found.log_dec.tolist(),
+            "lateral": lateral,
+        }
+    if job == "response":
+        speeds = np.linspace(LOWEST, HIGHEST, RESPONSE_SPEEDS)
+        spare.run_unbalance_response(UNBALANCE_NODE, UNBALANCE, 0.0, speeds[:2])
+        seconds, found = timed(
+            lambda: rotor.run_unbalance_response(UNBALANCE_NODE, UNBALANCE, 0.0, speeds), 1
+        )
+        return {"seconds": seconds, "amplitude": np.abs(found.forced_resp[6 * PROBE_NODE :][:2]).T.tolist()}
+
+    # ROSS's friction and contact damping do not follow the contact's directions, so both are left out.
+    def rub(times: np.ndarray, modes: int) -> Any:
+        contact = (RUB_NODE, CLEARANCE, RUB_STIFFNESS, 0.0, 0.0)
+        unbalance = ([RUB_NODE], [RUB_UNBALANCE], [-np.pi / 2])
+        found = rotor.run_rubbing(
+            *contact, *unbalance, RUB_SPEED, times, model_reduction={"num_modes": modes}
+        )
+        return found.yout[:, 6 * RUB_NODE : 6 * RUB_NODE + 2]
+
+    seconds, orbit = timed(lambda: rub(TIMES, 12), 4)
+    converged = rub(np.arange(10 * len(TIMES)) * TIMES[1] / 10, 72)[::10]
+    return {"seconds": seconds, "orbit": orbit.tolist(), "converged": converged.tolist()}
+
+
+def by_whirlmap(job: str, saved: Path) -> dict[str, Any]:
+    import whirlmap
+
+    model = whirlmap.import_ross(saved)
+    tables = [table for name, table in json.loads(saved.read_text()).items() if name.startswith("Shaft")]
+    nodes = np.cumsum(
+        [0.0, *(length for _, length in sorted({table["n"]: table["L"] for table in tables}.items()))]
+    )
+    if job == "rubbing":
+        return _own_rubbing(model, float(nodes[RUB_NODE]))
+    speeds = {"start": f"{LOWEST} rad/s", "stop": f"{HIGHEST} rad/s", "points": CAMPBELL_SPEEDS}
+    if job == "campbell":
+        model = whirlmap.changed(model, {"speeds": speeds})
+        seconds, found = timed(lambda: whirlmap.modes(model), 4)
+        return {"seconds": seconds, "modes": found.data["modes"]}
+    parts = {
+        "unbalance": [{"at": nodes[UNBALANCE_NODE], "amount": UNBALANCE}],
+        "probe": [{"at": nodes[PROBE_NODE]}],
+    }
+    model = whirlmap.changed(model, parts | {"speeds": speeds | {"points": RESPONSE_SPEEDS}})
+    seconds, found = timed(lambda: whirlmap.response(model), 4)
+    amplitudes = [[row["x_amplitude_m"], row["y_amplitude_m"]] for row in found.data["response"]]
+    return {"seconds": seconds, "amplitude": amplitudes}
+
+
+def _own_rubbing(model: Any, at: float) -> dict[str, Any]:
+    from rotormodel.model import assemble
+    from rotormodel.reading import changed
+    from rotormodel.schema.reduction import Demand
+    from rotormodel.state import Snapshot
+    from transient.integrate import integrate
+
+    rub = {"at": at, "clearance": CLEARANCE, "friction": 0.0, "stiffness": RUB_STIFFNESS}
+    model = changed(
+        model, {"rub": [rub], "unbalance": [{"at": at, "amount": RUB_UNBALANCE, "phase": -np.pi / 2}]}
+    )
+
+    def run(system: Any) -> Any:
+        start = Snapshot(np.zeros(system.size), np.zeros(system.size))
+        return integrate(system, start, RUB_SPEED, float(TIMES[-1]), sample_rate=1 / TIMES[1]).probe
+
+    seconds, orbit = timed(lambda: run(assemble(model, Demand(speed=RUB_SPEED))), 8)
+    system = assemble(model, Demand(speed=RUB_SPEED))
+    alone, _ = timed(lambda: run(system), 8)
+    return {"seconds": seconds, "alone": alone, "orbit": np.column_stack([orbit.real, orbit.imag]).tolist()}
+
+
+if __name__ == "__main__":
+    side, job, folder = sys.argv[1:]
+    result = (by_ross if side == "ross" else by_whirlmap)(job, Path(folder, f"{job}.json"))
+    # Linux counts in kilobytes, and macOS in bytes.
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(json.dumps(result | {"megabytes": peak / 1e6}))
