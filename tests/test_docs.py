@@ -1,0 +1,71 @@
+"""The manual's examples run, in order, in one empty folder for each page.
+
+A `python` block runs, and so does an `sh` block made only of `whirlmap` commands. A command may end in
+`> FILE`, and in `# exits N` if it is meant to fail. A block whose first line is `# NAME.toml`, `# NAME.py`
+or `# NAME.csv` is saved under that name.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    """The language, the text and the number of lines above each fenced block."""
+    text = page.read_text(encoding="utf-8")
+    for found in BLOCK.finditer(text):
+        body = re.sub(f"^{found[1]}", "", found[3], flags=re.MULTILINE)
+        yield found[2], body, text.count("\n", 0, found.start(3))
+
+
+def run_commands(cli, block):
+    lines = [line for line in block.replace("\\\n", " ").splitlines() if shlex.split(line, comments=True)]
+    if not all(line.startswith("whirlmap ") for line in lines):
+        return
+    for line in lines:
+        words = shlex.split(line, comments=True)[1:]
+        words, target = (words[:-2], words[-1]) if words[-2:-1] == [">"] else (words, None)
+        status = re.search(r"# exits (\d+)", line)
+        run = cli(*words)
+        assert run.status == (int(status[1]) if status else 0), f"{line}\n{run.err}"
+        if target:
+            Path(target).write_text(run.out, encoding="utf-8")
+
+
+@each_page
+def test_examples_run(page, cli, monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, block, above in blocks(page):
+        if name := re.match(rf"# ([\w.-]+\.{'py' if language == 'python' else language})\n", block):
+            Path(name[1]).write_text(block, encoding="utf-8")
+        if language == "sh":
+            run_commands(cli, block)
+        elif language == "python":
+            exec(compile("\n" * above + block, page, "exec"), names)
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    broken = []
+    for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)]*))?\)", prose(page)):
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{name}#{anchor}")
+    assert not broken
