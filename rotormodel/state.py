@@ -78,6 +78,21 @@ class State:
         """Whether a machine can stay in this motion, or be destroyed by it."""
         return bool(self.stable) or self.unbounded
 
+    def without_bound(self) -> "State":
+        """The record of this motion if it goes on growing, which leaves it no size."""
+        return State(
+            speed=self.speed,
+            kind=self.kind,
+            method=self.method,
+            whirl_frequency=self.whirl_frequency,
+            stable=False,
+            in_range=False,
+            contact=self.contact,
+            unbounded=True,
+            note="the motion grows without bound",
+            motion=self.motion,
+        )
+
 
 @dataclass(frozen=True)
 class Event:

@@ -55,7 +55,8 @@ def run_ramp(
     duration = abs(speeds[1] - speeds[0]) / rate if rate else CYCLES * period
     sample_rate = natural_sample_rate(system, max(speeds))
     history = History(duration, sample_rate, duration / LEGS, min(duration / 25, 60 * period), highest)
-    run, legs = Run(system, start, speeds[0], tolerance=1e-5, most_steps=10**8), []
+    run = Run(system, start, speeds[0], tolerance=1e-5, most_steps=10**8)
+    legs: list[State] = []
     for _, until in pairwise(np.linspace(*speeds, LEGS + 1).tolist()):
         run.now = perturbed(system, run.now, NOISE, seed=len(legs))
         record = history.follow(run, duration / LEGS, until, None)

@@ -31,7 +31,8 @@ def sample_states(states: Sequence[State], count: int) -> list[State]:
 
 def kick_at(system: System, speed: float, predicted: Sequence[State], seed: int) -> list[Check]:
     """Random kicks. Every backward whirl that they settle on must be among the predicted states."""
-    random, rest, checks = np.random.default_rng(seed), at_rest(system, speed), []
+    random, rest = np.random.default_rng(seed), at_rest(system, speed)
+    checks: list[Check] = []
     contacts = [index for index, element in enumerate(system.elements) if element.is_contact]
     for _ in range(KICKS if contacts else 0):
         index = int(random.choice(contacts))

@@ -44,7 +44,7 @@ class CircularWhirls(Result):
         )
         if data["check"] is not None:
             sentences.append(f"In fifty digits, the largest relative difference is {data['check']:.1e}.")
-        return sentences + data["remarks"]
+        return [*sentences, *data["remarks"]]
 
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
         from whirlmap.plots.campbell import roots_figures

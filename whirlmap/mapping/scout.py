@@ -9,6 +9,7 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.contact import Contact
+from rotormodel.disturbance import exponents
 from rotormodel.errors import SolveError
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import EFFECTIVE_MASS
@@ -28,6 +29,16 @@ CYCLES = 600
 SWEEP_CYCLES = 250
 """Enough where a motion is carried from speed to speed, and so has to last through all of those runs."""
 _LOOK_CYCLES, _MOST_LOOKS = 8, 14
+_BOUNDLESS = 1000
+"""In clearances. The integrator has this limit too, but counts from the start of each run."""
+
+
+def is_undamped(system: System, speed: float) -> bool:
+    """Whether the machine is linear away from its rings, and a free vibration never dies."""
+    if not all(isinstance(element, Contact) for element in system.elements):
+        return False
+    values = exponents(system.matrices(speed))
+    return bool(abs(values.real.max()) < 1e-9 * system.scales.highest_frequency)
 
 
 class Scout:
@@ -89,6 +100,10 @@ class Scout:
         state = replace(settled.state, speed=self.speed)
         if state.kind == "clear" and self._clear.exists:
             return None
+        if (state.peak_amplitude or 0.0) > _BOUNDLESS * max(self._clearances, default=math.inf):
+            state = state.without_bound()
+        if not state.unbounded and (state.contact_fraction or 0.0) < 1e-3 and self._only_rings:
+            return None
         for known in self.known:
             loose = known.method == "simulation" or settled.drifting
             if alike(state, known, *((0.02, 0.1) if loose else (0.005, 0.02))):
@@ -119,6 +134,15 @@ class Scout:
     @cached_property
     def _clear(self) -> ClearMotion:
         return ClearMotion(self.system, self.speed)
+
+    @cached_property
+    def _clearances(self) -> list[float]:
+        return [element.clearance for element in self.system.elements if element.is_contact]
+
+    @cached_property
+    def _only_rings(self) -> bool:
+        """Without damping, a rotor that comes clear keeps a free vibration that just grazes the ring."""
+        return is_undamped(self.system, self.speed) and self._clear.exists
 
     @cached_property
     def _quickest(self) -> float:

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from rotormodel.contact import Contact
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import Roots, find_roots
 from whirl.ghosts import ghost_whirls
-from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout
+from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout, is_undamped
 
 KICKS = (3.0, 8.0, 24.0)
 MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
@@ -28,9 +29,18 @@ def search_speed(
     """
     roots = roots or find_roots(system, np.array([speed]))[0]
     scout = Scout(system, speed, [*known, *roots.unbounded], CYCLES if thorough else SWEEP_CYCLES)
+    if is_undamped(system, speed) and (roots.unbounded or not _is_fed(system, speed)):
+        # Every start would keep a motion of its own size, or grow as the algebra has already found.
+        return scout
     for start, frequency in _starts(system, speed, known, roots, thorough):
         scout.follow(start, frequency)
     return scout
+
+
+def _is_fed(system: System, speed: float) -> bool:
+    """Whether friction can pass energy from the spin to a whirl."""
+    rubs = [element for element in system.elements if isinstance(element, Contact)]
+    return any(rub.friction and (speed or rub.radius is None) for rub in rubs)
 
 
 def _starts(

@@ -21,7 +21,7 @@ from rotormodel.state import Event, State, alike
 from rotormodel.system import System
 from whirl.circular import Roots, find_roots
 from whirlmap.arguments import Progress, no_progress
-from whirlmap.mapping.scout import Scout
+from whirlmap.mapping.scout import Scout, is_undamped
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.seeding import balances_whirls, critical_speeds, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import Stretch, events_of, runaway_stretches, stretch_of_trail, stretches_of
@@ -249,6 +249,8 @@ class _Survey:
             if open_speeds:
                 low, high = min(open_speeds) / TURN, max(open_speeds) / TURN
                 yield f"From {low:.4g} to {high:.4g} Hz there are unstable whirls, near which one may bounce."
+        if is_undamped(self.system, float(self.speeds[-1])):
+            yield "A mode has no damping, so its free vibration lasts at any size. Such motions are not listed."
         if passage_ratio(self.system) is None:
             yield "The bearings' balls pass at different rates, so only simulation was used."
         elif not balances_whirls(self.system) and self.atlas.problem.contacts:

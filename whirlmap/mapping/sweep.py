@@ -7,11 +7,13 @@ from itertools import pairwise
 
 from rotormodel.state import State, alike
 from rotormodel.system import System
-from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
+from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
 STRIDE = 10
+MOST_TRAILS = 30
+"""Beyond these many, a motion is listed where it was found and not followed."""
 _BLENDED = (
     "whirl_frequency",
     "whirl_amplitude",
@@ -50,6 +52,10 @@ class Sweep:
         if any(alike(state, other, 0.03, 0.12) for other in self.at(state.speed)):
             return
         trail = Trail({place: state}, [None, None])
+        if len(self.trails) >= MOST_TRAILS:
+            self.trails.append(trail)
+            self.problems.append("Too many irregular motions to follow: some last further than is shown.")
+            return
         for side, direction in enumerate((-1, 1)):
             trail.beyond[side] = self._extend(trail, place, direction)
         self._fill(trail)
@@ -86,6 +92,9 @@ class Sweep:
         """What the motion becomes at another speed, and whether that is still the same one."""
         speed = self.lattice[place]
         scout = Scout(self.system, speed, [*self.known(speed), *self.at(speed)], SWEEP_CYCLES)
+        runaway = next((known for known in scout.known if known.unbounded), None)
+        if runaway is not None and is_undamped(self.system, speed):
+            return runaway, False
         ahead = scout.carry(state)
         self.problems += scout.problems
         if ahead is None or not scout.found:

@@ -60,9 +60,9 @@ def verdict_of(
 
     motions = []
     for group in ("unbounded", "backward", "fast backward", "forward", "rub"):
-        members = [state for piece in pieces.get(group, []) for state in piece]
-        if members:
-            motions.append({"motion": group, "speeds_hz": spans([group])} | _worst(members))
+        if group in pieces:
+            worst = _worst([state for piece in pieces[group] for state in piece])
+            motions.append({"motion": group, "speeds_hz": spans([group])} | worst)
     whirling = spans(["unbounded", "backward", "fast backward"], backward=True)
     touching = _touching(stretches, states, span)
     return {

@@ -29,7 +29,7 @@ def values_of(stretch: Data, key: str) -> np.ndarray:
 
 
 def is_slow(data: Data, stretch: Data) -> np.ndarray:
-    return ~(np.abs(values_of(stretch, "whirl_hz")) > data["slow_limit_hz"])
+    return np.asarray(~(np.abs(values_of(stretch, "whirl_hz")) > data["slow_limit_hz"]))
 
 
 def draw_stretches(
@@ -126,7 +126,7 @@ def _mark_events(axes: Axes, data: Data, scale: float) -> None:
         if event["whirl_hz"] is not None and low < scale * event["whirl_hz"] < high:
             place = scale * event["speed_hz"], scale * event["whirl_hz"]
             style = {"color": "black", "markerfacecolor": "white", "markersize": 5, "label": event["kind"]}
-            axes.plot(*place, EVENT_MARKERS[event["kind"]], **style)  # type: ignore[arg-type]
+            axes.plot(*place, EVENT_MARKERS[event["kind"]], **style)
 
 
 def _off_scale(data: Data, unit: str) -> str:
