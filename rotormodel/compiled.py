@@ -24,7 +24,9 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
-_OWN_IMPORT = re.compile(r"^from ((?:rotormodel|whirl|hbm|transient)\.[\w.]+) import", re.MULTILINE)
+_OWN_IMPORT = re.compile(
+    r"^from ((?:rotormodel|whirl|hbm|transient)\b[\w.]*) import (\([^)]*|.*)", re.MULTILINE
+)
 _FOLDER_LOCK = threading.RLock()
 # Reordering sums lets loops vectorise. Unlike full fastmath, these keep NaN and infinity detectable.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
@@ -70,7 +72,10 @@ def _folder(source: Path) -> Path | None:
         path = pending.pop()
         if path not in sources and path.is_file():
             sources[path] = path.read_text(encoding="utf-8")
-            pending += [_ROOT / f"{name.replace('.', '/')}.py" for name in _OWN_IMPORT.findall(sources[path])]
+            for module, names in _OWN_IMPORT.findall(sources[path]):
+                home = _ROOT.joinpath(*module.split("."))
+                # What is imported from a package may be a module itself.
+                pending += [home.with_suffix(".py"), *(home / f"{n}.py" for n in re.findall(r"\w+", names))]
     digest = hashlib.sha256("".join(sorted(sources.values())).encode()).hexdigest()[:16]
     folder = Path(os.environ.get("WHIRLMAP_CACHE") or platformdirs.user_cache_dir("whirlmap")) / digest
     try:

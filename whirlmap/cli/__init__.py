@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, which keeps `--help` quick."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -12,6 +14,9 @@ _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "
 
 def main() -> None:
     _put_own_packages_first()
+    # Imports make many objects that stay. Searching them for garbage, then and at exit, is a fifth of a run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     # The matrices are small and the solvers use the cores themselves, so BLAS threads would only compete.
     for name in _BLAS_THREADS:
         os.environ.setdefault(name, "1")
