@@ -10,6 +10,7 @@ from hbm.problem import Problem
 from hbm.sampling import FRACTION, LEAST_FORCE, LEAST_GRIP, LEAST_SWITCH, MEAN_FORCE, PEAK_DEPTH, PEAK_FORCE
 from hbm.stability import stability
 from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
+from rotormodel.rattle import is_rattle
 from rotormodel.state import EventKind, Kind, Spectrum, State
 
 
@@ -88,6 +89,9 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
     contact = max(touching, key=lambda index: found[index][MEAN_FORCE], default=None)
     loads = [0.0] * (FRACTION + 1) if contact is None else found[contact]
     inputs, probe = point.motion[:, :-1], point.motion[:, -1]
+    exceeded = problem.system.exceeded_by(point.extremes[:, PEAK_DEPTH])
+    if line is not None and _is_rattle(problem, point, line, contact is not None):
+        line = frequency = None
     return State(
         speed=point.speed,
         kind=_kind(None if contact is None else point.regimes[contact], frequency),
@@ -100,10 +104,8 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         peak_force=max(loads[PEAK_FORCE], 0.0),
         stable=growth <= 0,
         growth_rate=growth,
-        in_range=all(
-            not element.clearance or values[PEAK_DEPTH] <= element.clearance
-            for element, values in zip(problem.system.elements, found, strict=False)
-        ),
+        in_range=not exceeded,
+        exceeded=exceeded,
         contact=contact,
         contact_fraction=round(loads[FRACTION], 9),
         branch=branch,
@@ -111,6 +113,18 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         note=_note(problem, point, touching),
         motion=Spectrum(frequencies, point.forces + problem.springs * inputs, probe, True, inputs),
     )
+
+
+def _is_rattle(problem: Problem, point: Point, line: int, touches: bool) -> bool:
+    pairs = problem.first_pairs[[bool(element.passage_ratio) for element in problem.system.elements]]
+    if not pairs.size:
+        return False
+    grid = point.lines.grid
+    waves = grid.first_waves, grid.second_waves
+    first, second = (wave[:, grid.places[:, k] + wave.shape[1] // 2] for k, wave in enumerate(waves))
+    reach = max(float(np.abs((first * point.motion[:, pair]) @ second.T).max()) for pair in pairs)
+    sizes = np.append(np.abs(point.motion[:, -1]), 0.0)
+    return is_rattle(problem.system, point.speed, sizes[line], sizes[grid.mirrors[line]], reach, touches)
 
 
 def _kind(regime: tuple[int, int] | None, frequency: float | None) -> Kind:

@@ -9,7 +9,7 @@ from hbm.newton import correct, refine, weights
 from hbm.point import Guess, Point, carried, force_lines
 from hbm.problem import Problem
 from hbm.stability import stability
-from rotormodel.arrays import Reals
+from rotormodel.arrays import Integers, Reals
 from rotormodel.state import EventKind
 
 
@@ -25,6 +25,10 @@ def branch_off(problem: Problem, point: Point, event: EventKind) -> Point | None
     judged, whirling = stability(problem, point), family_of(problem.system, whirls=True)
     # Several lines of the new motion are born at once. Number them from the strongest.
     first = _on_family(problem, point, whirling, judged.frame + judged.exponent.imag)
+    if not problem.system.is_driven:
+        # With no line at the spin to mirror it in, only one exponent of the pair is the whirl.
+        other = _on_family(problem, point, whirling, judged.frame - judged.exponent.imag)
+        first = min(first, other, key=lambda guess: np.linalg.svd(_new_block(problem, guess)[1])[1][-1])
     change = np.zeros_like(first.unknowns)
     change[:-2] = _null_vector(problem, first)
     moved = Guess(first.lines, first.regimes, first.unknowns + problem.force * change)
@@ -45,14 +49,20 @@ def _on_family(problem: Problem, point: Point, family: Family, whirl: float) -> 
     return Guess(lines, point.regimes, unknowns)
 
 
-def _null_vector(problem: Problem, guess: Guess) -> Reals:
-    """The change of the new lines that the balance does not resist."""
+def _new_block(problem: Problem, guess: Guess) -> tuple[Integers, Reals]:
+    """The unknowns of the new lines, and the Jacobian among them."""
     is_new = np.zeros(len(guess.unknowns))
     force_lines(guess.lines, is_new)[guess.lines.newborn] = 1 + 1j
     chosen = np.flatnonzero(is_new)
     columns = problem.evaluate(guess.lines, guess.regimes, guess.unknowns).columns
+    return chosen, columns[np.ix_(chosen, chosen)].T
+
+
+def _null_vector(problem: Problem, guess: Guess) -> Reals:
+    """The change of the new lines that the balance does not resist."""
+    chosen, block = _new_block(problem, guess)
     vector = np.zeros(len(guess.unknowns) - 2)
-    vector[chosen] = np.linalg.svd(columns[np.ix_(chosen, chosen)].T)[2][-1]
+    vector[chosen] = np.linalg.svd(block)[2][-1]
     return vector
 
 

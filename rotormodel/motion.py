@@ -52,7 +52,18 @@ def snapshot_of(system: System, state: State) -> Snapshot:
     snapshot = Snapshot(to_pairs(lines.sum(axis=0)), to_pairs(1j * frequencies @ lines))
     snapshot = seated(system, snapshot, state.speed)
     is_circle = isinstance(state.motion, Spectrum) and not state.motion.loaded
-    return _in_its_ring(system, state, snapshot) if is_circle else snapshot
+    return _within_films(system, _in_its_ring(system, state, snapshot)) if is_circle else snapshot
+
+
+def _within_films(system: System, circle: Snapshot) -> Snapshot:
+    """A circular whirl takes seals and dampers to be linear, and may lie far outside their clearances."""
+    films = [
+        part for part in system.elements if part.clearance and not (part.is_contact or part.passage_ratio)
+    ]
+    excess = max(
+        (np.linalg.norm(part.rows @ circle.position) / part.clearance for part in films), default=0.0
+    )
+    return circle if excess < 1 else Snapshot(circle.position / excess, circle.velocity / excess)
 
 
 def _in_its_ring(system: System, state: State, circle: Snapshot) -> Snapshot:

@@ -66,11 +66,6 @@ class RollingBearing(Element):
     def passage_ratio(self) -> float:
         return self.orders.outer_race
 
-    @property
-    def inner_waves(self) -> tuple[int, ...]:
-        """The orders of the waves that turn with the rotor."""
-        return ()
-
     def parameters(self) -> list[float]:
         return [self.count, self.orders.cage, self.cage_phase, self.play, self.stiffness]
 
@@ -92,11 +87,7 @@ class Balls(RollingBearing):
 
     @property
     def turns_with_rotor(self) -> bool:
-        return bool(self.inner_waves)
-
-    @property
-    def inner_waves(self) -> tuple[int, ...]:
-        return tuple(wave.order for wave in self.waves if wave.on_inner_race and wave.amplitude)
+        return any(wave.on_inner_race and wave.amplitude for wave in self.waves)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,8 +114,15 @@ class Rollers(RollingBearing):
         layout = [len(self.rows), self.hold is not None, *(self.hold or (0.0, 0.0)), modes, segments]
         return [*super().parameters(), *law, *layout, *closed.ravel()]
 
+    @property
+    def roller_rows(self) -> Reals:
+        """Those of the rollers' radial places, if they have any. One more fills up an odd count."""
+        return self.rows[4 + self.shapes.shape[1] :]
+
     def condensed(self) -> "Rollers":
         """Without the rollers' radial inertia. Their centrifugal force and the race's modes stay."""
+        if self.hold is None:
+            return self
         return replace(self, rows=self.rows[: 2 + self.shapes.shape[1]], hold=None)
 
     def seats(self, position: Reals, angle: float, speed: float) -> Reals:
@@ -147,32 +145,12 @@ class Rollers(RollingBearing):
         return np.asarray(directions @ inputs[2 + modes : 4 + modes] + bulge + outer)
 
 
-def rolling_bearings(system: System) -> list[RollingBearing]:
-    return [element for element in system.elements if isinstance(element, RollingBearing)]
-
-
-def passage_orders(system: System) -> Reals:
-    """The strong lines that rolling bearings drive, as multiples of the spin.
-
-    They gather round the multiples of the passage: as the outer race sees it under a fixed load, as the
-    inner race sees it under unbalance, and shifted by each wave of the inner race.
-    """
-    orders = [np.zeros(0)]
-    for bearing in rolling_bearings(system):
-        orders.append(0.5 * bearing.passage_ratio * np.arange(1, 400))
-        if system.is_driven:
-            outer, inner = np.outer(bearing.orders[1:3], np.arange(-12, 13))
-            centres = np.concatenate([outer, inner, *(outer + waves for waves in bearing.inner_waves)])
-            orders.append(np.add.outer(centres, np.arange(-4, 5)).ravel())
-    return np.outer([1, -1], np.concatenate(orders)).ravel()
-
-
 def seated(system: System, start: Snapshot, speed: float) -> Snapshot:
     """A state of the condensed system, with every roller put in its place so that it does not rattle."""
     position, velocity = start.position.copy(), start.velocity.copy()
     for element in system.elements:
         if isinstance(element, Rollers) and element.hold is not None:
-            own = element.rows[4 + element.shapes.shape[1] :][: element.count]
+            own = element.roller_rows[: element.count]
             step = 1e-4 / max(speed, system.scales.lowest_frequency)
             before, now, after = (
                 element.seats(start.position + time * start.velocity, start.angle + time * speed, speed)

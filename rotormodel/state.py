@@ -54,6 +54,8 @@ class State:
     stable: bool | None = None
     growth_rate: float | None = None
     in_range: bool = True
+    exceeded: tuple[int, ...] = ()
+    """The elements that a bounded motion takes out of their range."""
     contact: int | None = None
     """Which of the system's elements the forces belong to."""
     contact_fraction: float | None = None
@@ -66,6 +68,8 @@ class State:
     """The whirl grows without limit, so it has no amplitude or force."""
     interpolated: bool = False
     """Simulation: this row lies between two simulated speeds."""
+    label: str | None = None
+    """Simulation: stationary, periodic, quasi-periodic or chaotic, where the Lyapunov exponent was found."""
     note: str | None = None
     motion: Spectrum | Snapshot | None = field(default=None, repr=False, compare=False)
 

@@ -144,6 +144,10 @@ class System:
         step = 1e-5 * (speed + self.scales.lowest_frequency)
         return (self.matrices(speed + step) - self.matrices(speed - step)) / (2 * step)
 
+    def exceeded_by(self, depths: Reals) -> tuple[int, ...]:
+        """The elements whose laws do not hold as far as these greatest depths."""
+        return tuple(index for index, part in enumerate(self.elements) if 0 < part.clearance < depths[index])
+
     @cached_property
     def rows(self) -> Reals:
         """The rows of all elements, one below the other."""

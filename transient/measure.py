@@ -4,6 +4,7 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.disturbance import exponents
+from rotormodel.rattle import is_rattle
 from rotormodel.state import Kind, State
 from rotormodel.system import System
 from transient.record import Record
@@ -28,7 +29,13 @@ def measure(system: System, record: Record) -> State:
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     amplitude = None
     if frequency is not None:
-        amplitude = abs(line_along(rest, np.exp(1j * frequency * (record.time - record.time[0]))))
+        phasor = np.exp(1j * frequency * (record.time - record.time[0]))
+        amplitude, mirror = abs(line_along(rest, phasor)), abs(line_along(rest, phasor.conj()))
+        rolling = [bool(element.passage_ratio) for element in system.elements]
+        reach = float(np.abs(record.gaps[:, rolling]).max(initial=0.0))
+        if is_rattle(system, float(record.speed[-1]), amplitude, mirror, reach, fraction > 0):
+            frequency = amplitude = None
+    exceeded = system.exceeded_by(record.depth.max(axis=0))
     stuck = 0.0 if contact is None else float(record.stuck_fraction[:, contact].mean())
     return State(
         speed=float(record.speed[-1]),
@@ -41,11 +48,8 @@ def measure(system: System, record: Record) -> State:
         normal_force=None if contact is None else float(weights @ record.normal_force[:, contact]),
         peak_force=None if contact is None else float(record.peak_force[:, contact].max()),
         stable=True,
-        in_range=all(
-            record.depth[:, index].max() <= element.clearance
-            for index, element in enumerate(system.elements)
-            if element.clearance > 0
-        ),
+        in_range=not exceeded,
+        exceeded=exceeded,
         contact=contact,
         contact_fraction=None if contact is None else round(fraction, 9),
         motion=record.end,

@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.system import System
@@ -66,6 +65,8 @@ def crossings(record: Record) -> Section:
 
 
 def _at(record: Record, times: Reals) -> Section:
+    from scipy.interpolate import CubicSpline
+
     if len(record.time) < 2:
         return Section(times[:0], record.probe[:0], record.probe[:0])
     values = CubicSpline(record.time, np.column_stack([record.probe, record.probe_velocity]))(times)

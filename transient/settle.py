@@ -12,6 +12,7 @@ from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import TOLERANCE, Run, natural_sample_rate
 from transient.measure import is_regular, measure
+from transient.poincare import passage_ratios
 from transient.record import Record, joined
 from transient.spectrum import quick_length, window
 
@@ -51,6 +52,10 @@ def settle(
     """
     lowest = system.scales.lowest_frequency
     period = TURN / (min(max(abs(frequency), lowest / 20), 4 * lowest) if frequency else lowest)
+    if speed > 0 and (passages := passage_ratios(system)):
+        # Stiff bearings ring far faster than they are driven, and a window must tell the driven lines apart.
+        slowest = speed * min([1.0] * system.is_driven + passages)
+        period = max(period, min(0.5 * TURN / slowest, 100 * period))
     span = min(WINDOW_CYCLES, max(cycles / 4, 8)) * period
     if system.is_driven and speed > 0:
         span = max(span, min(6 * TURN / speed, cycles * period / 6))

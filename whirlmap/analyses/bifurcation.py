@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rotormodel.arrays import TURN, Reals
+from rotormodel.arrays import TURN
 from rotormodel.errors import InputError, SolveError
 from rotormodel.model import Model, assemble
 from rotormodel.schema.reduction import Demand
 from rotormodel.state import Snapshot
-from rotormodel.system import System
 from transient.lyapunov import divergence
 from transient.newmark import sample_rate_of
 from transient.poincare import Section
@@ -128,7 +127,7 @@ def bifurcation(
                 beyond += overloads(system, record.depth)
                 row |= {
                     "peak_amplitude_m": np.abs(record.probe).max(),
-                    "in_range": _in_range(system, record.depth),
+                    "in_range": not system.exceeded_by(record.depth.max(axis=0)),
                 }
                 if lyapunov:
                     row |= lyapunov_row(divergence(system, run.now, speed, hasty=True, runner=runner))
@@ -152,8 +151,3 @@ def bifurcation(
         out_of_range=list(dict.fromkeys(beyond)),
         problems=problems,
     )
-
-
-def _in_range(system: System, depths: Reals) -> bool:
-    deepest = zip(system.elements, depths.max(axis=0), strict=True)
-    return not any(0 < element.clearance < depth for element, depth in deepest)

@@ -149,7 +149,9 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
     data: Row = values | {
         "speeds_hz": list(map(hertz, span)),
         "traced_hz": list(map(hertz, found.traced)),
-        "verdict": verdict_of(found.stretches, found.states, span, TURN * values["slow_limit_hz"], searched),
+        "verdict": verdict_of(
+            system, found.stretches, found.states, span, TURN * values["slow_limit_hz"], searched
+        ),
         "events": list(map(event_row, found.events)),
         "transitions": transitions_of(found.stretches, found.traced),
         "stretches": list(map(stretch_row, found.stretches)),

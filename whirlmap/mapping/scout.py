@@ -19,6 +19,7 @@ from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import Run
 from transient.lyapunov import character
+from transient.poincare import passage_ratios
 from transient.record import Record
 from transient.settle import settle
 from transient.starts import perturbed
@@ -116,7 +117,8 @@ class Scout:
             # It may only be slow in leaving an unstable state. A firm push tells.
             pushed = perturbed(self.system, snapshot_of(self.system, state), 0.05)
             return self._settle(pushed, frequency, again=True)
-        if not settled.regular and not state.unbounded and state.note is None:
+        # Beside the sag, a rattle in the bearings is too small to make a motion look irregular.
+        if (not settled.regular or passage_ratios(self.system)) and state.note is None:
             state = self._with_character(state)
         self.known.append(state)
         self.found.append(state)
@@ -127,7 +129,9 @@ class Scout:
         if all(element.is_contact for element in self.system.elements) and self.cycles < CYCLES:
             return replace(state, note="irregular")
         try:
-            return replace(state, note=character(self.system, snapshot_of(self.system, state), self.speed)[1])
+            return replace(
+                state, label=character(self.system, snapshot_of(self.system, state), self.speed)[1]
+            )
         except SolveError:
             return replace(state, note="irregular")
 
@@ -137,7 +141,7 @@ class Scout:
 
     @cached_property
     def _clearances(self) -> list[float]:
-        return [element.clearance for element in self.system.elements if element.is_contact]
+        return [element.clearance for element in self.system.elements if element.clearance]
 
     @cached_property
     def _only_rings(self) -> bool:

@@ -16,6 +16,7 @@ from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.two_term import two_term
 from rotormodel.arrays import TURN, Reals
+from rotormodel.lightened import Lightened
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State, alike
 from rotormodel.system import System
@@ -56,10 +57,13 @@ class SystemMap:
 def map_system(
     system: System, speeds: Reals, options: MapOptions | None = None, progress: Progress = no_progress
 ) -> SystemMap:
-    survey = _Survey(system, np.unique(speeds), options or MapOptions(), progress)
+    light = Lightened(system)
+    survey = _Survey(light.system, np.unique(speeds), options or MapOptions(), progress)
     # A trial step may overflow; it is then refused. BLAS threads only slow matrices as small as these.
     with np.errstate(all="ignore"), one_blas_thread():
-        return survey.run()
+        found = survey.run()
+    found.states = [light.restored(state) for state in found.states]
+    return found
 
 
 class _Survey:
@@ -89,7 +93,7 @@ class _Survey:
                 atlas.forget(batch)
         for number, branch in enumerate(atlas.branches):
             found.stretches += stretches_of(branch, number)
-            found.events += events_of(branch, number)
+            found.events += (self._with_onset(event) for event in events_of(branch, number))
             found.stops[number] = branch.stops
             if not self.is_single and (top := branch.summit()) is not None:
                 peak = state_of(atlas.problem, top, number)
@@ -129,6 +133,17 @@ class _Survey:
         for speed in self.speeds.tolist():
             if speed not in self.unrefined:
                 self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], self.is_single)
+
+    def _with_onset(self, event: Event) -> Event:
+        """Where a rotor that touches nothing loses stability, the frequency of the whirl that is born."""
+        problem, near = self.atlas.problem, 0.002 * self.atlas.course.span
+        if event.kind == "neimark-sacker" and event.whirl_frequency is None:
+            for branch in self.atlas.branches:
+                first = branch.steps[0][0]
+                is_born = branch.stops[0] is Stop.JOINS and abs(first.speed - event.speed) < near
+                if is_born and first.regimes == problem.clear:
+                    return replace(event, whirl_frequency=state_of(problem, first).whirl_frequency)
+        return event
 
     def _balanced(self, speed: float) -> list[State]:
         return [state_of(self.atlas.problem, point, number) for number, point in self.atlas.at(speed)]

@@ -1,11 +1,14 @@
 """What a map amounts to: where whirls last, where the rotor touches, and where each motion ends."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import groupby
 
 from rotormodel.arrays import TURN
 from rotormodel.state import State
+from rotormodel.system import System
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, describe
+from whirlmap.output.bearings import overload
 from whirlmap.output.rows import Row, hertz
 
 Span = tuple[float, float]
@@ -32,7 +35,12 @@ def _group(state: State, slow_limit: float) -> str | None:
 
 
 def verdict_of(
-    stretches: Sequence[Stretch], states: Sequence[State], span: Span, slow_limit: float, searched: bool
+    system: System,
+    stretches: Sequence[Stretch],
+    states: Sequence[State],
+    span: Span,
+    slow_limit: float,
+    searched: bool,
 ) -> Row:
     """With one speed as the span, only the states there count."""
     runs = [[state] for state in states if state.lasts]
@@ -70,7 +78,25 @@ def verdict_of(
         "whirl_speeds_hz": whirling,
         "contact_speeds_hz": [[hertz(low), hertz(high)] for low, high in touching],
         "motions": motions,
+        "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", gap),
+        "out_of_range": [
+            {"element": element.name, "speeds_hz": where, "meaning": overload(element)}
+            for index, element in enumerate(system.elements)
+            if not element.is_contact and (where := _where(runs, partial(_exceeds, index), gap))
+        ],
     }
+
+
+def _exceeds(element: int, state: State) -> bool:
+    return state.unbounded or element in state.exceeded
+
+
+def _where(
+    runs: Iterable[Sequence[State]], holds: Callable[[State], bool], gap: float
+) -> list[list[float | None]]:
+    pieces = [list(piece) for run in runs for is_so, piece in groupby(run, key=holds) if is_so]
+    spans = merged(((piece[0].speed, piece[-1].speed) for piece in pieces), gap)
+    return [[hertz(low), hertz(high)] for low, high in spans]
 
 
 def _worst(states: Sequence[State]) -> Row:
@@ -92,11 +118,14 @@ def _touching(stretches: Sequence[Stretch], states: Sequence[State], span: Span)
 
     if span[0] == span[1]:
         return [] if any(map(is_free, states)) else [span]
-    free = [
-        (run.states[0].speed, run.states[-1].speed)
-        for run in stretches
-        if is_free(run.states[len(run.states) // 2]) or run.states[0].kind == "clear"
-    ]
+    free: list[Span] = []
+    for run in stretches:
+        if run.states[0].method == "simulation":
+            step = (span[1] - span[0]) / 290  # simulations know their ends to one step of their lattice
+            pieces = [list(piece) for clear, piece in groupby(run.states, key=is_free) if clear]
+            free += [(piece[0].speed - step, piece[-1].speed + step) for piece in pieces]
+        elif is_free(run.states[len(run.states) // 2]) or run.states[0].kind == "clear":
+            free.append((run.states[0].speed, run.states[-1].speed))
     edges = [span[0], *(end for piece in merged(free, 0.0) for end in piece), span[1]]
     pairs = zip(edges[::2], edges[1::2], strict=True)
     return [(low, high) for low, high in pairs if high - low > 1e-6 * (span[1] - span[0])]

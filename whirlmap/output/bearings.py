@@ -1,8 +1,10 @@
-"""The frequencies of rolling bearings as JSON rows, and as a table for people."""
+"""The frequencies of rolling bearings as JSON rows, and as a table; and words for an overload."""
 
 from collections.abc import Sequence
 
+from rotormodel.element import Element
 from rotormodel.rolling import RollingBearing
+from rotormodel.seal import ECCENTRICITY_LIMIT, FluidSeal
 from rotormodel.system import System
 from whirlmap.output.rows import Row, hertz, per_hertz
 from whirlmap.output.tables import Column, Listing
@@ -28,6 +30,19 @@ def bearing_rows(system: System, speed: float | None) -> list[Row]:
         for element in system.elements
         if isinstance(element, RollingBearing)
     ]
+
+
+def overload(element: Element) -> str:
+    """What it means that a seal, a rolling bearing or a user's law is out of its range."""
+    if isinstance(element, FluidSeal):
+        return (
+            f"The rotor reaches the clearance of {element.name}. The seal's law ends at "
+            f"{100 * ECCENTRICITY_LIMIT:g} % of it, so these figures do not hold: to follow the "
+            "contact, add a [[rub]] there with a slightly smaller clearance."
+        )
+    if isinstance(element, RollingBearing):
+        return f"The load on {element.name} passes its static rating, where its law no longer holds."
+    return f"The rotor passes the limit of {element.name}, where its law no longer holds."
 
 
 def frequency_listing(rows: Sequence[Row], unit: str) -> Listing:

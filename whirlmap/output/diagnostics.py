@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rotormodel.errors import InputError
-from rotormodel.rolling import RollingBearing
-from rotormodel.seal import ECCENTRICITY_LIMIT, FluidSeal
 from rotormodel.system import System
 from transient.integrate import Run
 from transient.lyapunov import Divergence
 from transient.newmark import ImplicitRun
 from transient.poincare import Section, crossings, passage_ratios, strobed
 from transient.record import Record
+from whirlmap.output.bearings import overload
 from whirlmap.output.rows import Row
 
 INTEGRATORS: dict[str, type[Run]] = {"explicit": Run, "implicit": ImplicitRun}
@@ -86,20 +85,5 @@ def lyapunov_sentence(row: Mapping[str, Any]) -> str:
 
 def overloads(system: System, depths: np.ndarray) -> list[str]:
     """A sentence for each seal, bearing or user's law that the motion takes out of its range."""
-    sentences = []
-    for element, depth in zip(system.elements, depths.max(axis=0), strict=True):
-        if element.is_contact or not 0 < element.clearance < depth:
-            continue
-        if isinstance(element, FluidSeal):
-            sentences.append(
-                f"The rotor reaches the clearance of {element.name}. The seal's law ends at "
-                f"{100 * ECCENTRICITY_LIMIT:g} % of it, so these figures do not hold: to follow the "
-                "contact, add a [[rub]] there with a slightly smaller clearance."
-            )
-        elif isinstance(element, RollingBearing):
-            sentences.append(
-                f"{element.name} is loaded beyond its static rating, where its law no longer holds."
-            )
-        else:
-            sentences.append(f"The rotor passes the limit of {element.name}, where its law no longer holds.")
-    return sentences
+    exceeded = [system.elements[index] for index in system.exceeded_by(depths.max(axis=0))]
+    return [overload(element) for element in exceeded if not element.is_contact]

@@ -49,6 +49,7 @@ def state_row(state: State, system: System) -> Row:
         "error_estimate": _number(state.error_estimate),
         "unbalance_small": _flag(state.unbalance_small),
         "interpolated": state.interpolated,
+        "label": state.label,
         "note": state.note,
     }
 
@@ -83,7 +84,8 @@ def state_listing(title: str, rows: Sequence[Mapping[str, Any]], unit: str) -> L
 def _remark(row: Mapping[str, Any]) -> str:
     remarks = {
         "grows without bound": row["unbounded"],
-        "beyond the contact law": not row["in_range"] and not row["unbounded"],
+        str(row["label"]): row["label"] is not None,
+        "beyond the force law": not row["in_range"] and not row["unbounded"],
         "unbalance not small": row["unbalance_small"] is False,
         "interpolated": row["interpolated"],
     }

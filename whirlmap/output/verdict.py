@@ -52,6 +52,11 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     else:
         yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
     yield from (_motion(motion, unit) for motion in verdict["motions"])
+    if verdict["chaotic_speeds_hz"]:
+        where = speeds_text(verdict["chaotic_speeds_hz"], unit)
+        yield f"The motion can be chaotic {where}: its largest Lyapunov exponent is positive."
+    for row in verdict["out_of_range"]:
+        yield f"Out of range {speeds_text(row['speeds_hz'], unit)}. {row['meaning']}"
     if data["clearance_m"] is not None:
         cause = (
             "Unbalance alone, with the static load, reaches"
