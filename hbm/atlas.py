@@ -32,7 +32,9 @@ class Atlas:
         """Follow the branch through a solution, and those that begin on it. False if nothing was new."""
         if seed is None or self.is_full or not is_valid(self.problem, seed) or self.knows(seed):
             return False
-        pending = [trace(self.problem, seed, self.course)]
+        # With ball passage a branch often stops for want of lines, and a seed just beyond would retrace it.
+        is_known = self.knows if seed.lines.family.passage else None
+        pending = [trace(self.problem, seed, self.course, is_known=is_known)]
         while pending and not self.is_full:
             self.branches.append(branch := pending.pop())
             for point, event in branch.steps:

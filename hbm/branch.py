@@ -1,7 +1,7 @@
 """A whole branch: its points in order, its events, and its solution at any speed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -16,6 +16,8 @@ from hbm.segment import Segment
 from hbm.stability import stability
 from rotormodel.arrays import Reals
 from rotormodel.state import EventKind
+
+Known = Callable[[Point], bool]
 
 
 @dataclass(eq=False)
@@ -94,26 +96,30 @@ def _highest(segment: Segment) -> Point:
     return max(known.values(), key=peak_amplitude)
 
 
-def trace(problem: Problem, seed: Point, course: Course, both_ways: bool = True) -> Branch:
+def trace(
+    problem: Problem, seed: Point, course: Course, both_ways: bool = True, is_known: Known | None = None
+) -> Branch:
     """The branch through a solution; from it along its tangent only, if it has just branched off."""
-    onward, last = _run(problem, seed, course)
+    onward, last = _run(problem, seed, course, is_known)
     back: list[Step] = []
     first: Stop = last if last is Stop.CLOSED else Stop.JOINS
     if both_ways and last is not Stop.CLOSED:
-        back, first = _run(problem, replace(seed, tangent=-seed.tangent), course)
+        back, first = _run(problem, replace(seed, tangent=-seed.tangent), course, is_known)
     back = [(replace(point, tangent=-point.tangent), event) for point, event in reversed(back)]
     return Branch(
         problem, course, _with_changes(problem, [*back, (seed, None), *onward], course), (first, last)
     )
 
 
-def _run(problem: Problem, start: Point, course: Course) -> tuple[list[Step], Stop]:
+def _run(problem: Problem, start: Point, course: Course, is_known: Known | None) -> tuple[list[Step], Stop]:
     steps, walk = [], follow(problem, start, course)
     while True:
         try:
             steps.append(next(walk))
         except StopIteration as stop:
             return steps, stop.value
+        if is_known is not None and is_known(steps[-1][0]):
+            return steps, Stop.MERGES
 
 
 def _with_changes(problem: Problem, steps: list[Step], course: Course) -> list[Step]:

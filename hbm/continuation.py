@@ -31,6 +31,7 @@ class Stop(Enum):
     RANGE = "it reaches the end of the speed range"
     CLOSED = "it closes on itself"
     JOINS = "it joins the motion from which it branched"
+    MERGES = "it goes on as a branch that is already listed"
     IMPACTS = "the contact starts to open and close, with impacts too sharp for harmonic balance"
     STICK_SLIP = "the contact starts to roll and slide by turns"
     LINES = "it needs more harmonics than the limit"

@@ -74,7 +74,8 @@ def _step_off(problem: Problem, guess: Guess) -> Point | None:
     # Small beside both the clearance and the force that is already there.
     size = min(problem.force * problem.length / travel, largest)
     squares = weights(problem, guess, 1.0) ** 2
-    for share in (0.003, 0.02, 0.1):
+    # A seal's swirl falls in proportion to the radius, so there even a small first step is long in speed.
+    for share in (1e-4,) * (guess.regimes == problem.clear and len(guess.lines) == 1) + (0.003, 0.02, 0.1):
         start = replace(guess, unknowns=guess.unknowns + share * size * direction)
         if (point := correct(problem, start, direction * squares, iterations=15)) is not None:
             return refine(problem, point, on_branch=True)

@@ -1,4 +1,4 @@
-"""A machine without the radial coordinates of its rollers, which ring a hundred times faster than the rest."""
+"""A machine without the radial coordinates of its rollers, which ring far faster than the rest."""
 
 from dataclasses import replace
 

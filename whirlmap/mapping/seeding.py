@@ -50,10 +50,10 @@ def seed_synchronous(atlas: Atlas, speed: float) -> None:
     problem = atlas.problem
     if passage_ratio(problem.system) is None:
         return
-    has_clear = any(point.regimes == problem.clear and not point.whirl for _, point in atlas.at(speed))
-    if (has_clear and not problem.contacts) or (free := clear_motion(problem, speed)) is None:
+    clear = [point for _, point in atlas.at(speed) if point.regimes == problem.clear and not point.whirl]
+    if (free := clear[0] if clear else clear_motion(problem, speed)) is None:
         return
-    if not has_clear:
+    if not clear:
         atlas.add(free if is_valid(problem, free) else settle_regimes(problem, free))
     for guess in synchronous_rubs(problem, free):
         atlas.add(settle_regimes(problem, guess))
