@@ -1,7 +1,9 @@
 """Square matrices from another program, in Matrix Market or numpy's `.npz`."""
 
+import re
 import zipfile
 import zlib
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy import io, sparse
 
 from rotormodel.body import Matrix
 from rotormodel.errors import InputError
+from rotormodel.text import read_text
 
 MOST_ROWS = 200_000
 MOST_BYTES = 1_000_000_000
@@ -33,10 +36,27 @@ def read_matrix(path: Path, name: str) -> Matrix:
 
 
 def _from_market(path: Path) -> Matrix:
-    rows, columns, entries, *_ = io.mminfo(path)
+    banner, _, rest = read_text(path, MOST_BYTES // 4).lstrip().partition("\n")
+    # Comments are blanked, so that every line keeps its number. Fortran writes 1.5D+07.
+    body = re.sub(r"%.*", "", rest).replace("D", "e").replace("d", "e")
+    content = f"{banner}\n{body}\n".encode()
+    rows, columns, entries, layout, field, symmetry = io.mminfo(BytesIO(content))
+    if field not in ("real", "double", "integer"):
+        raise ValueError(f"its entries are of the kind {field}, not real")
     if max(rows, columns) > MOST_ROWS or 16 * entries > MOST_BYTES:
         raise ValueError("it is too large; reduce it in the program that made it")
-    return io.mmread(path)
+    # scipy reads a number up to its first odd character and drops the rest, so that 2,5e7 would be 2.
+    number = r"[-+]?\d+" if field == "integer" else r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+    entry = rf"\d+[ \t]+\d+[ \t]+{number}" if layout == "coordinate" else number
+    first = len(body) - len(body.lstrip().partition("\n")[2])
+    if odd := re.compile(rf"^(?![ \t]*(?:{entry}[ \t]*)?$).*", re.MULTILINE).search(body, first):
+        line = 2 + body.count("\n", 0, odd.start())
+        example = "3 4 -2.5e7" if layout == "coordinate" else "-2.5e7"
+        raise ValueError(f"line {line} is not an entry such as {example}")
+    matrix = io.mmread(BytesIO(re.sub(rb"(?<=\s)\+", b"", content)))
+    if layout == "coordinate" and symmetry != "general" and matrix.tocsr().nnz < matrix.nnz:
+        raise ValueError(f"it is marked {symmetry}, yet lists an entry twice; keep one triangle only")
+    return matrix
 
 
 def _from_archive(path: Path, name: str) -> Matrix:

@@ -1,5 +1,6 @@
 """The whole model file, and its assembly into a `System`."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, Protocol, Self, runtime_checkable
@@ -7,7 +8,7 @@ from typing import Literal, Protocol, Self, runtime_checkable
 from pydantic import Field, field_validator, model_validator
 
 from rotormodel.assembly import Assembly
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from rotormodel.schema.ball_bearing import BallBearing
 from rotormodel.schema.beam import Beam, Disk
 from rotormodel.schema.bearing import Bearing, Housing
@@ -23,6 +24,7 @@ from rotormodel.schema.rub import Rub
 from rotormodel.schema.seal import Seal
 from rotormodel.schema.speeds import Speeds
 from rotormodel.schema.unbalance import Unbalance
+from rotormodel.speed_table import SpeedTable
 from rotormodel.system import System
 
 
@@ -124,6 +126,9 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
             part.attach(assembly)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+    _warn_beyond_tables(
+        assembly, model.speeds.start if model.speeds else demand.speed, max(top_speed, demand.speed)
+    )
     if isinstance(rotor, Jeffcott):
         return assembly.finish()
 
@@ -135,6 +140,15 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
             assembly.add_probe(name, body.station(at).translation)
     system = reduced_system(assembly, model.reduction, demand)
     return with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
+
+
+def _warn_beyond_tables(assembly: Assembly, low: float, high: float) -> None:
+    names: dict[str, list[str]] = {}
+    for link in assembly.links:
+        if isinstance(link.table, SpeedTable) and (doubt := link.table.doubt(low, high)):
+            names.setdefault(doubt, []).append(link.name)
+    for doubt, some in names.items():
+        warnings.warn(f"{', '.join(some)}: {doubt}", ModelWarning, stacklevel=2)
 
 
 def _default_probes(model: Model) -> dict[str, float]:

@@ -33,6 +33,17 @@ class SpeedTable:
         values: Reals = np.dot((1.0, step, step * step, step * step * step), self._cubics[piece])
         return values.reshape(3, 2, 2)
 
+    def doubt(self, low: float, high: float) -> str | None:
+        """What becomes of the coefficients, if the table does not reach over these speeds."""
+        is_short = high > 1.001 * self._speeds[-1]
+        if self._extrapolates and (is_short or low < 0.999 * self._speeds[0]):
+            return "the speeds go beyond the table, where the coefficients are extrapolated"
+        return (
+            "the speeds go beyond the table, where the coefficients are held at their last values"
+            if is_short
+            else None
+        )
+
     def over(self, speeds: Reals) -> Reals:
         """The coefficients at many speeds at once."""
         known = np.array(self._speeds)

@@ -73,8 +73,21 @@ def _paired(vectors: Reals, mass: Matrix, kept: int) -> Reals:
     coupling = static.T @ (mass @ modes)
     felt = np.abs(coupling).max(axis=0) > 1e-9 * masses[:kept].mean()
     order = np.argsort(~felt, kind="stable")[: min(felt.sum() + 1, len(felt)) // 2 * 2]
+    order = order[_fellows(coupling[:, order])]
     modes, coupling = modes[:, order], coupling[:, order]
     mirrored = coupling * np.tile([1.0, -1.0], len(order) // 2)
     as_is, flipped = (np.linalg.norm(isotropic_mean(part), axis=0) for part in (coupling, mirrored))
     modes[:, 1::2] *= np.where(flipped > as_is, -1.0, 1.0)
     return np.hstack([static, modes])
+
+
+def _fellows(coupling: Reals) -> Integers:
+    """An order in which each mode is followed by the next that loads the stations alike, a quarter turn on."""
+    units = coupling / np.maximum(np.linalg.norm(coupling, axis=0), np.finfo(float).tiny)
+    likeness = np.abs(units[0::2].T @ units[1::2] - units[1::2].T @ units[0::2])
+    left, order = list(range(coupling.shape[1])), []
+    while left:
+        first = left.pop(0)
+        near = likeness[first, left[:8]]
+        order += [first, left.pop(int(np.argmax(near >= 0.7 * near.max())))]
+    return np.array(order, dtype=np.int64)

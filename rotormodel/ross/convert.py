@@ -31,9 +31,9 @@ def ross_model(file: RossFile, name: str, source: str) -> Model:
         raise InputError("\n".join(f"{source}: once converted, {fault}" for fault in faults)) from None
 
 
-def _tidy(value: float) -> float:
-    """Without the last digits that arithmetic left in it."""
-    return float(f"{value:.12g}")
+def _tidy(value: float, digits: int = 12) -> float:
+    """Without the last digits that arithmetic left in it. Eight are plenty where nothing must add up."""
+    return float(f"{value:.{digits}g}")
 
 
 def _shaft_faults(layers: dict[int, list[ShaftElement]]) -> list[str]:
@@ -139,7 +139,7 @@ def _theory(element: ShaftElement) -> Tables:
         ratio = ((element.idl + element.idr) / (element.odl + element.odr)) ** 2
         solid, hollow = 7 + 12 * poisson + 4 * poisson**2, 20 + 24 * poisson + 8 * poisson**2
         denominator = solid + hollow * ratio / (1 + ratio) ** 2
-        factor = _tidy(6 * (1 + poisson) / denominator) if denominator else 0.0
+        factor = _tidy(6 * (1 + poisson) / denominator, 8) if denominator else 0.0
     values = (
         element.shear_effects,
         factor,
@@ -157,8 +157,8 @@ def _parts(file: RossFile, places: list[float]) -> Tables:
     housings: dict[int, Tables] = {}
     for disk in file.disks.values():
         inertias = {"diametral_inertia": disk.Id, "polar_inertia": disk.Ip}
-        given = {key: _tidy(value) for key, value in inertias.items() if value}
-        disks.append(_named(disk.tag) | {"at": places[disk.n], "mass": _tidy(disk.m)} | given)
+        given = {key: _tidy(value, 8) for key, value in inertias.items() if value}
+        disks.append(_named(disk.tag) | {"at": places[disk.n], "mass": _tidy(disk.m, 8)} | given)
     for mass in sorted(file.masses.values(), key=lambda mass: mass.n):
         if mass.n >= len(places):
             housing = housings.setdefault(mass.n, {"name": f"housing {mass.n}", "mass": 0.0, "mass_y": 0.0})
@@ -198,7 +198,7 @@ def _named(tag: object) -> Tables:
 def _coefficients(support: Support) -> Tables:
     keys: Tables = {}
     for key in COEFFICIENTS:
-        values = [_tidy(value) for value in getattr(support, key)]
+        values = [_tidy(value, 8) for value in getattr(support, key)]
         keys[key] = values if len(set(values)) > 1 else values[0]
     for both, letter in (("stiffness", "k"), ("damping", "c")):
         direct = {key: keys.pop(key) for key in (f"{letter}xx", f"{letter}yy")}

@@ -1,21 +1,32 @@
 """The tables of a ROSS file, checked. What could change the physics and is not understood is refused."""
 
 import json
+import re
+import warnings
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from rotormodel.reading import parse_toml
 
 COEFFICIENTS = [letter + place for letter in "kcm" for place in ("xx", "xy", "yx", "yy")]
 _MOST_FAULTS = 20
 
-Real = Annotated[float, Field(strict=True, gt=-1e30, lt=1e30)]
+_NUMPY_SCALAR = re.compile(r"np\.(int|float)\d+\(([-+.\de]{1,40})\)")
+
+
+def _plain(value: Any) -> Any:
+    """With numpy 2, ROSS saves a number that came from an array as the text "np.int64(5)"."""
+    found = _NUMPY_SCALAR.fullmatch(value) if isinstance(value, str) else None
+    return value if found is None else (int if found[1] == "int" else float)(found[2])
+
+
+Real = Annotated[float, Field(strict=True, gt=-1e30, lt=1e30), BeforeValidator(_plain)]
 Positive = Annotated[Real, Field(gt=1e-30)]
 Size = Annotated[Real, Field(ge=0)]
-Node = Annotated[int, Field(strict=True, ge=0, lt=10**6)]
+Node = Annotated[int, Field(strict=True, ge=0, lt=10**6), BeforeValidator(_plain)]
 Values = Annotated[
     list[Real],
     BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
@@ -162,19 +173,27 @@ def _add(file: RossFile, name: str, table: Any) -> list[str]:
     elif kind == "PointMass":
         file.masses[name] = PointMass.model_validate(table)
     elif isinstance(table, dict) and "kxx" in table:
-        file.supports[name] = support = Support.model_validate(table)
-        return _support_faults(support, table, file.version)
+        return _add_support(file, name, table)
     else:
         return [f"{kind} cannot be imported; only one shaft with disks, masses, bearings and seals can"]
     return []
 
 
-def _support_faults(support: Support, table: dict[str, Any], version: str) -> list[str]:
+def _add_support(file: RossFile, name: str, table: dict[str, Any]) -> list[str]:
+    major = file.version.partition(".")[0]
+    is_known = major in ("0", "1", "2")
+    if is_known and "frequency" not in table:
+        table = table | {"frequency": table.get("speed")}  # as a CylindricalBearing calls it
+    file.supports[name] = support = Support.model_validate(table)
     count = len(support.frequency or [0])
-    major = version.partition(".")[0]
-    is_newer = major.isdecimal() and int(major) > 2
-    if table.get("speed") is not None or (is_newer and count > 1):
+    varies = any(len(set(getattr(support, key))) > 1 for key in COEFFICIENTS)
+    if varies and not is_known and (major.isdecimal() or "speed" in table):
         return ["its table may be over whirl frequency or over speed; save the rotor with ROSS 2"]
+    if varies and name.startswith("MagneticBearing"):
+        doubt = "its table is over the frequency of vibration, and is read at the spin speed as ROSS reads it"
+        warnings.warn(
+            f"{name}: {doubt}; that is right only for synchronous motion", ModelWarning, stacklevel=2
+        )
     return [
         f"{key} has {len(getattr(support, key))} values, but frequency has {count}; correct it in ROSS"
         for key in COEFFICIENTS

@@ -1,6 +1,5 @@
 """`[[bearing]]` and `[[housing]]`: linear supports."""
 
-import warnings
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self
 
@@ -9,7 +8,7 @@ from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValid
 
 from rotormodel.arrays import Reals
 from rotormodel.assembly import GROUND, Assembly
-from rotormodel.errors import InputError, ModelWarning
+from rotormodel.errors import InputError
 from rotormodel.schema.fields import Damping, Length, Mass, Moment, Speed, Stiffness, Table, TiltDamping
 from rotormodel.speed_table import Interpolation, SpeedTable
 
@@ -93,12 +92,6 @@ class Support(Table):
             mass, damping, stiffness = values[0]
             assembly.connect(point, base, name, mass=mass, damping=damping, stiffness=stiffness)
             return
-        if assembly.top_speed > 1.001 * self.speeds[-1]:
-            beyond = (
-                "extrapolated" if self.interpolation == "smoothing-spline" else "held at their last values"
-            )
-            message = f"{name}: speeds ends below the top speed, so the coefficients are {beyond} from there"
-            warnings.warn(message, ModelWarning, stacklevel=2)
         assembly.connect_by_speed(point, base, SpeedTable(self.speeds, values, self.interpolation), name)
 
 

@@ -29,7 +29,7 @@ class Modes(NamedTuple):
 
     @property
     def frequencies(self) -> Reals:
-        """Negative where more of the kinetic energy whirls backward than forward."""
+        """Negative where more of the rotor's kinetic energy whirls backward than forward."""
         return np.where(self.forward_share < 0.5 - 1e-6, -1.0, 1.0) * self.exponents.imag
 
     @property
@@ -63,8 +63,7 @@ def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None
     momenta = shapes @ ((matrices[0] + matrices[0].T) / 2)
     scale = np.sqrt(np.abs(np.einsum("mi,mi->m", shapes.conj(), momenta)))[:, None]
     shapes, momenta = shapes / scale, momenta / scale
-    turning = shapes[:, 0::2].conj() * momenta[:, 1::2] - shapes[:, 1::2].conj() * momenta[:, 0::2]
-    forward = np.clip((1 - turning.imag.sum(axis=1)) / 2, 0.0, 1.0)
+    forward = _forward_shares(shapes, momenta, machine.system.rotor_size)
     leading = 0j
     if len(exponents):
         worst = exponents.real.argmax()
@@ -74,6 +73,16 @@ def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None
     # The backward one of two that differ only by rounding comes first.
     order = vibrates[np.argsort(exponents.imag[vibrates] * (1 + 1e-9 * forward[vibrates]))]
     return Modes(speed, exponents[order], shapes[order], momenta[order], forward[order], leading)
+
+
+def _forward_shares(shapes: Complexes, momenta: Complexes, rotor_size: int) -> Reals:
+    """Of the rotor's kinetic energy, since a casing's modes are no true (x, y) pairs; else of the stator's."""
+    energies = (shapes.conj() * momenta).real
+    turning = (shapes[:, 0::2].conj() * momenta[:, 1::2] - shapes[:, 1::2].conj() * momenta[:, 0::2]).imag
+    own = energies[:, :rotor_size].sum(axis=1)
+    moves = own > 1e-12
+    sense = np.where(moves, turning[:, : rotor_size // 2].sum(axis=1), turning.sum(axis=1))
+    return np.asarray(np.clip((1 - sense / np.where(moves, own, 1.0)) / 2, 0.0, 1.0))
 
 
 def _eigenpairs(matrices: Reals | Complexes) -> tuple[Complexes, Complexes]:

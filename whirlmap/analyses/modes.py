@@ -99,8 +99,10 @@ def modes(model: Model, speed: str | None = None, *, up_to: str | None = None) -
         raise InputError('up_to: give a positive frequency, such as "1000 Hz"')
     demand = _OVER_RANGE if len(speeds) > 1 else _AT_ONE_SPEED
     system = assemble(model, demand._replace(speed=float(speeds[-1]), frequency=ceiling))
-    whole_range = system.reduced.frequency if system.reduced else np.inf
-    machine = LinearMachine(system, ceiling or whole_range)
+    # The highest modes of a mesh mean nothing, but those of a few masses on a massless shaft are exact.
+    if not ceiling and system.reduced and system.reduced.full.mesh.elements.mass.any():
+        ceiling = system.reduced.frequency
+    machine = LinearMachine(system, ceiling or np.inf)
     diagram = campbell(machine, speeds)
     places = _places(system)
     criticals = [
