@@ -9,6 +9,8 @@ from rotormodel.reading import load_model
 
 CASES = Path(__file__).parent / "cases"
 HZ = 2 * math.pi
+_TILT = ("diametral_inertia", "polar_inertia", "tilt_stiffness", "coupling_stiffness", "tilt_damping")
+PLANAR = {f"rotor.{key}": None for key in _TILT}
 
 
 def case(name, changes=None):

@@ -265,7 +265,7 @@ class _Survey:
                 low, high = min(open_speeds) / TURN, max(open_speeds) / TURN
                 yield f"From {low:.4g} to {high:.4g} Hz there are unstable whirls, near which one may bounce."
         if is_undamped(self.system, float(self.speeds[-1])):
-            yield "A mode has no damping, so its free vibration lasts at any size. Such motions are not listed."
+            yield "A mode has no damping, so a free vibration lasts at any size. Those are not listed."
         if passage_ratio(self.system) is None:
             yield "The bearings' balls pass at different rates, so only simulation was used."
         elif not balances_whirls(self.system) and self.atlas.problem.contacts:

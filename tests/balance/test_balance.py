@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+from norrick import receptance
+from scipy.integrate import solve_ivp
+from support import HZ, case, expected, system_of
+
+from hbm.floquet import NODES, log_multipliers
+from hbm.lines import family_of
+from hbm.measure import state_of
+from hbm.problem import Accuracy, Problem
+from hbm.seeds import from_circle, settle_regimes
+from hbm.two_term import two_term
+from whirl.circular import circular_whirls
+
+MACHINES = {
+    "as it is": {},
+    "gravity": {"gravity": "9.81 m/s^2"},
+    "offset and runout": {"rub.0.offset_x": "30 um", "rub.0.runout": "5 um"},
+    "anisotropic": {"rotor.stiffness_y": "360 kN/m", "rub.0.stator.damping_y": 600},
+    "hertz": {"rub.0.law": "hertz", "rub.0.stiffness": 4e10, "rub.0.damping": 0.3},
+    "rigid": {"rub.0.stiffness": None, "rub.0.damping": None},
+}
+
+
+def root_near(system, speed, whirl):
+    return min(circular_whirls(system, HZ * speed), key=lambda root: abs(root.whirl_frequency - HZ * whirl))
+
+
+def balanced(system, speed, whirl, accuracy=None):
+    problem = Problem(system, accuracy)
+    return problem, settle_regimes(problem, from_circle(problem, root_near(system, speed, whirl)))
+
+
+@pytest.mark.parametrize(
+    ("name", "speed", "whirl"), [*((name, 42.5, -65) for name in MACHINES), ("as it is", 1, -50)]
+)
+def test_the_jacobian_matches_differences(name, speed, whirl):
+    problem, point = balanced(system_of("two-whirls", MACHINES[name]), speed, whirl, Accuracy(harmonics=2))
+    random = np.random.default_rng(0)
+    sizes = np.append(np.full(len(point.unknowns) - 2, 10.0), [1.0, 0.1])
+    unknowns = point.unknowns + 0.02 * sizes * random.standard_normal(len(sizes))
+    columns = problem.evaluate(point.lines, point.regimes, unknowns).columns
+    for direction in [sizes * random.standard_normal(len(sizes)), *np.diag(sizes)[-2:]]:
+        ahead, behind = (
+            problem.evaluate(point.lines, point.regimes, unknowns + step * direction).residual
+            for step in (1e-4, -1e-4)
+        )
+        slope = (ahead - behind) / 2e-4
+        assert direction @ columns == pytest.approx(slope, abs=1e-5 * np.abs(slope).max())
+
+
+@pytest.mark.parametrize("row", expected("two-whirls")["steady"])
+def test_the_sideband_is_that_of_the_reference_simulation(row):
+    _, point = balanced(system_of("two-whirls"), row["speed_hz"], row["whirl_hz"])
+    sideband = abs(point.motion[point.lines.line_at(2, -1), -1])
+    assert sideband == pytest.approx(row["sideband_amplitude_m"], rel=2e-3)
+
+
+def test_lines_are_added_until_the_estimate_is_met_and_the_estimate_holds():
+    system = system_of("two-whirls", {"unbalance.0.eccentricity": "60 um"})
+    solved = [balanced(system, 100, -77, Accuracy(tolerance)) for tolerance in (1e-3, 1e-6, 1e-10)]
+    counts = [len(point.lines) for _, point in solved]
+    assert counts[0] < counts[1] < counts[2]
+    *rough, exact = (state_of(*pair) for pair in solved)
+    for state, tolerance in zip(rough, (1e-3, 1e-6), strict=True):
+        assert state.error_estimate <= tolerance
+        assert state.whirl_amplitude == pytest.approx(exact.whirl_amplitude, rel=tolerance)
+
+
+def test_the_second_angle_is_used_only_where_symmetry_is_broken():
+    spans = {name: family_of(system_of("two-whirls", MACHINES[name]), True).spans[1] for name in MACHINES}
+    assert [name for name in spans if spans[name]] == ["gravity", "offset and runout", "anisotropic"]
+
+
+def test_floquet_stability_tends_to_that_of_the_circle():
+    system = system_of("two-whirls", {"unbalance.0.eccentricity": "1 nm"})
+    for row in expected("two-whirls")["roots"]:
+        if row["speed_hz"] == 60:
+            state = state_of(*balanced(system, 60, row["whirl_hz"]))
+            assert state.growth_rate == pytest.approx(row["growth_rate_per_s"], rel=2e-3)
+
+
+@pytest.mark.parametrize("mean", [0.25, 0.6])
+def test_floquet_multipliers_of_mathieus_equation(mean):
+    steps, period = 40, 2 * np.pi
+    times = period * (np.arange(steps)[:, None] + NODES).ravel() / steps
+    matrices = np.column_stack([np.ones_like(times), np.full_like(times, 0.02), mean + 0.2 * np.cos(times)])
+
+    def rates(time, state):
+        return [*state[2:], *(-0.02 * state[2:] - (mean + 0.2 * np.cos(time)) * state[:2])]
+
+    monodromy = solve_ivp(rates, (0, period), np.eye(2).ravel(), rtol=1e-11, atol=1e-12).y[:, -1]
+    found = np.exp(log_multipliers(matrices[..., None, None], period / steps))
+    assert np.sort(found) == pytest.approx(np.sort(np.linalg.eigvals(monodromy.reshape(2, 2))), rel=1e-6)
+
+
+def test_the_two_term_form_is_the_papers_equation_21():
+    model, system, speed = case("two-whirls"), system_of("two-whirls"), HZ * 57
+    root = root_near(system, 57, -77)
+    rotor, ring = receptance(model, speed, speed)
+    free = 5 * 20e-6 * speed**2 * rotor
+    force = free / (rotor + ring - sum(receptance(model, speed, root.whirl_frequency)))
+    amplitude = two_term(Problem(system), root).synchronous_amplitude
+    assert amplitude == pytest.approx(abs(free - rotor * force), rel=1e-6)
+    assert amplitude / 16.36e-6 == pytest.approx(2, rel=0.05)

@@ -1,0 +1,90 @@
+"""The check must pass a right map, and fail each kind of wrong one."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from support import CASES, HZ, case
+
+import whirlmap
+from validation.checks import check_state
+from validation.sampling import kick_at
+from whirlmap.analyses import validation
+from whirlmap.analyses.whirl_map import mapped
+from whirlmap.arguments import no_progress
+from whirlmap.mapping.survey import MapOptions
+
+
+@cache
+def made():
+    return mapped(case("two-whirls"), "57 Hz", MapOptions(simulate=False), no_progress)
+
+
+def whip(frequency):
+    return min(made().found.states, key=lambda state: abs((state.whirl_frequency or 0) - HZ * frequency))
+
+
+def test_a_stable_whirl_holds_and_an_unstable_one_is_left():
+    assert check_state(made().system, whip(-76.7)).outcome == "holds"
+    assert check_state(made().system, whip(-72.8)).outcome == "left"
+
+
+@pytest.mark.parametrize(
+    ("key", "factor", "word"),
+    [
+        ("whirl_frequency", 1.005, "frequency"),
+        ("whirl_amplitude", 1.02, "whirl amplitude"),
+        ("synchronous_amplitude", 1.1, "synchronous amplitude"),
+        ("normal_force", 0.98, "mean force"),
+    ],
+)
+def test_a_wrong_value_is_a_miss(key, factor, word):
+    state = whip(-76.7)
+    check = check_state(made().system, replace(state, **{key: factor * getattr(state, key)}))
+    assert check.outcome == "miss"
+    assert word in check.remark
+
+
+@pytest.mark.parametrize("frequency", [-76.7, -72.8])
+def test_a_wrong_stability_is_a_miss(frequency):
+    state = whip(frequency)
+    wrong = replace(state, stable=not state.stable, growth_rate=-state.growth_rate)
+    assert check_state(made().system, wrong).outcome == "miss"
+
+
+def test_an_unstable_state_that_does_not_exist_is_a_miss():
+    state = whip(-72.8)
+    motion = replace(state.motion, forces=1.3 * state.motion.forces, amplitudes=1.3 * state.motion.amplitudes)
+    assert check_state(made().system, replace(state, motion=motion)).outcome == "miss"
+
+
+def test_a_kick_finds_a_whirl_that_the_map_lacks():
+    system, states = made().system, made().found.states
+    assert {check.outcome for check in kick_at(system, HZ * 57, states, 0)} == {"holds"}
+    blind = [state for state in states if not state.is_backward]
+    assert {check.outcome for check in kick_at(system, HZ * 57, blind, 0)} == {"miss"}
+
+
+def test_a_miss_exits_1(cli, monkeypatch):
+    states = [replace(state, normal_force=1.1 * state.normal_force) for state in made().found.states]
+    wrong = made()._replace(found=replace(made().found, states=states))
+    monkeypatch.setattr(validation, "mapped", lambda *arguments: wrong)
+    run = cli("validate", CASES / "two-whirls.toml", "--speed", "57 Hz", "--json")
+    assert (run.status, run.json["passed"]) == (1, False)
+
+
+def test_the_whole_map_passes_and_the_ramp_leaves_the_slower_whip(tmp_path):
+    result = whirlmap.validate(case("two-whirls"), samples=1)
+    assert result.ok
+    checked = {row["branch"] for row in result.data["checks"]}
+    assert checked >= {row["branch"] for row in result.data["stretches"] if row["stable"]}
+    stays = [stay for stay in result.data["ramps"][-1]["stays"] if stay["kind"] == "whip"]
+    # It cannot leave before it is unstable, which is at 63.54 Hz without unbalance.
+    assert 63 < stays[0]["to_hz"] < 90
+    result.save(tmp_path)
+    assert (tmp_path / "validate.html").exists()
+
+
+def test_the_published_benchmarks_are_met(cli):
+    run = cli("validate", "--published", "--json")
+    assert (run.status, run.json["passed"]) == (0, True)
