@@ -3,7 +3,8 @@
     python -m benchmarks.screening_borders [MACHINES OF EACH KIND] [FIRST SEED] [KIND...]
 
 For each random machine, `margin` finds the highest friction that passes. A whirl is then started at a higher
-friction, by kicks that the screening never uses, and carried down in small steps to the friction that passed.
+friction, by kicks that the screening never uses and from each stable circle, and is carried down in small
+steps to the friction that passed.
 """
 
 import cmath
@@ -25,16 +26,17 @@ from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.settle import settle
 from transient.starts import at_rest, kicked
+from whirl.circular import circular_whirls
 
 FRICTION = "rub.0.friction"
 SPEEDS, KICKS, CYCLES = 8, 2, 1200
-DESCENT = (1.6, 1.4, 1.25, 1.15, 1.09, 1.05, 1.02)
+DESCENT = (3, 2.2, 1.7, 1.4, 1.25, 1.15, 1.09, 1.05, 1.02)
 KINDS = ("plain", "gravity", "anisotropic", "offset", "bouncing", "undamped", "fixed ring", "hertz", "beam")
 
 
 class Trial(NamedTuple):
     friction: float | None
-    """The highest that passes; None if none does."""
+    """The highest that passes; None if even the lowest fails."""
     started: int
     missed: list[str]
 
@@ -56,7 +58,7 @@ def machine(kind: str, seed: int) -> Model:
         },
         "offset": {"rub.0.offset_x": share * ring.clearance},
         "bouncing": {"rub.0.stator.damping": ring.stator.damping / 8, "rub.0.damping": ring.damping / 4},
-        "undamped": {"rotor.damping": 0, "rotor.tilt_damping": 0, "unbalance": []},
+        "undamped": {"rotor.damping": 0, "rotor.tilt_damping": 0, "rub.0.damping": 0, "unbalance": []},
         "fixed ring": {"rub.0.stator": None, "rub.0.stiffness": ring.stiffness / 10},
         "hertz": {
             "rub.0.law": "hertz",
@@ -76,7 +78,9 @@ def machine(kind: str, seed: int) -> Model:
         },
     }[kind]
     # More damping than the map's machines have, so that the border lies at a friction that real rings have.
-    return whirlmap.changed(model, {"rotor.damping": 3 * rotor.damping} | changes)
+    return whirlmap.changed(
+        model, {"rotor.damping": 3 * rotor.damping, "rotor.tilt_damping": 3 * rotor.tilt_damping} | changes
+    )
 
 
 def thrown(system: System, speed: float, random: np.random.Generator) -> Snapshot:
@@ -106,22 +110,24 @@ def _carried(systems: list[System], start: Snapshot, speed: float) -> list[State
 
 
 def examine(kind: str, seed: int) -> Trial:
-    model = whirlmap.changed(machine(kind, seed), {FRICTION: 0.8})
+    model = whirlmap.changed(machine(kind, seed), {FRICTION: 0.00625})
     assert model.speeds is not None
-    friction = whirlmap.margin(model, FRICTION, "0.0125:0.8:7:log").data["below"]
-    if friction is None:
+    found = whirlmap.margin(model, FRICTION, "0.00625:0.4:7:log").data
+    friction = found["above"] or 0.4
+    if found["verdict"] != "pass":
         return Trial(None, 0, [])
     systems = [assemble(whirlmap.changed(model, {FRICTION: friction * times})) for times in (*DESCENT, 1)]
     random, started, missed = np.random.default_rng([seed, 2]), 0, []
     for share in (np.arange(SPEEDS) + random.random(SPEEDS)) / SPEEDS:
         speed = model.speeds.stop * share**1.5
-        for _ in range(KICKS):
-            if states := _carried(systems, thrown(systems[0], speed, random), speed):
+        circles = [state for state in circular_whirls(systems[0], speed) if state.stable and state.in_range]
+        starts = [thrown(systems[0], speed, random) for _ in range(KICKS)]
+        for start in (*starts, *(snapshot_of(systems[0], state) for state in circles)):
+            if states := _carried(systems, start, speed):
                 started += 1
                 if len(states) == len(systems):
                     whirl = (states[-1].whirl_frequency or 0.0) / TURN
                     missed.append(f"{states[-1].kind} at {whirl:.4g} Hz, spinning at {speed / TURN:.4g} Hz")
-                break
     return Trial(friction, started, missed)
 
 

@@ -1,6 +1,7 @@
 """How far one value of the model is from changing the verdict."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -104,7 +105,7 @@ def margin(
     wanted.check_model(model)
     parameter = parameter_at(model, path)
     start, downward, upward = _course(parameter, within)
-    job = Job.of(model, wanted, thorough)
+    job = replace(Job.of(model, wanted, thorough), sized=False)
     trials: dict[float, Row] = {}
 
     def verdict(value: float) -> str:

@@ -35,6 +35,7 @@ class Job:
     thorough: bool
     laws: tuple[Law, ...]
     version: str
+    sized: bool = True
 
     @classmethod
     def of(cls, model: Model, limits: Limits, thorough: bool) -> "Job":
@@ -69,7 +70,9 @@ class Job:
         base = Model.model_validate(self.tables)
         model = changed(base, changes)
         lost: list[str] = []
-        row: Row = finite(judge(model, Limits.model_validate(self.limits), self.thorough), "", lost)
+        row: Row = finite(
+            judge(model, Limits.model_validate(self.limits), self.thorough, self.sized), "", lost
+        )
         if lost:
             raise SolveError(f"no finite value came out for {lost[0]}")
         return row | {"warning": "; ".join(sorted(set(doubts(model)) - set(doubts(base)))) or None}

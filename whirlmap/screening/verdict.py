@@ -38,8 +38,8 @@ def blank_row(verdict: str, reason: str | None = None) -> Row:
     return head | dict.fromkeys([*nothing, "unbounded", "in_range"])
 
 
-def judge(model: Model, limits: Limits, thorough: bool = False) -> Row:
-    """The verdict is "pass", "fail" or "undecided"."""
+def judge(model: Model, limits: Limits, thorough: bool = False, sized: bool = True) -> Row:
+    """The verdict is "pass", "fail" or "undecided". Unless `sized`, it is enough to know that it fails."""
     assert model.speeds is not None
     system, low, high = assemble(model), model.speeds.start, model.speeds.stop
     clear = clear_running(system, low, high)
@@ -50,7 +50,8 @@ def judge(model: Model, limits: Limits, thorough: bool = False) -> Row:
         found["unsettled_ranges_hz"] = _in_hertz(unsettled_ranges(roots))
         if clear.first_contact is None and found["peak_amplitude_m"] is not None:
             found["peak_amplitude_m"] = max(found["peak_amplitude_m"], clear.amplitude)
-        if found["whirl_ranges_hz"] and any(limits.broken_by(found)) and not may_bounce(system, roots):
+        fails = found["whirl_ranges_hz"] and any(limits.broken_by(found))
+        if fails and not (sized and may_bounce(system, roots)):
             return _concluded(found, limits)
         is_quiet = clear.first_contact is None and not any(each.states or each.unbounded for each in roots)
         if is_quiet and not limits.need_loads and _kicks_come_clear(system, clear, low, high):
