@@ -31,7 +31,10 @@ from whirl.circular import circular_whirls
 FRICTION = "rub.0.friction"
 SPEEDS, KICKS, CYCLES = 8, 2, 1200
 DESCENT = (3, 2.2, 1.7, 1.4, 1.25, 1.15, 1.09, 1.05, 1.02)
-KINDS = ("plain", "gravity", "anisotropic", "offset", "bouncing", "undamped", "fixed ring", "hertz", "beam")
+KINDS = (
+    *("plain", "gravity", "anisotropic", "offset", "bouncing", "undamped"),
+    *("fixed ring", "rigid", "hertz", "unbalanced", "beam"),
+)
 
 
 class Trial(NamedTuple):
@@ -57,13 +60,15 @@ def machine(kind: str, seed: int) -> Model:
             "rub.0.stator.damping_y": ring.stator.damping * share / 2,
         },
         "offset": {"rub.0.offset_x": share * ring.clearance},
-        "bouncing": {"rub.0.stator.damping": ring.stator.damping / 8, "rub.0.damping": ring.damping / 4},
-        "undamped": {"rotor.damping": 0, "rotor.tilt_damping": 0, "rub.0.damping": 0, "unbalance": []},
+        "bouncing": {"rub.0.stator.damping": ring.stator.damping / 8},
+        "undamped": {"rotor.damping": 0, "rotor.tilt_damping": 0, "unbalance": []},
         "fixed ring": {"rub.0.stator": None, "rub.0.stiffness": ring.stiffness / 10},
+        "rigid": {"rub.0.stiffness": None, "rub.0.damping": None},
+        "unbalanced": {"unbalance.0.eccentricity": share * ring.clearance / 3},
         "hertz": {
             "rub.0.law": "hertz",
             "rub.0.stiffness": ring.stiffness / math.sqrt(ring.clearance / 20),
-            "rub.0.damping": share,
+            "rub.0.damping": 10 * share,
         },
         "beam": {
             "rotor": {
@@ -78,9 +83,9 @@ def machine(kind: str, seed: int) -> Model:
         },
     }[kind]
     # More damping than the map's machines have, so that the border lies at a friction that real rings have.
-    return whirlmap.changed(
-        model, {"rotor.damping": 3 * rotor.damping, "rotor.tilt_damping": 3 * rotor.tilt_damping} | changes
-    )
+    damped = {"rotor.damping": 3 * rotor.damping, "rotor.tilt_damping": 3 * rotor.tilt_damping}
+    damped["rub.0.damping"] = 0.6 * math.sqrt(ring.stiffness * ring.stator.mass)
+    return whirlmap.changed(model, damped | changes)
 
 
 def thrown(system: System, speed: float, random: np.random.Generator) -> Snapshot:
@@ -100,8 +105,9 @@ def _carried(systems: list[System], start: Snapshot, speed: float) -> list[State
     """The whirl on each of the systems in turn, for as long as it lasts."""
     states: list[State] = []
     for system in systems:
-        cycles = CYCLES if system is systems[-1] else 60
-        state = settle(system, start, speed, cycles=cycles, precision=3e-3, tolerance=1e-5).state
+        # At a loose tolerance, the error of each step can feed a whirl that friction just fails to drive.
+        cycles, tolerance = (CYCLES, 1e-8) if system is systems[-1] else (60, 1e-5)
+        state = settle(system, start, speed, cycles=cycles, precision=3e-3, tolerance=tolerance).state
         if not _whirls(state):
             break
         states.append(state)

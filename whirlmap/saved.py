@@ -15,6 +15,7 @@ from rotormodel.errors import InputError
 from rotormodel.text import read_text
 from whirlmap import analyses
 from whirlmap.output.files import write_atomically
+from whirlmap.output.report import MOST_ROWS
 from whirlmap.result import FORMAT, Result, finite
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ def load_result(path: str | Path) -> Result:
     result = kind(data, _arrays(first.with_suffix(".npz")))
     with damage_reported(first):
         result.summary()
+        for listing in result._listings("Hz"):
+            listing.thinned(MOST_ROWS).cells()
     return result
 
 

@@ -1,12 +1,13 @@
 """The rows of a screening, written as they come, so that it can resume after any kind of stop.
 
-The first line says what was being screened, and each further line is one design.
+The first line says what was being screened, and each further line is one design, with a checksum.
 """
 
 import json
 import os
 import sys
 import time
+import zlib
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +16,8 @@ from whirlmap.output.files import output_errors
 from whirlmap.result import FORMAT, Row
 
 JOURNAL_NAME = "screen-progress.jsonl"
+_LONGEST_HEAD = 100_000
+_OTHERWISE = "use another --out, or discard it with --restart."
 
 
 class Journal:
@@ -33,14 +36,17 @@ class Journal:
             with output_errors(path):
                 self._file.truncate(whole)
             if not whole:
-                self.add(head)
+                self._append(head)
         except BaseException:
             self.close()
             raise
 
     def add(self, row: Row) -> None:
+        self._append(row | {"check": _checksum(row)})
+
+    def _append(self, entry: Row) -> None:
         with output_errors(self.path):
-            line = json.dumps(row, allow_nan=False).encode() + b"\n"
+            line = _line(entry)
             while line:
                 line = line[self._file.write(line) :]
             # A kill loses nothing that was written, and a power cut only the last few seconds.
@@ -66,30 +72,62 @@ class Journal:
 
     def _resume(self, head: Row) -> int:
         """Read the earlier rows, and return the length of the part of the file that is whole."""
-        entries, whole = [], 0
-        with self.path.open("rb") as file:
+        with output_errors(self.path), self.path.open("rb") as file:
+            first = file.readline(_LONGEST_HEAD)
+            if _line(head).startswith(first) and not first.endswith(b"\n"):
+                return 0
+            earlier = _entry(first)
+            self._check_kind(earlier)
+            rows, whole = {}, len(first)
+            # A line that is cut short or damaged costs only its own design, which is judged again.
             for line in file:
-                try:
-                    entry = json.loads(line)
-                except ValueError:
-                    break
-                if not line.endswith(b"\n") or not isinstance(entry, dict):
-                    break
-                # One copy of each key for all rows, as a fresh run has.
-                entries.append({sys.intern(key): value for key, value in entry.items()})
-                whole += len(line)
-        if not entries:
-            return 0
-        earlier, *rows = entries
-        if earlier == head:
-            self.rows = {row["design"]: row for row in rows if "design" in row}
-            return whole
-        if not rows or len(rows) == earlier.get("designs"):
-            return 0
-        before = earlier.get("fingerprint") or {}
+                whole += len(line) * line.endswith(b"\n")
+                if line.endswith(b"\n") and _is_row(row := _entry(line), earlier["designs"]):
+                    rows[row["design"]] = row
+        before = earlier["fingerprint"]
         differing = [name for name, value in head["fingerprint"].items() if before.get(name) != value]
+        if not differing and first.endswith(b"\n"):
+            self.rows = rows
+            return whole
+        if not rows or len(rows) == earlier["designs"]:
+            return 0
         raise InputError(
             f"{self.path}: holds {len(rows)} designs of an unfinished screening, but the "
-            f"{' and the '.join(differing or ['format'])} changed since. Undo the change to resume, "
-            "use another --out, or discard them with --restart."
+            f"{' and the '.join(differing)} changed since. Undo the change to resume, {_OTHERWISE}"
         )
+
+    def _check_kind(self, earlier: Row) -> None:
+        """A file that is not understood is never written over unasked."""
+        number = earlier.get("format")
+        if type(number) is int and number > FORMAT:
+            raise InputError(
+                f"{self.path}: format: is checkpoint format {number}, and this version reads format "
+                f"{FORMAT}. Upgrade whirlmap to resume, {_OTHERWISE}"
+            )
+        has_keys = type(earlier.get("designs")) is int and isinstance(earlier.get("fingerprint"), dict)
+        if number != FORMAT or not has_keys:
+            raise InputError(
+                f"{self.path}: is not a screening's checkpoint as whirlmap wrote it. Move it, {_OTHERWISE}"
+            )
+
+
+def _line(row: Row) -> bytes:
+    return json.dumps(row, allow_nan=False).encode() + b"\n"
+
+
+def _entry(line: bytes) -> Row:
+    """Empty if the line is no JSON object. All rows share one copy of each key, as in a fresh run."""
+    try:
+        return {sys.intern(key): value for key, value in json.loads(line).items()}
+    except (ValueError, AttributeError, RecursionError):
+        return {}
+
+
+def _is_row(entry: Row, count: int) -> bool:
+    """Whether the entry is a row, exactly as it was written."""
+    check = entry.pop("check", None)
+    return check == _checksum(entry) and entry.get("design") in range(count)
+
+
+def _checksum(row: Row) -> int:
+    return zlib.crc32(json.dumps(row, sort_keys=True).encode())

@@ -159,7 +159,11 @@ def _value(parameter: Parameter, cell: str, unit: str, mark: str | None) -> obje
         return None
     if parameter.dimension is None:
         return typed_value(cell.lower() if cell.lower() in ("true", "false") else cell)
-    number, own_unit = split_quantity(cell.removeprefix("'"), mark)
+    try:
+        number, own_unit = split_quantity(cell.removeprefix("'"), mark)
+    except ValueError as error:
+        remedy = "; write one, or leave the cell empty to keep the model's value"
+        raise ValueError(f"{error}{remedy * str(error).endswith('begin with a number')}") from None
     value = parse_quantity(f"{number} {own_unit or unit}", parameter.dimension)
     if parameter.is_count and not value.is_integer():
         raise ValueError(f"expected a whole number, not {cell!r:.40}")
