@@ -8,7 +8,7 @@ from rotormodel.rattle import is_rattle
 from rotormodel.state import Kind, State
 from rotormodel.system import System
 from transient.record import Record
-from transient.spectrum import Lines, line_along, quick_length, spectral_lines, window
+from transient.spectrum import Lines, line_along, quick_length, spectral_lines, wandering_line, window
 
 FAINT = 1e-3
 """A line below this share of the orbit is the remains of a transient, not a whirl."""
@@ -35,6 +35,8 @@ def measure(system: System, record: Record) -> State:
         reach = float(np.abs(record.gaps[:, rolling]).max(initial=0.0))
         if is_rattle(system, float(record.speed[-1]), amplitude, mirror, reach, fraction > 0):
             frequency = amplitude = None
+        elif 0 < fraction < LASTING_CONTACT and not is_regular(system, record):
+            frequency, amplitude = wandering_line(rest, record.interval, frequency)
     exceeded = system.exceeded_by(record.depth.max(axis=0))
     stuck = 0.0 if contact is None else float(record.stuck_fraction[:, contact].mean())
     return State(

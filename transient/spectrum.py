@@ -9,8 +9,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rotormodel.arrays import TURN, Complexes, Reals
+
+WANDERING_CYCLES = 32
 
 
 class Lines(NamedTuple):
@@ -58,6 +61,21 @@ def spectral_lines(signal: Complexes | Reals, interval: float, most: int = 20) -
 def line_along(signal: Complexes, phasor: Complexes) -> complex:
     """The complex amplitude of the part of the signal that turns as `phasor` does."""
     return complex(np.vdot(phasor, signal * window(len(signal))))
+
+
+def wandering_line(signal: Complexes, interval: float, frequency: float) -> tuple[float, float]:
+    """The mean frequency and amplitude of a line whose phase wanders, as that of an irregular whirl does.
+
+    In one long window such a line would come out the weaker the longer the run, so short ones are averaged.
+    """
+    length = int(WANDERING_CYCLES * TURN / abs(frequency * interval))
+    still = signal * np.exp(-1j * frequency * interval * np.arange(len(signal)))
+    if not 16 <= length <= len(signal) // 2:
+        return frequency, float(abs(window(len(signal)) @ still))
+    hop = length // 8
+    lines = np.array([window(length) @ frame for frame in sliding_window_view(still, length)[::hop]])
+    drift = float(np.angle(np.vdot(lines[:-1], lines[1:]))) / (hop * interval)
+    return frequency + drift, float(np.sqrt(np.mean(np.abs(lines) ** 2)))
 
 
 def spectrogram(frames: Sequence[Complexes], interval: float, highest: float) -> tuple[Reals, Reals]:

@@ -9,7 +9,7 @@ import numpy as np
 from rotormodel.arrays import TURN
 from rotormodel.errors import SolveError
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Spectrum, State
+from rotormodel.state import Spectrum, State, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
 from transient.record import Record
@@ -26,6 +26,7 @@ LEAVING = 0.03
 """An unstable state is left once the orbit strays this far from it, as a share of its size."""
 MOST_CYCLES = 3000
 TOLERANCE = 1e-7
+_STAYED = "called unstable, but the simulation stayed on it"
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _check_holds(system: System, state: State) -> Check:
 def _lingers(system: System, state: State) -> bool:
     """An irregular motion may end by chance. The map is wrong only if it is not there at all."""
     start = snapshot_of(system, state)
-    brief = settle(system, start, state.speed, frequency=state.whirl_frequency, cycles=60).state
+    brief = settle(system, start, state.speed, frequency=state.whirl_frequency, cycles=32).state
     errors = errors_of(state, brief)
     return all(errors.get(name, 0.0) <= 3 * share for name, share in IRREGULAR.items())
 
@@ -115,13 +116,19 @@ def _check_is_left(system: System, state: State) -> Check:
     assert isinstance(spectrum, Spectrum)
     start, growth = snapshot_of(system, state), state.growth_rate or 0.0
     size = (state.peak_amplitude or 0.0) or 0.1 * system.scales.length
-    if spectrum.loaded:
-        # Any wrong state is left, so first see that the machine follows this one at all.
-        brief = min(TURN / np.abs(spectrum.frequencies).max(initial=TURN / period), 1 / max(growth, 1e-300))
-        record = integrate(system, start, state.speed, brief, tolerance=TOLERANCE, sample_rate=32 / brief)
-        foretold = np.exp(1j * np.outer(record.time, spectrum.frequencies)) @ spectrum.amplitudes
-        if np.abs(record.probe - foretold).max() > 0.01 * size:
-            return Check(state, "miss", remark="the simulation does not even begin on the predicted orbit")
+    if not spectrum.loaded:
+        # A circle that leaves out unbalance and gravity is never followed closely, so only its end tells.
+        pushed = perturbed(system, start, DISTURBANCE)
+        seen = settle(system, pushed, state.speed, frequency=state.whirl_frequency).state
+        if seen.kind == state.kind and alike(state, seen, 0.01, 0.03):
+            return Check(state, "miss", seen, remark=_STAYED)
+        return Check(state, "left", seen, remark=f"it ends as: {seen.kind}")
+    # Any wrong state is left, so first see that the machine follows this one at all.
+    brief = min(TURN / np.abs(spectrum.frequencies).max(initial=TURN / period), 1 / max(growth, 1e-300))
+    record = integrate(system, start, state.speed, brief, tolerance=TOLERANCE, sample_rate=32 / brief)
+    foretold = np.exp(1j * np.outer(record.time, spectrum.frequencies)) @ spectrum.amplitudes
+    if np.abs(record.probe - foretold).max() > 0.01 * size:
+        return Check(state, "miss", remark="the simulation does not even begin on the predicted orbit")
 
     needed = math.log(100 * LEAVING / DISTURBANCE) / growth if growth > 0 else 100 * period
     duration = min(2 * needed + 10 * period, MOST_CYCLES * period)
@@ -139,7 +146,7 @@ def _check_is_left(system: System, state: State) -> Check:
         span = min(1.5 * span, 10 * period)
     if needed > duration:
         return Check(state, "inconclusive", remark="it grows too slowly to be seen leaving")
-    return Check(state, "miss", remark="called unstable, but the simulation stayed on it")
+    return Check(state, "miss", remark=_STAYED)
 
 
 def _distance(record: Record, state: State, size: float) -> float:

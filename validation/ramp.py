@@ -1,5 +1,6 @@
 """A simulated run-up or run-down, and the states of the map that it passed through."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -7,7 +8,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.state import Snapshot, State, alike
+from rotormodel.state import Kind, Snapshot, State, alike
 from rotormodel.system import System
 from transient.history import History
 from transient.integrate import Run, natural_sample_rate
@@ -62,11 +63,21 @@ def run_ramp(
         record = history.follow(run, duration / LEGS, until, None)
         if record.problem:
             break
-        legs.append(replace(measure(system, history.end()), speed=until))
+        legs.append(_without_ringing(replace(measure(system, history.end()), speed=until), predicted))
         if record.status != "done":
             break
     end = run.now if record.status == "done" else None
     return Ramp(duration, legs, _stays(legs, predicted), history.spectrogram(), end, record.problem)
+
+
+def _without_ringing(leg: State, predicted: Sequence[State]) -> State:
+    """Passing a critical speed sets its mode ringing near the spin frequency. That is no whirl."""
+    if not math.isclose(leg.whirl_frequency or 0.0, leg.speed, rel_tol=0.15) or leg.unbounded:
+        return leg
+    if any(state.lasts and alike(leg, state, 0.05, 0.25) for state in predicted):
+        return leg
+    kind: Kind = "synchronous" if leg.contact_fraction else "clear"
+    return replace(leg, kind=kind, whirl_frequency=None, whirl_amplitude=None)
 
 
 def _stays(legs: Sequence[State], predicted: Sequence[State]) -> list[Stay]:

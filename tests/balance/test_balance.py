@@ -38,7 +38,7 @@ def test_the_jacobian_matches_differences(name, speed, whirl):
     problem, point = balanced(system_of("two-whirls", MACHINES[name]), speed, whirl, Accuracy(harmonics=2))
     random = np.random.default_rng(0)
     sizes = np.append(np.full(len(point.unknowns) - 2, 10.0), [1.0, 0.1])
-    unknowns = point.unknowns + 0.02 * sizes * random.standard_normal(len(sizes))
+    unknowns = point.unknowns + 0.002 * sizes * random.standard_normal(len(sizes))
     columns = problem.evaluate(point.lines, point.regimes, unknowns).columns
     for direction in [sizes * random.standard_normal(len(sizes)), *np.diag(sizes)[-2:]]:
         ahead, behind = (

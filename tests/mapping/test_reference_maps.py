@@ -107,7 +107,7 @@ def outline(rows):
     return sorted((row["whirl_hz"] or 0, row["peak_amplitude_m"], row["kind"], row["stable"]) for row in rows)
 
 
-@pytest.mark.parametrize("speed", [1, 40, 62, 120])
+@pytest.mark.parametrize("speed", [1, 40, 57, 62, 120])
 def test_one_speed_has_the_states_of_the_sweep(speed):
     alone = outline(whirlmap.whirl_map(case("two-whirls"), f"{speed} Hz").data["states"])
     within = outline(rows_at(swept("two-whirls").data, speed))

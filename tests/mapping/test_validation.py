@@ -59,7 +59,8 @@ def test_an_unstable_state_that_does_not_exist_is_a_miss():
 
 
 def test_a_kick_finds_a_whirl_that_the_map_lacks():
-    system, states = made().system, made().found.states
+    system, _, found, _, _ = mapped(case("two-whirls"), "57 Hz", MapOptions(), no_progress)
+    states = found.states
     assert {check.outcome for check in kick_at(system, HZ * 57, states, 0)} == {"holds"}
     blind = [state for state in states if not state.is_backward]
     assert {check.outcome for check in kick_at(system, HZ * 57, blind, 0)} == {"miss"}
@@ -78,9 +79,10 @@ def test_the_whole_map_passes_and_the_ramp_leaves_the_slower_whip(tmp_path):
     assert result.ok
     checked = {row["branch"] for row in result.data["checks"]}
     assert checked >= {row["branch"] for row in result.data["stretches"] if row["stable"]}
-    stays = [stay for stay in result.data["ramps"][-1]["stays"] if stay["kind"] == "whip"]
+    stays = result.data["ramps"][-1]["stays"]
+    slower = [stay for stay in stays if stay["kind"] == "whip" and stay["whirl_hz"] > -65]
     # It cannot leave before it is unstable, which is at 63.54 Hz without unbalance.
-    assert 63 < stays[0]["to_hz"] < 90
+    assert 63 < slower[-1]["to_hz"] < 90
     result.save(tmp_path)
     assert (tmp_path / "validate.html").exists()
 

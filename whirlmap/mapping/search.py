@@ -8,7 +8,7 @@ import numpy as np
 
 from rotormodel.contact import Contact
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Snapshot, State
+from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import Roots, find_roots
@@ -18,6 +18,8 @@ from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout, is_undamped
 KICKS = (3.0, 8.0, 24.0)
 MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
 """In clearances times the lowest natural frequency. A kick of 1 just reaches the ring."""
+JOLTS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
+"""Factors on a stable whip's positions and velocities. A bouncing whirl may last right beside it."""
 
 
 def search_speed(
@@ -54,6 +56,11 @@ def _starts(
             faster = replace(start, velocity=start.velocity * (1.05 if state.is_backward else 1.0))
             if thorough or not _guards(state, held):
                 yield perturbed(system, faster, 0.01), state.whirl_frequency
+    for state in held:
+        if isinstance(state.motion, Spectrum) and state.kind == "whip":
+            start = snapshot_of(system, state)
+            for inward, faster in JOLTS if thorough else JOLTS[:1]:
+                yield Snapshot(inward * start.position, faster * start.velocity), state.whirl_frequency
     for ghost in ghost_whirls(system, roots):
         frequency = ghost.whirl_frequency or 0.0
         if thorough or not any(abs((state.whirl_frequency or 0.0) / frequency - 1) < 0.1 for state in held):

@@ -68,7 +68,7 @@ def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
     if not balances_whirls(problem.system):
         return roots.states
     for root in roots.states:
-        if not thorough and any(_is_near(root, point) for _, point in atlas.at(roots.speed)):
+        if not thorough and any(is_near(root, point) for _, point in atlas.at(roots.speed)):
             continue
         point = settle_regimes(problem, from_circle(problem, root), patient=thorough or bool(root.stable))
         atlas.add(point)
@@ -80,7 +80,7 @@ def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
     return unrefined
 
 
-def _is_near(root: State, point: Point) -> bool:
+def is_near(root: State, point: Point) -> bool:
     in_tune = math.isclose(whirl_frequency(point) or 0.0, root.whirl_frequency or 0.0, rel_tol=0.01)
     force = point.extremes[root.contact or 0, MEAN_FORCE]
     return in_tune and math.isclose(force, root.normal_force or 0.0, rel_tol=0.1)

@@ -24,7 +24,7 @@ from whirl.circular import Roots, find_roots
 from whirlmap.arguments import Progress, no_progress
 from whirlmap.mapping.scout import Scout, is_undamped
 from whirlmap.mapping.search import search_speed
-from whirlmap.mapping.seeding import balances_whirls, critical_speeds, seed_synchronous, seed_whirls
+from whirlmap.mapping.seeding import balances_whirls, critical_speeds, is_near, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import Stretch, events_of, runaway_stretches, stretch_of_trail, stretches_of
 from whirlmap.mapping.sweep import LATTICE, STRIDE, Sweep, rows_of
 from whirlmap.threads import in_threads, one_blas_thread
@@ -76,6 +76,7 @@ class _Survey:
         self.lattice = np.linspace(low, high, LATTICE + 1)
         self.atlas = Atlas(Problem(system, options.accuracy), Course(low, high, options.step))
         self.roots: dict[float, Roots] = {}
+        self._surveyed: dict[float, Roots] = {}
         self.unrefined: dict[float, list[State]] = {}
         self.is_single = len(speeds) == 1
         self.map = SystemMap((low, high))
@@ -119,8 +120,9 @@ class _Survey:
         # Rolling lives at speeds that are low by the ratio of clearance to radius.
         slow = self.lattice[0] + span * np.geomspace(1e-3, 0.02, 5)
         survey = np.unique(np.concatenate([coarse, slow, critical_speeds(self.system, coarse)]))
-        everywhere = np.union1d(survey, self.speeds)
-        self.roots = {roots.speed: roots for roots in find_roots(self.system, everywhere)}
+        self._surveyed = {roots.speed: roots for roots in find_roots(self.system, survey)}
+        asked = np.setdiff1d(self.speeds, survey)
+        self.roots = self._surveyed | {roots.speed: roots for roots in find_roots(self.system, asked)}
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", done, 2 * len(survey))
             seed_synchronous(self.atlas, speed)
@@ -150,10 +152,20 @@ class _Survey:
 
     def _known(self, speed: float) -> list[State]:
         """The frequency domain's states. A root that could not be refined is only a place to start from."""
-        if speed not in self.roots:
-            self.roots[speed] = find_roots(self.system, np.array([speed]))[0]
-        doubtful = [replace(root, stable=False) for root in self.unrefined.get(speed, [])]
-        return [*self._balanced(speed), *doubtful, *self.roots[speed].unbounded]
+        roots = self._roots_alone(speed)
+        points = [point for _, point in self.atlas.at(speed)]
+        doubtful = [
+            replace(root, stable=False)
+            for root in roots.states
+            if not any(is_near(root, point) for point in points)
+        ]
+        return [*self._balanced(speed), *doubtful, *roots.unbounded]
+
+    def _roots_alone(self, speed: float) -> Roots:
+        """Found among other speeds they differ by rounding, which a chaotic run would magnify."""
+        if speed not in self._surveyed:
+            self._surveyed[speed] = find_roots(self.system, np.array([speed]))[0]
+        return self._surveyed[speed]
 
     def _next_number(self) -> int:
         return max([len(self.atlas.branches), *(stretch.branch + 1 for stretch in self.map.stretches)])
@@ -170,7 +182,7 @@ class _Survey:
 
         def search(job: tuple[float, list[State]]) -> Scout:
             thorough = self.is_single and job[0] == self.speeds[0]
-            return search_speed(self.system, *job, self.roots[job[0]], thorough)
+            return search_speed(self.system, *job, self._roots_alone(job[0]), thorough)
 
         scouts = in_threads(search, jobs, "Simulating", self.progress)
         self.map.searched += len(speeds)
@@ -178,11 +190,17 @@ class _Survey:
 
     def _simulate_one(self) -> None:
         """Search thoroughly, and bring in what a sweep would carry here from the speeds on either side."""
-        speed, coarse = float(self.speeds[0]), self.lattice[::STRIDE]
-        beside = [*coarse[coarse < speed][-1:].tolist(), *coarse[coarse > speed][:1].tolist()]
-        scout, *others = self._search([speed, *beside])
-        for state in (state for other in others for state in other.found):
-            scout.carry(state)
+        speed, lattice = float(self.speeds[0]), self.lattice.tolist()
+        nearest = int(np.abs(self.lattice - speed).argmin())
+        beside = sorted(range(0, LATTICE + 1, STRIDE), key=lambda place: abs(lattice[place] - speed))
+        beside = [place for place in beside if lattice[place] != speed][:4]
+        scout, *others = self._search([speed, *(lattice[place] for place in beside)])
+        sweep = Sweep(self.system, lattice, self._known)
+        for place, other in zip(beside, others, strict=True):
+            for state in other.found:
+                is_new = not any(alike(state, here, 0.02, 0.05) for here in scout.found)
+                if is_new and (brought := sweep.bring(place, state, nearest)) is not None:
+                    scout.carry(brought)
         self.map.states += scout.found
         self.map.problems += scout.problems
 

@@ -7,13 +7,14 @@ from itertools import pairwise
 
 from rotormodel.state import State, alike
 from rotormodel.system import System
-from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
+from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout, is_undamped
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
 STRIDE = 10
 MOST_TRAILS = 30
 """Beyond these many, a motion is listed where it was found and not followed."""
+_MOST_DROPPED = 3
 _BLENDED = (
     "whirl_frequency",
     "whirl_amplitude",
@@ -56,17 +57,38 @@ class Sweep:
             self.trails.append(trail)
             self.problems.append("Too many irregular motions to follow: some last further than is shown.")
             return
-        for side, direction in enumerate((-1, 1)):
-            trail.beyond[side] = self._extend(trail, place, direction)
+        trail.beyond = [self._extend(trail, place, last) for last in (0, LATTICE)]
         self._fill(trail)
-        self.trails.append(trail)
+        if self._confirm_ends(trail):
+            self.trails.append(trail)
 
-    def _extend(self, trail: Trail, place: int, direction: int) -> State | None:
-        stride = STRIDE
-        while 0 <= place + direction <= LATTICE:
-            target = min(
-                max(place + direction * min(stride, STRIDE - (direction * place) % STRIDE), 0), LATTICE
-            )
+    def bring(self, place: int, state: State, last: int) -> State | None:
+        """The motion at another place, if it lasts all the way there."""
+        trail = Trail({place: state}, [None, None])
+        self._extend(trail, place, last)
+        return trail.states.get(last)
+
+    def _confirm_ends(self, trail: Trail) -> bool:
+        """Near its ends a motion may only be slow to die. Drop those places; False if none is left."""
+        for side, end in enumerate((min, max)):
+            for _ in range(_MOST_DROPPED):
+                place = end(trail.states)
+                state, continues = self._carry(trail.states[place], place, CYCLES)
+                if state is not None and continues:
+                    trail.states[place] = state
+                    break
+                trail.beyond[side] = state
+                del trail.states[place]
+                if not trail.states:
+                    return False
+                self._extend(trail, end(trail.states), place + (1, -1)[side])
+        return True
+
+    def _extend(self, trail: Trail, place: int, last: int) -> State | None:
+        """Go as far towards `last` as the motion lasts. Returns what takes over if it ends sooner."""
+        stride, direction = STRIDE, 1 if last > place else -1
+        while place != last:
+            target = place + direction * min(stride, STRIDE - (direction * place) % STRIDE, abs(last - place))
             state, continues = self._carry(trail.states[place], target)
             if state is not None and continues:
                 trail.states[target] = state
@@ -88,10 +110,10 @@ class Sweep:
                     trail.states[middle] = state
                     gaps += [(low, middle), (middle, high)]
 
-    def _carry(self, state: State, place: int) -> tuple[State | None, bool]:
+    def _carry(self, state: State, place: int, cycles: int = SWEEP_CYCLES) -> tuple[State | None, bool]:
         """What the motion becomes at another speed, and whether that is still the same one."""
         speed = self.lattice[place]
-        scout = Scout(self.system, speed, [*self.known(speed), *self.at(speed)], SWEEP_CYCLES)
+        scout = Scout(self.system, speed, [*self.known(speed), *self.at(speed)], cycles)
         runaway = next((known for known in scout.known if known.unbounded), None)
         if runaway is not None and is_undamped(self.system, speed):
             return runaway, False
