@@ -50,6 +50,8 @@ def machine(kind: str, seed: int) -> Model:
     rotor, ring = model.rotor, model.rub[0]
     assert rotor.kind == "jeffcott" and ring.stator and ring.stiffness
     natural, share = math.sqrt(rotor.stiffness / rotor.mass), random.uniform(0.3, 0.9)
+    ratio = 0.03 * 7 ** random.random()
+    ring_damping = 4 * ratio * math.sqrt(ring.stator.stiffness * ring.stator.mass)
     span = (48 * 211e9 * math.pi * 0.04**4 / 64 / rotor.stiffness) ** (1 / 3)
     changes: dict[str, Any] = {
         "plain": {},
@@ -57,10 +59,10 @@ def machine(kind: str, seed: int) -> Model:
         "anisotropic": {
             "rotor.stiffness_y": rotor.stiffness / share,
             "rub.0.stator.stiffness_y": ring.stator.stiffness * 4 ** random.uniform(-1, 1),
-            "rub.0.stator.damping_y": ring.stator.damping * share / 2,
+            "rub.0.stator.damping_y": ring_damping * share / 2,
         },
         "offset": {"rub.0.offset_x": share * ring.clearance},
-        "bouncing": {"rub.0.stator.damping": ring.stator.damping / 8},
+        "bouncing": {"rub.0.stator.damping": ring_damping / 8},
         "undamped": {"rotor.damping": 0, "rotor.tilt_damping": 0, "unbalance": []},
         "fixed ring": {"rub.0.stator": None, "rub.0.stiffness": ring.stiffness / 10},
         "rigid": {"rub.0.stiffness": None, "rub.0.damping": None},
@@ -74,7 +76,7 @@ def machine(kind: str, seed: int) -> Model:
             "rotor": {
                 "material": {"density": 7810, "youngs_modulus": 211e9, "poisson_ratio": 0.3},
                 "shaft": [{"length": span, "diameter": 0.04, "elements": 6}],
-                "damping_ratio": 0.02,
+                "damping_ratio": ratio,
             },
             "disk": [{"at": span * share, "mass": rotor.mass}],
             "bearing": [{"at": at, "stiffness": 20 * rotor.stiffness, "damping": 2e3} for at in (0, span)],
@@ -83,7 +85,8 @@ def machine(kind: str, seed: int) -> Model:
         },
     }[kind]
     # More damping than the map's machines have, so that the border lies at a friction that real rings have.
-    damped = {"rotor.damping": 3 * rotor.damping, "rotor.tilt_damping": 3 * rotor.tilt_damping}
+    damped = {"rotor.damping": 2 * ratio * rotor.mass * natural, "rub.0.stator.damping": ring_damping}
+    damped["rotor.tilt_damping"] = 2 * ratio * math.sqrt(rotor.tilt_stiffness * rotor.diametral_inertia)
     damped["rub.0.damping"] = 0.6 * math.sqrt(ring.stiffness * ring.stator.mass)
     return whirlmap.changed(model, damped | changes)
 

@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import Literal, Protocol, Self, runtime_checkable
+from typing import Any, Literal, Protocol, Self, runtime_checkable
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from rotormodel.assembly import Assembly
 from rotormodel.errors import InputError, ModelWarning
@@ -13,6 +14,7 @@ from rotormodel.schema.ball_bearing import BallBearing
 from rotormodel.schema.beam import Beam, Disk
 from rotormodel.schema.bearing import Bearing, Housing
 from rotormodel.schema.casing import Casing
+from rotormodel.schema.faults import tables_under
 from rotormodel.schema.fields import Acceleration, Table
 from rotormodel.schema.force import CustomForce
 from rotormodel.schema.jeffcott import Jeffcott
@@ -65,19 +67,38 @@ class Model(Table):
 
     @model_validator(mode="after")
     def _check_places(self) -> Self:
-        if isinstance(self.rotor, Jeffcott):
-            fault = 'disk: a Jeffcott rotor is its own disk; leave it out, or use kind = "beam"'
-            faults = [fault] if self.disk else []
-        else:
-            places = positions(self)
-            missing = [key for key, at in places.items() if at is None]
-            faults = [f'{key}.at: is missing; give the axial position, such as "0.5 m"' for key in missing]
-            faults += self.rotor.off_the_shaft(
-                (f"{key}.at", at) for key, at in places.items() if at is not None
-            )
-        if faults:
+        if faults := _place_faults(self):
             raise ValueError("\n".join(faults))
         return self
+
+
+def _place_faults(model: Model) -> list[str]:
+    if isinstance(model.rotor, Jeffcott):
+        fault = 'disk: a Jeffcott rotor is its own disk; leave it out, or use kind = "beam"'
+        return [fault] if model.disk else []
+    places = positions(model)
+    missing = [key for key, at in places.items() if at is None]
+    faults = [f'{key}.at: is missing; give the axial position, such as "0.5 m"' for key in missing]
+    return faults + model.rotor.off_the_shaft(
+        (f"{key}.at", at) for key, at in places.items() if at is not None
+    )
+
+
+def misplaced_among(tables: dict[str, Any]) -> list[str]:
+    """Faults of position in a file that has other faults too, judged on the tables that are sound."""
+
+    def sound(kind: type[BaseModel], keys: object) -> Any:
+        with suppress(ValidationError):
+            return kind.model_validate(keys)
+
+    if (beam := sound(Beam, Model._with_kind(tables.get("rotor")))) is None:
+        return []
+    lists: dict[str, Any] = {
+        key: tuple(sound(kinds[0], entry) for entry in entries)
+        for key, entries in tables.items()
+        if key != "rotor" and isinstance(entries, list) and (kinds := tables_under([Model], key))
+    }
+    return _place_faults(Model.model_construct(rotor=beam, **lists))
 
 
 def parts(model: Model) -> Iterator[tuple[str, Part]]:

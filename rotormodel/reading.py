@@ -11,8 +11,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from rotormodel.errors import InputError, ModelWarning
-from rotormodel.model import Model
-from rotormodel.schema.faults import describe_faults
+from rotormodel.model import Model, misplaced_among
+from rotormodel.schema.faults import MOST_FAULTS, describe_faults
 from rotormodel.schema.fields import doubts
 from rotormodel.text import read_text
 
@@ -107,7 +107,9 @@ def _validated(tables: dict[str, Any], source: str, changes: Mapping[str, object
     try:
         model = Model.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
-        raise InputError("\n".join([*faults, describe_faults(source, Model, tables, error)])) from None
+        faults += describe_faults(source, Model, tables, error).splitlines()
+        faults += [f"{source}: {fault}" for fault in misplaced_among(tables)[:MOST_FAULTS]]
+        raise InputError("\n".join(dict.fromkeys(faults))) from None
     if faults:
         raise InputError("\n".join(faults))
     return model

@@ -1,5 +1,6 @@
 """Arguments of the public functions, read as the model file's values are."""
 
+import warnings
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -7,11 +8,12 @@ import numpy as np
 from pydantic import ValidationError
 
 from rotormodel.arrays import Reals
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from rotormodel.model import Model, assemble
 from rotormodel.schema.faults import describe_faults
-from rotormodel.schema.fields import Table
+from rotormodel.schema.fields import Table, doubts
 from rotormodel.schema.reduction import Demand
+from rotormodel.schema.speeds import checked_speed, speed_doubts
 from rotormodel.system import System
 from rotormodel.units import SPEED, Dimension, parse_quantity
 
@@ -36,6 +38,12 @@ def read_speed(name: str, value: str) -> float:
     speed = read_quantity(name, value, SPEED)
     if speed < 0:
         raise InputError(f"{name}: a spin speed is not negative; spin turns x towards y by definition")
+    try:
+        checked_speed(speed)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+    for doubt in speed_doubts(speed):
+        warnings.warn(f"{name}: {doubt}", ModelWarning, stacklevel=2)
     return speed
 
 
@@ -57,6 +65,9 @@ def read_arguments(table: type[Arguments], source: str, **given: object) -> Argu
     """Many arguments as one table, so that all their faults are named at once. None means not given."""
     keys = {key: value for key, value in given.items() if value is not None}
     try:
-        return table.model_validate(keys)
+        arguments = table.model_validate(keys)
     except ValidationError as error:
         raise InputError(describe_faults(source, table, keys, error)) from None
+    for doubt in doubts(arguments):
+        warnings.warn(f"{source}: {doubt}", ModelWarning, stacklevel=3)
+    return arguments

@@ -160,7 +160,8 @@ def _missing(key: str, heading: str, tables: list[type[BaseModel]]) -> str:
         if dimension := getattr(mark, "dimension", None):
             example = f'"{dimension.example}"' if dimension.si_unit else dimension.example
             return f"is missing; add {dimension.name}, such as {key} = {example}"
-    return "is missing; add it"
+    words = [part for f in fields for part in get_args(f.annotation) if isinstance(part, str)]
+    return f"is missing; give {' or '.join(map(repr, words))}" if words else "is missing; add it"
 
 
 def _tag_key(context: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """`[[rating]]`: what a catalogue says of a rolling bearing, from which its life follows."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
@@ -18,6 +19,10 @@ class CatalogueEntry(Table):
     contact_angle: Angle = Field(0.0, ge=0)
     rows: Count = Field(1, ge=1, le=2)
     axial_load: Force = Field(0.0, ge=0)
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if self.dynamic_load < 100:
+            yield "dynamic_load", f"{self.dynamic_load:g} N is unusually low; a bare number is in newtons"
 
 
 class Rating(CatalogueEntry):

@@ -1,10 +1,10 @@
 """`[speeds]`: the range that a map covers."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from rotormodel.arrays import TURN, Reals
 from rotormodel.schema.fields import Count, Speed, Table
@@ -12,9 +12,19 @@ from rotormodel.schema.fields import Count, Speed, Table
 MOST_SPEEDS = 100_000
 
 
+def checked_speed(speed: float) -> float:
+    if speed > 1e6 * TURN:
+        raise ValueError(f"{speed / TURN:.3g} Hz is beyond the limit of 1 MHz; check its unit")
+    return speed
+
+
+def speed_doubts(speed: float) -> list[str]:
+    return [f"is {60 * speed / TURN:.3g} rpm; was rpm meant in place of Hz?"] * (speed > 2e4 * TURN)
+
+
 class Speeds(Table):
     start: Speed = Field(0.0, ge=0)
-    stop: Speed = Field(ge=0)
+    stop: Annotated[Speed, AfterValidator(checked_speed)] = Field(ge=0)
     points: Count = Field(301, ge=1, le=MOST_SPEEDS)
 
     @model_validator(mode="after")
@@ -24,8 +34,7 @@ class Speeds(Table):
         return self
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
-        if self.stop > 2e4 * TURN:
-            yield "stop", f"is {60 * self.stop / TURN:.3g} rpm; was rpm meant in place of Hz?"
+        return (("stop", doubt) for doubt in speed_doubts(self.stop))
 
     def grid(self) -> Reals:
         return np.linspace(self.start, self.stop, self.points if self.stop > self.start else 1)

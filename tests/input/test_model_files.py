@@ -59,6 +59,14 @@ def test_all_faults_are_named_at_once_with_their_remedies(cli, tmp_path):
     ]
 
 
+def test_a_part_off_the_shaft_is_named_beside_other_faults(cli):
+    sets = ("bearing.0.damping=soft", "bearing.1.at=9 m", "rub.0.friction=-1")
+    run = cli("roots", "overhung", *(f"--set={each}" for each in sets))
+    keys = [line.split(": ")[1] for line in run.err.splitlines()]
+    assert (run.status, keys) == (2, ["bearing.0.damping", "rub.0.friction", "bearing.1.at"])
+    assert cli("roots", "overhung", "--set=disk.0.at=9 m").err.count("off the shaft") == 1
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -70,6 +78,7 @@ def test_all_faults_are_named_at_once_with_their_remedies(cli, tmp_path):
         ("format = 1", "format = 2", "newer whirlmap"),
         ('"21 kN"', '"210 kN"', "not positive"),
         ("301", "100001", "speeds.points: must be at most 100000"),
+        ('"150 Hz"', '"1e12 Hz"', "speeds.stop: 1e+12 Hz is beyond the limit"),
         ("301", "9" * 5000, "not valid TOML"),
         ("format = 1", "a = " + "[" * 5000 + "]" * 5000, "nested deeper"),
         ("format = 1", "a = " + "[" * 40 + "]" * 40, "nested deeper"),
@@ -124,6 +133,23 @@ def test_unlikely_values_warn_but_run(cli):
     assert len(run.json["warnings"]) == 2
 
 
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        (("roots", "wide-gap", "--speed=30000 Hz"), "speed: is 1.8e+06 rpm"),
+        (("shaft", "--torque=10 Nm", "--diameter=20"), "diameter: 20 m is unusually large"),
+        (("life", "--type=ball", "--rating=32.5", "--load=3 N", "--speed=9rpm"), "32.5 N is unusually low"),
+        (
+            ("screen", "wide-gap", "--vary=rotor.mass=5:5:1", "--max-amplitude=0.5"),
+            "0.5 m is unusually large",
+        ),
+    ],
+)
+def test_unlikely_arguments_warn_too(cli, command, words):
+    run = cli(*command, "--json")
+    assert (run.status, words in run.err) == (0, True)
+
+
 def test_a_model_from_python_is_checked_like_a_file():
     assert whirlmap.Model(**parse_toml(TEXT, "")) == case("two-whirls")
     with pytest.raises(
@@ -158,7 +184,7 @@ def test_the_schema_refuses_what_the_reader_does(cli):
 @pytest.mark.filterwarnings("ignore::rotormodel.errors.ModelWarning")
 def test_any_model_survives_saving(name, mass, stiffness, speed, phase):
     changes = {"name": name, "rotor.mass": mass, "rub.0.law": "hertz", "rub.0.stiffness": stiffness}
-    changes |= {"rub.0.damping": 0.3, "speeds.stop": f"{speed!r} rad/s", "unbalance.0.phase": phase}
+    changes |= {"rub.0.damping": 0.3, "speeds.stop": f"{speed / 1000!r} rad/s", "unbalance.0.phase": phase}
     model = case("two-whirls", changes)
     assert parse_model(model_text(model, [name]), "saved") == model
 

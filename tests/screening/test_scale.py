@@ -96,6 +96,30 @@ def test_ctrl_c_keeps_the_rows_and_restart_discards_them(cli, monkeypatch):
     assert {row["verdict"] for row in cli(*command, "--restart").json["designs"]} == {"fail"}
 
 
+def test_a_checkpoint_is_trusted_only_as_it_was_written(tmp_path):
+    def screened(**options):
+        vary = {"rub.0.friction": "0.3:0.4:3"}
+        return whirlmap.screen(whirlmap.example("wide-gap"), vary, workers=1, checkpoint=file, **options).data
+
+    file = tmp_path / "progress.jsonl"
+    first, written = screened(), file.read_bytes()
+    file.write_bytes(written.replace(b'"fail"', b'"pass"', 1).replace(b"\n", b"\r\n\n"))
+    assert screened() == first
+    assert file.read_bytes().count(b'"design"') == 4, "only the edited design is judged again"
+    for content, words in (
+        (b"My notes\n", "is not a screening's checkpoint"),
+        (written.decode().encode("utf-16"), "is not a screening's checkpoint"),
+        (written.replace(b'"format": 1', b'"format": 2'), "is checkpoint format 2"),
+    ):
+        file.write_bytes(content)
+        with pytest.raises(whirlmap.InputError, match=words):
+            screened()
+        assert file.read_bytes() == content
+    assert screened(restart=True) == first
+    file.write_bytes(written[:20])
+    assert screened() == first
+
+
 def test_a_design_that_kills_its_process_takes_no_other_with_it():
     def work(changes):
         return os._exit(1) if changes["fatal"] else {"done": True}

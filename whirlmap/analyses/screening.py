@@ -10,7 +10,7 @@ from pydantic import Field
 
 from rotormodel.errors import InputError
 from rotormodel.model import Model
-from rotormodel.schema.fields import Count, Table
+from rotormodel.schema.fields import Count, Table, doubts
 from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
 from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
@@ -210,10 +210,12 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
     ]
     if solvers["roots"]:
         unchecked.append(
-            f"{solvers['roots']} designs failed on their stable circular whirls alone. Their ranges, "
-            "amplitudes and forces leave out unbalance, gravity and bouncing, and may be too small; "
-            "--thorough maps them in full."
+            f"Designs that failed on their stable circular whirls alone ({solvers['roots']} of {len(rows)}): "
+            "their ranges, amplitudes and forces leave out unbalance, gravity and bouncing, and may be too "
+            "small. --thorough maps them in full."
         )
+    if not model.rub:
+        unchecked.insert(0, "Rubbing: the model has no [[rub]], so a pass says nothing of it.")
     if limits.need_loads:
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
     tolerances = {
@@ -226,4 +228,5 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         "speed_range_hz": [hertz(model.speeds.start), hertz(model.speeds.stop)],
         "tolerances": tolerances,
         "unchecked": unchecked,
+        "warnings": doubts(limits),
     }

@@ -1,11 +1,12 @@
 """The diameter that a shaft needs, and how a chosen one fares."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from rotormodel import shaft_strength as shaft
-from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Speed, Table, quantity
+from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Speed, Table, doubts, quantity
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result, Row
@@ -49,6 +50,14 @@ class _Duty(Table):
         if self.diameter is None and not self.criteria():
             raise ValueError("give allowable_shear and allowable_bending, or a diameter to check")
         return self
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        for key in ("allowable_shear", "allowable_bending", "yield_strength", "youngs_modulus"):
+            if (stress := getattr(self, key)) is not None and stress < 1e5:
+                yield key, f"{stress:g} Pa is unusually low; a bare number is in pascals"
+        for key, longest in (("diameter", 3.0), ("arm", 20.0), ("span", 50.0)):
+            if (length := getattr(self, key)) is not None and length > longest:
+                yield key, f"{length:g} m is unusually large; a bare number is in metres"
 
     def loads(self) -> tuple[float, float]:
         """The bending moment and the torque."""
@@ -168,5 +177,6 @@ def size_shaft(
         deflection_m=unit_sag and unit_sag / chosen**4,
         allowable_deflection_m=allowed_sag,
         deflection_safety_factor=allowed_sag * chosen**4 / unit_sag if allowed_sag and unit_sag else None,
+        warnings=doubts(duty),
         unchecked=["Notches, keyways, fatigue, axial load and the shaft's own weight."],
     )

@@ -12,9 +12,13 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for module in (mapping, simulation, linear, bearings, screening, sizing, saved, examples):
     app.add_typer(module.commands)
+    for command in module.commands.registered_commands:
+        # Given outright, a summary is wrapped in the list of commands, and not cut short.
+        command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
 
 
 def _print_version(wanted: bool) -> None:

@@ -72,7 +72,7 @@ class Journal:
 
     def _resume(self, head: Row) -> int:
         """Read the earlier rows, and return the length of the part of the file that is whole."""
-        with output_errors(self.path), self.path.open("rb") as file:
+        with self.path.open("rb") as file:
             first = file.readline(_LONGEST_HEAD)
             if _line(head).startswith(first) and not first.endswith(b"\n"):
                 return 0

@@ -22,6 +22,13 @@ class Limits(Table):
     max_stress: Pressure | None = Field(None, gt=0)
     min_life: Lifetime | None = Field(None, gt=0)
 
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        # A limit in the wrong unit would let every design pass.
+        if (self.max_amplitude or 0.0) >= 0.05:
+            yield "max_amplitude", f"{self.max_amplitude:g} m is unusually large; a bare number is in metres"
+        if self.max_stress is not None and self.max_stress < 1e5:
+            yield "max_stress", f"{self.max_stress:g} Pa is unusually low; a bare number is in pascals"
+
     @property
     def need_loads(self) -> bool:
         return self.max_stress is not None or self.min_life is not None
