@@ -25,6 +25,7 @@ class Family:
 
     `spans` says on which angles it depends, and `periods` over how many turns of each it repeats.
     `mirrored` sets hold −ω with every ω, as anisotropic supports need. `odd` ones hold only odd b.
+    Lines also gather round the multiples of each of the `waves`, however far out those lie.
     """
 
     whirls: bool
@@ -34,6 +35,7 @@ class Family:
     mirrored: bool = False
     odd: bool = False
     periods: Pair = (1, 1)
+    waves: tuple[Pair, ...] = ()
 
     def doubled(self) -> "Family":
         """The family after a period doubling."""
@@ -56,7 +58,9 @@ def family_of(system: System, whirls: bool) -> Family:
         return Family(True, (driven, broken), 1, 0.0, mirrored, odd)
     passage = passage_ratio(system) or 0.0
     spans = (passage != 0, broken and driven)
-    return Family(False, spans, int(driven or not broken), passage, mirrored, odd and driven)
+    waves = {(a, b) for element in system.elements for a, b in element.wave_lines if max(a, -b) > 1}
+    centre = int(driven or not broken)
+    return Family(False, spans, centre, passage, mirrored, odd and driven, waves=tuple(sorted(waves)))
 
 
 class Grid(NamedTuple):
@@ -192,6 +196,8 @@ def line_set(family: Family, orders: Pair = (3, 3), smooth: bool = True, samples
     shares = np.column_stack([np.abs(a), apart / stride]) * step
     kept = shares.sum(axis=1) < 1 - 1e-9
     indices, shares = indices[kept], shares[kept]
+    if family.waves:
+        indices, shares = _with_waves(family, indices, shares, step)
     outer = shares.sum(axis=1)[:, None] + np.maximum(step, 0.1) > 1 - 1e-9
     rims = (outer & (shares >= shares[:, ::-1] - 1e-9) & spans).T
 
@@ -202,6 +208,22 @@ def line_set(family: Family, orders: Pair = (3, 3), smooth: bool = True, samples
         counts = np.maximum(48, 6 * highest) if smooth else np.maximum(128, 16 * highest)
     first_count, second_count = (int(samples or counts[k]) if spans[k] else 1 for k in (0, 1))
     return LineSet(family, orders, indices, rims, (first_count, second_count))
+
+
+def _with_waves(family: Family, indices: Integers, shares: Reals, step: Reals) -> tuple[Integers, Reals]:
+    """Add a smaller cluster of lines at each multiple of a wave. One multiple counts as two orders."""
+    near = np.abs(indices) / family.periods * step
+    found = [(indices, shares)]
+    for wave in family.waves:
+        along = np.array([0, 2] if wave[1] else [2, 0]) * step
+        for multiple in range(1, int(1 / along.sum()) + 1):
+            inside = (near + multiple * along).sum(axis=1) < 1 - 1e-9
+            shift = multiple * np.array(wave) * family.periods
+            found += [(indices[inside] + side * shift, near[inside] + multiple * along) for side in (1, -1)]
+    indices, shares = (np.vstack(parts) for parts in zip(*found, strict=True))
+    innermost = np.argsort(shares.sum(axis=1), kind="stable")
+    indices, firsts = np.unique(indices[innermost], axis=0, return_index=True)
+    return indices, shares[innermost][firsts]
 
 
 def next_order(order: int, step: int = 1) -> int:

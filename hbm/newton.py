@@ -69,12 +69,20 @@ def error_estimates(point: Point) -> Reals:
     if not any(point.lines.family.spans):
         return np.zeros(2)
     motion, forces = np.abs(point.motion).max(axis=1), np.abs(point.forces).max(axis=1, initial=0.0)
-    shares = np.maximum(motion / (motion.max() or 1.0), forces * (0.01 / (forces.max() or 1.0)))
+    size = motion.max()
+    if point.lines.family.passage:
+        # A bearing's sag is by far its largest line, but must not excuse a poor account of the vibration.
+        size = min(size, 3 * motion[point.lines.rates.any(axis=1)].max() + 3e-3 * size)
+    shares = np.maximum(motion / (size or 1.0), forces * (0.01 / (forces.max() or 1.0)))
     return np.asarray((rims * shares).max(axis=1))
 
 
 def allowed_error(problem: Problem, point: Point) -> float:
     return problem.accuracy.tolerance * (1 if problem.is_smooth(point.regimes) else 10)
+
+
+def is_too_many(problem: Problem, lines: LineSet) -> bool:
+    return len(lines) > MOST_LINES or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
 
 
 def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | None:
@@ -90,8 +98,9 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
             next_order(order, int(more)) for order, more in zip(point.lines.orders, short, strict=True)
         )
         lines = problem.lines(point.lines.family, point.regimes, (first, second))
-        too_many = len(lines) > MOST_LINES or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
-        if lines is point.lines or too_many or (finer := on_lines(problem, point, lines, on_branch)) is None:
+        if lines is point.lines or is_too_many(problem, lines):
+            return None
+        if (finer := on_lines(problem, point, lines, on_branch)) is None:
             return None
         point = finer
     return point

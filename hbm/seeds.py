@@ -9,7 +9,7 @@ import numpy as np
 from hbm.continuation import can_balance
 from hbm.lines import family_of
 from hbm.measure import is_valid, margins
-from hbm.newton import correct, refine, solve
+from hbm.newton import correct, is_too_many, refine, solve
 from hbm.point import Guess, Point, Regimes, carried, unknowns_of
 from hbm.problem import Problem
 from rotormodel.arrays import Complexes
@@ -64,6 +64,8 @@ def from_circle(problem: Problem, state: State) -> Guess:
 def clear_motion(problem: Problem, speed: float) -> Point | None:
     """The response with every contact taken as open, whether or not it then overlaps one."""
     guess = _blank(problem, False, problem.clear, 0.0, speed)
+    if guess.lines.family.waves and is_too_many(problem, guess.lines):
+        return None
     point = solve(problem, guess)
     if point is None and not problem.is_linear_when_clear:
         point = solve(problem, _relax(problem, guess), patient=False)

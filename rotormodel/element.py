@@ -46,6 +46,11 @@ class Element(ABC):
         """Non-zero for a law that repeats with TRAVEL at this multiple of the spin, as balls pass."""
         return 0.0
 
+    @property
+    def wave_lines(self) -> tuple[tuple[int, int], ...]:
+        """Where waviness drives lines of its own, each as multiples of the passage and of the spin."""
+        return ()
+
     def condensed(self) -> "Element":
         """The element as the frequency domain takes it, which may be without its inner coordinates."""
         return self

@@ -16,6 +16,11 @@ def is_rattle(system: System, speed: float, line: float, mirror: float, reach: f
     """
     if not reach or (line > 0.1 * reach if touches else line - mirror > 0.5 * reach):
         return False
+    return not is_self_excited(system, speed)
+
+
+def is_self_excited(system: System, speed: float) -> bool:
+    """Whether a mode grows, with seals centred, rings open and bearings at their typical stiffness."""
     system = condensed(system)
     rates = exponents(system.matrices(speed) + np.multiply.outer([0, 0, 1], system.supporting_stiffness))
-    return bool(rates.real.max() <= 1e-9 * np.abs(rates).max())
+    return bool(rates.real.max() > 1e-9 * np.abs(rates).max())

@@ -87,7 +87,16 @@ class Balls(RollingBearing):
 
     @property
     def turns_with_rotor(self) -> bool:
-        return any(wave.on_inner_race and wave.amplitude for wave in self.waves)
+        return any(by_spin for _, by_spin in self.wave_lines)
+
+    @property
+    def wave_lines(self) -> tuple[tuple[int, int], ...]:
+        """The sum over all balls keeps, of a wave's order, the nearest multiple of their count."""
+        return tuple(
+            (round(wave.order / self.count), -wave.order * wave.on_inner_race)
+            for wave in self.waves
+            if wave.amplitude
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

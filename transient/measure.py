@@ -3,8 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
-from rotormodel.disturbance import exponents
-from rotormodel.rattle import is_rattle
+from rotormodel.rattle import is_rattle, is_self_excited
 from rotormodel.state import Kind, State
 from rotormodel.system import System
 from transient.record import Record
@@ -112,7 +111,7 @@ def _whirl_frequency(
     if not len(candidates):
         return None
     frequency = float(candidates[0])
-    return frequency if fraction or _lasts(system, record, free, frequency) else None
+    return frequency if fraction or _lasts(system, record, free, frequency, size) else None
 
 
 def _is_forced(system: System, record: Record, lines: Lines) -> np.ndarray:
@@ -121,19 +120,26 @@ def _is_forced(system: System, record: Record, lines: Lines) -> np.ndarray:
     orders = np.array([0.0, 1.0]) if system.is_axisymmetric else np.arange(-12.0, 13.0)
     for ratio in {element.passage_ratio for element in system.elements} - {0.0}:
         orders = np.append(orders, np.add.outer(np.arange(-3, 4), ratio * np.arange(-6, 7)))
+    for element in system.elements:
+        for by_passage, by_spin in element.wave_lines:
+            near = np.add.outer(np.arange(-1, 2), element.passage_ratio * np.arange(-1, 2))
+            centres = np.array([-2, -1, 1, 2]) * (by_passage * element.passage_ratio + by_spin)
+            orders = np.append(orders, np.add.outer(centres, near))
     # On a ramp a forced line is smeared over the speeds that the record passes through.
     width = 0.1 * TURN / (record.interval * len(record.time)) + 0.25 * np.abs(orders) * np.ptp(record.speed)
     return np.asarray((np.abs(lines.frequencies[:, None] - orders * speed) < width).any(axis=1))
 
 
-def _lasts(system: System, record: Record, free: Complexes, frequency: float) -> bool:
+def _lasts(system: System, record: Record, free: Complexes, frequency: float, size: float) -> bool:
     """Whether a line of a rotor that touches nothing is self-excited, and not a free vibration."""
     if all(element.is_contact for element in system.elements):
-        rates = exponents(system.matrices(float(record.speed[-1])))
-        return bool((rates.real > 1e-9 * np.abs(rates).max()).any())
+        return is_self_excited(system, float(record.speed[-1]))
     half, phasor = len(free) // 2, np.exp(1j * frequency * (record.time - record.time[0]))
     early, late = (abs(line_along(free[at : at + half], phasor[at : at + half])) for at in (0, half))
-    return late > 0.98 * early
+    # A large whirl may beat or follow the speed. On a ramp, a small line is what the changing forces leave.
+    if late > 0.05 * size and is_self_excited(system, float(record.speed[-1])):
+        return True
+    return late > 0.98 * early and (late > 0.05 * size or not np.ptp(record.speed))
 
 
 def _kind(frequency: float | None, fraction: float, stuck: float) -> Kind:

@@ -6,19 +6,27 @@ from typing import Literal
 
 import numpy as np
 
-from rotormodel.arrays import TURN
+from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Spectrum, State, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
+from transient.poincare import passage_ratios
 from transient.record import Record
 from transient.settle import settle
+from transient.spectrum import line_along
 from transient.starts import perturbed
 
 Outcome = Literal["holds", "left", "inconclusive", "miss"]
 
-BALANCED = {"frequency": 0.002, "whirl amplitude": 0.01, "synchronous amplitude": 0.01, "mean force": 0.01}
+BALANCED = {
+    "frequency": 0.002,
+    "whirl amplitude": 0.01,
+    "synchronous amplitude": 0.01,
+    "mean force": 0.01,
+    "vibration": 0.01,
+}
 IRREGULAR = {"frequency": 0.02, "whirl amplitude": 0.06, "mean force": 0.15}
 """Two finite runs of one irregular motion differ by about a third of this."""
 DISTURBANCE = 2e-3
@@ -88,6 +96,14 @@ def _check_holds(system: System, state: State) -> Check:
     if seen.unbounded:
         return Check(state, "miss", seen, remark="it grew without bound")
     errors = errors_of(state, seen)
+    if not state.peak_amplitude:  # a balanced rotor rests at the centre, and only the clearance gives a scale
+        errors = {
+            "synchronous amplitude": (seen.peak_amplitude or 0.0) / (DISTURBANCE * system.scales.length)
+        }
+    if settled.record is not None and passage_ratios(system) and state.method == "harmonic-balance":
+        errors["vibration"] = _vibration_error(state, settled.record)
+        if not system.is_driven:
+            errors.pop("synchronous amplitude", None)  # there is no such line, only leakage from others
     allowed = IRREGULAR if is_simulated or state.method == "polynomial" else BALANCED
     if 0 < (state.contact_fraction or 0.0) < 1 and not is_simulated:
         allowed = {
@@ -101,6 +117,25 @@ def _check_holds(system: System, state: State) -> Check:
     if fading > MOST_CYCLES and not settled.converged:
         return Check(state, "inconclusive", seen, errors, "too near the limit of stability to settle")
     return Check(state, "miss", seen, errors, f"simulation differs in {', '.join(off)}")
+
+
+def _astray(record: Record, spectrum: Spectrum) -> Complexes:
+    """The probe's motion less the predicted one, in a run that started on it."""
+    rest = record.probe.copy()
+    for frequency, line in zip(spectrum.frequencies, spectrum.amplitudes, strict=True):
+        rest -= line * np.exp(1j * frequency * record.time)
+    return rest
+
+
+def _vibration_error(state: State, record: Record) -> float:
+    """The worst of the strong lines, in size and phase, against the strongest. The sag would hide them."""
+    assert isinstance(state.motion, Spectrum)
+    frequencies, amplitudes = state.motion.frequencies, state.motion.amplitudes
+    rest = _astray(record, state.motion)
+    sizes = np.abs(amplitudes) * (frequencies != 0)
+    strong = frequencies[np.argsort(-sizes)[:4]]
+    worst = max(abs(line_along(rest, np.exp(1j * frequency * record.time))) for frequency in strong)
+    return worst / max(float(sizes.max()), 1e-3 * (state.peak_amplitude or 0.0), 1e-300)
 
 
 def _lingers(system: System, state: State) -> bool:
@@ -126,20 +161,25 @@ def _check_is_left(system: System, state: State) -> Check:
     # Any wrong state is left, so first see that the machine follows this one at all.
     brief = min(TURN / np.abs(spectrum.frequencies).max(initial=TURN / period), 1 / max(growth, 1e-300))
     record = integrate(system, start, state.speed, brief, tolerance=TOLERANCE, sample_rate=32 / brief)
-    foretold = np.exp(1j * np.outer(record.time, spectrum.frequencies)) @ spectrum.amplitudes
-    if np.abs(record.probe - foretold).max() > 0.01 * size:
+    if np.abs(_astray(record, spectrum)).max() > 0.01 * size:
         return Check(state, "miss", remark="the simulation does not even begin on the predicted orbit")
 
     needed = math.log(100 * LEAVING / DISTURBANCE) / growth if growth > 0 else 100 * period
     duration = min(2 * needed + 10 * period, MOST_CYCLES * period)
-    run = Run(
-        system, perturbed(system, start, DISTURBANCE), state.speed, tolerance=TOLERANCE, most_steps=10**7
-    )
+    # On rolling bearings the phase is fixed, and the whole vibration may be a small part of the sag.
+    is_locked = bool(passage_ratios(system))
+    swing = max(float(np.abs(spectrum.amplitudes[spectrum.frequencies != 0]).sum()), 1e-3 * size)
+    start = perturbed(system, start, DISTURBANCE * (min(swing / size, 1.0) if is_locked else 1.0))
+    run = Run(system, start, state.speed, tolerance=TOLERANCE, most_steps=10**7)
     # The disturbance itself can shake a small contact force much, so only growth beyond that counts.
     span, at_first = min(period, needed / 8), None
     while run.time < duration:
         record = run.advance(span, sample_rate=max(16 / span, 80 / period))
-        strayed = _distance(record, state, size)
+        strayed = (
+            float(np.abs(_astray(record, spectrum)).max()) / swing
+            if is_locked
+            else _distance(record, state, size)
+        )
         at_first = strayed if at_first is None else at_first
         if record.status != "done" or strayed > max(LEAVING, min(5 * at_first, 0.9)):
             return Check(state, "left", remark=f"after {run.time:.3g} s")

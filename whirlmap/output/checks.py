@@ -18,6 +18,7 @@ ERRORS = {
     "whirl amplitude": "whirl_amplitude_error",
     "synchronous amplitude": "synchronous_amplitude_error",
     "mean force": "normal_force_error",
+    "vibration": "vibration_error",
 }
 
 
@@ -119,6 +120,7 @@ def check_listings(data: Data, unit: str) -> list[Listing]:
         Column("whirl_amplitude_error", "Whirl\nerror %", 100),
         Column("synchronous_amplitude_error", "1×\nerror %", 100),
         Column("normal_force_error", "Force\nerror %", 100),
+        Column("vibration_error", "Lines\nerror %", 100),
         *tail,
     ]
     stays = [Column("from_hz", f"From\n{unit}", scale), Column("to_hz", f"To\n{unit}", scale), head[1], whirl]
