@@ -96,7 +96,7 @@ def roots(
     found = find_roots(system, speeds)
     states = [state for here in found for state in here.states]
     difference = _largest_difference(system, states, progress) if check else None
-    values, arrays = guides_of(model, system, float(speeds[0]), float(speeds[-1]))
+    values, arrays = guides_of(model, system, float(speeds[0]), float(speeds[-1]), states)
     return CircularWhirls._of(
         model,
         arrays,

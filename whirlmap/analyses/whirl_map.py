@@ -143,7 +143,7 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
         options = replace(options, reach=(model.speeds.start, model.speeds.stop))
     found = map_system(system, speeds, options, progress)
     span = float(speeds[0]), float(speeds[-1])
-    values, arrays = guides_of(model, system, *found.traced)
+    values, arrays = guides_of(model, system, *found.traced, found.states)
     circles = [state for state in found.states if state.method == "polynomial" and not state.unbounded]
     searched = options.simulate and not found.problems
     data: Row = values | {

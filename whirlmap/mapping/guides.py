@@ -1,5 +1,6 @@
 """The lines behind a Campbell diagram, and the frequency beyond which a whirl is left off its scale."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ from rotormodel.arrays import TURN, Reals
 from rotormodel.idealised import idealised
 from rotormodel.model import Model
 from rotormodel.schema.jeffcott import Jeffcott
+from rotormodel.state import State
 from rotormodel.system import System
 from whirl.frequencies import coupled_frequencies, free_frequencies
 from whirl.receptance import rubs
 
 
 def guides_of(
-    model: Model, system: System, low: float, high: float
+    model: Model, system: System, low: float, high: float, states: Sequence[State]
 ) -> tuple[dict[str, Any], dict[str, Reals]]:
     """Values for the JSON, and the curves in Hz."""
     speeds, ideal = np.linspace(low, high, 61 if high > low else 1), idealised(system)
@@ -22,6 +24,11 @@ def guides_of(
     base = max(high, system.scales.lowest_frequency)
     slow = [-modes[0][modes[0] < 0][::-1][:2] for modes in coupled]
     wanted = max([1.2 * high, 2 * system.scales.lowest_frequency, *(1.15 * np.concatenate([[0.0], *slow]))])
+    # With heavily damped bearings a whip lies well beyond its undamped mode.
+    whirls = (
+        abs(state.whirl_frequency or 0.0) for state in states if state.lasts and state.kind != "rolling"
+    )
+    wanted = max([wanted, *(1.1 * whirl for whirl in whirls if whirl < 4.5 * base)])
     rotor, ratio = model.rotor, None
     if isinstance(rotor, Jeffcott) and rotor.diametral_inertia and rotor.polar_inertia:
         ratio = rotor.polar_inertia / rotor.diametral_inertia

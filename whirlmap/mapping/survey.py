@@ -177,11 +177,10 @@ class _Survey:
         for speed in self.speeds.tolist():
             self.map.states += [replace(state, branch=number) for state in self.roots[speed].unbounded]
 
-    def _search(self, speeds: list[float], sweep: Sweep | None = None) -> list[Scout]:
+    def _search(self, speeds: list[float], sweep: Sweep | None = None, thorough: bool = False) -> list[Scout]:
         jobs = [(speed, self._known(speed) + (sweep.at(speed) if sweep else [])) for speed in speeds]
 
         def search(job: tuple[float, list[State]]) -> Scout:
-            thorough = self.is_single and job[0] == self.speeds[0]
             return search_speed(self.system, *job, self._roots_alone(job[0]), thorough)
 
         scouts = in_threads(search, jobs, "Simulating", self.progress)
@@ -189,40 +188,43 @@ class _Survey:
         return scouts
 
     def _simulate_one(self) -> None:
-        """Search thoroughly, and bring in what a sweep would carry here from the speeds on either side."""
-        speed, lattice = float(self.speeds[0]), self.lattice.tolist()
+        """Search thoroughly, and bring in what a sweep finds at the speeds on either side."""
+        speed = float(self.speeds[0])
+        (scout,) = self._search([speed], thorough=True)
         nearest = int(np.abs(self.lattice - speed).argmin())
-        beside = sorted(range(0, LATTICE + 1, STRIDE), key=lambda place: abs(lattice[place] - speed))
-        beside = [place for place in beside if lattice[place] != speed][:4]
-        scout, *others = self._search([speed, *(lattice[place] for place in beside)])
-        sweep = Sweep(self.system, lattice, self._known)
-        for place, other in zip(beside, others, strict=True):
-            for state in other.found:
-                is_new = not any(alike(state, here, 0.02, 0.05) for here in scout.found)
-                if is_new and (brought := sweep.bring(place, state, nearest)) is not None:
-                    scout.carry(brought)
+        reach = 2 * STRIDE
+        sweep = self._sweep((max(nearest - reach, 0), min(nearest + reach, LATTICE)), scout.found)
+        for trail in sweep.trails:
+            if min(trail.states) - 1 <= nearest <= max(trail.states) + 1:
+                scout.carry(trail.states[min(trail.states, key=lambda place: abs(place - nearest))])
         self.map.states += scout.found
         self.map.problems += scout.problems
 
     def _simulate_all(self) -> None:
-        found, course, lattice = self.map, self.atlas.course, self.lattice.tolist()
-        places = sorted({*range(0, LATTICE + 1, STRIDE), *self._places_of_note()})
-        sweep = Sweep(self.system, lattice, self._known)
-        # In waves, so that most runs can stop as soon as they meet a motion that is already traced.
-        for wave in (places[4::8], places[0::8], places[2::4], places[1::2]):
-            for place, scout in zip(
-                wave, self._search([lattice[place] for place in wave], sweep), strict=True
-            ):
-                found.problems += scout.problems
-                for state in scout.found:
-                    self.progress("Following simulated motions", found.searched, len(places))
-                    sweep.add(place, state)
+        found, course, sweep = self.map, self.atlas.course, self._sweep((0, LATTICE), [])
         found.problems += sweep.problems
         for trail in sweep.trails:
             stretch = stretch_of_trail(trail, self._next_number(), course.low, course.high)
             found.stretches.append(stretch)
             rows = rows_of(trail, self.speeds.tolist(), course.span / LATTICE)
             found.states += [replace(row, branch=stretch.branch) for row in rows]
+
+    def _sweep(self, window: tuple[int, int], had: list[State]) -> Sweep:
+        """Search at even steps, and follow what turns up, unless it is like one of the motions `had`."""
+        lattice = self.lattice.tolist()
+        places = sorted({*range(0, LATTICE + 1, STRIDE), *self._places_of_note()})
+        places = [place for place in places if window[0] <= place <= window[1]]
+        sweep = Sweep(self.system, lattice, self._known, window)
+        # In waves, so that most runs can stop as soon as they meet a motion that is already traced.
+        for wave in (places[4::8], places[0::8], places[2::4], places[1::2]):
+            scouts = self._search([lattice[place] for place in wave], sweep)
+            for place, scout in zip(wave, scouts, strict=True):
+                sweep.problems += scout.problems
+                for state in scout.found:
+                    self.progress("Following simulated motions", self.map.searched, len(places))
+                    if not any(alike(state, other, 0.05, 0.15) for other in had):
+                        sweep.add(place, state)
+        return sweep
 
     def _places_of_note(self) -> Iterator[int]:
         """Just past each end of a lasting motion, where another may take over for a short while only."""
@@ -284,6 +286,8 @@ class _Survey:
                 yield f"From {low:.4g} to {high:.4g} Hz there are unstable whirls, near which one may bounce."
         if is_undamped(self.system, float(self.speeds[-1])):
             yield "A mode has no damping, so a free vibration lasts at any size. Those are not listed."
+        if self.options.simulate and self.atlas.problem.contacts:
+            yield "Bouncing whirls are found by trial, so one that few starts lead to may be missing."
         if passage_ratio(self.system) is None:
             yield "The bearings' balls pass at different rates, so only simulation was used."
         elif not balances_whirls(self.system) and self.atlas.problem.contacts:

@@ -1,6 +1,7 @@
 """Motions that only simulation finds, followed over speed: sparsely in the middle, closely at their ends."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -15,6 +16,8 @@ STRIDE = 10
 MOST_TRAILS = 30
 """Beyond these many, a motion is listed where it was found and not followed."""
 _MOST_DROPPED = 3
+_MOST_MET = 2
+"""Two passing motions can give way to each other for ever."""
 _BLENDED = (
     "whirl_frequency",
     "whirl_amplitude",
@@ -38,10 +41,18 @@ class Trail:
 
 
 class Sweep:
+    """Motions are followed between the two places of `window`."""
+
     def __init__(
-        self, system: System, lattice: Sequence[float], known: Callable[[float], list[State]]
+        self,
+        system: System,
+        lattice: Sequence[float],
+        known: Callable[[float], list[State]],
+        window: tuple[int, int],
     ) -> None:
-        self.system, self.lattice, self.known = system, lattice, known
+        self.system, self.lattice, self.known, self.window = system, lattice, known, window
+        self._visits: Counter[int] = Counter()
+        self._met: list[tuple[int, State]] = []
         self.trails: list[Trail] = []
         self.problems: list[str] = []
 
@@ -49,7 +60,12 @@ class Sweep:
         return [row for trail in self.trails for row in rows_of(trail, [speed], 0.0)]
 
     def add(self, place: int, state: State) -> None:
-        """Follow a motion both ways from where it was found, unless a trail has it already."""
+        """Follow a motion both ways from where it was found, and then any other that it gave way to."""
+        self._met.append((place, state))
+        while self._met:
+            self._follow(*self._met.pop())
+
+    def _follow(self, place: int, state: State) -> None:
         if any(alike(state, other, 0.03, 0.12) for other in self.at(state.speed)):
             return
         trail = Trail({place: state}, [None, None])
@@ -57,16 +73,10 @@ class Sweep:
             self.trails.append(trail)
             self.problems.append("Too many irregular motions to follow: some last further than is shown.")
             return
-        trail.beyond = [self._extend(trail, place, last) for last in (0, LATTICE)]
+        trail.beyond = [self._extend(trail, place, last) for last in self.window]
         self._fill(trail)
         if self._confirm_ends(trail):
             self.trails.append(trail)
-
-    def bring(self, place: int, state: State, last: int) -> State | None:
-        """The motion at another place, if it lasts all the way there."""
-        trail = Trail({place: state}, [None, None])
-        self._extend(trail, place, last)
-        return trail.states.get(last)
 
     def _confirm_ends(self, trail: Trail) -> bool:
         """Near its ends a motion may only be slow to die. Drop those places; False if none is left."""
@@ -123,7 +133,11 @@ class Sweep:
             return ahead, False
         if ahead.kind == "rolling" == state.kind:
             return ahead, True  # its frequency follows the speed, however far that moved
-        return ahead, alike(ahead, state, 0.15, 0.5)
+        continues = alike(ahead, state, 0.15, 0.5)
+        if not continues and self._visits[place] < _MOST_MET:
+            self._visits[place] += 1
+            self._met.append((place, ahead))
+        return ahead, continues
 
 
 def rows_of(trail: Trail, speeds: Sequence[float], spacing: float) -> list[State]:
