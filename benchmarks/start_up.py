@@ -14,6 +14,8 @@ NOTICE = "compiling"
 
 def _run(command: tuple[object, ...], **environment: str) -> tuple[float, str]:
     """The seconds that it took, and what it said on standard error."""
+    # An install has its bytecode, as numpy and ROSS do here.
+    environment["PYTHONDONTWRITEBYTECODE"] = ""
     start = time.perf_counter()
     done = subprocess.run(
         list(map(str, command)), env=os.environ | environment, capture_output=True, text=True, check=True

@@ -33,7 +33,7 @@ def failing_on_call(number, real, error):
     ("owner", "name", "error", "status", "words"),
     [
         (os, "fsync", OSError(errno.ENOSPC, "No space left on device"), 2, "free some space"),
-        (Path, "replace", PermissionError(errno.EACCES, "Permission denied"), 2, "close any program"),
+        (Path, "replace", PermissionError(errno.EACCES, "Permission denied"), 2, "no program holds it"),
         (os, "fsync", KeyboardInterrupt(), 130, "Interrupted"),
     ],
 )
@@ -84,6 +84,19 @@ def test_a_closed_pipe_costs_neither_the_files_nor_a_traceback(tmp_path):
     os.close(writer)
     assert run.stderr.splitlines()[1:] == ["Standard output was cut short: its reader closed the pipe."]
     assert "life.json" in contents(tmp_path / "results")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_standard_output_is_a_message():
+    command = [sys.executable, "-u", "-m", "whirlmap", *LIFE, "--load=3kN"]
+    with Path("/dev/full").open("w") as full:
+        run = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (run.returncode, run.stderr) == (2, "Standard output was cut short: No space left on device.\n")
+
+
+def test_units_survive_a_terminal_without_their_signs():
+    command = [sys.executable, "-m", "whirlmap", *LIFE, "--load=3kN"]
+    assert b"10^6 rev" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
 
 
 @pytest.mark.parametrize("start", [["-m", "whirlmap"], ["-c", "from whirlmap.cli import main; main()"]])

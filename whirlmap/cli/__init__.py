@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, which keeps `--help` quick."""
 
 import atexit
+import codecs
 import gc
 import os
 import sys
@@ -20,9 +21,10 @@ def main() -> None:
     # The matrices are small and the solvers use the cores themselves, so BLAS threads would only compete.
     for name in _BLAS_THREADS:
         os.environ.setdefault(name, "1")
+    codecs.register_error("whirlmap", _nearest_ascii)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="whirlmap")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *details, **more: print(f"Warning: {message}", file=sys.stderr)
         status, message = _run()
@@ -63,6 +65,13 @@ def _run() -> tuple[int | str | None, str | None]:
             "and WHIRLMAP_DEBUG=1 shows where."
         )
     return 0, None
+
+
+def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
+    """For a terminal that lacks a sign. "?m" in place of µm would hide the unit."""
+    assert isinstance(error, UnicodeEncodeError)
+    signs = {"µ": "u", "×": "x", "·": "*", "−": "-", "°": " deg", "²": "^2", "⁶": "^6"}
+    return "".join(signs.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
 
 
 def _put_own_packages_first() -> None:

@@ -103,7 +103,7 @@ def output_errors(path: Path) -> Iterator[None]:
         raise
     except (OSError, RuntimeError, ValueError) as error:
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = "free some space" if full else "close any program that holds it"
+        remedy = "free some space" if full else "check that you may write there and that no program holds it"
         reason = getattr(error, "strerror", None) or error
         raise OutputError(
             f"{path}: cannot be written ({reason}); {remedy}, or choose another place with --out. "

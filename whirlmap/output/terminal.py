@@ -1,5 +1,6 @@
 """Text for the terminal."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,12 +14,21 @@ def rendered(heading: str | None, sentences: Sequence[str], listings: Sequence[L
     from rich.console import Console
     from rich.table import Table
 
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
+    # rich must not touch standard output itself, so that a failure to write is met in one place.
+    stand_in, is_terminal = io.TextIOWrapper(io.BytesIO(), sys.stdout.encoding), sys.stdout.isatty()
+    console = Console(
+        file=stand_in,
+        force_terminal=is_terminal,
+        width=None if is_terminal else 160,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
     with console.capture() as capture:
         if heading is not None:
             console.print(_printable(heading), style="bold")
         for sentence in sentences:
-            console.print(_printable(sentence), soft_wrap=not sys.stdout.isatty())
+            console.print(_printable(sentence), soft_wrap=not is_terminal)
         for listing in (listing.thinned(listing.most_in_terminal) for listing in listings if listing.rows):
             table = Table(box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1), show_edge=False)
             for column in listing.columns:
