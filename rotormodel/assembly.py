@@ -41,6 +41,9 @@ class Assembly:
     frequency: float = 0.0
     tolerance: float = 0.0
     part_name: str = "part"
+    levitated: bool = False
+    """Magnetic bearings are plain links, and catcher bearings are left out."""
+    axial: Reals | None = None
     elements: list[Element] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     structures: list[Structure] = field(default_factory=list)
@@ -80,6 +83,12 @@ class Assembly:
     def add_mass(self, mass: float) -> Reals:
         """A new point with this mass."""
         return self.add_structure(np.array([0.0, -mass]), mass=mass * np.eye(2))
+
+    def axial_point(self) -> Reals:
+        """The point whose x is the axial position of the rotor, as a rigid body. Its y is idle."""
+        if self.axial is None:
+            self.axial = self.add_structure(np.zeros(2), mass=self.rotor.total_mass * np.eye(2))
+        return self.axial
 
     def add_mount(self, name: str, point_at: Mount) -> None:
         if name in self._mounts or name == "rotor":
@@ -164,4 +173,5 @@ class Assembly:
             probes={name: seen(point) for name, point in (probes | self._last_probes).items()},
             rotor_size=len(self.rotor.weight) if rotor_size is None else rotor_size,
             links=links,
+            polar_inertia=self.rotor.polar_inertia,
         )

@@ -17,6 +17,10 @@ class Element(ABC):
 
     is_contact: ClassVar[bool] = False
     """A contact is open or closed, and its normal force is what a `State` reports."""
+    takes_hint: ClassVar[bool] = False
+    """Whether the law needs its hint during time integration although it is no contact."""
+    keeps_ledger: ClassVar[bool] = False
+    """Whether the law's ledger and `energy` account for all the work that it does."""
 
     @abstractmethod
     def law_address(self) -> int:
@@ -50,6 +54,20 @@ class Element(ABC):
     def wave_lines(self) -> tuple[tuple[int, int], ...]:
         """Where waviness drives lines of its own, each as multiples of the passage and of the spin."""
         return ()
+
+    @property
+    def deepest(self) -> float:
+        """The greatest depth at which the law holds, for an element that has a clearance."""
+        return self.clearance
+
+    @property
+    def runs_on(self) -> Reals:
+        """The rows of inputs that may grow for ever, such as the turning of a race."""
+        return self.rows[:0]
+
+    def energy(self, inputs: Reals) -> float:
+        """The elastic energy of an element that `keeps_ledger`."""
+        raise NotImplementedError
 
     def condensed(self) -> "Element":
         """The element as the frequency domain takes it, which may be without its inner coordinates."""

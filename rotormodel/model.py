@@ -10,10 +10,13 @@ from pydantic import BaseModel, Field, ValidationError, field_validator, model_v
 
 from rotormodel.assembly import Assembly
 from rotormodel.errors import InputError, ModelWarning
+from rotormodel.levitation import Outage, dropped
 from rotormodel.schema.ball_bearing import BallBearing
 from rotormodel.schema.beam import Beam, Disk
 from rotormodel.schema.bearing import Bearing, Housing
 from rotormodel.schema.casing import Casing
+from rotormodel.schema.catcher import Catcher
+from rotormodel.schema.drop import Drop, MagneticBearing
 from rotormodel.schema.faults import tables_under
 from rotormodel.schema.fields import Acceleration, Table
 from rotormodel.schema.force import CustomForce
@@ -47,6 +50,9 @@ class Model(Table):
     casing: Casing | None = None
     housing: tuple[Housing, ...] = ()
     bearing: tuple[Bearing, ...] = ()
+    catcher: tuple[Catcher, ...] = ()
+    magnetic_bearing: tuple[MagneticBearing, ...] = ()
+    drop: Drop | None = None
     rub: tuple[Rub, ...] = ()
     probe: tuple[Probe, ...] = ()
     seal: tuple[Seal, ...] = ()
@@ -70,6 +76,35 @@ class Model(Table):
         if faults := _place_faults(self):
             raise ValueError("\n".join(faults))
         return self
+
+    @model_validator(mode="after")
+    def _check_drop(self) -> Self:
+        faults, names = [], _magnet_names(self)
+        if not self.catcher and (self.magnetic_bearing or self.drop):
+            faults.append(
+                "catcher: add a [[catcher]] to drop onto; a bearing that never fails is a [[bearing]]"
+            )
+        if len(set(names)) < len(names):
+            faults.append("magnetic_bearing: two have the same name; give each its own")
+        has_face = any(catcher.thrust for catcher in self.catcher)
+        if names and has_face and not any(magnet.axial_stiffness for magnet in self.magnetic_bearing):
+            faults.append("magnetic_bearing: none holds the rotor off its thrust face; give axial_stiffness")
+        for index, failure in enumerate(self.drop.failure if self.drop else ()):
+            choice = f"choose from {', '.join(names)}" if names else "add a [[magnetic_bearing]]"
+            if unknown := [name for name in failure.bearings or names or ["to fail"] if name not in names]:
+                faults.append(f"drop.failure.{index}: there is no magnetic bearing {unknown[0]}; {choice}")
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
+
+
+def _magnet_names(model: Model) -> list[str]:
+    return [magnet.name or f"magnetic bearing {i}" for i, magnet in enumerate(model.magnetic_bearing)]
+
+
+def outages(model: Model) -> list[Outage]:
+    """When each axis of each magnetic bearing is off."""
+    return list((model.drop or Drop.model_validate({})).outages(_magnet_names(model)))
 
 
 def _place_faults(model: Model) -> list[str]:
@@ -121,6 +156,13 @@ def positions(model: Model) -> dict[str, float | None]:
 def assemble(model: Model, demand: Demand | None = None) -> System:
     """The machine as the solvers take it, reduced as far as `demand` allows."""
     demand = demand or Demand()
+    system = _reduced(model, demand)
+    if demand.levitated or not model.catcher:
+        return system
+    return dropped(system, outages(model), model.drop.cross_coupling if model.drop else 0.0)
+
+
+def _reduced(model: Model, demand: Demand) -> System:
     frequency = demand.frequency or model.reduction.frequency or 0.0
     if model.casing is None or model.casing.modes:
         return _assembled(model, demand, frequency)
@@ -141,6 +183,7 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
     assembly = Assembly(
         body, model.gravity, top_speed, frequency, min(model.reduction.tolerance, demand.tolerance)
     )
+    assembly.levitated = demand.levitated
     for key, part in parts(model):
         assembly.part_name = key.replace(".", " ").replace("_", " ")
         try:

@@ -48,6 +48,8 @@ def snapshot_of(system: System, state: State) -> Snapshot:
     """One instant of the state, from which a simulation can start."""
     if isinstance(state.motion, Snapshot):
         return state.motion
+    if state.motion is not None and state.motion.start is not None:
+        return state.motion.start
     frequencies, lines = coordinate_lines(system, state)
     snapshot = Snapshot(to_pairs(lines.sum(axis=0)), to_pairs(1j * frequencies @ lines))
     snapshot = seated(system, snapshot, state.speed)

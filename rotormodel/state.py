@@ -24,6 +24,8 @@ class Spectrum:
     amplitudes: Complexes
     loaded: bool = True
     displacements: Complexes | None = None
+    start: "Snapshot | None" = None
+    """One instant of the motion, where the lines do not tell all of it, as with a race that turns."""
 
 
 @dataclass(frozen=True)

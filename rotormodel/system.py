@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
+from rotormodel.catcher import CatcherPart
 from rotormodel.element import Element
 from rotormodel.speed_table import SpeedTable
 
@@ -109,6 +110,7 @@ class System:
     links: tuple[Link, ...] = ()
     reduced: Reduced | None = None
     trusted_frequency: float = np.inf
+    polar_inertia: float = 0.0
 
     @property
     def size(self) -> int:
@@ -146,12 +148,26 @@ class System:
 
     def exceeded_by(self, depths: Reals) -> tuple[int, ...]:
         """The elements whose laws do not hold as far as these greatest depths."""
-        return tuple(index for index, part in enumerate(self.elements) if 0 < part.clearance < depths[index])
+        return tuple(
+            at for at, part in enumerate(self.elements) if part.clearance and part.deepest < depths[at]
+        )
 
     @cached_property
     def rows(self) -> Reals:
         """The rows of all elements, one below the other."""
         return np.vstack([np.zeros((0, self.size)), *(element.rows for element in self.elements)])
+
+    @cached_property
+    def runs_on(self) -> Integers:
+        """The coordinates that may grow for ever. Each is the first of a pair whose second is idle."""
+        rows = np.vstack([np.zeros((0, self.size)), *(element.runs_on for element in self.elements)])
+        return np.flatnonzero(rows.any(axis=0))
+
+    @cached_property
+    def is_lateral(self) -> np.ndarray:
+        """False for the pairs that hold a race's turning or the rotor's axial position."""
+        scalars = [element.rows[2:] for element in self.elements if isinstance(element, CatcherPart)]
+        return ~np.repeat(np.vstack([np.zeros((0, self.size)), *scalars]).any(axis=0)[::2], 2)
 
     @cached_property
     def has_isotropic_structure(self) -> bool:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals, to_pairs
+from rotormodel.element import Element
 from rotormodel.laws.ledger import LEDGER_SIZE, TORQUE
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import FORCE
@@ -70,7 +71,7 @@ def equations_of(
     laws = packed(system)
     drives = 3 * stride + padded(3 * len(system.rows))
     end = drives + WIDTH + 3 * stride
-    order = sorted(range(len(system.elements)), key=lambda index: system.elements[index].is_contact)
+    order = sorted(range(len(system.elements)), key=lambda index: _rank(system.elements[index]))
     table = np.zeros((len(order), 6), dtype=np.int64)
     for entry, index in zip(table, order, strict=True):
         element, inputs = system.elements[index], len(system.elements[index].rows)
@@ -88,7 +89,7 @@ def equations_of(
         rows, at = system.elements[entry[INDEX]].rows, entry[MOTION] - 2 * stride
         linear[at : at + len(rows), :n] = rows
         linear[at + len(rows) : at + 2 * len(rows), stride : stride + n] = rows
-        seen[at + 2 * len(rows) : at + 3 * len(rows)] = entry[IS_CONTACT] * rows
+        seen[at + 2 * len(rows) : at + 3 * len(rows)] = bool(_rank(system.elements[entry[INDEX]])) * rows
     seen = seen @ mobility
     linear += _product(seen, loads)
     linear[n, drives + RAMP] = 1.0
@@ -127,6 +128,11 @@ def equations_of(
         columns=columns,
         values=aligned(values),
     )
+
+
+def _rank(element: Element) -> int:
+    """Elements of rank zero need no hint."""
+    return 2 if element.is_contact else int(element.takes_hint)
 
 
 def aligned(values: Reals) -> Reals:

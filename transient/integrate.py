@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
+from rotormodel.catcher import Landing
 from rotormodel.contact import Contact
 from rotormodel.laws.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.state import Snapshot
@@ -54,14 +55,16 @@ def natural_sample_rate(system: System, speed: float) -> float:
         fastest = max(fastest, 3 * element.passage_ratio * speed)
         if isinstance(element, Contact) and element.radius:
             fastest = max(fastest, speed * element.radius / element.clearance)
+        if isinstance(element, Landing) and math.isinf(element.spin_mass):
+            rolling = speed * element.radius / element.clearance
+            fastest = max(fastest, min(rolling, 20 * system.scales.highest_frequency))
     return max(32 * max(speed, lowest), 2.5 * fastest) / TURN
 
 
 class Run:
     """A simulation that goes on from where it stopped.
 
-    `watch` has rows on (q, q') to be recorded. `runs_on` lists coordinates that may grow for ever, such
-    as the turning of a race. A `metered` run counts the work that an energy balance needs.
+    `watch` has rows on (q, q') to be recorded. A `metered` run counts the work that an energy balance needs.
     """
 
     def __init__(
@@ -72,7 +75,6 @@ class Run:
         *,
         tolerance: float = TOLERANCE,
         watch: Reals | None = None,
-        runs_on: tuple[int, ...] = (),
         coasting: Coasting | None = None,
         metered: bool = False,
         longest_step: float = math.inf,
@@ -87,7 +89,7 @@ class Run:
         self._longest_step, self._most_steps = longest_step, most_steps
         self._readings = _readings(system, np.zeros((0, 2 * system.size)) if watch is None else watch)
         counted, masses = np.ones(system.size), np.diag(system.mass)
-        counted[list(runs_on)] = 0.0
+        counted[system.runs_on] = 0.0
         self._counted = np.zeros((2, padded(system.size + 1)))
         self._counted[:, : system.size] = counted, masses / masses[: system.rotor_size].max()
         length, lowest, highest = system.scales
@@ -214,6 +216,7 @@ class Run:
             depth=tallies[:, :, tally.GREATEST_DEPTH],
             friction_heat=tallies[:, :, tally.FRICTION_HEAT],
             other_loss=tallies[:, :, tally.OTHER_LOSS],
+            spin_work=tallies[:, :, tally.SPIN_WORK],
             end=self.now,
             status=status,
             steps=self.steps,

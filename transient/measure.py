@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
+from rotormodel.catcher import CatcherPart
 from rotormodel.rattle import is_rattle, is_self_excited
 from rotormodel.state import Kind, State
 from rotormodel.system import System
@@ -26,6 +27,8 @@ def measure(system: System, record: Record) -> State:
     orbit = record.gaps[:, contact] if fraction and contact is not None else record.probe
     free = rest if not fraction else _without_synchronous(record, orbit)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
+    if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
+        frequency = _going_round(record, orbit, frequency, fraction)
     amplitude = None
     if frequency is not None:
         phasor = np.exp(1j * frequency * (record.time - record.time[0]))
@@ -112,6 +115,19 @@ def _whirl_frequency(
         return None
     frequency = float(candidates[0])
     return frequency if fraction or _lasts(system, record, free, frequency, size) else None
+
+
+def _going_round(record: Record, orbit: Complexes, line: float | None, fraction: float) -> float | None:
+    """On a catcher bearing nothing centres the rotor, so it may rock in one place, or creep slowly round."""
+    angles = np.unwrap(np.angle(orbit))
+    turns = (angles[-1] - angles[0]) / TURN
+    if fraction < LASTING_CONTACT and line is not None:
+        return line if np.ptp(angles) > TURN / 2 else None
+    if abs(turns) >= 4:
+        return line
+    is_creeping = abs(turns) > max(0.05, 0.9 * np.ptp(angles) / TURN)
+    follows_spin = abs(TURN * turns - (record.angle[-1] - record.angle[0])) < 0.1 * TURN * abs(turns)
+    return float(TURN * turns / np.ptp(record.time)) if is_creeping and not follows_spin else None
 
 
 def _is_forced(system: System, record: Record, lines: Lines) -> np.ndarray:

@@ -32,7 +32,8 @@ class Record:
     depth: Reals
     friction_heat: Reals
     other_loss: Reals
-    """With `friction_heat`, energy in J. Both are zero unless the run was metered."""
+    spin_work: Reals
+    """What friction took from the spin. Like the two before it is in J, and zero unless metered."""
     end: Snapshot
     status: Status
     steps: int

@@ -105,7 +105,7 @@ def is_steady(system: System, record: Record) -> bool:
 
 
 def _features(system: System, record: Record, state: State) -> Reals:
-    """What must stop changing: the frequency, then amplitudes and force, each as a logarithm."""
+    """What must stop changing: the frequency, then amplitudes, force and the speeds of races, each as a logarithm."""
     floor = 1e-2 * (state.peak_amplitude or 0.0) + 1e-6 * system.scales.length
     whirl, synchronous = state.whirl_amplitude or 0.0, state.synchronous_amplitude or 0.0
     return np.log(
@@ -115,6 +115,8 @@ def _features(system: System, record: Record, state: State) -> Reals:
             _swing(record) + floor,
             synchronous + 10 * floor,
             (state.normal_force or 0.0) + 1e-300,
+            *np.abs(record.end.velocity[system.runs_on])
+            + system.scales.length * system.scales.lowest_frequency,
         ]
     )
 

@@ -45,6 +45,7 @@ def perturbed(system: System, start: Snapshot, size: float, seed: int = 0) -> Sn
     change = np.random.default_rng(seed).standard_normal(system.size)
     smooth = np.linalg.solve(_holding_stiffness(system) + lowest**2 * mass, mass @ change)
     change = smooth / np.linalg.norm(smooth) + 0.1 * change / np.linalg.norm(change)
+    change *= system.is_lateral
     normals = []
     for element in system.elements:
         gap = element.rows[:2] @ start.position

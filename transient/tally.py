@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.laws.ledger import HEAT, LOSS, STUCK
+from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
 from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE
 from transient.equations import INDEX, LEDGER, METERS, OUT, READINGS, Equations
 from transient.forces import apply
 from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, store, total
 from transient.tableau import LAST, SPARE, STAGES, interpolate, row_of, weights_at
 
-IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS = range(7)
-TALLIES = 7
+IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS, SPIN_WORK = range(8)
+TALLIES = 8
 
 
 class Log(NamedTuple):
@@ -81,6 +81,7 @@ def write_down(
     """Log the first `share` of the step that began at `time`. Returns the next sample to be taken."""
     since, whole = 0.0, STAGES[LAST]
     start, end = row_of(equations, first, 0), row_of(equations, first, LAST)
+    speed = item(work, start + equations.stride + equations.size)
     while sample < len(log.readings):
         due = (sample * log.interval - time) / step
         reached = (due - share) * step <= 1e-14 * (time + step)  # else the last sample may be a rounding away
@@ -98,6 +99,7 @@ def write_down(
             if equations.meter_count:
                 tally[FRICTION_HEAT] += _weighted(equations, work, first, ledger + HEAT, weights)
                 tally[OTHER_LOSS] += _weighted(equations, work, first, ledger + LOSS, weights)
+                tally[SPIN_WORK] += speed * _weighted(equations, work, first, ledger + TORQUE, weights)
             if touches[e] == CLOSED:
                 tally[TIME_CLOSED] += step * (until - since)
                 tally[TIME_STUCK] += step * (until - since) * item(work, start + ledger + STUCK)

@@ -10,15 +10,16 @@ if TYPE_CHECKING:
     from rotormodel.user_law import force_law
     from whirlmap.analyses.bearings import bearing_data
     from whirlmap.analyses.bifurcation import bifurcation
+    from whirlmap.analyses.drop import drop
     from whirlmap.analyses.life import bearing_life
     from whirlmap.analyses.loads import running_loads
     from whirlmap.analyses.margin import margin
-    from whirlmap.analyses.published import validate_published
-    from whirlmap.analyses.roots import roots
-    from whirlmap.analyses.screening import screen
     from whirlmap.analyses.modes import modes
+    from whirlmap.analyses.published import validate_published
     from whirlmap.analyses.response import response
+    from whirlmap.analyses.roots import roots
     from whirlmap.analyses.ross import import_ross
+    from whirlmap.analyses.screening import screen
     from whirlmap.analyses.shaft import size_shaft
     from whirlmap.analyses.simulation import Simulation, simulate
     from whirlmap.analyses.validation import validate
@@ -40,6 +41,7 @@ _HOMES = {
     "bearing_life": "whirlmap.analyses.life",
     "bifurcation": "whirlmap.analyses.bifurcation",
     "changed": "rotormodel.reading",
+    "drop": "whirlmap.analyses.drop",
     "example": "whirlmap.examples",
     "force_law": "rotormodel.user_law",
     "import_ross": "whirlmap.analyses.ross",
@@ -71,16 +73,17 @@ __all__ = [
     "bearing_life",
     "bifurcation",
     "changed",
+    "drop",
     "example",
     "force_law",
     "import_ross",
     "load_model",
     "load_result",
     "margin",
-    "roots",
-    "running_loads",
     "modes",
     "response",
+    "roots",
+    "running_loads",
     "save_model",
     "screen",
     "simulate",

@@ -15,7 +15,7 @@ from rotormodel.speed_table import Interpolation, SpeedTable
 _PLACES = ("xx", "xy", "yx", "yy")
 
 
-def _one_or_many(kind: Any) -> WrapValidator:
+def one_or_many(kind: Any) -> WrapValidator:
     """Reads a value or a list of them, with the fault of the one that was meant rather than of both."""
     adapters: dict[bool, TypeAdapter[Any]] = {}
 
@@ -28,9 +28,9 @@ def _one_or_many(kind: Any) -> WrapValidator:
     return WrapValidator(read)
 
 
-Stiffnesses = Annotated[Stiffness | tuple[Stiffness, ...], _one_or_many(Stiffness)]
-Dampings = Annotated[Damping | tuple[Damping, ...], _one_or_many(Damping)]
-Masses = Annotated[Mass | tuple[Mass, ...], _one_or_many(Mass)]
+Stiffnesses = Annotated[Stiffness | tuple[Stiffness, ...], one_or_many(Stiffness)]
+Dampings = Annotated[Damping | tuple[Damping, ...], one_or_many(Damping)]
+Masses = Annotated[Mass | tuple[Mass, ...], one_or_many(Mass)]
 
 
 class Support(Table):

@@ -23,6 +23,7 @@ class Demand(NamedTuple):
     speed and the first `modes` modes of one plane, of those within `span` times the lowest.
     With `unbalance`, the coordinates that the unbalance acts on stay physical too.
     A model of at most `whole` coordinates is not worth reducing.
+    A machine with catcher bearings has dropped onto them, unless it is `levitated`.
     """
 
     speed: float = 0.0
@@ -33,3 +34,4 @@ class Demand(NamedTuple):
     tolerance: float = 1.0
     unbalance: bool = False
     whole: int = 0
+    levitated: bool = False

@@ -23,7 +23,7 @@ from whirlmap.result import Result, Row
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OVER_RANGE = Demand(harmonics=3.0, modes=6, span=200.0, tolerance=5e-4, whole=48)
+_OVER_RANGE = Demand(harmonics=3.0, modes=6, span=200.0, tolerance=5e-4, whole=48, levitated=True)
 _AT_ONE_SPEED = _OVER_RANGE._replace(tolerance=1e-5, whole=120)
 _SHAPES = 8
 # An amplification factor of 2.5.

@@ -22,7 +22,7 @@ from whirlmap.result import Result, Row
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DEMAND = Demand(harmonics=1.25, modes=2, tolerance=1e-4, unbalance=True, whole=48)
+_DEMAND = Demand(harmonics=1.25, modes=2, tolerance=1e-4, unbalance=True, whole=48, levitated=True)
 _SEARCH_STEPS = 250
 _STABILITY_CHECKS = 7
 MOST_ROWS = 1_000_000

@@ -14,7 +14,7 @@ from rotormodel.rolling import seated
 from rotormodel.schema.reduction import Demand
 from rotormodel.state import Snapshot
 from rotormodel.system import System
-from rotormodel.units import SPEED, Dimension
+from rotormodel.units import SPEED
 from rotormodel.user_law import UserForce
 from transient.history import History
 from transient.integrate import TOLERANCE, Run
@@ -36,6 +36,7 @@ from whirlmap.output.diagnostics import (
     section_columns,
 )
 from whirlmap.output.motion import (
+    VELOCITY,
     Arrays,
     ending_of,
     history_rows,
@@ -52,7 +53,6 @@ from whirlmap.result import Result, Row
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-VELOCITY = Dimension("a velocity", "m/s", "0.5 m/s")
 PHASE_SAMPLES = 30_000
 
 

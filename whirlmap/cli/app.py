@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from whirlmap.cli import bearings, examples, laws, linear, mapping, saved, screening, simulation, sizing
+from whirlmap.cli import bearings, drop, examples, laws, linear, mapping, saved, screening, simulation, sizing
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
@@ -14,7 +14,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (mapping, simulation, linear, bearings, screening, sizing, saved, examples):
+for module in (mapping, simulation, drop, linear, bearings, screening, sizing, saved, examples):
     app.add_typer(module.commands)
     for command in module.commands.registered_commands:
         # Given outright, a summary is wrapped in the list of commands, and not cut short.

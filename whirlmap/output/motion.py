@@ -22,6 +22,7 @@ from whirlmap.output.tables import Column, Listing, readable
 
 Arrays = dict[str, np.ndarray]
 TIME = Dimension("a time", "s", "2 s")
+VELOCITY = Dimension("a velocity", "m/s", "0.5 m/s")
 ORBIT_SAMPLES = 6000
 
 _KINDS = {
@@ -47,9 +48,11 @@ def read_tolerance(tolerance: float) -> float:
     return tolerance
 
 
-def ending_of(system: System, history: History, steady_speed: bool) -> tuple[Row, Arrays]:
+def ending_of(
+    system: System, history: History, steady_speed: bool, end: Record | None = None
+) -> tuple[Row, Arrays]:
     """The JSON keys and the arrays of a run. One that did not finish has no state and no lines."""
-    end = history.end()
+    end = end or history.end()
     data: Row = {"states": [], "lines": [], "settled": None, "status": end.status, "steps": end.steps}
     data |= {"simulated_s": float(end.time[-1]), "measured_from_s": float(end.time[0])}
     data["probes"] = list(system.probes)

@@ -1,0 +1,1 @@
+"""Circular whirls of a rotor on its catcher bearings."""

@@ -1,0 +1,130 @@
+"""Every circle that Newton's method reaches from the modes of the rotor on its catcher bearings.
+
+A dead band acts as a spring that is the stiffer the harder the rotor leans on it. So a whirl lies near a
+mode of the machine on some such springs, and a range of them gives the starts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rotormodel.arrays import Reals, to_complex, to_pairs
+from rotormodel.catcher import BareRibbon, Landing, Ribbon
+from whirl.landed.balance import CircleBalance, modes_with
+
+# The dead band's spring, over a landing's typical stiffness; and how much a flat ribbon has stiffened.
+_LEVELS = (*((share, 1.0) for share in np.geomspace(0.01, 300, 10)), (100.0, 3.0), (600.0, 10.0))
+_MODES_FOR_EACH_CATCHER, _MOST_STEPS = 2, 40
+
+
+class Trials(NamedTuple):
+    """A row for each; `CircleBalance` says what the two mean."""
+
+    unknowns: Reals
+    reach: Reals
+
+    def some(self, which: np.ndarray | list[int]) -> "Trials":
+        return Trials(self.unknowns[which], self.reach[which])
+
+
+def together(*trials: Trials) -> Trials:
+    return Trials(*(np.concatenate(part) for part in zip(*trials, strict=True)))
+
+
+def starts(balance: CircleBalance) -> Trials:
+    parts = [balance.system.elements[index] for index in balance.parts]
+    is_first, count = np.array([part.is_contact for part in parts]), len(balance.chains)
+    found = []
+    for level, flattened in _LEVELS:
+        ribbons = np.array([flattened * p.stiffness if isinstance(p, Ribbon) else np.inf for p in parts])
+        band = level * balance.stiffness
+        springs = np.where(is_first, 1 / (1 / band + 1 / ribbons), balance.stiffness)
+        springs = np.where(~is_first & np.isfinite(ribbons), ribbons, springs)
+        rates, shapes, _ = modes_with(balance.matrices, balance.rows, springs)
+        gaps = (balance.rows @ shapes).T
+        leaning = (gaps * springs / band)[:, is_first] / balance.clearances
+        felt = np.abs(gaps).max(axis=1) > 0.05 * np.abs(shapes).max(axis=0)
+        felt &= (np.abs(rates.imag) > 0.5 * np.abs(rates)) & (np.abs(leaning).max(axis=1) > 0)
+        for side in (-1, 1):
+            chosen = np.flatnonzero(felt & (side * rates.imag > 0))
+            chosen = chosen[np.argsort(np.abs(rates[chosen]))][: 1 + _MODES_FOR_EACH_CATCHER * count]
+            scale = 1 / np.abs(leaning[chosen]).max(axis=1, keepdims=True)
+            stretched, shares = scale * gaps[chosen], np.abs(scale * leaning[chosen])
+            reach = float(band[is_first].mean())
+            for number, column in enumerate(balance.firsts):
+                part, share = parts[column], shares[:, number]
+                stiffness = part.stiffness if isinstance(part, BareRibbon) else reach
+                size = np.where(share > 0.25, 1 + share * band[column] / stiffness, share)
+                stretched[:, column] = part.clearance * size * np.exp(1j * np.angle(stretched[:, column]))
+            unknowns = np.column_stack(
+                [to_pairs(stretched), np.full((len(chosen), count), 2.0), rates.imag[chosen]]
+            )
+            found.append(Trials(unknowns, np.full(len(chosen), reach)))
+    trials = together(*found)
+    return together(trials, _rolling(balance, trials))
+
+
+def _rolling(balance: CircleBalance, trials: Trials) -> Trials:
+    """Those near the frequency of rolling on a race at rest once more, now holding to it."""
+    landings = [part for part in balance.system.elements if isinstance(part, Landing)]
+    rolling = np.array([-balance.speed * part.radius / part.clearance for part in landings])
+    frequencies = trials.unknowns[:, -1:]
+    near = trials.some(((frequencies < 0.3 * rolling) & (frequencies > 2 * rolling)).any(axis=1))
+    near.unknowns[:, 2 * len(balance.parts) : -1] = 0.0
+    return near
+
+
+def solved(
+    balance: CircleBalance, trials: Trials, most_steps: int = _MOST_STEPS
+) -> tuple[Trials, np.ndarray]:
+    """The trials after Newton's method, and which of them are circles in contact."""
+    unknowns, reach = trials.unknowns.copy(), trials.reach
+    size, pairs, length = unknowns.shape[1], 2 * len(balance.parts), balance.clearances.min()
+    active, converged = np.arange(len(reach)), np.zeros(len(reach), dtype=bool)
+    for _ in range(most_steps):
+        if not active.size:
+            break
+        now = unknowns[active]
+        units = np.column_stack([np.full((len(now), pairs), length), np.ones((len(now), size - pairs - 1))])
+        units = np.column_stack([units, np.abs(now[:, -1])])
+        nudged = now[:, None] + 1e-7 * np.eye(size + 1, size, -1) * units[:, None]
+        values = balance.residual(nudged.reshape(-1, size), np.repeat(reach[active], size + 1))
+        values = np.nan_to_num(values).reshape(len(now), size + 1, size - 1)
+        places = to_complex(now[:, :pairs]) / length
+        # The last equation forbids turning the whole circle, which would change nothing.
+        jacobian = np.zeros((len(now), size, size))
+        jacobian[:, :-1] = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / 1e-7
+        jacobian[:, -1, :pairs] = to_pairs(1j * places)
+        # The trace of a unit matrix keeps one singular trial from spoiling the batch.
+        right = np.pad(-values[:, 0], ((0, 0), (0, 1)))[..., None]
+        step = np.linalg.solve(jacobian + 1e-13 * np.eye(size), right)[..., 0]
+        moves = np.maximum(
+            np.abs(step[:, :pairs]).max(axis=1) / np.abs(places).max(axis=1), np.abs(step[:, -1])
+        )
+        unknowns[active] = now + units * step / np.maximum(moves / 0.25, 1.0)[:, None]
+        done = (moves < 1e-7) & (np.abs(values[:, 0]).max(axis=1) < 1e-6 * np.abs(places).max(axis=1))
+        leaning = (np.abs(places[:, balance.firsts]) * length / balance.clearances).max(axis=1)
+        converged[active[done & (leaning > 1)]] = True
+        active = active[~done & (leaning > 0.6) & (leaning < 1e3) & np.isfinite(moves)]
+    converged &= np.abs(unknowns[:, -1]) > 1e-3 * balance.system.scales.lowest_frequency
+    return Trials(unknowns, reach), converged
+
+
+def distinct(balance: CircleBalance, trials: Trials) -> list[int]:
+    """The first of each set of trials that are one circle."""
+    if not len(trials.reach):
+        return []
+    loads, frequencies = balance.loads(*trials), trials.unknowns[:, -1]
+    forces = loads.normal / loads.normal.max(axis=1, keepdims=True)
+    marks = np.column_stack(
+        [np.sign(frequencies), np.log(np.abs(frequencies)), np.log(loads.normal.max(axis=1))]
+    )
+    marks = np.hstack([marks, forces])
+    return [at for at, mark in enumerate(marks) if not (np.abs(marks[:at] - mark).max(axis=1) < 1e-4).any()]
+
+
+def circles(balance: CircleBalance) -> Trials:
+    with np.errstate(all="ignore"):
+        trials, converged = solved(balance, starts(balance))
+    trials = trials.some(converged)
+    return trials.some(distinct(balance, trials))

@@ -1,0 +1,171 @@
+"""A drop onto the catcher bearings."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.errors import InputError
+from rotormodel.model import Model, assemble, outages
+from rotormodel.schema.drop import Drop
+from rotormodel.schema.reduction import Demand
+from rotormodel.system import System
+from transient.drop import Dropped, Plan, run_drop
+from transient.equations import Coasting
+from transient.integrate import TOLERANCE
+from transient.measure import measure
+from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
+from whirlmap.output.diagnostics import as_rows
+from whirlmap.output.drop import (
+    catcher_row,
+    drop_arrays,
+    drop_listings,
+    drop_sentences,
+    energy_row,
+    is_spinning_up,
+    phase_rows,
+)
+from whirlmap.output.motion import VELOCITY, ending_of, history_rows, read_duration, read_tolerance
+from whirlmap.output.rows import Row, hertz, state_row
+from whirlmap.output.tables import Listing
+from whirlmap.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_MISSING_ENERGY = 5e-3
+
+
+class RotorDrop(Result):
+    _command = "drop"
+
+    @property
+    def history(self) -> dict[str, np.ndarray]:
+        """Up to about 20,000 samples of the run, as the columns of its CSV file."""
+        columns, watched = history_rows(self.data, self._arrays), self._arrays["watched"]
+        for number, row in enumerate(self.data["catchers"]):
+            if row["bore_radius_m"] is not None:
+                columns[f"{row['name']} race_speed_hz"] = watched[:, number] / row["bore_radius_m"] / TURN
+        return columns | {"z_m": watched[:, -1]}
+
+    def summary(self, unit: str = "Hz") -> list[str]:
+        return list(drop_sentences(self.data, unit))
+
+    def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
+        from whirlmap.plots.drop import drop_figures
+
+        return drop_figures(self.data, self._arrays, unit)
+
+    def _listings(self, unit: str) -> list[Listing]:
+        return drop_listings(self.data, unit)
+
+    def _tables(self) -> dict[str, list[Row]]:
+        time, whirl = self._arrays["whirl_time"], self._arrays["whirl_frequency"] / TURN
+        touching = np.isfinite(whirl)
+        tables = {name: self.data[name] for name in ("states", "lines", "phases")}
+        tables["catchers"] = [
+            {key: value for key, value in row.items() if "column" not in key} for row in self.data["catchers"]
+        ]
+        whirls = as_rows({"time_s": time[touching], "whirl_hz": whirl[touching]})
+        return tables | {"whirl": whirls, "history": as_rows(self.history)}
+
+
+def drop(
+    model: Model,
+    speed: str | None = None,
+    duration: Quantity | None = None,
+    *,
+    kick: Quantity | None = None,
+    tolerance: float = TOLERANCE,
+    progress: Progress = no_progress,
+) -> RotorDrop:
+    """Switch the magnetic bearings off as the model's `[drop]` table says, and follow the rotor in time.
+
+    `speed` and `duration` replace the table's. `kick` adds a velocity along x at the moment of the drop.
+    """
+    plan = _plan(model, speed, duration, 0.0 if kick is None else read_quantity("kick", kick, VELOCITY))
+    system = assemble(model, Demand(speed=plan.top_speed))
+    if model.drop is not None and model.drop.coasts:
+        plan = replace(plan, coasting=_coasting(model.drop, system))
+    total = math.ceil(1e3 * plan.duration)
+    run = run_drop(
+        system, plan, read_tolerance(tolerance), lambda time: progress("Dropping, ms", int(1e3 * time), total)
+    )
+    end = run.end.record
+    data, arrays = ending_of(run.end.system, run.history, not np.ptp(end.speed), end)
+    ratings = [catcher.static_rating for catcher in model.catcher]
+    spinning_up = not end.problem and is_spinning_up(system, run)
+    if spinning_up and run.landed is run.end:
+        data["settled"] = False
+        data["states"] = [row | {"stable": None, "note": "not settled"} for row in data["states"]]
+    if run.balance is not None and run.balance.error > MOST_MISSING_ENERGY and end.status == "done":
+        missing = f"{100 * run.balance.error:.2g} % of the energy is not accounted for; lower the tolerance"
+        data["problems"] = [missing]
+    is_lifted = run.landed is not run.end
+    landed = next(iter(data["states"]), None)
+    if is_lifted:
+        landed = state_row(replace(measure(*run.landed), stable=None), system)
+    return RotorDrop._of(
+        model,
+        arrays | drop_arrays(system, run),
+        speed_hz=hertz(plan.speed),
+        end_speed_hz=hertz(float(end.speed[-1])),
+        duration_s=plan.duration,
+        drop_s=plan.drop_time,
+        touchdown_s=None if math.isinf(run.history.touchdown) else run.history.touchdown,
+        restored_s=run.landed.record.time[-1] if is_lifted else None,
+        landed=landed,
+        phases=phase_rows(*run.history.whirl()),
+        catchers=[catcher_row(system, at, rating, run, arrays) for at, rating in enumerate(ratings)],
+        spinning_up=spinning_up,
+        energy=energy_row(run.balance),
+        coordinates=system.size,
+        remarks=[*run.remarks, *_beyond_reduction(system, run)],
+        tolerances={"integration": tolerance},
+        **data | {"steps": run.steps},
+    )
+
+
+def _plan(model: Model, speed: str | None, duration: Quantity | None, kick: float) -> Plan:
+    if not model.catcher:
+        raise InputError(
+            f"{model.name}: catcher: there is nothing to drop onto; add a [[catcher]], "
+            "as in `whirlmap example horizontal-drop`"
+        )
+    table = model.drop or Drop.model_validate({})
+    first = table.speed if speed is None else read_speed("speed", speed)
+    seconds = table.duration if duration is None else read_duration("duration", duration)
+    if first is None or seconds is None:
+        missing = "speed" if first is None else "duration"
+        raise InputError(f"{model.name}: drop.{missing}: is missing; give it in [drop], or with --{missing}")
+    coast_down: tuple[tuple[float, float], ...] = ()
+    if table.coast_down is not None:
+        # A drop from another speed keeps the shape of the coast-down.
+        scale = first / table.speed if table.speed else 1.0
+        coast_down = tuple(
+            zip(table.coast_down.times, (scale * s for s in table.coast_down.speeds), strict=True)
+        )
+    plan = Plan(first, seconds, tuple(outages(model)), coast_down, kick=kick)
+    if plan.drop_time >= seconds:
+        raise InputError(
+            f"duration: the run ends before the first failure, at {plan.drop_time:g} s; lengthen it"
+        )
+    return plan
+
+
+def _coasting(table: Drop, system: System) -> Coasting:
+    if not system.polar_inertia:
+        raise InputError("drop.coasts: a rotor that coasts needs its polar_inertia; give it in [rotor]")
+    return Coasting(system.polar_inertia, table.windage / (table.speed or 1.0) ** 2)
+
+
+def _beyond_reduction(system: System, run: Dropped) -> list[str]:
+    fastest = float(np.abs(np.nan_to_num(run.history.whirl()[1])).max(initial=0.0))
+    if fastest <= system.trusted_frequency:
+        return []
+    return [
+        f"The whirl reaches {fastest / TURN:.4g} Hz, and the reduced model holds only up to "
+        f"{system.trusted_frequency / TURN:.4g} Hz: raise reduction.frequency."
+    ]
