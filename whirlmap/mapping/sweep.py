@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from rotormodel.state import State, alike
 from rotormodel.system import System
-from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout, is_undamped
+from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
@@ -29,7 +29,7 @@ _BLENDED = (
 )
 
 
-@dataclass
+@dataclass(eq=False)
 class Trail:
     """One motion at places on the lattice. `beyond` holds what took over past its low and its high end."""
 
@@ -76,14 +76,25 @@ class Sweep:
         trail.beyond = [self._extend(trail, place, last) for last in self.window]
         self._fill(trail)
         if self._confirm_ends(trail):
-            self.trails.append(trail)
+            self._keep(trail)
+
+    def _keep(self, trail: Trail) -> None:
+        """A chaotic motion can be lost by chance and found again one place further on. Those are joined."""
+        for other in list(self.trails):
+            low, high = sorted((trail, other), key=lambda each: min(each.states))
+            end, start = max(low.states), min(high.states)
+            last, first = low.states[end], high.states[start]
+            if 0 <= start - end <= 2 and last.kind == first.kind and alike(last, first, 0.03, 0.25):
+                self.trails.remove(other)
+                trail = Trail(low.states | high.states, [low.beyond[0], high.beyond[1]])
+        self.trails.append(trail)
 
     def _confirm_ends(self, trail: Trail) -> bool:
         """Near its ends a motion may only be slow to die. Drop those places; False if none is left."""
         for side, end in enumerate((min, max)):
             for _ in range(_MOST_DROPPED):
                 place = end(trail.states)
-                state, continues = self._carry(trail.states[place], place, CYCLES)
+                state, continues = self._carry(trail.states[place], place, 2 * SWEEP_CYCLES)
                 if state is not None and continues:
                     trail.states[place] = state
                     break
