@@ -78,6 +78,9 @@ def error_estimates(point: Point) -> Reals:
 
 
 def allowed_error(problem: Problem, point: Point) -> float:
+    family = point.lines.family
+    if family.passage and not family.spans[1]:
+        return 3 * problem.accuracy.tolerance  # lines are cheap here, and a high one may be resonant
     return problem.accuracy.tolerance * (1 if problem.is_smooth(point.regimes) else 10)
 
 
@@ -99,7 +102,8 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
         )
         lines = problem.lines(point.lines.family, point.regimes, (first, second))
         if lines is point.lines or is_too_many(problem, lines):
-            return None
+            is_fair = error_estimates(point).max() <= 10 * problem.accuracy.tolerance
+            return point if is_fair and point.lines.family.passage else None
         if (finer := on_lines(problem, point, lines, on_branch)) is None:
             return None
         point = finer

@@ -69,7 +69,7 @@ def divergence(
     """Follow the twins for 200 periods of the forcing, and up to four times as long if in doubt."""
     twins = _Twins(system, start, speed, runner)
     for _ in range(ATTEMPTS):
-        records, times, growths = twins.follow(FEWEST_PERIODS if hasty else USUAL_PERIODS)
+        records, times, growths = twins.follow(twins.fewest if hasty else USUAL_PERIODS)
         record, gains = joined(records), _gains(times, growths)
         label, repeats = _label(system, speed, record.last(0.5), gains)
         # Twins part as well while the motion is only leaving an unstable state, so that is waited out.
@@ -85,6 +85,8 @@ class _Twins:
         length, lowest, _ = system.scales
         forcing = speed * max([float(system.is_driven), *passage_ratios(system)])
         self.period = TURN / (min(forcing, lowest) or lowest)
+        # Where the forcing is slow, a few of its periods already hold many of the machine's own.
+        self.fewest = min(max(USUAL_PERIODS * TURN / lowest / self.period, 10), FEWEST_PERIODS)
         self.run, self.twin = (runner(system, start, speed, tolerance=TOLERANCE) for _ in range(2))
         self.rate = min(sample_rate_of(self.run, speed), MOST_SAMPLES / (USUAL_PERIODS * self.period))
         first = self._advance(self.run, 2 * self.period)
@@ -110,7 +112,7 @@ class _Twins:
             if times[-1] >= fewest * self.period:
                 gains = _gains(np.array(times), np.array(growths))
                 in_doubt = 0.3 * CLEAR_GROWTH < gains.sum() < 2 * CLEAR_GROWTH
-                certain = _is_steady(gains) and abs(gains.sum()) > 3 * CLEAR_GROWTH
+                certain = _is_steady(gains) and not -1.5 < gains.sum() / CLEAR_GROWTH < 3
                 if certain or times[-1] >= USUAL_PERIODS * self.period * (4 if in_doubt else 1):
                     return records, np.array(times), np.array(growths)
 

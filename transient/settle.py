@@ -52,13 +52,13 @@ def settle(
     """
     lowest = system.scales.lowest_frequency
     period = TURN / (min(max(abs(frequency), lowest / 20), 4 * lowest) if frequency else lowest)
-    if speed > 0 and (passages := passage_ratios(system)):
-        # Stiff bearings ring far faster than they are driven, and a window must tell the driven lines apart.
-        slowest = speed * min([1.0] * system.is_driven + passages)
-        period = max(period, min(0.5 * TURN / slowest, 100 * period))
     span = min(WINDOW_CYCLES, max(cycles / 4, 8)) * period
     if system.is_driven and speed > 0:
         span = max(span, min(6 * TURN / speed, cycles * period / 6))
+    if speed > 0 and (passages := passage_ratios(system)):
+        # Stiff bearings ring far faster than they are driven, and a window must tell the driven lines apart.
+        slowest = speed * min([1.0] * system.is_driven + passages)
+        span = max(span, min(12 * TURN / slowest, 2400 * period))
     run = Run(system, start, speed, tolerance=tolerance, most_steps=MOST_STEPS)
     planned = max(math.ceil(cycles * period / span), 4)
     samples = min(1.1 * span * natural_sample_rate(system, speed), run.most_samples() / planned)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
+from rotormodel.lightened import Lightened
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Spectrum, State, alike
 from rotormodel.system import System
@@ -112,6 +113,10 @@ def _check_holds(system: System, state: State) -> Check:
     off = [name for name, share in allowed.items() if errors.get(name, 0.0) > share]
     if not off:
         return Check(state, "holds", seen, errors)
+    light = Lightened(system).system
+    if off == ["vibration"] and light is not system and _check_holds(light, state).outcome == "holds":
+        remark = "it holds without the rollers' radial inertia, which detunes a resonant line"
+        return Check(state, "inconclusive", seen, errors, remark)
     if is_simulated and _lingers(system, state):
         return Check(state, "inconclusive", seen, errors, "it lasted for a while, and then gave way")
     if fading > MOST_CYCLES and not settled.converged:
