@@ -101,9 +101,7 @@ def run_drop(
         off = off_at(plan.outages, since)
         machine = switched(system, off)
         if since == plan.drop_time:
-            now = kicked(system, now, complex(plan.kick)) if plan.kick else now
-            # Without unbalance nothing would push a vertical rotor off its centre.
-            now = now if system.is_driven else perturbed(system, now, 1e-3)
+            now = kicked(system, _nudged(system, now), complex(plan.kick))
         options = {"watch": watched_rows(system), "coasting": plan.coasting, "metered": True, "time": since}
         run = Run(machine, now, speed, tolerance=tolerance, **options)  # type: ignore[arg-type]
         for first, last in pairwise(time for time in plan.breaks() if since <= time <= until):
@@ -120,6 +118,16 @@ def run_drop(
     is_counted = all(element.keeps_ledger for element in system.elements)
     landed = next((ending for is_down, ending in reversed(endings) if is_down), endings[-1][1])
     return Dropped(history, endings[-1][1], landed, balance if is_counted else None, steps, remarks)
+
+
+def released(system: System, speed: float) -> Snapshot:
+    """The levitated rotor at the moment that its bearings fail."""
+    return _nudged(system, levitated_start(system, speed)[0])
+
+
+def _nudged(system: System, now: Snapshot) -> Snapshot:
+    """Without unbalance nothing would push a vertical rotor off its centre."""
+    return now if system.is_driven else perturbed(system, now, 1e-3)
 
 
 def watched_rows(system: System) -> Reals:

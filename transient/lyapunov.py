@@ -135,7 +135,7 @@ class _Twins:
         return math.log(max(grown, MERGED))
 
     def _apart(self, other: Snapshot) -> float:
-        position = np.linalg.norm(other.position - self.run.now.position)
+        position = np.linalg.norm(np.delete(other.position - self.run.now.position, self.run.system.runs_on))
         velocity = np.linalg.norm(other.velocity - self.run.now.velocity)
         return math.hypot(position, velocity / self.quickness) / self.distance
 

@@ -14,6 +14,7 @@ from rotormodel.schema.fields import Count, Table, Time
 from rotormodel.state import State
 from transient.starts import at_rest
 from validation.checks import BALANCED, DISTURBANCE, IRREGULAR, TOLERANCE, Check, check_state
+from validation.drops import drop_at
 from validation.ramp import Ramp, run_ramp
 from validation.sampling import kick_at, sample_states
 from whirlmap.analyses.whirl_map import Mapped, mapped
@@ -28,7 +29,7 @@ from whirlmap.threads import in_threads
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KICKED_SPEEDS = 6
+KICKED_SPEEDS, DROPPED_SPEEDS = 6, 3
 
 
 class Validation(Result):
@@ -51,7 +52,12 @@ class Validation(Result):
 
     def _tables(self) -> dict[str, list[Row]]:
         stays = [{"ramp": ramp["name"]} | stay for ramp in self.data["ramps"] for stay in ramp["stays"]]
-        return {"checks": self.data["checks"], "kicks": self.data["kicks"], "ramps": stays}
+        return {
+            "checks": self.data["checks"],
+            "kicks": self.data["kicks"],
+            "drops": self.data["drops"],
+            "ramps": stays,
+        }
 
 
 class _Arguments(Table):
@@ -80,19 +86,20 @@ def validate(
         "Checking states",
         progress,
     )
-    kicks = _kicks(made, progress)
-    ramps = (
-        dict(_ramps(made, given.ramp_time, progress)) if len(made.speeds) > 1 and given.ramp_time != 0 else {}
-    )
+    kicks, drops = ([], _drops(made, progress)) if model.catcher else (_kicks(made, progress), [])
+    # A rotor that has dropped is never run up, so it gets ramps only when they are asked for.
+    has_ramps = len(made.speeds) > 1 and given.ramp_time != 0 and (given.ramp_time or not model.catcher)
+    ramps = dict(_ramps(made, given.ramp_time, progress)) if has_ramps else {}
     arrays: dict[str, Any] = dict(made.arrays)
     for place, ramp in enumerate(ramps.values()):
         arrays |= {f"ramp_{place}_{key}": values for key, values in ramp.spectrogram.items()}
     outcomes = Counter(check.outcome for check in checks)
     data = made.data | {
-        "passed": not any(check.outcome == "miss" for check in [*checks, *kicks])
+        "passed": not any(check.outcome == "miss" for check in [*checks, *kicks, *drops])
         and outcomes["holds"] + outcomes["left"] > 0,
         "checks": [check_row(check) for check in checks],
         "kicks": [check_row(check) for check in kicks],
+        "drops": [check_row(check) for check in drops],
         "ramps": [ramp_row(name, ramp) for name, ramp in ramps.items()],
         "tolerances": made.data["tolerances"] | _tolerances(),
         "unchecked": [*made.data["unchecked"], *_unchecked(states, checks, ramps)],
@@ -110,6 +117,15 @@ def _kicks(made: Mapped, progress: Progress) -> list[Check]:
         return kick_at(made.system, speed, predicted, speeds.index(speed))
 
     return [check for checks in in_threads(kick, speeds, "Kicking", progress) for check in checks]
+
+
+def _drops(made: Mapped, progress: Progress) -> list[Check]:
+    places = ((np.arange(DROPPED_SPEEDS) + 0.5) / DROPPED_SPEEDS * len(made.speeds)).astype(int)
+
+    def drop(speed: float) -> Check:
+        return drop_at(made.system, speed, [state for state in made.found.states if state.speed == speed])
+
+    return in_threads(drop, made.speeds[np.unique(places)].tolist(), "Dropping", progress)
 
 
 def _ramps(made: Mapped, duration: float | None, progress: Progress) -> Iterator[tuple[str, Ramp]]:

@@ -145,6 +145,7 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
     span = float(speeds[0]), float(speeds[-1])
     values, arrays = guides_of(model, system, *found.traced, found.states)
     circles = [state for state in found.states if state.method == "polynomial" and not state.unbounded]
+    circles = [] if model.catcher else circles  # on catcher bearings they are the stretches themselves
     searched = options.simulate and not found.problems
     data: Row = values | {
         "speeds_hz": list(map(hertz, span)),

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
+from rotormodel.catcher import chains
 from rotormodel.idealised import idealised
 from rotormodel.model import Model
 from rotormodel.schema.jeffcott import Jeffcott
 from rotormodel.state import State
 from rotormodel.system import System
 from whirl.frequencies import coupled_frequencies, free_frequencies
+from whirl.landed.frequencies import free_and_seated
 from whirl.receptance import rubs
 
 
@@ -37,9 +39,12 @@ def guides_of(
         "inertia_ratio": ratio,
         "clearance_m": next((part.clearance for part in system.elements if part.is_contact), None),
     }
+    free = free_frequencies(ideal, speeds)
+    if chains(system):
+        free, *coupled = free_and_seated(ideal, speeds)
     curves = {
         "guide_speed": speeds,
-        "guide_free": free_frequencies(ideal, speeds),
+        "guide_free": free,
         "guide_coupled": np.hstack([np.zeros((len(speeds), 0)), *coupled]),
     }
     return values, {name: curve / TURN for name, curve in curves.items()}

@@ -30,14 +30,10 @@ KICKS = (4.0, 20.0j)
 _LEFT = "stable as a circle, but left in simulation under unbalance and gravity"
 
 
-def map_landed(
-    found: "SystemMap", system: System, speeds: Reals, simulate: bool, progress: Progress
-) -> "SystemMap":
+def map_landed(found: "SystemMap", system: System, speeds: Reals, simulate: bool, progress: Progress) -> None:
     """Fill an empty map, for a system that has dropped."""
     progress("Circles on the catcher bearings", 0, len(speeds))
-    if len(speeds) == 1:
-        found.traced = float(speeds[0]), float(speeds[0])
-    branches = Branches(system, *found.traced, speeds[:0])
+    branches = Branches(system, *found.traced, speeds if len(speeds) == 1 else speeds[:0])
     circles: dict[float, list[State]] = {}
     for done, speed in enumerate(speeds.tolist()):
         progress("Circles on the catcher bearings", done, len(speeds))
@@ -64,7 +60,6 @@ def map_landed(
     found.unchecked += _unchecked(system, chosen)
     found.states.sort(key=lambda state: (state.speed, -(state.whirl_frequency or 0.0)))
     found.events.sort(key=lambda event: event.speed)
-    return found
 
 
 def _simulated_speeds(circles: dict[float, list[State]]) -> list[float]:

@@ -11,7 +11,7 @@ from rotormodel.state import Event, EventKind, State
 from whirlmap.mapping.sweep import Trail
 
 RANGE_ENDS = Stop.RANGE.value
-_REASONS: dict[EventKind, str] = {
+REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
     "neimark-sacker": "it loses stability to a second frequency (Neimark-Sacker)",
     "period-doubling": "it loses stability by period doubling",
@@ -48,7 +48,7 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         marks = [event for _, event in steps[max(place - 1, 0) : place + 1] if event]
         if place == (len(steps) - 1) * side and branch.stops[side] is not Stop.CLOSED:
             return branch.stops[side].value
-        return _REASONS[marks[-1]] if marks else "it goes on as another motion"
+        return REASONS[marks[-1]] if marks else "it goes on as another motion"
 
     found = []
     for (kind, stable, rising, _), group in groupby(natures, key=lambda nature: nature[1]):

@@ -16,12 +16,14 @@ from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.two_term import two_term
 from rotormodel.arrays import TURN, Reals
+from rotormodel.catcher import chains
 from rotormodel.lightened import Lightened
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State, alike
 from rotormodel.system import System
 from whirl.circular import Roots, find_roots
 from whirlmap.arguments import Progress, no_progress
+from whirlmap.mapping.landed import map_landed
 from whirlmap.mapping.scout import Scout, is_undamped
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.seeding import balances_whirls, critical_speeds, is_near, seed_synchronous, seed_whirls
@@ -57,6 +59,11 @@ class SystemMap:
 def map_system(
     system: System, speeds: Reals, options: MapOptions | None = None, progress: Progress = no_progress
 ) -> SystemMap:
+    if chains(system):
+        found = SystemMap(_traced(system, np.unique(speeds), options or MapOptions()))
+        with np.errstate(all="ignore"), one_blas_thread():
+            map_landed(found, system, np.unique(speeds), options is None or options.simulate, progress)
+        return found
     light = Lightened(system)
     survey = _Survey(light.system, np.unique(speeds), options or MapOptions(), progress)
     # A trial step may overflow; it is then refused. BLAS threads only slow matrices as small as these.
@@ -66,13 +73,16 @@ def map_system(
     return found
 
 
+def _traced(system: System, speeds: Reals, options: MapOptions) -> tuple[float, float]:
+    low, high = options.reach or (speeds[0], speeds[-1])
+    low, high = float(min(low, speeds[0])), float(max(high, speeds[-1]))
+    return (low, high) if low < high else (0.0, max(1.5 * high, system.scales.lowest_frequency))
+
+
 class _Survey:
     def __init__(self, system: System, speeds: Reals, options: MapOptions, progress: Progress) -> None:
         self.system, self.speeds, self.options, self.progress = system, speeds, options, progress
-        low, high = options.reach or (speeds[0], speeds[-1])
-        low, high = float(min(low, speeds[0])), float(max(high, speeds[-1]))
-        if low == high:
-            low, high = 0.0, max(1.5 * high, system.scales.lowest_frequency)
+        low, high = _traced(system, speeds, options)
         self.lattice = np.linspace(low, high, LATTICE + 1)
         self.atlas = Atlas(Problem(system, options.accuracy), Course(low, high, options.step))
         self.roots: dict[float, Roots] = {}

@@ -68,6 +68,8 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
         yield "The simulations agree with the map."
     else:
         wrong = f"{counts['miss']} states are wrong, and kicks found {lacking} whirls that it lacks"
+        if astray := sum(row["outcome"] == "miss" for row in data["drops"]):
+            wrong = f"{counts['miss']} states are wrong, and {astray} drops did not end as it says"
         yield f"The map FAILS its check: {wrong}."
     yield (
         f"Of {len(checks)} states simulated, {counts['holds']} stable ones held, "
@@ -77,6 +79,11 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
     worst = {name: max((row[key] or 0.0 for row in held), default=0.0) for name, key in ERRORS.items()}
     if errors := [f"{max(100 * error, 0.001):.2g} % in {name}" for name, error in worst.items() if error]:
         yield f"Harmonic balance was within {', '.join(errors)}."
+    if data["drops"]:
+        ended = [row for row in data["drops"] if row["outcome"] == "holds"]
+        errors = [row["frequency_error"] for row in ended if row["frequency_error"] is not None]
+        near = f", within {max(100 * max(errors), 0.001):.2g} % in frequency" if errors else ""
+        yield f"{len(ended)} of {len(data['drops'])} drops ended on a motion of the map{near}."
     for ramp in data["ramps"]:
         if ramp["stays"]:
             yield _ramp_sentence(ramp, unit)
@@ -135,6 +142,7 @@ def check_listings(data: Data, unit: str) -> list[Listing]:
             [*head, compared[2], whirl, *tail],
             [row for row in checks if not row["stable"]],
         ),
+        Listing("Drops from the levitated orbit", compared, data["drops"]),
         Listing("Whirls reached by random kicks", [*head, whirl, *tail], data["kicks"]),
         *(Listing(f"The {ramp['name']}", stays, ramp["stays"]) for ramp in data["ramps"]),
     ]

@@ -41,6 +41,9 @@ def _motion(motion: Data, unit: str) -> str:
 def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     verdict, covered = data["verdict"], speeds_text([data["speeds_hz"]], unit)
     groups = {motion["motion"] for motion in verdict["motions"]}
+    is_dropped = bool(data["model"].get("catcher"))
+    if is_dropped:
+        yield "This is the rotor on its catcher bearings, once their races have spun up."
     if verdict["whirl_can_last"]:
         where = speeds_text(verdict["whirl_speeds_hz"], unit)
         only_fast = "" if groups & {"backward", "unbounded"} else ", though only a very fast one"
@@ -57,7 +60,7 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield f"The motion can be chaotic {where}: its largest Lyapunov exponent is positive."
     for row in verdict["out_of_range"]:
         yield f"Out of range {speeds_text(row['speeds_hz'], unit)}. {row['meaning']}"
-    if data["clearance_m"] is not None:
+    if data["clearance_m"] is not None and not is_dropped:
         cause = (
             "Unbalance alone, with the static load, reaches"
             if data["model"].get("gravity")

@@ -48,7 +48,7 @@ def draw_stretches(
         }
         if stretch["unbounded"]:
             style |= {"color": "black", "linestyle": (0, (1, 1)), "label": "grows without bound"}
-        elif stretch["method"] == "polynomial" and "circles" in data:
+        elif stretch["method"] == "polynomial" and data.get("circles"):
             style |= {
                 "linestyle": "-" if stretch["stable"] else ":",
                 "linewidth": 0.9,
