@@ -39,6 +39,10 @@ def machine(rotor, **tables):
     return Model.model_validate({"rotor": rotor, **lists})
 
 
+def speeds(start, stop, points):
+    return {"start": f"{start} Hz", "stop": f"{stop} Hz", "points": points}
+
+
 def carried(kind, keys, rotor=FREE):
     return assemble(machine(rotor, **{kind: keys}))
 

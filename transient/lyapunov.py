@@ -33,6 +33,8 @@ TURNING_IN = 0.2
 """The share of the run in which the twin is still turning into the direction that grows fastest."""
 MERGED = 1e-6
 ATTEMPTS = 3
+HASTY_STEPS = 100_000
+"""In haste, twins that have not begun to part after these many steps are taken not to."""
 
 
 class Character(NamedTuple):
@@ -69,7 +71,7 @@ def divergence(
     """Follow the twins for 200 periods of the forcing, and up to four times as long if in doubt."""
     twins = _Twins(system, start, speed, runner)
     for _ in range(ATTEMPTS):
-        records, times, growths = twins.follow(twins.fewest if hasty else USUAL_PERIODS)
+        records, times, growths = twins.follow(hasty)
         record, gains = joined(records), _gains(times, growths)
         label, repeats = _label(system, speed, record.last(0.5), gains)
         # Twins part as well while the motion is only leaving an unstable state, so that is waited out.
@@ -86,7 +88,7 @@ class _Twins:
         forcing = speed * max([float(system.is_driven), *passage_ratios(system)])
         self.period = TURN / (min(forcing, lowest) or lowest)
         # Where the forcing is slow, a few of its periods already hold many of the machine's own.
-        self.fewest = min(max(USUAL_PERIODS * TURN / lowest / self.period, 10), FEWEST_PERIODS)
+        self._fewest = min(max(USUAL_PERIODS * TURN / lowest / self.period, 10), FEWEST_PERIODS)
         self.run, self.twin = (runner(system, start, speed, tolerance=TOLERANCE) for _ in range(2))
         self.rate = min(sample_rate_of(self.run, speed), MOST_SAMPLES / (USUAL_PERIODS * self.period))
         first = self._advance(self.run, 2 * self.period)
@@ -95,8 +97,8 @@ class _Twins:
         self.twin.now = self.run.now
         self._draw_back()
 
-    def follow(self, fewest: float) -> tuple[list[Record], Reals, Reals]:
-        """The motion, and the growth by each time. It ends after `fewest` periods if the sign is certain."""
+    def follow(self, hasty: bool) -> tuple[list[Record], Reals, Reals]:
+        """The motion, and the growth by each time. If `hasty`, it ends once the sign is plain."""
         records, times, growths, span = [], [0.0], [0.0], self.period / 4
         while True:
             records.append(self._advance(self.run, span))
@@ -109,11 +111,12 @@ class _Twins:
                 span = max(span / 2, self.period / 64)
             elif abs(gain) < 1:
                 span = min(1.5 * span, 2 * self.period)
-            if times[-1] >= fewest * self.period:
+            if times[-1] >= (self._fewest if hasty else USUAL_PERIODS) * self.period:
                 gains = _gains(np.array(times), np.array(growths))
                 in_doubt = 0.3 * CLEAR_GROWTH < gains.sum() < 2 * CLEAR_GROWTH
                 certain = _is_steady(gains) and not -1.5 < gains.sum() / CLEAR_GROWTH < 3
-                if certain or times[-1] >= USUAL_PERIODS * self.period * (4 if in_doubt else 1):
+                is_costly = hasty and self.run.steps > HASTY_STEPS and gains.sum() < 0.3 * CLEAR_GROWTH
+                if certain or is_costly or times[-1] >= USUAL_PERIODS * self.period * (4 if in_doubt else 1):
                     return records, np.array(times), np.array(growths)
 
     def _advance(self, run: Run, span: float) -> Record:

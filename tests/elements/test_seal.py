@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from machines import SEAL, SPRUNG, WATER, carried, force, machine
+from machines import SEAL, SPRUNG, WATER, carried, force, machine, speeds
 from scipy.optimize import brentq
+from support import HZ
 
 import whirlmap
 from rotormodel.childs import short_seal
@@ -78,6 +79,35 @@ def test_a_balanced_rotor_leaves_the_centre_for_the_forward_circle():
     assert row["kind"] == "forward"
     assert row["whirl_amplitude_m"] == pytest.approx(radius, rel=1e-3)
     assert row["whirl_hz"] == pytest.approx(whirl / (2 * math.pi), rel=1e-4)
+
+
+def test_the_map_has_the_onset_of_the_closed_form_and_the_circle_beyond_it():
+    result = whirlmap.whirl_map(machine(SPRUNG, seal=SEAL, speeds=speeds(10, 150, 15)))
+    share = 0.45 * 3e3 / 3.5e3
+    onset = math.sqrt(2.5e6 / (50 * share**2 + 2 * (share - 0.45) ** 2)) / HZ
+    (event,) = result.data["events"]
+    assert event["kind"] == "neimark-sacker"
+    assert (event["speed_hz"], event["whirl_hz"]) == pytest.approx((onset, share * onset), rel=1e-4)
+    lasting = [row for row in result.data["states"] if row["stable"]]
+    assert [row["kind"] for row in lasting] == ["clear"] * 9 + ["forward"] * 6
+    for row in lasting[9:]:
+        assert row["method"] == "harmonic-balance"
+        found = row["whirl_amplitude_m"], HZ * row["whirl_hz"]
+        assert found == pytest.approx(limit_cycle(HZ * row["speed_hz"]), rel=1e-5)
+
+
+def test_the_map_says_where_a_seal_closes_and_a_ring_then_takes_the_load():
+    weak = {**SEAL, "film_exponent": 0.5, "stiffness": 1e3, "damping": 20.0}
+    parts = {"seal": weak, "unbalance": {"eccentricity": 6e-5}, "speeds": speeds(25, 40, 7)}
+    bare = whirlmap.whirl_map(machine(SPRUNG, **parts), simulate=False)
+    (closed,) = bare.data["verdict"]["out_of_range"]
+    ((low, high),) = closed["speeds_hz"]
+    assert low < 195 / HZ < high < 35
+    assert "reaches the clearance of seal 0" in str(bare)
+    ring = {"clearance": 4.5e-4, "friction": 0.0, "stiffness": 1e9, "damping": 2e4}
+    rubbing = whirlmap.whirl_map(machine(SPRUNG, rub=ring, **parts), simulate=False).data["verdict"]
+    assert rubbing["out_of_range"] == []
+    assert [motion["motion"] for motion in rubbing["motions"]] == ["rub"]
 
 
 @pytest.mark.parametrize("integrator", ["explicit", "implicit"])

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from machines import DAMPER, SPRUNG, carried, force, law, machine
+from machines import DAMPER, SPRUNG, carried, force, law, machine, speeds
 from scipy.optimize import brentq
 
 import whirlmap
@@ -35,6 +35,15 @@ def test_a_squeeze_film_damper_gives_the_closed_form_orbit(integrator):
     model = machine(SPRUNG, force=damper, unbalance={"eccentricity": 3e-5})
     (row,) = whirlmap.simulate(model, "200 rad/s", 2, integrator=integrator).data["states"]
     assert row["synchronous_amplitude_m"] == pytest.approx(damped_radius(200, 3e-5), rel=1e-3)
+
+
+def test_the_map_of_a_damper_is_the_closed_form_too():
+    damper = {"law": "full_film", "parameters": DAMPER, "limit": "0.148 mm"}
+    model = machine(SPRUNG, force=damper, unbalance={"eccentricity": 3e-5}, speeds=speeds(10, 60, 11))
+    for row in whirlmap.whirl_map(model).data["states"]:
+        assert row["stable"]
+        expected = damped_radius(2 * math.pi * row["speed_hz"], 3e-5)
+        assert row["synchronous_amplitude_m"] == pytest.approx(expected, rel=1e-6)
 
 
 def test_a_model_file_names_a_law_but_only_the_flag_runs_code(cli, tmp_path):

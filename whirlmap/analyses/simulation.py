@@ -150,6 +150,7 @@ def simulate(
             try:
                 found = divergence(system, run.now, first, runner=runner)
                 arrays |= {"lyapunov_time": found.time, "lyapunov_growth": found.growth}
+                data["states"][0]["label"] = found.label
             except SolveError as error:
                 data["problems"] = [str(error)]
     return Simulation._of(

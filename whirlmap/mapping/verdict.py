@@ -78,11 +78,11 @@ def verdict_of(
         "whirl_speeds_hz": whirling,
         "contact_speeds_hz": [[hertz(low), hertz(high)] for low, high in touching],
         "motions": motions,
-        "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", gap),
+        "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", 0.5, gap),
         "out_of_range": [
             {"element": element.name, "speeds_hz": where, "meaning": overload(element)}
             for index, element in enumerate(system.elements)
-            if not element.is_contact and (where := _where(runs, partial(_exceeds, index), gap))
+            if not element.is_contact and (where := _where(runs, partial(_exceeds, index), 1.0, gap))
         ],
     }
 
@@ -92,11 +92,18 @@ def _exceeds(element: int, state: State) -> bool:
 
 
 def _where(
-    runs: Iterable[Sequence[State]], holds: Callable[[State], bool], gap: float
+    runs: Iterable[Sequence[State]], holds: Callable[[State], bool], share: float, gap: float
 ) -> list[list[float | None]]:
-    pieces = [list(piece) for run in runs for is_so, piece in groupby(run, key=holds) if is_so]
-    spans = merged(((piece[0].speed, piece[-1].speed) for piece in pieces), gap)
-    return [[hertz(low), hertz(high)] for low, high in spans]
+    """Each state stands for the speeds up to this `share` of the way to its neighbours."""
+    spans = []
+    for run in runs:
+        speeds = [state.speed for state in (run[0], *run, run[-1])]
+        for state, below, above in zip(run, speeds, speeds[2:], strict=False):
+            if holds(state):
+                spans.append(
+                    (state.speed - share * (state.speed - below), state.speed + share * (above - state.speed))
+                )
+    return [[hertz(low), hertz(high)] for low, high in merged(spans, gap)]
 
 
 def _worst(states: Sequence[State]) -> Row:

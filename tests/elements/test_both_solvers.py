@@ -1,0 +1,134 @@
+"""Harmonic balance against simulation for each element, and what the map says where it cannot balance."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from machines import BALLS, DAMPER, FREE, ROLLERS, SEAL, SPRUNG, machine, speeds
+from support import HZ
+
+import whirlmap
+from hbm.measure import state_of
+from hbm.problem import Problem
+from hbm.seeds import clear_motion
+from rotormodel.lightened import Lightened
+from rotormodel.model import assemble
+from transient.integrate import integrate
+from transient.settle import settle
+from transient.starts import at_rest
+from validation.checks import check_state
+
+LOOSE = {**BALLS, "clearance": 5e-6, "damping": 2e3}
+RING = {"friction": 0.1, "stiffness": 5e7, "damping": 2e3, "radius": 0.05}
+FILM = {"law": "full_film", "parameters": DAMPER, "limit": "0.148 mm"}
+
+
+def wavy(race, order):
+    return {**LOOSE, "clearance": -3e-6, "waviness": [{"race": race, "order": order, "amplitude": 2e-7}]}
+
+
+def hanging(eccentricity=0.0, **bearing):
+    return machine(FREE, gravity=9.81, unbalance={"eccentricity": eccentricity}, **bearing)
+
+
+def balanced_state(system, hertz):
+    problem = Problem(Lightened(system).system)
+    return state_of(problem, clear_motion(problem, HZ * hertz))
+
+
+@pytest.mark.parametrize(
+    ("model", "hertz"),
+    [
+        pytest.param(hanging(ball_bearing=LOOSE), 120, id="balls"),
+        pytest.param(hanging(2e-6, ball_bearing=LOOSE), 80, id="balls and unbalance"),
+        pytest.param(hanging(5e-6, ball_bearing=wavy("inner", 8)), 173, id="wavy inner race"),
+        pytest.param(hanging(ball_bearing=wavy("outer", 46)), 100, id="wavy outer race"),
+        pytest.param(hanging(roller_bearing={**ROLLERS, "damping": 1e3}), 150, id="rollers"),
+        pytest.param(whirlmap.example("roller-bearing"), 5000 / 60, id="flexible race"),
+    ],
+)
+def test_a_run_from_rest_ends_on_the_lines_of_harmonic_balance(model, hertz):
+    system = assemble(model)
+    state = balanced_state(system, hertz)
+    record = integrate(system, at_rest(system, state.speed), state.speed, 0.12, tolerance=1e-7).last(0.3)
+    lines = state.motion
+    foretold = np.exp(1j * np.outer(record.time, lines.frequencies)) @ lines.amplitudes
+    assert state.stable
+    assert np.abs(record.probe).max() == pytest.approx(np.abs(foretold).max(), rel=2e-3)
+    assert np.std(record.probe) == pytest.approx(np.std(foretold), rel=0.01)
+    assert np.abs(record.probe - foretold).max() < 0.01 * state.peak_amplitude
+
+
+def test_an_inner_wave_drives_a_line_far_from_the_others():
+    state = balanced_state(assemble(hanging(ball_bearing=wavy("inner", 8))), 173)
+    moving = np.abs(state.motion.amplitudes) * (state.motion.frequencies != 0)
+    # One wave fewer than there are balls: backward, at the inner race's passage less the spin.
+    assert state.motion.frequencies[moving.argmax()] / HZ == pytest.approx(-(5.4152 - 1) * 173, rel=1e-4)
+
+
+def test_the_check_sees_a_wrong_vibration_beside_a_large_sag():
+    system = assemble(hanging(ball_bearing=LOOSE))
+    state = balanced_state(system, 120)
+    assert check_state(system, state).outcome == "holds"
+    lines = state.motion
+    larger = replace(lines, amplitudes=lines.amplitudes * np.where(lines.frequencies, 1.03, 1.0))
+    assert check_state(system, replace(state, motion=larger)).outcome == "miss"
+    assert check_state(system, replace(state, stable=False, growth_rate=50.0)).outcome == "miss"
+
+
+@pytest.mark.parametrize(
+    ("parts", "span", "kinds"),
+    [
+        pytest.param({"seal": SEAL}, (60, 140), {"clear", "forward"}, id="seal"),
+        pytest.param(
+            {"seal": SEAL, "unbalance": {"eccentricity": 3e-5}, "gravity": 3.0},
+            (90, 112),
+            {"clear", "forward"},
+            id="seal off centre",
+        ),
+        pytest.param(
+            {"force": FILM, "rub": {**RING, "clearance": 1e-4}, "unbalance": {"eccentricity": 6e-5}},
+            (15, 45),
+            {"clear", "synchronous"},
+            id="damper and rub",
+        ),
+    ],
+)
+def test_validation_passes(parts, span, kinds):
+    result = whirlmap.validate(machine(SPRUNG, speeds=speeds(*span, 9), **parts), samples=2, ramp_time=0)
+    held = [row for row in result.data["checks"] if row["outcome"] == "holds"]
+    assert result.ok
+    assert {row["kind"] for row in held if row["method"] == "harmonic-balance"} == kinds
+
+
+def test_where_the_bearing_rattles_the_map_says_chaotic_and_names_no_whirl():
+    rattling = {**BALLS, "clearance": 2e-5, "damping": 200}
+    result = whirlmap.whirl_map(machine(FREE, ball_bearing=rattling, gravity=9.81, speeds=speeds(60, 64, 3)))
+    lasting = [row for row in result.data["states"] if row["stable"]]
+    assert "chaotic" in {row["label"] for row in lasting}
+    assert {(row["kind"], row["whirl_hz"]) for row in lasting} == {("clear", None)}
+    assert result.data["verdict"]["whirl_can_last"] is False
+    assert "can be chaotic" in str(result)
+
+
+def test_a_seal_whirl_on_ball_bearings_is_no_rattle():
+    shaft = [{"length": 1.0, "diameter": 0.05, "elements": 4}]
+    steel = {"density": 7810, "youngs_modulus": 211e9, "shear_modulus": 81.2e9}
+    model = machine(
+        {"kind": "beam", "material": steel, "shaft": shaft, "damping_ratio": 0.02},
+        disk={"at": 0.5, "diameter": 0.3, "bore": 0.05, "width": 0.07},
+        seal={**SEAL, "at": 0.5},
+        ball_bearing=[{**LOOSE, "at": at} for at in (0.0, 1.0)],
+        gravity=9.81,
+    )
+    kinds = [whirlmap.simulate(model, speed, 2).data["states"][0]["kind"] for speed in ("40 Hz", "180 Hz")]
+    assert kinds == ["clear", "forward"]
+
+
+def test_a_state_of_the_lightened_machine_goes_on_in_the_whole_one():
+    whole = assemble(whirlmap.example("roller-bearing"))
+    light, speed = Lightened(whole), HZ * 150
+    state = settle(light.system, at_rest(light.system, speed), speed).state
+    record = integrate(whole, light.restored(state).motion, speed, 0.01)
+    assert light.system.size == whole.size - 6
+    assert np.abs(record.probe).max() == pytest.approx(state.peak_amplitude, rel=5e-3)
