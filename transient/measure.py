@@ -28,7 +28,7 @@ def measure(system: System, record: Record) -> State:
     free = rest if not fraction else _without_synchronous(record, orbit)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
-        frequency = _going_round(record, orbit, frequency, fraction)
+        frequency = _going_round(system, record, orbit, frequency, fraction)
     amplitude = None
     if frequency is not None:
         phasor = np.exp(1j * frequency * (record.time - record.time[0]))
@@ -117,7 +117,9 @@ def _whirl_frequency(
     return frequency if fraction or _lasts(system, record, free, frequency, size) else None
 
 
-def _going_round(record: Record, orbit: Complexes, line: float | None, fraction: float) -> float | None:
+def _going_round(
+    system: System, record: Record, orbit: Complexes, line: float | None, fraction: float
+) -> float | None:
     """On a catcher bearing nothing centres the rotor, so it may rock in one place, or creep slowly round."""
     angles = np.unwrap(np.angle(orbit))
     turns = (angles[-1] - angles[0]) / TURN
@@ -125,7 +127,8 @@ def _going_round(record: Record, orbit: Complexes, line: float | None, fraction:
         return line if np.ptp(angles) > TURN / 2 else None
     if abs(turns) >= 4:
         return line
-    is_creeping = abs(turns) > max(0.05, 0.9 * np.ptp(angles) / TURN)
+    fewest = 1.0 if system.static_load[system.is_lateral].any() else 0.05
+    is_creeping = abs(turns) > max(fewest, 0.9 * np.ptp(angles) / TURN)
     follows_spin = abs(TURN * turns - (record.angle[-1] - record.angle[0])) < 0.1 * TURN * abs(turns)
     return float(TURN * turns / np.ptp(record.time)) if is_creeping and not follows_spin else None
 

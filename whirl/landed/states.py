@@ -19,6 +19,8 @@ from whirl.circular import SMALL_UNBALANCE
 from whirl.landed.balance import CircleBalance, Loads
 from whirl.landed.search import Trials, circles
 
+LIFTED = "unbalance or gravity would lift the rotor off this circle, and its figures leave them out"
+
 
 class _Ripple(NamedTuple):
     """The first-order response: at the probe, in the most loaded contact's force, and at the start."""
@@ -75,7 +77,7 @@ class _Circle:
         is_small = ripple.unbalance_force < SMALL_UNBALANCE * normal
         if ripple.force > normal:
             ripple = _Ripple(0.0, 0.0, 0.0, 0.0, 0 * self.position, 0 * self.position)
-            note = "unbalance or gravity would lift the rotor off this circle, and its figures leave them out"
+            note = LIFTED
         amplitude = isotropic_mean(system.probe)[0] @ self.shape
         start = Snapshot(self.position + ripple.position, self.velocity + ripple.velocity)
         backward: Kind = "rolling" if self.loads.rolls[self.loaded] else "whip"

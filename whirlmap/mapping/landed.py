@@ -14,7 +14,9 @@ from rotormodel.state import Event, State, alike
 from rotormodel.system import System
 from transient.drop import released
 from transient.starts import kicked, perturbed
+from whirl.circular import SMALL_UNBALANCE
 from whirl.landed.branches import Branch, Branches
+from whirl.landed.states import LIFTED
 from whirlmap.arguments import Progress
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
 from whirlmap.mapping.stretches import RANGE_ENDS, REASONS, Stretch
@@ -48,11 +50,13 @@ def map_landed(found: "SystemMap", system: System, speeds: Reals, simulate: bool
             return replace(state, branch=number)
         return replace(state, branch=number, stable=False, growth_rate=None, motion=None, note=_LEFT)
 
-    found.states = [judged(state, state.branch) for here in circles.values() for state in here]
+    # A circle that the rotor would be lifted off is no motion, but only a place to start from.
+    found.states = [judged(c, c.branch) for here in circles.values() for c in here if c.note != LIFTED]
     for number, branch in enumerate(branches.found):
         found.stretches += _stretches(branch, [judged(state, number) for state in branch.states()], number)
         for speed, kind in branch.events.items():
-            found.events.append(Event(kind, speed, branch.points[speed].state.whirl_frequency, number))
+            if (state := branch.points[speed].state).note != LIFTED:
+                found.events.append(Event(kind, speed, state.whirl_frequency, number))
     for number, trail in enumerate(_trails([scout for scout, _ in searches]), start=len(branches.found)):
         _add_trail(found, trail, number, chosen, speeds)
     found.searched = len(chosen)
@@ -63,20 +67,36 @@ def map_landed(found: "SystemMap", system: System, speeds: Reals, simulate: bool
 
 
 def _simulated_speeds(circles: dict[float, list[State]]) -> list[float]:
-    """Evenly spread, and where unbalance shakes a stable circle most."""
+    """Evenly spread, and on each stable branch where unbalance and gravity shake it most, if they do."""
     speeds = list(circles)
     chosen = {speeds[round(place)] for place in np.linspace(0, len(speeds) - 1, SIMULATED_SPEEDS)}
-    stable = [state for here in circles.values() for state in here if state.stable and state.normal_force]
-    shaken = [state for state in stable if not state.unbalance_small]
-    if shaken:
-        chosen.add(max(shaken, key=lambda state: state.synchronous_amplitude or 0.0).speed)
+    shaken: dict[tuple[int | None, bool], list[State]] = {}
+    for state in (state for here in circles.values() for state in here if state.stable):
+        if state.note == LIFTED or _ripple(state) > SMALL_UNBALANCE:
+            shaken.setdefault((state.branch, state.note == LIFTED), []).append(state)
+    for (_, is_lifted), states in shaken.items():
+        if not is_lifted:
+            chosen.add(max(states, key=_ripple).speed)
+        elif chosen.isdisjoint(state.speed for state in states):
+            chosen.add(max(states, key=lambda state: state.normal_force or 0.0).speed)
     return sorted(chosen)
+
+
+def _ripple(circle: State) -> float:
+    return (circle.peak_force or 0.0) / (circle.normal_force or 1.0) - 1
+
+
+class _Scout(Scout):
+    def _with_character(self, state: State) -> State:
+        """With so many stiff parts the Lyapunov exponent would cost more than all the rest."""
+        return replace(state, note="irregular")
 
 
 def _search(system: System, speed: float, circles: list[State]) -> tuple[Scout, set[int | None]]:
     """Follow the circles, the drop and some kicks. Also returns the branches that the machine leaves."""
-    scout, left = Scout(system, speed, [], SWEEP_CYCLES), set()
-    for circle in (circle for circle in circles if circle.stable):
+    scout, left = _Scout(system, speed, [], SWEEP_CYCLES), set()
+    stable = [circle for circle in circles if circle.stable and circle.note != LIFTED]
+    for circle in stable:
         scout.known.append(circle)
         seen = scout.follow(perturbed(system, snapshot_of(system, circle), 0.01), circle.whirl_frequency)
         if seen is None or not _stands_for(circle, seen):
@@ -91,10 +111,10 @@ def _search(system: System, speed: float, circles: list[State]) -> tuple[Scout, 
         for size in KICKS:
             velocity = size * system.elements[at].clearance * system.scales.lowest_frequency
             scout.follow(kicked(system, start, velocity, at))
-    unstable = sorted((c for c in circles if not c.stable), key=lambda circle: circle.growth_rate or 0.0)
-    for circle in unstable[:MOST_UNSTABLE_STARTS]:
+    others = sorted((c for c in circles if c not in stable), key=lambda circle: circle.growth_rate or 0.0)
+    for circle in others[: MOST_UNSTABLE_STARTS + sum(bool(circle.stable) for circle in others)]:
         scout.follow(perturbed(system, snapshot_of(system, circle), 0.01), circle.whirl_frequency)
-    held = [circle for circle in circles if circle.stable and circle.branch not in left]
+    held = [circle for circle in stable if circle.branch not in left]
     scout.found = [seen for seen in scout.found if not any(_stands_for(circle, seen) for circle in held)]
     return scout, left
 
@@ -104,16 +124,17 @@ def _stands_for(circle: State, seen: State) -> bool:
 
 
 def _stretches(branch: Branch, states: list[State], number: int) -> Iterator[Stretch]:
-    runs = [list(run) for _, run in groupby(states, key=lambda state: (state.kind, state.stable))]
+    runs = [list(run) for _, run in groupby(states, key=lambda state: (state.kind, state.stable, state.note))]
 
     def reason(speed: float, is_end: bool) -> str:
         if speed not in branch.events:
-            return RANGE_ENDS if is_end else "simulation holds it on one side, and leaves it on the other"
+            return RANGE_ENDS if is_end else "unbalance or gravity takes the rotor off the circle"
         return "no circle goes on from here" if is_end else REASONS[branch.events[speed]]
 
     for place, run in enumerate(runs):
         low = reason(runs[place - 1][-1].speed, False) if place else reason(run[0].speed, True)
-        yield Stretch(number, run, bool(run[0].stable), (low, reason(run[-1].speed, run is runs[-1])))
+        if run[0].note != LIFTED:
+            yield Stretch(number, run, bool(run[0].stable), (low, reason(run[-1].speed, run is runs[-1])))
 
 
 def _trails(scouts: list[Scout]) -> list[Trail]:
