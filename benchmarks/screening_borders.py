@@ -48,7 +48,7 @@ def machine(kind: str, seed: int) -> Model:
     random = np.random.default_rng([seed, KINDS.index(kind)])
     model = random_machine(4 * (len(KINDS) * seed + KINDS.index(kind)))[0]
     rotor, ring = model.rotor, model.rub[0]
-    assert rotor.kind == "jeffcott" and ring.stator and ring.stiffness
+    assert rotor.kind == "jeffcott" and ring.stator and ring.stiffness and model.speeds
     natural, share = math.sqrt(rotor.stiffness / rotor.mass), random.uniform(0.3, 0.9)
     ratio = 0.03 * 7 ** random.random()
     ring_damping = 4 * ratio * math.sqrt(ring.stator.stiffness * ring.stator.mass)
@@ -70,7 +70,7 @@ def machine(kind: str, seed: int) -> Model:
         "hertz": {
             "rub.0.law": "hertz",
             "rub.0.stiffness": ring.stiffness / math.sqrt(ring.clearance / 20),
-            "rub.0.damping": 10 * share,
+            "rub.0.damping": share,
         },
         "beam": {
             "rotor": {
@@ -87,7 +87,9 @@ def machine(kind: str, seed: int) -> Model:
     # More damping than the map's machines have, so that the border lies at a friction that real rings have.
     damped = {"rotor.damping": 2 * ratio * rotor.mass * natural, "rub.0.stator.damping": ring_damping}
     damped["rotor.tilt_damping"] = 2 * ratio * math.sqrt(rotor.tilt_stiffness * rotor.diametral_inertia)
-    damped["rub.0.damping"] = 0.6 * math.sqrt(ring.stiffness * ring.stator.mass)
+    if seed % 3:
+        # The very fast whirl on the contact spring would set most borders. A thin shaft cannot drive it.
+        damped["rub.0.radius"] = 6 * natural * ring.clearance / model.speeds.stop
     return whirlmap.changed(model, damped | changes)
 
 
@@ -121,8 +123,8 @@ def _carried(systems: list[System], start: Snapshot, speed: float) -> list[State
 def examine(kind: str, seed: int) -> Trial:
     model = whirlmap.changed(machine(kind, seed), {FRICTION: 0.00625})
     assert model.speeds is not None
-    found = whirlmap.margin(model, FRICTION, "0.00625:0.4:7:log").data
-    friction = found["above"] or 0.4
+    found = whirlmap.margin(model, FRICTION, "0.00625:0.8:8:log").data
+    friction = found["above"] or 0.8
     if found["verdict"] != "pass":
         return Trial(None, 0, [])
     systems = [assemble(whirlmap.changed(model, {FRICTION: friction * times})) for times in (*DESCENT, 1)]
@@ -140,7 +142,7 @@ def examine(kind: str, seed: int) -> Trial:
     return Trial(friction, started, missed)
 
 
-def measure(count: int = 1, first: int = 0, kinds: tuple[str, ...] = KINDS) -> list[tuple[str, str, str]]:
+def measure(count: int = 1, first: int = 1, kinds: tuple[str, ...] = KINDS) -> list[tuple[str, str, str]]:
     warnings.simplefilter("ignore", whirlmap.ModelWarning)
     trials = []
     for seed in range(first, first + count):

@@ -10,6 +10,10 @@ import shlex
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
+
+import whirlmap
+from whirlmap.cli.app import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -69,3 +73,14 @@ def test_links_lead_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(f"{name}#{anchor}")
     assert not broken
+
+
+def test_every_command_and_public_name_is_listed():
+    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    names = [*get_command(app).commands, *whirlmap.__all__]
+    assert [name for name in names if not re.search(rf"`{name}[` (]", text)] == []
+
+
+def test_every_table_of_the_model_file_is_listed():
+    text = (ROOT / "docs" / "model-file.md").read_text(encoding="utf-8")
+    assert [key for key in whirlmap.Model.model_fields if not re.search(rf"`\[*{key}\]*`", text)] == []

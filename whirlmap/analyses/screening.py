@@ -214,7 +214,11 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
             "their ranges, amplitudes and forces leave out unbalance, gravity and bouncing, and may be too "
             "small. --thorough maps them in full."
         )
-    if not model.rub:
+    if model.catcher:
+        unchecked.insert(
+            0, "The fall onto the catcher bearings: the rotor is judged on them, at steady speeds."
+        )
+    elif not model.rub:
         unchecked.insert(0, "Rubbing: the model has no [[rub]], so a pass says nothing of it.")
     if limits.need_loads:
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
