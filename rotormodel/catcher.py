@@ -204,3 +204,19 @@ def chains(system: "System") -> list[Chain]:
         for at, part in parts
         if part.is_contact
     ]
+
+
+def wrecking_size(system: "System") -> float:
+    """The norm of the coordinates beyond which no catcher bearing survives, and a simulation stops.
+
+    There the typical point has moved five times as far as clearance, balls and ribbon allow together.
+    Following a whirl further would take very short steps, and tell nothing more.
+    """
+    room = [sum(_room(system.elements[at]) for at in chain.radial) for chain in chains(system)]
+    return 5 * math.sqrt(system.size / 2) * max(room, default=math.inf)
+
+
+def _room(part: Element) -> float:
+    if isinstance(part, BallSet):
+        return part.deflections[-1]
+    return part.clearance + (part.travel if isinstance(part, Ribbon) else 0.0)

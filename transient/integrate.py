@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.catcher import Landing
+from rotormodel.catcher import Landing, wrecking_size
 from rotormodel.contact import Contact
 from rotormodel.laws.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.state import Snapshot
@@ -100,6 +100,7 @@ class Run:
         clearances = [element.clearance for element in system.elements if element.clearance]
         sag = np.abs(system.static_load / masses).max() / lowest**2
         self._bound = 1000 * float(max(length, sag, *reach, *(clearances or [1e-4])))
+        self._bound = min(self._bound, float(max(wrecking_size(system), 30 * sag)))
         self._step = 0.01 / highest
         self._equations: Equations | None = None
 

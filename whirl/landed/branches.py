@@ -27,7 +27,7 @@ class Point(NamedTuple):
     state: State
 
 
-@dataclass
+@dataclass(eq=False)
 class Branch:
     """`events` has the speeds of the points just past which something happens."""
 
@@ -53,7 +53,7 @@ class Branches:
             trials = circles(self._balance(speed))
             for at, state in enumerate(states_of(self._balance(speed), trials)):
                 if state is not None and not any(_is_same(state, own) for own in self.at(speed).values()):
-                    self.found.append(self._followed(Point(trials.some([at]), state)))
+                    self._add(self._followed(Point(trials.some([at]), state)))
 
     def at(self, speed: float) -> dict[int, State]:
         """The state of each branch that passes this speed, by the branch's number."""
@@ -66,6 +66,19 @@ class Branches:
         if speed not in self._lattice:
             self._balances.pop(speed, None)
         return states
+
+    def _add(self, branch: Branch) -> None:
+        """A corner may stop Newton's method from one side only. The two pieces then overlap, and are joined."""
+        for known in list(self.found):
+            shared = known.points.keys() & branch.points.keys()
+            if any(_is_same(known.points[speed].state, branch.points[speed].state) for speed in shared):
+                self.found.remove(known)
+                low, high = min(branch.points), max(branch.points)
+                branch.points |= {at: point for at, point in known.points.items() if not low <= at <= high}
+                branch.events |= {at: kind for at, kind in known.events.items() if not low <= at <= high}
+        ends = min(branch.points), max(branch.points)
+        branch.events = {at: kind for at, kind in branch.events.items() if kind != "fold" or at in ends}
+        self.found.append(branch)
 
     def _balance(self, speed: float) -> CircleBalance:
         if speed not in self._balances:

@@ -12,8 +12,8 @@ from rotormodel.arrays import Reals, to_complex, to_pairs
 from rotormodel.catcher import BareRibbon, Landing, Ribbon
 from whirl.landed.balance import CircleBalance, modes_with
 
-# The dead band's spring, over a landing's typical stiffness; and how much a flat ribbon has stiffened.
-_LEVELS = (*((share, 1.0) for share in np.geomspace(0.01, 300, 10)), (100.0, 3.0), (600.0, 10.0))
+# The dead band's spring, over a landing's typical stiffness; and how much ribbon and balls have stiffened.
+_LEVELS = (*((share, 1.0) for share in np.geomspace(0.01, 300, 10)), (100.0, 3.0), (600.0, 10.0), (1e4, 50.0))
 _MODES_FOR_EACH_CATCHER, _MOST_STEPS = 2, 40
 
 
@@ -38,7 +38,7 @@ def starts(balance: CircleBalance) -> Trials:
     for level, flattened in _LEVELS:
         ribbons = np.array([flattened * p.stiffness if isinstance(p, Ribbon) else np.inf for p in parts])
         band = level * balance.stiffness
-        springs = np.where(is_first, 1 / (1 / band + 1 / ribbons), balance.stiffness)
+        springs = np.where(is_first, 1 / (1 / band + 1 / ribbons), flattened * balance.stiffness)
         springs = np.where(~is_first & np.isfinite(ribbons), ribbons, springs)
         rates, shapes, _ = modes_with(balance.matrices, balance.rows, springs)
         gaps = (balance.rows @ shapes).T

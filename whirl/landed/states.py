@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
-from rotormodel.catcher import AXIAL, SPIN, CatcherPart
+from rotormodel.catcher import AXIAL, SPIN, CatcherPart, wrecking_size
 from rotormodel.disturbance import element_tangents, leading_exponent, moments_at, quarter_turn
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
@@ -20,6 +20,7 @@ from whirl.landed.balance import CircleBalance, Loads
 from whirl.landed.search import Trials, circles
 
 LIFTED = "unbalance or gravity would lift the rotor off this circle, and its figures leave them out"
+WRECKING = "so large that it would wreck the catcher bearings, and therefore not simulated"
 
 
 class _Ripple(NamedTuple):
@@ -75,9 +76,11 @@ class _Circle:
         growth, normal = self._growth(matrices), float(self.loads.normal[self.loaded])
         ripple, note = self._ripple(matrices, own), None
         is_small = ripple.unbalance_force < SMALL_UNBALANCE * normal
-        if ripple.force > normal:
+        if ripple.force > normal or ripple.radius > 0.5 * np.abs(self.loads.gaps).max():
             ripple = _Ripple(0.0, 0.0, 0.0, 0.0, 0 * self.position, 0 * self.position)
             note = LIFTED
+        if np.linalg.norm(self.position) > wrecking_size(system):
+            note = WRECKING
         amplitude = isotropic_mean(system.probe)[0] @ self.shape
         start = Snapshot(self.position + ripple.position, self.velocity + ripple.velocity)
         backward: Kind = "rolling" if self.loads.rolls[self.loaded] else "whip"
@@ -87,7 +90,7 @@ class _Circle:
             method="polynomial",
             whirl_frequency=self.frequency,
             whirl_amplitude=abs(amplitude),
-            synchronous_amplitude=None if note else ripple.synchronous,
+            synchronous_amplitude=None if note == LIFTED else ripple.synchronous,
             peak_amplitude=abs(amplitude) + ripple.radius,
             normal_force=normal,
             peak_force=normal + ripple.force,
@@ -99,7 +102,9 @@ class _Circle:
             contact_fraction=1.0,
             unbalance_small=is_small,
             note=note,
-            motion=Spectrum(
+            motion=None
+            if note == WRECKING
+            else Spectrum(
                 np.array([self.frequency]), forces[None], np.array([amplitude]), False, inputs[None], start
             ),
         )

@@ -96,7 +96,7 @@ def drop(
     end = run.end.record
     data, arrays = ending_of(run.end.system, run.history, not np.ptp(end.speed), end)
     ratings = [catcher.static_rating for catcher in model.catcher]
-    spinning_up = not end.problem and is_spinning_up(system, run)
+    spinning_up = end.status == "done" and is_spinning_up(system, run)
     if spinning_up and run.landed is run.end:
         data["settled"] = False
         data["states"] = [row | {"stable": None, "note": "not settled"} for row in data["states"]]

@@ -94,6 +94,7 @@ class _Scout(Scout):
 
 def _search(system: System, speed: float, circles: list[State]) -> tuple[Scout, set[int | None]]:
     """Follow the circles, the drop and some kicks. Also returns the branches that the machine leaves."""
+    circles = [circle for circle in circles if circle.motion is not None]
     scout, left = _Scout(system, speed, [], SWEEP_CYCLES), set()
     stable = [circle for circle in circles if circle.stable and circle.note != LIFTED]
     for circle in stable:

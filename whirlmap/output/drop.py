@@ -160,7 +160,9 @@ def drop_sentences(data: Data, unit: str) -> Iterator[str]:
     if data["restored_s"] is not None and data["landed"] is not None:
         when = f"Just before the magnetic bearings return at {data['restored_s']:.4g} s"
         yield motion_sentence(data["landed"], unit).replace("At the end", when)
-    yield from (motion_sentence(row, unit) for row in data["states"])
+    for row in data["states"]:
+        wrecked = "The whirl grows until it wrecks the catcher bearings, and the run was stopped there."
+        yield wrecked if row["unbounded"] else motion_sentence(row, unit)
     if data["spinning_up"]:
         yield "A race was still changing speed, so this motion is a passing one: run for longer."
     elif data["settled"] is False:

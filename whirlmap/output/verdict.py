@@ -25,8 +25,10 @@ def _size(motion: Data) -> str:
     return f"The rotor's orbit reaches {amplitude}{force}.{beyond}"
 
 
-def _motion(motion: Data, unit: str) -> str:
+def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
     where = speeds_text(motion["speeds_hz"], unit)
+    if motion["motion"] == "unbounded" and is_dropped:
+        return f"A whirl can grow until it wrecks the catcher bearings {where}."
     if motion["motion"] == "unbounded":
         return f"A motion can grow without bound {where}: nothing in the model limits it."
     if motion["motion"] == "rub":
@@ -54,7 +56,7 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield f"The model has no rub, and no backward whirl was found {covered}."
     else:
         yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
-    yield from (_motion(motion, unit) for motion in verdict["motions"])
+    yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
     if verdict["chaotic_speeds_hz"]:
         where = speeds_text(verdict["chaotic_speeds_hz"], unit)
         yield f"The motion can be chaotic {where}: its largest Lyapunov exponent is positive."
