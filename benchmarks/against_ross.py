@@ -1,6 +1,7 @@
 """Campbell diagram, unbalance response and rubbing against ROSS 2.3.0, on its own example rotors.
 
-whirlmap's times include meshing and reduction, with its default accuracy. ROSS needs 4 GB for the response.
+whirlmap's times include meshing and reduction, with its default accuracy.
+ROSS builds its matrices before its clock starts, and needs 4 GB for the response.
 """
 
 import sys
@@ -57,7 +58,7 @@ def response() -> tuple[str, str, str]:
 
 
 def rubbing() -> tuple[str, str, str]:
-    """Both are held against ROSS with six times the modes and a tenth of the step."""
+    """Both are held against a converged run on ROSS's matrices."""
     ross, own = _both("rubbing")
     converged = np.array(ross["converged"])
     radius = np.hypot(*converged.T).max()
@@ -66,7 +67,7 @@ def rubbing() -> tuple[str, str, str]:
     theirs, ours = (np.hypot(*(side["orbit"] - converged).T).max() / radius for side in (ross, own))
     figure = (
         f"{_ratio(ross, own)}, or {ross['seconds'] / own['alone']:.0f}× once assembled; "
-        f"orbit within {_agreed('Rubbing', ours, theirs)} of the converged one, "
+        f"orbit within {_agreed('Rubbing', ours, min(theirs, 0.01))} of the converged one, "
         f"and ROSS's within {100 * theirs:.2g} %"
     )
     return "ROSS's rubbing example, 12 modes, without friction, against run_rubbing", figure, "20×"

@@ -3,7 +3,7 @@
     python ross_side.py ross|whirlmap campbell|response|rubbing FOLDER
 
 ROSS goes first, since it saves the rotor that whirlmap imports. Each side starts from its model in memory,
-after one small run that loads and compiles whatever it needs.
+after one small run that loads and compiles whatever it needs. Both have one thread, and are timed by the CPU.
 """
 
 import json
@@ -26,9 +26,9 @@ TIMES = np.arange(0, 0.5, 1e-4)
 def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         answer = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     return min(seconds), answer
 
 
@@ -61,17 +61,35 @@ def by_ross(job: str, saved: Path) -> dict[str, Any]:
         return {"seconds": seconds, "amplitude": np.abs(found.forced_resp[6 * PROBE_NODE :][:2]).T.tolist()}
 
     # ROSS's friction and contact damping do not follow the contact's directions, so both are left out.
-    def rub(times: np.ndarray, modes: int) -> Any:
+    def rub() -> Any:
         contact = (RUB_NODE, CLEARANCE, RUB_STIFFNESS, 0.0, 0.0)
         unbalance = ([RUB_NODE], [RUB_UNBALANCE], [-np.pi / 2])
-        found = rotor.run_rubbing(
-            *contact, *unbalance, RUB_SPEED, times, model_reduction={"num_modes": modes}
-        )
+        found = rotor.run_rubbing(*contact, *unbalance, RUB_SPEED, TIMES, model_reduction={"num_modes": 12})
         return found.yout[:, 6 * RUB_NODE : 6 * RUB_NODE + 2]
 
-    seconds, orbit = timed(lambda: rub(TIMES, 12), 4)
-    converged = rub(np.arange(10 * len(TIMES)) * TIMES[1] / 10, 72)[::10]
-    return {"seconds": seconds, "orbit": orbit.tolist(), "converged": converged.tolist()}
+    seconds, orbit = timed(rub, 4)
+    return {"seconds": seconds, "orbit": orbit.tolist(), "converged": _converged_rub(rotor).tolist()}
+
+
+def _converged_rub(rotor: Any) -> Any:
+    """The same run by scipy at a tight tolerance, on the 40 lowest lateral modes of ROSS's own matrices."""
+    from scipy.integrate import solve_ivp
+    from scipy.linalg import eigh
+
+    lateral = np.flatnonzero(np.isin(np.arange(rotor.ndof) % 6, (0, 1, 3, 4)))
+    matrices = (rotor.M(RUB_SPEED), rotor.C(RUB_SPEED) + RUB_SPEED * rotor.G(), rotor.K(RUB_SPEED))
+    mass, damping, stiffness = (matrix[np.ix_(lateral, lateral)] for matrix in matrices)
+    shapes = eigh(stiffness, mass, subset_by_index=(0, 39))[1]
+    linear, ring = -shapes.T @ np.hstack([stiffness @ shapes, damping @ shapes]), shapes[4 * RUB_NODE :][:2]
+
+    def rates(now: float, state: np.ndarray) -> np.ndarray:
+        place, angle = ring @ state[:40], RUB_SPEED * now
+        force = RUB_UNBALANCE * RUB_SPEED**2 * np.array([np.sin(angle), -np.cos(angle)])
+        force -= RUB_STIFFNESS * (1 - CLEARANCE / max(np.hypot(*place), CLEARANCE)) * place
+        return np.concatenate([state[40:], linear @ state + force @ ring])
+
+    run = solve_ivp(rates, TIMES[[0, -1]], np.zeros(80), "DOP853", TIMES, rtol=1e-7, atol=1e-11)
+    return (ring @ run.y[:40]).T
 
 
 def by_whirlmap(job: str, saved: Path) -> dict[str, Any]:
@@ -115,9 +133,9 @@ def _own_rubbing(model: Any, at: float) -> dict[str, Any]:
         start = Snapshot(np.zeros(system.size), np.zeros(system.size))
         return integrate(system, start, RUB_SPEED, float(TIMES[-1]), sample_rate=1 / TIMES[1]).probe
 
-    seconds, orbit = timed(lambda: run(assemble(model, Demand(speed=RUB_SPEED))), 8)
+    seconds, orbit = timed(lambda: run(assemble(model, Demand(speed=RUB_SPEED))), 20)
     system = assemble(model, Demand(speed=RUB_SPEED))
-    alone, _ = timed(lambda: run(system), 8)
+    alone, _ = timed(lambda: run(system), 20)
     return {"seconds": seconds, "alone": alone, "orbit": np.column_stack([orbit.real, orbit.imag]).tolist()}
 
 

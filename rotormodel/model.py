@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Literal, Protocol, Self, runtime_checkable
+from typing import Any, Literal, Protocol, Self
 
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
@@ -33,7 +33,6 @@ from rotormodel.speed_table import SpeedTable
 from rotormodel.system import System
 
 
-@runtime_checkable
 class Part(Protocol):
     def attach(self, assembly: Assembly) -> None: ...
 
@@ -139,10 +138,10 @@ def misplaced_among(tables: dict[str, Any]) -> list[str]:
 def parts(model: Model) -> Iterator[tuple[str, Part]]:
     """Every part that attaches to the rotor, with its key in the file."""
     for key, value in model:
-        if isinstance(value, Part):
+        if hasattr(type(value), "attach"):
             yield key, value
         elif isinstance(value, tuple):
-            yield from ((f"{key}.{i}", part) for i, part in enumerate(value) if isinstance(part, Part))
+            yield from ((f"{key}.{i}", part) for i, part in enumerate(value) if hasattr(type(part), "attach"))
 
 
 def positions(model: Model) -> dict[str, float | None]:

@@ -2,15 +2,28 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg.lapack import zgbsv
 
 from rotormodel.arrays import Complexes, Integers, Reals
 from rotormodel.assembly import Assembly
 from rotormodel.body import Matrix
 from rotormodel.system import MATRICES
+
+# An element joins two nodes of four coordinates each.
+_BAND = 7
+
+
+class _Entries(NamedTuple):
+    """One pattern for all matrices, the structures' values in it, and each link's slots and rows."""
+
+    rows: Integers
+    columns: Integers
+    structures: Reals
+    links: list[tuple[Integers, Reals]]
 
 
 class FullModel:
@@ -27,46 +40,67 @@ class FullModel:
         """The rotor's coordinates, of one plane, that move these points."""
         return np.unique(np.flatnonzero(self.stacked(points)[:, : self.rotor_size].any(axis=0)) // 2)
 
-    def dynamic_stiffness(self, speed: float, exponents: Complexes) -> Iterator[Matrix]:
-        """K + λC + λ²M at a constant speed, for each exponent λ."""
-        pattern, structures, links = self._entries
-        mass, damping, stiffness, gyroscopic, circulatory = structures
-        values = np.array([mass, damping + speed * gyroscopic, stiffness + speed * circulatory])
-        for link, (slots, rows) in zip(self.assembly.links, links, strict=True):
-            values[:, slots] += (rows.T @ link.coefficients(speed) @ rows).reshape(3, -1)
-        for powers in np.vander(exponents, 3):
-            yield sparse.csc_array((powers @ values, pattern.indices, pattern.indptr), shape=pattern.shape)
+    def dynamic_stiffness(self, speed: float, exponent: complex) -> Matrix:
+        """K + λC + λ²M at a constant speed."""
+        values, entries = np.array([exponent**2, exponent, 1.0]) @ self._values(speed), self._entries
+        return sparse.coo_array((values, (entries.rows, entries.columns)), shape=(self.assembly.size,) * 2)
 
     def responses(self, speed: float, exponents: Complexes, loads: Reals) -> Iterator[Complexes]:
-        """The motion under each load (a column) that grows as exp(λt), for each exponent."""
-        forces = np.asfortranarray(loads, dtype=complex)
-        # The shaft is banded as it is numbered, and whatever joins its ends comes last.
-        return (
-            splu(matrix, permc_spec="NATURAL").solve(forces)
-            for matrix in self.dynamic_stiffness(speed, exponents)
+        """The motion under each load (a column) that grows as exp(λt), for each exponent.
+
+        The shaft is banded as it is numbered. It is solved first, and condensed onto all else.
+        """
+        rows, columns, size = self._entries.rows, self._entries.columns, self.rotor_size
+        others = self.assembly.size - size
+        inner, pulls, below = (
+            (rows < size) & (columns < size),
+            (rows < size) & (columns >= size),
+            rows >= size,
         )
+        joined, joints = np.unique(columns[pulls], return_inverse=True)
+        in_band = 2 * _BAND + rows[inner] - columns[inner], columns[inner]
+        for values in np.vander(exponents, 3) @ self._values(speed):
+            band = np.zeros((3 * _BAND + 1, size), dtype=complex, order="F")
+            band[in_band] = values[inner]
+            forces = np.zeros((size, len(joined) + loads.shape[1]), dtype=complex, order="F")
+            forces[rows[pulls], joints], forces[:, len(joined) :] = values[pulls], loads[:size]
+            *_, solved, is_singular = zgbsv(_BAND, _BAND, band, forces, overwrite_ab=True, overwrite_b=True)
+            if is_singular:
+                raise np.linalg.LinAlgError("the shaft can move without mass or stiffness")
+            followed, free = solved[:, : len(joined)], solved[:, len(joined) :]
+            if not others:
+                yield free
+                continue
+            border = np.zeros((others, size + others), dtype=complex)
+            border[rows[below] - size, columns[below]] = values[below]
+            border[:, joined] -= border[:, :size] @ followed
+            rest = np.linalg.solve(border[:, size:], loads[size:] - border[:, :size] @ free)
+            yield np.vstack([free - followed @ rest[joined - size], rest])
+
+    def _values(self, speed: float) -> Reals:
+        """Mass, damping and stiffness at each entry."""
+        mass, damping, stiffness, gyroscopic, circulatory = self._entries.structures
+        values = np.array([mass, damping + speed * gyroscopic, stiffness + speed * circulatory])
+        for link, (slots, rows) in zip(self.assembly.links, self._entries.links, strict=True):
+            values[:, slots] += (rows.T @ link.coefficients(speed) @ rows).reshape(3, -1)
+        return values
 
     @cached_property
-    def _entries(self) -> tuple[Matrix, Reals, list[tuple[Integers, Reals]]]:
-        """One pattern for all matrices, the structures' values in it, and each link's slots and rows."""
+    def _entries(self) -> _Entries:
         size = self.assembly.size
         blocks = []
         for span, matrices in self.assembly.structures:
             for name, matrix in matrices.items():
-                block = sparse.coo_array(matrix)
-                places = (block.col.astype(np.int64) + span.start) * size + block.row + span.start
-                blocks.append((MATRICES.index(name), places, block.data))
+                block = matrix if sparse.issparse(matrix) else sparse.csr_array(matrix)
+                rows = np.repeat(np.arange(span.start, span.stop), np.diff(block.indptr))
+                blocks.append((MATRICES.index(name), rows * size + block.indices + span.start, block.data))
         touched = [np.flatnonzero(link.rows.any(axis=0)) for link in self.assembly.links]
-        joints = [(own[:, None] + size * own).ravel() for own in touched]
-        known = np.unique(np.concatenate([*(places for _, places, _ in blocks), *joints]))
+        joints = [(size * own[:, None] + own).ravel() for own in touched]
+        listed = np.sort(np.concatenate([*(places for _, places, _ in blocks), *joints]))
+        known = listed[np.diff(listed, prepend=-1) > 0]
         values = np.zeros((len(MATRICES), len(known)))
         for row, places, data in blocks:
             values[row, np.searchsorted(known, places)] += data
-        starts = np.searchsorted(known, size * np.arange(size + 1))
-        pattern = sparse.csc_array((np.ones(len(known)), known % size, starts), shape=(size, size))
         links = zip(self.assembly.links, touched, joints, strict=True)
-        return (
-            pattern,
-            values,
-            [(np.searchsorted(known, joint), link.rows[:, own]) for link, own, joint in links],
-        )
+        slots = [(np.searchsorted(known, joint), link.rows[:, own]) for link, own, joint in links]
+        return _Entries(known // size, known % size, values, slots)

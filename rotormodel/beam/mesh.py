@@ -34,13 +34,18 @@ class ShaftMatrices(NamedTuple):
 
 def section_nodes(start: float, stop: float, elements: int, stations: Reals, tolerance: float) -> Reals:
     """Evenly spaced nodes, and one at each station between the ends."""
-    inside = np.unique(stations[(stations > start + tolerance) & (stations < stop - tolerance)])
+    step = (stop - start) / elements
+    nodes = start + step * np.arange(elements + 1.0)
+    nodes[-1] = stop
+    inside = stations[(stations > start + tolerance) & (stations < stop - tolerance)]
+    if not inside.size:
+        return nodes
+    inside.sort()
     inside = inside[np.diff(inside, prepend=start) > tolerance]
-    even = np.linspace(start, stop, elements + 1)[1:-1]
-    if inside.size:
-        # A node that is nearly at a station moves there, since a sliver of an element is needlessly stiff.
-        even = even[np.abs(even[:, None] - inside).min(axis=1) > 0.02 * (stop - start) / elements]
-    return np.concatenate([[start], np.sort(np.concatenate([even, inside])), [stop]])
+    # A node that is nearly at a station moves there, since a sliver of an element is needlessly stiff.
+    stays = np.abs(nodes[:, None] - inside).min(axis=1) > 0.02 * step
+    stays[[0, -1]] = True
+    return np.sort(np.concatenate([nodes[stays], inside]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +133,21 @@ class Mesh:
         return 2 * np.arange(len(self.nodes) - 1)[:, None] + np.arange(4)
 
     def _assembled(self, blocks: Reals, pair: Reals, lumped: Reals | None = None) -> Any:
-        size = 2 * len(self.nodes)
-        rows, columns = np.broadcast_arrays(self.places[:, :, None], self.places[:, None, :])
-        plane = sparse.csr_array((blocks.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
-        if lumped is not None:
-            plane = plane + sparse.diags_array(lumped)
-        return sparse.kron(self.expansion.T @ plane @ self.expansion, sparse.coo_array(pair), format="csr")
+        """The elements' matrices and a diagonal one, with each entry of one plane made a 2 x 2 `pair`."""
+        rows, columns, scales = self._pattern
+        values = scales * np.append(blocks, np.zeros(2 * len(self.nodes)) if lumped is None else lumped)
+        used, (down, across) = np.flatnonzero(values), np.nonzero(pair)
+        places = (2 * rows[used, None] + down).ravel(), (2 * columns[used, None] + across).ravel()
+        size = 2 * self.expansion.shape[1]
+        return sparse.csr_array(
+            (np.outer(values[used], pair[down, across]).ravel(), places), shape=(size, size)
+        )
+
+    @cached_property
+    def _pattern(self) -> tuple[Any, Any, Reals]:
+        """For each entry that `_assembled` adds, its row, its column and its scale, which is zero at a pin."""
+        diagonal = np.arange(2 * len(self.nodes))
+        rows = np.append(np.repeat(self.places, 4, axis=1), diagonal)
+        columns = np.append(np.tile(self.places, 4), diagonal)
+        coordinate, scale = self.expansion.indptr, self.expansion @ np.ones(self.expansion.shape[1])
+        return coordinate[rows], coordinate[columns], scale[rows] * scale[columns]

@@ -65,7 +65,7 @@ def shaft_loads(
     reduced = _reduced(system)
     full, mesh, size = reduced.full, reduced.full.mesh, reduced.full.rotor_size
     motion = (reduced.basis @ phasor).astype(complex)
-    left_over = -(next(full.dynamic_stiffness(speed, np.array([1j * frequency]))) @ motion)
+    left_over = -(full.dynamic_stiffness(speed, 1j * frequency) @ motion)
     if weight:
         left_over += full.assembly.static_load
     if unbalance:

@@ -74,6 +74,9 @@ class _Reducer:
                 ModelWarning,
                 stacklevel=2,
             )
+        if self.frequency < self.speed and not self.demand.frequency:
+            doubt = "reduction.frequency: is below the top speed, so even the 1× motion is not checked there"
+            warnings.warn(doubt, ModelWarning, stacklevel=2)
         modes = vectors.shape[1] - len(kept)
         reduced = Reduced(method, self.frequency, error, kept, modes, basis, self.plane.stiffness, self.full)
         # Nothing is lost where only coordinates without mass were condensed.

@@ -91,7 +91,9 @@ class SupportedRotor:
     def _on(self, points: list[Reals], springs: list[float]) -> Matrix:
         rows = self._in_plane(points)
         sizes = np.repeat(springs, [len(point) // 2 for point in points])
-        return (self._shaft + sparse.csr_array(rows.T) @ sparse.csr_array(sizes[:, None] * rows)).tocsr()
+        # Each row is one coordinate of a node, so its spring lies on the diagonal.
+        places = np.arange(rows.shape[1] + 1)
+        return self._shaft + sparse.csr_array((sizes @ rows**2, places[:-1], places))
 
 
 def _mean_stiffness(link: Link, speed: float) -> float:

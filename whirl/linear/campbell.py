@@ -115,10 +115,20 @@ def campbell(machine: LinearMachine, speeds: Reals, fewest_steps: int = 40) -> C
     """A coarse list of speeds is filled in on the way, lest a crossing or an instability be skipped."""
     parts = -(-fewest_steps // (len(speeds) - 1)) if len(speeds) > 1 else 1
     path = np.interp(np.arange(parts * (len(speeds) - 1) + 1) / parts, np.arange(len(speeds)), speeds)
-    points = list(track(machine, path))
+    points = _in_order(list(track(machine, path)))
     criticals = [found for pair in pairwise(points) for found in critical_speeds(machine, *pair)]
     unstable = next((index for index, point in enumerate(points) if not point.modes.is_stable), None)
     threshold = None if unstable is None else points[unstable].modes
     if unstable and threshold is not None:
         threshold = stability_threshold(machine, points[unstable - 1].modes, threshold)
     return Campbell(points[::parts], sorted(criticals, key=lambda found: found.modes.speed), threshold)
+
+
+def _in_order(points: list[Tracked]) -> list[Tracked]:
+    """Numbered by frequency: at the first speed, or at its last for a mode that begins to vibrate later."""
+    frequencies = np.zeros(1 + max(point.numbers.max(initial=0) for point in points))
+    for point in (*points, points[0]):
+        frequencies[point.numbers] = point.modes.exponents.imag
+    # Of two that are equal but for rounding, the first stays first.
+    ranks = np.argsort(np.argsort(frequencies * (1 + 1e-7 * np.arange(len(frequencies)))))
+    return [Tracked(point.modes, ranks[point.numbers]) for point in points]

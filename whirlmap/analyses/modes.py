@@ -103,6 +103,9 @@ def modes(model: Model, speed: str | None = None, *, up_to: str | None = None) -
     if not ceiling and system.reduced and system.reduced.full.mesh.elements.mass.any():
         ceiling = system.reduced.frequency
     machine = LinearMachine(system, ceiling or np.inf)
+    if machine.ceiling < speeds[-1] and len(speeds) > 1:
+        key = "reduction.frequency" if up_to is None else "up_to"
+        raise InputError(f"{key}: is below the top speed, which would hide critical speeds; raise it")
     diagram = campbell(machine, speeds)
     places = _places(system)
     criticals = [
@@ -121,7 +124,7 @@ def modes(model: Model, speed: str | None = None, *, up_to: str | None = None) -
         shapes=_shape_rows(system, places, diagram.points[-1]),
         static=_static(machine, places, float(speeds[-1])),
         reduction=reduction_row(system),
-        sketch=sketch_of(model),
+        sketch=sketch_of(model, system),
         unchecked=assumptions(machine),
     )
 

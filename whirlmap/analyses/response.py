@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _DEMAND = Demand(harmonics=1.25, modes=2, tolerance=1e-4, unbalance=True, whole=48, levitated=True)
 _SEARCH_STEPS = 250
 _STABILITY_CHECKS = 7
+_ONE_CASE = "The margin of any mode that this unbalance does not excite, or that these probes do not see."
 MOST_ROWS = 1_000_000
 
 
@@ -113,6 +114,11 @@ def response(
     system = assemble(model, _DEMAND._replace(speed=float(reach)))
     if not system.unbalance.any():
         raise InputError(f"{model.name}: unbalance: there is none to respond to; add an [[unbalance]] table")
+    if reach > system.trusted_frequency:
+        raise InputError(
+            f"reduction.frequency: is below the {reach / TURN:.4g} Hz that this response reaches; "
+            "raise it, or leave it out"
+        )
     if len(speeds) * len(system.probes) > MOST_ROWS:
         raise InputError(f"speeds.points: speeds times probes are over the limit of {MOST_ROWS}; use fewer")
     machine = LinearMachine(system)
@@ -149,8 +155,8 @@ def response(
         contacts=_contacts(machine, both, motions),
         unstable_at_hz=hertz(next((at for at in checked if not modes_at(machine, at).is_stable), None)),
         reduction=reduction_row(system),
-        sketch=sketch_of(model),
-        unchecked=assumptions(machine),
+        sketch=sketch_of(model, system),
+        unchecked=assumptions(machine) + [_ONE_CASE] * (running is not None),
     )
 
 

@@ -107,7 +107,7 @@ def roots(
         stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
         unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
         check=difference,
-        remarks=list(_remarks(system)),
+        remarks=list(_remarks(system, states)),
         problems=["The roots differ from those in fifty digits."]
         if (difference or 0) > CHECK_TOLERANCE
         else [],
@@ -132,7 +132,12 @@ def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
             }
 
 
-def _remarks(system: System) -> Iterator[str]:
+def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
+    if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
+        yield (
+            f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
+            "For the whirls beyond that, raise reduction.frequency."
+        )
     for _, contact in rubs(system):
         if not contact.friction:
             yield f"Without friction at {contact.name}, nothing there drives a backward whirl."

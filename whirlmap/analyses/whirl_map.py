@@ -186,6 +186,7 @@ def _tolerances(system: System, options: MapOptions, found: SystemMap, is_single
         tolerances["Simulation: speeds at which the rotor was kicked"] = found.searched
     if system.reduced is not None:
         tolerances["Reduced model: checked up to, Hz"] = hertz(system.reduced.frequency)
+        tolerances["Reduced model: error of its receptance"] = system.reduced.error
     return tolerances
 
 

@@ -4,7 +4,7 @@ from itertools import accumulate
 from typing import Any
 
 from rotormodel.arrays import TURN
-from rotormodel.model import Model, positions
+from rotormodel.model import Model, parts, positions
 from rotormodel.schema.beam import Beam
 from rotormodel.system import System
 from whirl.linear.machine import LinearMachine
@@ -63,10 +63,10 @@ def assumptions(machine: LinearMachine) -> list[str]:
     return lines
 
 
-def sketch_of(model: Model) -> Row | None:
-    """The outline of a beam rotor and the places of its parts, in metres."""
+def sketch_of(model: Model, system: System) -> Row | None:
+    """The outline of a beam rotor, its nodes and the places of its parts, in metres."""
     beam = model.rotor
-    if not isinstance(beam, Beam):
+    if not isinstance(beam, Beam) or system.reduced is None:
         return None
     starts = accumulate((section.length for section in beam.shaft), initial=0.0)
     tubes = [
@@ -86,6 +86,17 @@ def sketch_of(model: Model) -> Row | None:
         # A disk given by inertia is drawn as the solid one with its radius of gyration.
         diameter = disk.diameter or ((8 * polar / mass) ** 0.5 if mass else 0.0)
         disks.append({"at_m": disk.at, "diameter_m": diameter, "width_m": disk.width, "mass_kg": mass})
-    parts = [{"kind": key.partition(".")[0], "at_m": at} for key, at in positions(model).items()]
-    parts += [{"kind": "pin", "at_m": at} for at in beam.pinned]
-    return {"tubes": tubes, "disks": disks, "parts": [part for part in parts if part["kind"] != "disk"]}
+    places = positions(model)
+    placed = [
+        {"kind": key.partition(".")[0], "at_m": places[key], "on": getattr(part, "on", "ground")}
+        for key, part in parts(model)
+        if key in places
+    ]
+    return {
+        "tubes": tubes,
+        "disks": disks,
+        "nodes_m": system.reduced.full.mesh.nodes.tolist(),
+        "parts": placed + [{"kind": "pin", "at_m": at, "on": "ground"} for at in beam.pinned],
+        "housings": [{"name": housing.name, "on": housing.on} for housing in model.housing],
+        "casing_m": model.casing.stations if model.casing else [],
+    }

@@ -9,10 +9,15 @@ from matplotlib.figure import Figure
 
 from whirlmap.output.tables import readable
 from whirlmap.plots.sketch import sketch_figure
-from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, unit_scale
+from whirlmap.plots.style import COLOURS, add_legend, new_axes, new_figure, unit_scale
 
 Row = dict[str, Any]
 _FORWARD, _BACKWARD = COLOURS["synchronous"], COLOURS["whip"]
+_DEAD = 0.45
+_LESSER: dict[str, Row] = {
+    ":": {"color": "#555555", "label": "stator alone"},
+    "--": {"color": "#a99fc0", "linewidth": 1.0, "label": f"damped by over {100 * _DEAD:.0f} %"},
+}
 
 
 def mode_figures(data: Row, unit: str) -> dict[str, Figure]:
@@ -56,6 +61,7 @@ def _campbell(data: Row, unit: str) -> Figure:
     for number, rows in shown:
         speeds, frequencies = scale * column(rows, "speed_hz"), scale * column(rows, "frequency_hz")
         style = ":" if max(column(rows, "rotor_share")) == 0 else "-"
+        style = "--" if style == "-" and column(rows, "damping_ratio").min() > _DEAD else style
         for target, values, last in zip(
             (axes, decay), (np.abs(frequencies), column(rows, "log_dec")), ends, strict=True
         ):
@@ -63,9 +69,9 @@ def _campbell(data: Row, unit: str) -> Figure:
             if rows[-1]["speed_hz"] == stop:
                 last.append((values[-1], number))
     axes.plot(
-        scale * np.array([start, stop]), scale * np.array([start, stop]), "--", color=GUIDE, label="spin"
+        scale * np.array([start, stop]), scale * np.array([start, stop]), "-.", color="#333333", linewidth=0.9, label="spin"
     )
-    if criticals := data["critical_speeds"]:
+    if criticals := [row for row in data["critical_speeds"] if row["damping_ratio"] <= _DEAD]:
         speeds = scale * column(criticals, "speed_hz")
         axes.plot(speeds, speeds, "o", color="black", fillstyle="none", label="critical speed")
     decay.axhline(0, color="black", linewidth=0.8)
@@ -90,8 +96,8 @@ def _draw_curve(axes: Axes, speeds: np.ndarray, values: np.ndarray, forward: np.
         # Each step takes the colour of its later end, since a direction means little at rest.
         drawn = np.append(own[1:], False) | np.append(False, own[1:])
         if drawn.any():
-            name, shade = (label, colour) if style == "-" else ("stator alone", "#555555")
-            axes.plot(speeds, np.where(drawn, values, np.nan), style, color=shade, linewidth=1.4, label=name)
+            look = {"color": colour, "linewidth": 1.4, "label": label} | _LESSER.get(style, {})
+            axes.plot(speeds, np.where(drawn, values, np.nan), style, **look)
 
 
 def _number_curves(axes: Axes, ends: list[tuple[float, int]]) -> None:
@@ -99,11 +105,11 @@ def _number_curves(axes: Axes, ends: list[tuple[float, int]]) -> None:
     low, high = axes.get_ylim()
     lines: list[tuple[float, list[str]]] = []
     for value, number in sorted(end for end in ends if low <= end[0] <= high):
-        if not lines or value - lines[-1][0] > 0.05 * (high - low):
+        if not lines or value - lines[-1][0] > 0.013 * (high - low) / axes.get_position().height:
             lines.append((value, []))
         lines[-1][1].append(str(number))
     for value, numbers in lines:
-        text = ", ".join(numbers[:4]) + "…" * (len(numbers) > 4)
+        text = ", ".join(sorted(numbers, key=int)[:4]) + "…" * (len(numbers) > 4)
         axes.text(1.005, value, text, transform=axes.get_yaxis_transform(), va="center", fontsize=8)
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from whirlmap.plots.modes import column, grouped
@@ -49,8 +50,9 @@ def _bode(data: Row, unit: str) -> Figure:
         turning = [row for row in rows if row["x_amplitude_m"]]
         angles = np.unwrap(column(turning, "x_phase_deg"), period=360)
         phase.plot(scale * column(turning, "speed_hz"), angles, color=line.get_color())
+    _label_peaks(size, [row for row in data["peaks"] if start <= row["speed_hz"] <= stop], scale, stop - start)
     if largest:
-        size.set(yscale="log", ylim=(max(1e-3 * largest, size.dataLim.minposy), 1.5 * largest))
+        size.set(yscale="log", ylim=(max(1e-3 * largest, size.dataLim.minposy), 2 * largest))
     if data["operating_hz"] is not None:
         for axes in (size, phase):
             axes.axvspan(
@@ -62,6 +64,16 @@ def _bode(data: Row, unit: str) -> Figure:
     size.set_xlim(scale * start, scale * stop)
     add_legend(figure)
     return figure
+
+
+def _label_peaks(axes: Axes, peaks: list[Row], scale: float, span: float) -> None:
+    """The amplification factor at the highest of the peaks that lie together."""
+    labelled: list[float] = []
+    for row in sorted((row for row in peaks if row["amplification_factor"]), key=lambda row: -row["amplitude_m"]):
+        if all(abs(row["speed_hz"] - other) > 0.06 * span for other in labelled):
+            labelled.append(row["speed_hz"])
+            place, text = (scale * row["speed_hz"], 1e6 * row["amplitude_m"]), f"AF {row['amplification_factor']:.3g}"
+            axes.annotate(text, place, (0, 5), textcoords="offset points", ha="center", fontsize=8)
 
 
 def _bearings(data: Row, forces: np.ndarray, unit: str) -> Figure:

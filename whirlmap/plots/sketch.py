@@ -16,6 +16,7 @@ _MARKS = {
     "unbalance": ("o", COLOURS["rolling"]),
     "probe": ("v", "#555555"),
 }
+_STATOR = "#6b5b3e"
 _ABOVE = ("rub", "unbalance", "probe")
 
 
@@ -26,6 +27,9 @@ def sketch_figure(name: str, sketch: dict[str, Any]) -> Figure:
     length = sketch["tubes"][-1]["ends_m"][1]
     radius = max(_draw_shaft(axes, sketch["tubes"]), _draw_disks(axes, sketch["disks"], length))
     axes.axhline(0, color=GUIDE, linewidth=0.6, linestyle="-.")
+    nodes = sketch["nodes_m"]
+    axes.plot(nodes, [0] * len(nodes), "|", color="#202830", markersize=5, label=f"{len(nodes)} nodes")
+    heights = {}
     kinds = list(dict.fromkeys(part["kind"] for part in sketch["parts"]))
     others = [kind for kind in kinds if kind not in _MARKS]
     for kind in kinds:
@@ -33,10 +37,11 @@ def sketch_figure(name: str, sketch: dict[str, Any]) -> Figure:
         marker, colour = _MARKS.get(kind) or _OTHER_MARKS[others.index(kind) % len(_OTHER_MARKS)]
         # Each kind has a row of its own, so that parts at one position do not hide each other.
         row = [other for other in kinds if (other in _ABOVE) == (kind in _ABOVE)].index(kind)
-        height = (1 if kind in _ABOVE else -1) * radius * (1.2 + 0.2 * row)
+        heights[kind] = height = (1 if kind in _ABOVE else -1) * radius * (1.2 + 0.2 * row)
         axes.vlines(places, 0, height, color=colour, linewidth=0.7, linestyle=":")
         label = {"bearing": "bearing or linear seal"}.get(kind, kind.replace("_", " "))
         axes.plot(places, [height] * len(places), marker, color=colour, markersize=9, label=label)
+    _draw_stator(axes, sketch, heights, radius)
     axes.margins(0.04, 0.08)
     add_legend(figure, 5)
     return figure
@@ -68,3 +73,25 @@ def _draw_disks(axes: Axes, disks: list[dict[str, Any]], length: float) -> float
         else:
             axes.plot(at, 0, "o", color="#44505f", markersize=10, label="point mass")
     return float(500 * max((disk["diameter_m"] for disk in disks), default=0.0))
+
+
+def _draw_stator(axes: Axes, sketch: dict[str, Any], heights: dict[str, float], radius: float) -> None:
+    """Housings and the casing, each joined to the parts that stand on it. Their sizes mean nothing."""
+    level = max([radius, *map(abs, heights.values())]) + 0.3 * radius
+    levels = {housing["name"]: level for housing in sketch["housings"]}
+    if stations := sketch["casing_m"]:
+        levels["casing"] = level + 0.3 * radius * bool(levels)
+        for side in (1, -1):
+            line = [side * levels["casing"]] * len(stations)
+            axes.plot(stations, line, "o-", color=_STATOR, linewidth=2.5, label="casing and its stations")
+    bases = {housing["name"]: housing["on"] for housing in sketch["housings"]}
+    for part in sketch["parts"]:
+        if part["on"] not in levels:
+            continue
+        at, height = part["at_m"], heights[part["kind"]]
+        side = 1 if height > 0 else -1
+        end = levels["casing" if bases.get(part["on"]) == "casing" else part["on"]]
+        axes.plot([at, at], [height, side * end], color=_STATOR, linewidth=1.2, zorder=1)
+        if part["on"] in bases:
+            box = {"facecolor": "white", "edgecolor": _STATOR}
+            axes.text(at, side * level, plain(part["on"][:20]), ha="center", va="center", fontsize=8, bbox=box)
