@@ -196,8 +196,13 @@ class System:
     @cached_property
     def scales(self) -> Scales:
         mass, _, stiffness = self.matrices(0.0)
-        squares = np.abs(np.linalg.eigvals(np.linalg.solve(mass, stiffness + self.supporting_stiffness)))
-        elastic = np.sqrt(squares[squares > 1e-12 * squares.max()])
+        held = stiffness + self.supporting_stiffness
+        squares = np.sort(np.abs(np.linalg.eigvals(np.linalg.solve(mass, held))))
+        rigid = int(np.sum(squares <= 1e-12 * squares[-1]))
+        if rigid:
+            # Beside a nearly massless part every mode is that slow, but only a rigid one has no stiffness.
+            rigid = min(rigid, self.size - int(np.linalg.matrix_rank(held, rtol=1e-9)))
+        elastic = np.sqrt(squares[rigid:])
         if not elastic.size:
             elastic = np.ones(1)
         eccentricity = float(np.abs(self.unbalance).max() / np.diag(mass).max())

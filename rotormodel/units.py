@@ -149,8 +149,8 @@ def _sizes(unit: str, dimension: Dimension, ask_pint: bool) -> set[Decimal]:
 
 
 @lru_cache(maxsize=4096)
-def format_quantity(value: float, dimension: Dimension) -> str:
-    """The handiest text that reads back as exactly this value."""
+def format_quantity(value: float, dimension: Dimension, preferred: str = "") -> str:
+    """The handiest text that reads back as exactly this value, in the `preferred` unit if that does."""
     unit = dimension.si_unit
     units = _USUAL.get(unit) or [
         prefix + unit for prefix in ("", "k", "M", "G") if not prefix or unit[:1] in ("N", "P")
@@ -165,6 +165,7 @@ def format_quantity(value: float, dimension: Dimension) -> str:
                 texts.append(
                     (len(digits.removesuffix(".0")) + 2 * ("e" in digits) + 3 * (abs(number) >= 1e4), text)
                 )
+    texts = [entry for entry in texts if entry[1].partition(" ")[2] == preferred] or texts
     return min(texts, key=lambda entry: entry[0])[1] if texts else f"{value!r} {unit}"
 
 

@@ -3,9 +3,10 @@
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Literal, get_origin
+from typing import Any, Literal, get_origin
 
 from rotormodel.model import Model
 from rotormodel.schema.fields import Table
@@ -49,7 +50,7 @@ def _section(table: Table, heading: str, folder: Path | None) -> list[str]:
             for part in inner:
                 below += ["", f"[[{path}]]", *_section(part, path, folder)]
         elif isinstance(value, tuple):
-            items = [f"{_inline(item, table._dimension(key), folder)}," for item in value]
+            items = [f"{item}," for item in _items(value, table._dimension(key), folder)]
             rows = items if isinstance(inner[0], Table | tuple) else _filled(items)
             lines += [f"{key} = [", *(f"    {row}" for row in rows), "]"]
         else:
@@ -64,6 +65,14 @@ def _filled(items: list[str]) -> list[str]:
     return rows
 
 
+def _items(values: Sequence[Any], dimension: Dimension | None, folder: Path | None) -> list[str]:
+    """Quantities in a list share the unit that suits most of them."""
+    if not (values and dimension and dimension.si_unit and all(isinstance(item, float) for item in values)):
+        return [_inline(item, dimension, folder) for item in values]
+    unit = statistics.mode(format_quantity(float(item), dimension).partition(" ")[2] for item in values)
+    return [_quoted(format_quantity(float(item), dimension, unit)) for item in values]
+
+
 def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> str:
     if isinstance(value, Table):
         pairs = [f"{key} = {_inline(item, value._dimension(key), folder)}" for key, item in _entries(value)]
@@ -72,7 +81,7 @@ def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> 
         pairs = [f"{_key(key)} = {_inline(item, dimension, folder)}" for key, item in value.items()]
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, tuple | list):
-        return f"[{', '.join(_inline(item, dimension, folder) for item in value)}]"
+        return f"[{', '.join(_items(value, dimension, folder))}]"
     if isinstance(value, Path):
         same_drive = folder is not None and folder.resolve().anchor == value.anchor
         return _quoted(

@@ -145,7 +145,7 @@ class Mesh:
 
     @cached_property
     def _pattern(self) -> tuple[Any, Any, Reals]:
-        """For each entry that `_assembled` adds, its row, its column and its scale, which is zero at a pin."""
+        """The row, column and scale of each entry that `_assembled` adds. At a pin the scale is zero."""
         diagonal = np.arange(2 * len(self.nodes))
         rows = np.append(np.repeat(self.places, 4, axis=1), diagonal)
         columns = np.append(np.tile(self.places, 4), diagonal)

@@ -57,7 +57,7 @@ class _Reducer:
         is_cheap = (
             method == "auto" and self.settings.modes is None and self.assembly.size <= self.demand.whole
         )
-        if method == "none" or (is_cheap and _has_mass(self.plane.mass.toarray())):
+        if method == "none" or (is_cheap and self._is_well_scaled()):
             kept, vectors, error = np.arange(size // 2), np.eye(size // 2), 0.0
         else:
             kept, vectors, error = self._smallest()
@@ -82,6 +82,12 @@ class _Reducer:
         # Nothing is lost where only coordinates without mass were condensed.
         is_whole = vectors.shape[1] >= np.count_nonzero(self.plane.mass.diagonal()) and error < 1e-8
         return replace(system, reduced=reduced, trusted_frequency=np.inf if is_whole else self.frequency)
+
+    def _is_well_scaled(self) -> bool:
+        """A nearly massless node on a nearly rigid bearing would drown the slow modes in rounding."""
+        mass, quickest = self.plane.mass, 1e6 * self.full.mesh.typical_frequency
+        is_slow = np.all(self.plane.stiffness.diagonal() < quickest**2 * mass.diagonal())
+        return bool(is_slow) and _has_mass(mass.toarray())
 
     def _smallest(self) -> _Choice:
         assembly, full, plane, method = self.assembly, self.full, self.plane, self.settings.method

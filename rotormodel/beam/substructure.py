@@ -82,7 +82,7 @@ def _paired(vectors: Reals, mass: Matrix, kept: int) -> Reals:
 
 
 def _fellows(coupling: Reals) -> Integers:
-    """An order in which each mode is followed by the next that loads the stations alike, a quarter turn on."""
+    """An order in which each mode is followed by one that loads the stations alike, a quarter turn on."""
     units = coupling / np.maximum(np.linalg.norm(coupling, axis=0), np.finfo(float).tiny)
     likeness = np.abs(units[0::2].T @ units[1::2] - units[1::2].T @ units[0::2])
     left, order = list(range(coupling.shape[1])), []

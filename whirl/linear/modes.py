@@ -76,7 +76,7 @@ def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None
 
 
 def _forward_shares(shapes: Complexes, momenta: Complexes, rotor_size: int) -> Reals:
-    """Of the rotor's kinetic energy, since a casing's modes are no true (x, y) pairs; else of the stator's."""
+    """Of the rotor's kinetic energy if it moves, since a casing's modes are no true (x, y) pairs."""
     energies = (shapes.conj() * momenta).real
     turning = (shapes[:, 0::2].conj() * momenta[:, 1::2] - shapes[:, 1::2].conj() * momenta[:, 0::2]).imag
     own = energies[:, :rotor_size].sum(axis=1)

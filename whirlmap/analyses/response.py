@@ -1,5 +1,6 @@
 """The linear response to unbalance, with amplification factors and separation margins."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -47,9 +48,9 @@ class ResponseResult(Result):
             )
         if data["operating_hz"] is not None:
             low, high = (in_unit(speed, unit) for speed in data["operating_hz"])
-            short = dict.fromkeys(
-                in_unit(row["speed_hz"], unit) for row in data["peaks"] if not row["margin_met"]
-            )
+            failing = [row["speed_hz"] for row in data["peaks"] if not row["margin_met"]]
+            # Each probe sees one resonance at a slightly different speed.
+            short = [in_unit(at, unit) for before, at in pairwise([0.0, *failing]) if at > 1.03 * before]
             verdict = f"not met, by the peak at {', '.join(short)}" if short else "met"
             sentences.append(f"API 617's separation margins for running from {low} to {high} are {verdict}.")
         start, stop = data["speed_range_hz"]
@@ -142,7 +143,10 @@ def response(
     checked = np.unique(np.linspace(*(running or speeds[[0, -1]]), num=_STABILITY_CHECKS)).tolist()
     return ResponseResult._of(
         model,
-        {"bearing_force_n": np.nan_to_num([force[: len(speeds)] for force in forces.values()])},
+        {
+            "bearing_speed_hz": np.sort(both) / TURN,
+            "bearing_force_n": np.nan_to_num([force[both.argsort()] for force in forces.values()]),
+        },
         speed_range_hz=[hertz(speeds[0]), hertz(speeds[-1])],
         response=[row for name, rows in system.probes.items() for row in _rows(name, speeds, shown @ rows.T)],
         peaks=peak_rows,

@@ -13,10 +13,10 @@ from whirlmap.plots.style import COLOURS, add_legend, new_axes, new_figure, unit
 
 Row = dict[str, Any]
 _FORWARD, _BACKWARD = COLOURS["synchronous"], COLOURS["whip"]
-_DEAD = 0.45
+_DEAD, _FAINT = 0.45, "#a99fc0"
 _LESSER: dict[str, Row] = {
     ":": {"color": "#555555", "label": "stator alone"},
-    "--": {"color": "#a99fc0", "linewidth": 1.0, "label": f"damped by over {100 * _DEAD:.0f} %"},
+    "--": {"color": _FAINT, "linewidth": 1.0, "label": f"damped by over {100 * _DEAD:.0f} %"},
 }
 
 
@@ -69,11 +69,21 @@ def _campbell(data: Row, unit: str) -> Figure:
             if rows[-1]["speed_hz"] == stop:
                 last.append((values[-1], number))
     axes.plot(
-        scale * np.array([start, stop]), scale * np.array([start, stop]), "-.", color="#333333", linewidth=0.9, label="spin"
+        scale * np.array([start, stop]),
+        scale * np.array([start, stop]),
+        "-.",
+        color="#333333",
+        linewidth=0.9,
+        label="spin",
     )
-    if criticals := [row for row in data["critical_speeds"] if row["damping_ratio"] <= _DEAD]:
-        speeds = scale * column(criticals, "speed_hz")
-        axes.plot(speeds, speeds, "o", color="black", fillstyle="none", label="critical speed")
+    for is_dead, colour, name in (
+        (False, "black", "critical speed"),
+        (True, _FAINT, "heavily damped critical"),
+    ):
+        criticals = [row for row in data["critical_speeds"] if (row["damping_ratio"] > _DEAD) == is_dead]
+        if criticals:
+            speeds = scale * column(criticals, "speed_hz")
+            axes.plot(speeds, speeds, "o", color=colour, fillstyle="none", label=name)
     decay.axhline(0, color="black", linewidth=0.8)
     if (lost := data["threshold"]) is not None:
         for target in (axes, decay):
@@ -87,7 +97,7 @@ def _campbell(data: Row, unit: str) -> Figure:
     decay.set_ylim(min(1.1 * min(decrements), -0.05 * highest), highest)
     for target, last in zip((axes, decay), ends, strict=True):
         _number_curves(target, last)
-    add_legend(figure, 6)
+    add_legend(figure, 4)
     return figure
 
 

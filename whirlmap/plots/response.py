@@ -19,7 +19,7 @@ def response_figures(data: Row, arrays: dict[str, np.ndarray], unit: str) -> dic
     if len(set(data["speed_range_hz"])) > 1:
         figures["bode"] = _bode(data, unit)
         if data["bearing_forces"]:
-            figures["bearings"] = _bearings(data, arrays["bearing_force_n"], unit)
+            figures["bearings"] = _bearings(data, arrays, unit)
     if data["sketch"] is not None:
         figures["rotor"] = sketch_figure(data["name"], data["sketch"])
     return figures
@@ -37,7 +37,7 @@ def _bode(data: Row, unit: str) -> Figure:
         for item in grouped(data["response"], "probe").items()
         if any(row["amplitude_m"] for row in item[1])
     ]
-    largest = 0.0
+    largest, usual = 0.0, np.inf
     for name, rows in moving[:_MOST_CURVES]:
         peaks = [row for row in data["peaks"] if row["probe"] == name and start <= row["speed_hz"] <= stop]
         points = sorted(rows + peaks, key=lambda row: row["speed_hz"])
@@ -46,13 +46,16 @@ def _bode(data: Row, unit: str) -> Figure:
         size.plot(
             scale * column(peaks, "speed_hz"), 1e6 * column(peaks, "amplitude_m"), ".", color=line.get_color()
         )
-        largest = max(largest, float(np.nanmax(amplitudes)))
+        largest, usual = max(largest, float(np.nanmax(amplitudes))), min(usual, np.nanmedian(amplitudes))
         turning = [row for row in rows if row["x_amplitude_m"]]
         angles = np.unwrap(column(turning, "x_phase_deg"), period=360)
         phase.plot(scale * column(turning, "speed_hz"), angles, color=line.get_color())
-    _label_peaks(size, [row for row in data["peaks"] if start <= row["speed_hz"] <= stop], scale, stop - start)
+    _label_peaks(
+        size, [row for row in data["peaks"] if start <= row["speed_hz"] <= stop], scale, stop - start
+    )
     if largest:
-        size.set(yscale="log", ylim=(max(1e-3 * largest, size.dataLim.minposy), 2 * largest))
+        least = max(min(1e-3 * largest, 0.3 * usual), 1e-6 * largest, size.dataLim.minposy)
+        size.set(yscale="log", ylim=(least, 2.5 * largest))
     if data["operating_hz"] is not None:
         for axes in (size, phase):
             axes.axvspan(
@@ -69,19 +72,23 @@ def _bode(data: Row, unit: str) -> Figure:
 def _label_peaks(axes: Axes, peaks: list[Row], scale: float, span: float) -> None:
     """The amplification factor at the highest of the peaks that lie together."""
     labelled: list[float] = []
-    for row in sorted((row for row in peaks if row["amplification_factor"]), key=lambda row: -row["amplitude_m"]):
+    for row in sorted(
+        (row for row in peaks if row["amplification_factor"]), key=lambda row: -row["amplitude_m"]
+    ):
         if all(abs(row["speed_hz"] - other) > 0.06 * span for other in labelled):
             labelled.append(row["speed_hz"])
-            place, text = (scale * row["speed_hz"], 1e6 * row["amplitude_m"]), f"AF {row['amplification_factor']:.3g}"
+            place, text = (
+                (scale * row["speed_hz"], 1e6 * row["amplitude_m"]),
+                f"AF {row['amplification_factor']:.3g}",
+            )
             axes.annotate(text, place, (0, 5), textcoords="offset points", ha="center", fontsize=8)
 
 
-def _bearings(data: Row, forces: np.ndarray, unit: str) -> Figure:
+def _bearings(data: Row, arrays: dict[str, np.ndarray], unit: str) -> Figure:
     scale, label = unit_scale(unit)
     figure = new_figure(f"{data['name']}: dynamic bearing forces", height=5.0)
     axes = new_axes(figure, f"Spin speed, {label}", "Largest force in a turn, N")
-    start, stop = data["speed_range_hz"]
-    speeds = scale * np.linspace(start, stop, forces.shape[1])
+    speeds, forces = scale * arrays["bearing_speed_hz"], arrays["bearing_force_n"]
     for index in np.argsort(-forces.max(axis=1))[:_MOST_CURVES]:
         values = np.where(forces[index] < 1e300, forces[index], np.nan)
         axes.plot(speeds, values, label=plain(f" {data['bearing_forces'][index]['name']}"))

@@ -94,4 +94,6 @@ def _draw_stator(axes: Axes, sketch: dict[str, Any], heights: dict[str, float], 
         axes.plot([at, at], [height, side * end], color=_STATOR, linewidth=1.2, zorder=1)
         if part["on"] in bases:
             box = {"facecolor": "white", "edgecolor": _STATOR}
-            axes.text(at, side * level, plain(part["on"][:20]), ha="center", va="center", fontsize=8, bbox=box)
+            axes.text(
+                at, side * level, plain(part["on"][:20]), ha="center", va="center", fontsize=8, bbox=box
+            )
