@@ -134,7 +134,9 @@ def _kind(regime: tuple[int, int] | None, frequency: float | None) -> Kind:
         return "bouncing"
     if regime is not None and regime[1] == ROLLING:
         return "rolling"
-    return "whip" if frequency < 0 else "forward"
+    if frequency < 0:
+        return "clear" if regime is None else "whip"
+    return "forward"
 
 
 def _note(problem: Problem, point: Point, touching: list[int]) -> str | None:

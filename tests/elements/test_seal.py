@@ -101,8 +101,8 @@ def test_the_map_says_where_a_seal_closes_and_a_ring_then_takes_the_load():
     parts = {"seal": weak, "unbalance": {"eccentricity": 6e-5}, "speeds": speeds(25, 40, 7)}
     bare = whirlmap.whirl_map(machine(SPRUNG, **parts), simulate=False)
     (closed,) = bare.data["verdict"]["out_of_range"]
-    ((low, high),) = closed["speeds_hz"]
-    assert low < 195 / HZ < high < 35
+    assert any(low < 195 / HZ < high for low, high in closed["speeds_hz"])
+    assert all(low > 27.5 and high < 35 for low, high in closed["speeds_hz"])
     assert "reaches the clearance of seal 0" in str(bare)
     ring = {"clearance": 4.5e-4, "friction": 0.0, "stiffness": 1e9, "damping": 2e4}
     rubbing = whirlmap.whirl_map(machine(SPRUNG, rub=ring, **parts), simulate=False).data["verdict"]
