@@ -89,12 +89,15 @@ class _Twins:
         self.period = TURN / (min(forcing, lowest) or lowest)
         # Where the forcing is slow, a few of its periods already hold many of the machine's own.
         self._fewest = min(max(USUAL_PERIODS * TURN / lowest / self.period, 10), FEWEST_PERIODS)
-        self.run, self.twin = (runner(system, start, speed, tolerance=TOLERANCE) for _ in range(2))
+        self.run = runner(system, start, speed, tolerance=TOLERANCE)
         self.rate = min(sample_rate_of(self.run, speed), MOST_SAMPLES / (USUAL_PERIODS * self.period))
         first = self._advance(self.run, 2 * self.period)
-        size = max(swing(first.probe), 1e-2 * float(np.abs(first.probe).max()), 1e-3 * length)
+        # The integrator's error goes with the whole displacement, of which the swing may be a small part.
+        extent = max(float(np.abs(first.probe).max()), 1e-3 * length)
+        size = max(swing(first.probe), 0.1 * extent)
+        tolerance = TOLERANCE * size / extent
+        self.run, self.twin = (runner(system, first.end, speed, tolerance=tolerance) for _ in range(2))
         self.distance, self.quickness = DISTANCE * size, max(lowest, swing(first.probe_velocity) / size)
-        self.twin.now = self.run.now
         self._draw_back()
 
     def follow(self, hasty: bool) -> tuple[list[Record], Reals, Reals]:

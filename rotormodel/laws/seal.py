@@ -5,6 +5,7 @@
 
 The linear matrices hold the centred seal, so the law gives what eccentricity adds. The coefficients
 are infinite at ε = 1: past a limit just short of that they grow no more, and the state is out of range.
+The load that it reports is the whole force but for mf z''.
 """
 
 from rotormodel.arrays import Reals
@@ -52,7 +53,8 @@ def seal(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     damper = complex(damping * (film - 1), 2 * mass * (centred - swirl))
     force = spring * place + damper * velocity
     out[FORCE], out[FORCE + 1] = force.real, force.imag
-    fill_slots(out, abs(force), distance)
+    linear = complex(stiffness - mass * centred * centred, -damping * centred) * place
+    fill_slots(out, abs(force + linear + complex(damping, -2 * mass * centred) * velocity), distance)
     if moment[PURPOSE] == INTEGRATE:
         return
     outward = 0j

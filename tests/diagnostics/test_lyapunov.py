@@ -79,6 +79,15 @@ def test_spin_and_ball_passage_together_are_quasi_periodic_though_the_exponent_i
     assert data["lyapunov_exponent_per_s"] < -100
 
 
+def test_a_vibration_that_is_tiny_beside_the_sag_still_has_its_true_exponent():
+    bearing = {**BALLS, "clearance": 2e-5, "damping": 200, "contact_damping": 0}
+    model = machine(FREE, ball_bearing=bearing, gravity=9.81)
+    data = whirlmap.simulate(model, "180 Hz", 1.5, lyapunov=True).data
+    # With a damper alike in all directions, every oscillating disturbance dies at c / 2m.
+    assert data["label"] == "periodic"
+    assert data["lyapunov_exponent_per_s"] == pytest.approx(-200 / (2 * 3), rel=0.1)
+
+
 def test_a_ramp_has_no_exponent(cli):
     run = cli("simulate", "wide-gap", "--speed", "9 Hz", "--to", "12 Hz", "--duration", "1 s", "--lyapunov")
     assert run.status == 2

@@ -2,12 +2,13 @@ import math
 
 import numpy as np
 import pytest
-from machines import SEAL, SPRUNG, WATER, carried, force, machine, speeds
+from machines import SEAL, SPRUNG, WATER, carried, force, law, machine, speeds
 from scipy.optimize import brentq
 from support import HZ
 
 import whirlmap
 from rotormodel.childs import short_seal
+from rotormodel.laws.protocol import NORMAL_FORCE
 
 
 def paper_force(place, velocity, speed, stiffness, damping, mass, swirl, clearance):
@@ -32,6 +33,8 @@ def test_the_linear_part_and_the_law_add_up_to_the_papers_force(from_flow, speed
     added = force(system, place, velocity, speed)
     total = stiffness @ [3e-4, -2e-4] + damping @ [0.02, 0.05] + [added.real, added.imag]
     assert total == pytest.approx(paper_force(place, velocity, speed, *film, 0.45, 5e-4))
+    reported = law(system, place, velocity, speed).slots[0, NORMAL_FORCE]
+    assert reported == pytest.approx(np.hypot(*total))
     assert mass == pytest.approx((3 + film[2]) * np.eye(2))
 
 

@@ -253,6 +253,8 @@ class _Survey:
         for speed in self.speeds.tolist():
             for root in self.unrefined[speed]:
                 note = "harmonic balance found no motion in lasting contact near this circle"
+                if not balances_whirls(self.system):
+                    note = "a circle of the machine with linear bearings, from which a simulation may start"
                 if root.stable and self.options.simulate:
                     here = lasting.setdefault(speed, [])
                     if not any(alike(root, state, 0.05, 0.25) for state in here):
