@@ -82,10 +82,10 @@ def test_spin_and_ball_passage_together_are_quasi_periodic_though_the_exponent_i
 def test_a_vibration_that_is_tiny_beside_the_sag_still_has_its_true_exponent():
     bearing = {**BALLS, "clearance": 2e-5, "damping": 200, "contact_damping": 0}
     model = machine(FREE, ball_bearing=bearing, gravity=9.81)
-    data = whirlmap.simulate(model, "180 Hz", 1.5, lyapunov=True).data
+    data = whirlmap.simulate(model, "195 Hz", 1.5, lyapunov=True).data
     # With a damper alike in all directions, every oscillating disturbance dies at c / 2m.
     assert data["label"] == "periodic"
-    assert data["lyapunov_exponent_per_s"] == pytest.approx(-200 / (2 * 3), rel=0.1)
+    assert data["lyapunov_exponent_per_s"] == pytest.approx(-200 / (2 * 3), rel=0.05)
 
 
 def test_a_ramp_has_no_exponent(cli):
