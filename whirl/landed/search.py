@@ -14,7 +14,7 @@ from whirl.landed.balance import CircleBalance, modes_with
 
 # The dead band's spring, over a landing's typical stiffness; and how much ribbon and balls have stiffened.
 _LEVELS = (*((share, 1.0) for share in np.geomspace(0.01, 300, 10)), (100.0, 3.0), (600.0, 10.0), (1e4, 50.0))
-_MODES_FOR_EACH_CATCHER, _MOST_STEPS = 2, 40
+_UNEVEN_LEVELS, _MOST_SHAKEN, _SHAKES, _MOST_STEPS = 24, 12, 10, 30
 
 
 class Trials(NamedTuple):
@@ -32,36 +32,52 @@ def together(*trials: Trials) -> Trials:
 
 
 def starts(balance: CircleBalance) -> Trials:
-    parts = [balance.system.elements[index] for index in balance.parts]
-    is_first, count = np.array([part.is_contact for part in parts]), len(balance.chains)
-    found = []
-    for level, flattened in _LEVELS:
-        ribbons = np.array([flattened * p.stiffness if isinstance(p, Ribbon) else np.inf for p in parts])
-        band = level * balance.stiffness
-        springs = np.where(is_first, 1 / (1 / band + 1 / ribbons), flattened * balance.stiffness)
-        springs = np.where(~is_first & np.isfinite(ribbons), ribbons, springs)
-        rates, shapes, _ = modes_with(balance.matrices, balance.rows, springs)
-        gaps = (balance.rows @ shapes).T
-        leaning = (gaps * springs / band)[:, is_first] / balance.clearances
-        felt = np.abs(gaps).max(axis=1) > 0.05 * np.abs(shapes).max(axis=0)
-        felt &= (np.abs(rates.imag) > 0.5 * np.abs(rates)) & (np.abs(leaning).max(axis=1) > 0)
-        for side in (-1, 1):
-            chosen = np.flatnonzero(felt & (side * rates.imag > 0))
-            chosen = chosen[np.argsort(np.abs(rates[chosen]))][: 1 + _MODES_FOR_EACH_CATCHER * count]
-            scale = 1 / np.abs(leaning[chosen]).max(axis=1, keepdims=True)
-            stretched, shares = scale * gaps[chosen], np.abs(scale * leaning[chosen])
-            reach = float(band[is_first].mean())
-            for number, column in enumerate(balance.firsts):
-                part, share = parts[column], shares[:, number]
-                stiffness = part.stiffness if isinstance(part, BareRibbon) else reach
-                size = np.where(share > 0.25, 1 + share * band[column] / stiffness, share)
-                stretched[:, column] = part.clearance * size * np.exp(1j * np.angle(stretched[:, column]))
-            unknowns = np.column_stack(
-                [to_pairs(stretched), np.full((len(chosen), count), 2.0), rates.imag[chosen]]
-            )
-            found.append(Trials(unknowns, np.full(len(chosen), reach)))
+    """With all catchers alike, many modes. Then with each its own spring, the lowest modes."""
+    count, random = len(balance.chains), np.random.default_rng(0)
+    of_part = np.repeat(np.arange(count), [len(chain.radial) for chain in balance.chains])
+    found = [_near_modes(balance, level, flattened, 1 + 2 * count) for level, flattened in _LEVELS]
+    for level in np.geomspace(0.1, 100, _UNEVEN_LEVELS if count > 1 else 0):
+        levels = level * np.exp(random.uniform(-1.5, 1.5, count))
+        flattened = np.where(levels * random.random(count) > 8, 2.0, 1.0)
+        found.append(_near_modes(balance, levels[of_part], flattened[of_part], 3))
     trials = together(*found)
     return together(trials, _rolling(balance, trials))
+
+
+def _near_modes(balance: CircleBalance, level: Reals | float, flattened: Reals | float, most: int) -> Trials:
+    """The `most` lowest modes in each direction, each as large as gives the dead band its spring."""
+    parts = [balance.system.elements[index] for index in balance.parts]
+    is_first, band = np.array([part.is_contact for part in parts]), level * balance.stiffness
+    ribbons = flattened * np.array([part.stiffness if isinstance(part, Ribbon) else np.inf for part in parts])
+    springs = np.where(is_first, 1 / (1 / band + 1 / ribbons), flattened * balance.stiffness)
+    rates, shapes, _ = modes_with(balance.matrices, balance.rows, springs)
+    gaps = (balance.rows @ shapes).T
+    leaning = np.abs(gaps * springs / band)[:, is_first] / balance.clearances
+    felt = np.abs(gaps).max(axis=1) > 0.05 * np.abs(shapes).max(axis=0)
+    felt &= (np.abs(rates.imag) > 0.5 * np.abs(rates)) & (leaning.max(axis=1) > 0)
+    order = np.argsort(np.abs(rates))
+    chosen = np.concatenate([order[(felt & (side * rates.imag > 0))[order]][:most] for side in (-1, 1)])
+    scale = 1 / leaning[chosen].max(axis=1, keepdims=True)
+    stretched, shares, reach = scale * gaps[chosen], scale * leaning[chosen], float(band[is_first].mean())
+    for column, share in zip(balance.firsts, shares.T, strict=True):
+        part = parts[column]
+        stiffness = part.stiffness if isinstance(part, BareRibbon) else reach
+        size = np.where(share > 0.25, 1 + share * band[column] / stiffness, share)
+        stretched[:, column] = part.clearance * size * np.exp(1j * np.angle(stretched[:, column]))
+    unknowns = np.column_stack([to_pairs(stretched), np.full(shares.shape, 2.0), rates.imag[chosen]])
+    return Trials(unknowns, np.full(len(chosen), reach))
+
+
+def _shaken(balance: CircleBalance, trials: Trials) -> Trials:
+    """Starts all round these circles. Corners of the laws put close neighbours beside them."""
+    random, pairs = np.random.default_rng(0), 2 * len(balance.parts)
+    slowest = np.argsort(np.abs(trials.unknowns[:, -1]))[:_MOST_SHAKEN]
+    near = trials.some(np.repeat(slowest, _SHAKES))
+    stretched = to_complex(near.unknowns[:, :pairs])
+    stretched *= np.exp(0.25 * to_complex(random.standard_normal((len(stretched), pairs))))
+    near.unknowns[:, :pairs] = to_pairs(stretched)
+    near.unknowns[:, -1] *= np.exp(0.1 * random.standard_normal(len(stretched)))
+    return near
 
 
 def _rolling(balance: CircleBalance, trials: Trials) -> Trials:
@@ -124,7 +140,10 @@ def distinct(balance: CircleBalance, trials: Trials) -> list[int]:
 
 
 def circles(balance: CircleBalance) -> Trials:
+    def kept(*batches: Trials) -> Trials:
+        trials = together(*batches)
+        return trials.some(distinct(balance, trials))
+
     with np.errstate(all="ignore"):
-        trials, converged = solved(balance, starts(balance))
-    trials = trials.some(converged)
-    return trials.some(distinct(balance, trials))
+        first = kept(Trials.some(*solved(balance, starts(balance))))
+        return kept(first, Trials.some(*solved(balance, _shaken(balance, first))))
