@@ -52,7 +52,7 @@ class Element(ABC):
 
     @property
     def wave_lines(self) -> tuple[tuple[int, int], ...]:
-        """Where waviness drives lines of its own, each as multiples of the passage and of the spin."""
+        """Where waviness or the like drives lines, each as multiples of the passage and of the spin."""
         return ()
 
     @property

@@ -126,6 +126,7 @@ class UserForce(Element):
     stiffness: float
     is_axisymmetric: bool
     reads_angle: bool
+    orders: tuple[int, ...] = ()
 
     def law_address(self) -> int:
         return self.law.compiled[0]
@@ -144,6 +145,20 @@ class UserForce(Element):
     @property
     def typical_stiffness(self) -> float:
         return self.stiffness
+
+    @property
+    def wave_lines(self) -> tuple[tuple[int, int], ...]:
+        return tuple((0, -order) for order in self.orders)
+
+
+def distant_orders(law: UserLaw, values: tuple[float, ...], limit: float) -> tuple[int, ...]:
+    """High harmonics of the rotor's angle with none just below them, which a growing series would not find."""
+    place, angles = (limit or _USUAL_LENGTH) * (0.3 + 0.2j), 2 * np.pi * np.arange(256) / 256
+    forces = [complex(law.function(place, 100j * place, 300.0, angle, *values)) for angle in angles.tolist()]
+    lines = np.abs(np.fft.fft(forces))
+    sizes = np.maximum(lines[1:128], lines[:128:-1])
+    present = {order for order, size in enumerate(sizes, start=1) if size > 1e-3 * sizes.max()}
+    return tuple(order for order in sorted(present) if order > 3 and order - 1 not in present)
 
 
 def symmetries(law: UserLaw, values: tuple[float, ...], limit: float) -> tuple[bool, bool]:

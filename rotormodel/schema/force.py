@@ -4,7 +4,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from rotormodel.assembly import Assembly
 from rotormodel.schema.fields import Length, Stiffness, Table
-from rotormodel.user_law import UserForce, declared_law, symmetries
+from rotormodel.user_law import UserForce, declared_law, distant_orders, symmetries
 
 
 class CustomForce(Table):
@@ -46,5 +46,6 @@ class CustomForce(Table):
                 stiffness=self.typical_stiffness,
                 is_axisymmetric=axisymmetric,
                 reads_angle=reads_angle,
+                orders=distant_orders(law, values, self.limit or 0.0) if reads_angle else (),
             )
         )

@@ -94,6 +94,15 @@ def test_a_law_without_parameters_that_reads_the_angle():
     assert force(system, 0, angle=math.pi / 2) == pytest.approx(-40j)
 
 
+def test_the_map_finds_the_line_of_a_high_harmonic():
+    @whirlmap.force_law()
+    def vanes(position, velocity, speed, angle):
+        return 100 * math.cos(11 * angle) + 0j
+
+    (row,) = whirlmap.whirl_map(machine(SPRUNG, force={"law": "vanes"}), "20 rad/s").data["states"]
+    assert row["peak_amplitude_m"] == pytest.approx(100 / abs(2e6 - 50 * 220**2 + 500j * 220), rel=5e-3)
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

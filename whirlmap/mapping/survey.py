@@ -24,12 +24,14 @@ from rotormodel.system import System
 from whirl.circular import Roots, find_roots
 from whirlmap.arguments import Progress, no_progress
 from whirlmap.mapping.landed import map_landed
-from whirlmap.mapping.scout import Scout, is_undamped
+from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.seeding import balances_whirls, critical_speeds, is_near, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import Stretch, events_of, runaway_stretches, stretch_of_trail, stretches_of
 from whirlmap.mapping.sweep import LATTICE, STRIDE, Sweep, rows_of
 from whirlmap.threads import in_threads, one_blas_thread
+
+MOST_HOLES = 60
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,8 @@ class _Survey:
         if self.options.simulate:
             self._simulate_one() if self.is_single else self._simulate_all()
         self._add_unrefined()
+        if self.options.simulate:
+            self._fill_holes()
         found.states = [self._annotated(state) for state in found.states]
         if self.options.two_term:
             self._use_two_terms()
@@ -269,6 +273,19 @@ class _Survey:
                     root = replace(root, stable=False, growth_rate=None)
                 self.map.states.append(replace(root, note=note))
 
+    def _empty_speeds(self) -> list[float]:
+        covered = {state.speed for state in self.map.states if state.lasts}
+        return [speed for speed in self.speeds.tolist() if speed not in covered]
+
+    def _fill_holes(self) -> None:
+        """A force with corners can defeat the balance at one speed of a branch. Simulate from the next."""
+        lasting = [state for state in self.map.states if state.stable and state.motion is not None]
+        for speed in self._empty_speeds()[: MOST_HOLES if lasting else 0]:
+            scout = Scout(self.system, speed, [], SWEEP_CYCLES)
+            scout.carry(lasting[int(np.argmin([abs(state.speed - speed) for state in lasting]))])
+            self.map.states += scout.found
+            self.map.problems += scout.problems
+
     def _use_two_terms(self) -> None:
         """Put the paper's approximation, for every root, in place of the refined whirls."""
         found = self.map
@@ -308,9 +325,7 @@ class _Survey:
     def _problems(self) -> Iterator[str]:
         if self.atlas.is_full:
             yield "There are more branches than can be followed. Map a narrower range of speeds."
-        covered = {state.speed for state in self.map.states if state.lasts}
-        empty = [speed for speed in self.speeds.tolist() if speed not in covered]
-        if empty and self.options.simulate:
+        if (empty := self._empty_speeds()) and self.options.simulate:
             yield (
                 f"No lasting motion of any kind was found at {len(empty)} speeds between "
                 f"{empty[0] / TURN:.5g} and {empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
