@@ -60,6 +60,14 @@ def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mes
     )
     if not mesh.total_mass > 0:
         raise InputError("rotor: it has no mass; give the material a density, or add a [[disk]] with a mass")
+    # Without shear an element stiffens with the cube of its shortness, until the rest is lost in rounding.
+    stiffness = mesh.elements.stiffness[:, 0, 0]
+    if stiffness.max() > 1e15 * mesh.total_mass * mesh.typical_frequency**2:
+        left, right = nodes[stiffness.argmax() :][:2]
+        raise InputError(
+            f"rotor: the element from {left:.9g} to {right:.9g} m is too short to compute with; "
+            "give the parts or section ends there one position"
+        )
     return mesh
 
 

@@ -35,8 +35,8 @@ def reduced_system(assembly: Assembly, settings: Reduction, demand: Demand) -> S
         return _Reducer(FullModel(assembly), settings, demand).system()
     except np.linalg.LinAlgError:
         raise InputError(
-            "rotor: its stiffness is not positive, so it buckles; lower any compression in axial_force, "
-            "and check the units of the bearings and the material"
+            "rotor: it buckles, or can move against neither mass nor stiffness; lower any compression in "
+            "axial_force, and check the supports and the material"
         ) from None
 
 

@@ -1,5 +1,6 @@
 """Shapes to reduce a sparse structure with: its lowest modes, and the basis of Craig and Bampton."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -46,8 +47,11 @@ def lowest_modes(stiffness: Matrix, mass: Matrix, count: int, shift: float = 0.0
         vectors = basis @ vectors
     else:
         start = np.random.default_rng(0).standard_normal(size)
-        squares, vectors = sparse_linalg.eigsh(shifted, count, mass, sigma=0.0, v0=start)
-        inverses = 1 / squares
+        solve = sparse_linalg.splu(shifted).solve
+        flexibility = sparse_linalg.LinearOperator(shifted.shape, solve, dtype=float)
+        squares, vectors = sparse_linalg.eigsh(shifted, count, mass, sigma=0.0, v0=start, OPinv=flexibility)
+        # Lanczos does not see coordinates without mass, and lets errors grow there. This removes them.
+        inverses, vectors = 1 / squares, solve(mass @ vectors) * squares
     order = np.argsort(-np.abs(inverses))[:count]
     order = order[np.abs(inverses[order]) > 1e-14 * np.abs(inverses).max()]
     order = order[np.argsort(1 / inverses[order])]
@@ -104,6 +108,31 @@ def residual_vectors(
     turn = np.linalg.eigh(shares[:count] @ shares[:count].T)[1][:, ::-1]
     taken = np.cumsum(np.vstack([0 * energies, turn.T @ shares[:count]]) ** 2, axis=0)
     return vectors[:count].T @ turn, np.max(energies - taken, axis=1)
+
+
+def with_inertia_shapes(stiffness: Matrix, mass: Matrix, shapes: Reals, kept: Integers) -> Iterator[Reals]:
+    """A Craig-Bampton basis, then ever more of the deflections under its static shapes' own inertia.
+
+    Each round stands for all the modes that were left out, to one more power of the frequency squared.
+    """
+    yield shapes
+    inner = np.setdiff1d(np.arange(len(shapes)), kept)
+    if not inner.size:
+        return
+    solve = sparse_linalg.splu(stiffness[inner][:, inner].tocsc()).solve
+    static, modes, latest = shapes[:, : len(kept)], shapes[:, len(kept) :], shapes[:, : len(kept)]
+    while True:
+        added = np.zeros_like(latest)
+        added[inner] = solve((mass @ latest)[inner])
+        whole, forces = np.einsum("im,im->m", added, stiffness @ added).max(), stiffness @ modes
+        for _ in range(2):
+            added -= modes @ (forces.T @ added / np.einsum("im,im->m", modes, forces)[:, None])
+        energies, turn = np.linalg.eigh(added.T @ (stiffness @ added))
+        if not (new := energies > 1e-12 * whole).any():
+            return
+        latest = added @ turn[:, new] / np.sqrt(energies[new])
+        modes = as_modes(stiffness, mass, np.hstack([modes, latest]))
+        yield np.hstack([static, modes])
 
 
 def as_modes(stiffness: Matrix, mass: Matrix, vectors: Reals) -> Reals:

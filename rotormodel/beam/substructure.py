@@ -1,15 +1,18 @@
 """A structure given as matrices, reduced to a few of its points and modes."""
 
 import warnings
+from itertools import islice
 
 import numpy as np
 from scipy.sparse.linalg import splu
 
 from rotormodel.arrays import Integers, Reals, isotropic_mean, real_form
 from rotormodel.beam.accuracy import exponents_up_to
-from rotormodel.beam.ritz import MODE_COUNTS, craig_bampton
+from rotormodel.beam.ritz import MODE_COUNTS, craig_bampton, with_inertia_shapes
 from rotormodel.body import Matrix
 from rotormodel.errors import InputError, ModelWarning
+
+_MOST_ROUNDS = 8
 
 
 def reduced_structure(
@@ -45,24 +48,25 @@ def _basis(
     exact = np.array([splu((stiffness + square * mass).tocsc()).solve(loads)[kept] for square in squares])
     own = np.sqrt(np.abs(np.diagonal(exact, axis1=1, axis2=2)))
     for count in MODE_COUNTS:
-        vectors = craig_bampton(stiffness, mass, kept, count).vectors
-        is_complete = vectors.shape[1] < len(kept) + count
-        vectors = vectors if planar else _paired(vectors, mass, len(kept))
-        dynamic = vectors.T @ (stiffness @ vectors) + squares[:, None, None] * (vectors.T @ (mass @ vectors))
-        for used in range(len(kept), vectors.shape[1] + 1, 1 if planar else 2):
-            found = np.linalg.solve(dynamic[:, :used, :used], np.eye(used, len(kept)))[:, : len(kept)]
-            error = np.max(np.abs(found - exact) / (own[:, None] * own[:, :, None]))
-            if error <= tolerance:
-                return vectors[:, :used]
-        if is_complete:
+        frequencies, shapes = craig_bampton(stiffness, mass, kept, count)
+        if frequencies[-1] > frequency or len(frequencies) < len(kept) + count:
             break
+    count = int(np.sum(frequencies <= 1.2 * frequency))
+    inside = shapes[:, : count if planar else count + count % 2]
+    for shapes in islice(with_inertia_shapes(stiffness, mass, inside, kept), _MOST_ROUNDS):
+        vectors = shapes if planar else _paired(shapes, mass, len(kept))
+        dynamic = vectors.T @ (stiffness @ vectors) + squares[:, None, None] * (vectors.T @ (mass @ vectors))
+        found = np.linalg.solve(dynamic, np.eye(vectors.shape[1], len(kept)))[:, : len(kept)]
+        error = np.max(np.abs(found - exact) / (own[:, None] * own[:, :, None]))
+        if error <= tolerance:
+            return vectors
     warnings.warn(
         f"casing: its reduced receptance is up to {100 * error:.2g} % from that of its matrices below "
         f"{frequency / (2 * np.pi):.4g} Hz; lower reduction.frequency",
         ModelWarning,
         stacklevel=2,
     )
-    return vectors[:, :used]
+    return vectors
 
 
 def _paired(vectors: Reals, mass: Matrix, kept: int) -> Reals:
@@ -73,6 +77,8 @@ def _paired(vectors: Reals, mass: Matrix, kept: int) -> Reals:
     coupling = static.T @ (mass @ modes)
     felt = np.abs(coupling).max(axis=0) > 1e-9 * masses[:kept].mean()
     order = np.argsort(~felt, kind="stable")[: min(felt.sum() + 1, len(felt)) // 2 * 2]
+    if not order.size:
+        return static
     order = order[_fellows(coupling[:, order])]
     modes, coupling = modes[:, order], coupling[:, order]
     mirrored = coupling * np.tile([1.0, -1.0], len(order) // 2)

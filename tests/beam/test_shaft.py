@@ -246,6 +246,7 @@ def test_the_mass_is_that_of_the_parts():
         ({"shaft": [{"length": 1, "diameter": 0.05, "material": "gold"}]}, {}, "no material 'gold'"),
         ({"material": {"density": 1, "youngs_modulus": YOUNG}}, {}, "exactly one of shear_modulus"),
         (MASSLESS, {}, "has no mass"),
+        (BERNOULLI, {"probe": [{"at": 0.31}, {"at": 0.310003}]}, "from 0.31 to 0.310003 m is too short"),
         ({}, {"rub": [{"at": 0, "clearance": 1e-4, "friction": 0.1}]}, "pinned there"),
     ],
 )

@@ -9,6 +9,7 @@ from shafts import MID_STIFFNESS, exponents, forward_frequencies, mass_at_mid_sp
 from support import HZ
 
 import whirlmap
+from rotormodel.model import assemble
 from rotormodel.speed_table import SpeedTable
 
 
@@ -149,6 +150,7 @@ def test_a_casing_from_matrices_equals_the_one_from_all_their_modes(form, tmp_pa
     assert found.real[:10] == pytest.approx(by_all_modes.real, rel=2e-3)
 
 
+@pytest.mark.filterwarnings("error::whirlmap.ModelWarning")
 @pytest.mark.parametrize("stiffer", [1.0, 1.7])
 def test_matrices_that_hold_both_planes_with_their_own_damping(stiffer, tmp_path):
     (mass, in_x), (_, in_y) = chain(), chain(spring=stiffer * 4e8)
@@ -172,6 +174,30 @@ def test_matrices_that_hold_both_planes_with_their_own_damping(stiffer, tmp_path
         pytest.approx(exact.real, rel=1e-3),
         pytest.approx(exact.imag, rel=1e-5),
     )
+
+
+def test_a_large_casing_with_massless_coordinates_is_reduced_to_a_few(tmp_path):
+    # Masses of 2 kg, with a massless joint between each two springs.
+    size, spring = 801, 4e9
+    stiffness = chain(size, spring)[1]
+    sparse.save_npz(tmp_path / "k.npz", stiffness)
+    sparse.save_npz(tmp_path / "m.npz", sparse.diags_array(2.0 * (np.arange(size) % 2)).tocsr())
+    files = {"mass": str(tmp_path / "m.npz"), "stiffness": str(tmp_path / "k.npz"), "rows_x": [200, 500]}
+    orders = np.arange(1, 401)[:, None]
+    frequencies = math.sqrt(spring) * np.sin(orders * np.pi / 802)
+    shapes = np.sin(orders * np.pi * np.array([100, 250]) / 401)
+    modes = [
+        {"frequency": f"{frequency[0]} rad/s", "mass": 401.0, "shape": shape.tolist()}
+        for frequency, shape in zip(frequencies[:200], shapes, strict=False)
+    ]
+    exact = assemble(in_casing({"modes": modes}))
+    found = whirlmap.modes(in_casing(files), up_to="1500 Hz").data
+    mass, _, held = exact.matrices(0.0)
+    lowest = np.sqrt(linalg.eigvalsh(held, mass, subset_by_index=(0, 11)))
+    undamped = [abs(complex(row["growth_rate_per_s"], HZ * row["frequency_hz"])) for row in found["modes"]]
+    assert undamped[:12] == pytest.approx(lowest, rel=1e-3)
+    assert found["threshold"] is None
+    assert found["reduction"]["coordinates"] < 160
 
 
 MARKET = (

@@ -140,7 +140,8 @@ def response(
     both = np.concatenate([speeds, tops])
     motions = np.concatenate([shown, unbalance_response(machine, tops)]) if tops.size else shown
     forces = _bearing_forces(system, both, motions)
-    checked = np.unique(np.linspace(*(running or speeds[[0, -1]]), num=_STABILITY_CHECKS)).tolist()
+    low, high = running or (speeds[0], speeds[-1])
+    checked = np.unique(np.linspace(low, high, _STABILITY_CHECKS)).tolist()
     return ResponseResult._of(
         model,
         {

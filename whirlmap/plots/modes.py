@@ -106,7 +106,7 @@ def _draw_curve(axes: Axes, speeds: np.ndarray, values: np.ndarray, forward: np.
         # Each step takes the colour of its later end, since a direction means little at rest.
         drawn = np.append(own[1:], False) | np.append(False, own[1:])
         if drawn.any():
-            look = {"color": colour, "linewidth": 1.4, "label": label} | _LESSER.get(style, {})
+            look: Row = {"color": colour, "linewidth": 1.4, "label": label} | _LESSER.get(style, {})
             axes.plot(speeds, np.where(drawn, values, np.nan), style, **look)
 
 
