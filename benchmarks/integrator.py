@@ -1,24 +1,22 @@
 """The compiled integrator against scipy's DOP853, settling a whip of two-whirls.toml for four seconds."""
 
 import math
-import time
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from benchmarks.timing import CASES, Rows, quickest
 from rotormodel.model import assemble
 from rotormodel.motion import snapshot_of
 from rotormodel.reading import load_model
+from rotormodel.state import Snapshot
+from rotormodel.system import System
 from transient.integrate import TOLERANCE, integrate
 from whirl.circular import circular_whirls
 
-CASE = Path(__file__).parent.parent / "tests" / "cases" / "two-whirls.toml"
 SPEED, DURATION = 2 * math.pi * 42.5, 4.0
-Answer = TypeVar("Answer")
 
 
 def two_whirls(now: float, state: np.ndarray) -> list[float]:
@@ -42,29 +40,24 @@ def two_whirls(now: float, state: np.ndarray) -> list[float]:
     ]
 
 
-def quickest(work: Callable[[], Answer], repeats: int) -> tuple[float, Answer]:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
-    return min(times), answer
-
-
-def measure() -> list[tuple[str, str, str]]:
-    system = assemble(load_model(CASE))
+def whip_start(system: System) -> Snapshot:
     whip = min(circular_whirls(system, SPEED), key=lambda state: state.whirl_frequency or 0.0)
-    start = snapshot_of(system, whip)
-    exact = integrate(system, start, SPEED, DURATION, tolerance=1e-13)
+    return snapshot_of(system, whip)
 
-    unscaled = np.tile([1, 1, *[math.sqrt(5 / 0.034)] * 2, 1, 1], 2) * np.append(
-        start.position, start.velocity
-    )
+
+def scipy_run(start: Snapshot) -> Any:
+    scales = np.tile([1, 1, *[math.sqrt(5 / 0.034)] * 2, 1, 1], 2)
+    unscaled = scales * np.append(start.position, start.velocity)
     # The absolute tolerance is the relative one of the whirl's size, so that scipy does no needless work.
     sizes = np.repeat([np.abs(unscaled[:6]).max(), np.abs(unscaled[6:]).max()], 6)
-    peer_time, peer = quickest(
-        partial(solve_ivp, two_whirls, (0, DURATION), unscaled, "DOP853", rtol=1e-6, atol=1e-6 * sizes), 2
-    )
+    return solve_ivp(two_whirls, (0, DURATION), unscaled, "DOP853", rtol=1e-6, atol=1e-6 * sizes)
+
+
+def measure() -> Rows:
+    system = assemble(load_model(CASES / "two-whirls.toml"))
+    start = whip_start(system)
+    exact = integrate(system, start, SPEED, DURATION, tolerance=1e-13)
+    peer_time, peer = quickest(partial(scipy_run, start), 2)
     peer_error = abs(complex(*peer.y[:2, -1]) / exact.probe[-1] - 1)
     if peer_error > 1e-4:
         raise AssertionError(f"scipy ends {peer_error:.1e} away from our most accurate run")
@@ -86,8 +79,3 @@ def measure() -> list[tuple[str, str, str]]:
         )
         rows.append((f"Integrator on two-whirls against scipy DOP853, {label}", figure, "100×"))
     return rows
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

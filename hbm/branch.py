@@ -1,11 +1,10 @@
 """A whole branch: its points in order, its events, and its solution at any speed."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-
-import numpy as np
 
 from hbm.continuation import Course, Step, Stop, follow
 from hbm.measure import is_valid, peak_amplitude
@@ -39,11 +38,10 @@ class Branch:
         """The solutions at these sorted speeds, in the branch's order, and the speeds that failed."""
         found: list[Point] = []
         failed: list[float] = []
+        wanted = speeds.tolist()
         for start, end in self.stretches():
             low, high = sorted((start.speed, end.speed))
-            inside = speeds[
-                np.searchsorted(speeds, low) : np.searchsorted(speeds, high, side="right")
-            ].tolist()
+            inside = wanted[bisect_left(wanted, low) : bisect_right(wanted, high)]
             segment = Segment(self.problem, start, end, self.course.span) if inside else None
             for speed in inside if start.speed < end.speed else reversed(inside):
                 if speed == start.speed:

@@ -17,7 +17,7 @@ from hbm.segment import Segment
 from hbm.stability import stability
 from rotormodel.arrays import Reals
 from rotormodel.contact import Contact
-from rotormodel.laws.protocol import EFFECTIVE_MASS, PARTIAL, ROLLING
+from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, ROLLING
 from rotormodel.state import EventKind
 
 MOST_STEPS = 1500
@@ -108,6 +108,10 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
         yield ahead, None if limit is None else limit.event
         if limit is not None:
             crossed = _cross(problem, ahead, limit, course)
+            if crossed is Stop.STALLED and limit.regime[0] == PARTIAL:
+                # An orbit that is all but round meets the ring, or leaves it, everywhere at once.
+                beyond = (CLOSED if limit.event == "contact" else OPEN, limit.regime[1])
+                crossed = _cross(problem, ahead, limit._replace(regime=beyond), course)
             if isinstance(crossed, Stop):
                 return crossed
             ahead, length = crossed, course.step / 16

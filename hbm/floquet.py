@@ -1,13 +1,16 @@
-"""Floquet multipliers of M(t) q'' + C(t) q' + K(t) q = 0, by the three-stage Radau IIA method.
+"""Floquet multipliers of M q'' + C q' + K q + Bᵀ(c(t) Bq' + k(t) Bq) = 0, by three-stage Radau IIA.
 
 The method is of fifth order, and stays accurate for the slow modes however stiff the contact is.
+Where M, C and K are constant they are factorised once, and each step solves for the elements' forces alone.
 """
 
 import math
 
 import numpy as np
 
+from hbm.lapack import DGESV, eigenvalues, solve_in_place
 from rotormodel.arrays import Complexes, Reals
+from rotormodel.compiled import kernel, subroutine
 
 _ROOT = math.sqrt(6)
 NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1.0])
@@ -16,27 +19,90 @@ _TABLEAU = (NODES[:, None] ** [1, 2, 3] / [1, 2, 3]) @ np.linalg.inv(NODES[:, No
 _INVERSE = np.linalg.inv(_TABLEAU)
 
 
-def log_multipliers(matrices: Reals, step: float) -> Complexes:
-    """`matrices` holds (M, C, K) at the three nodes of every step of one period."""
-    size = matrices.shape[-1]
-    stages = matrices.reshape(-1, 3, 3, size, size)
-    steps = len(stages)
-    # The unknowns are the velocities at the nodes, times the step.
-    factors = np.stack([_INVERSE, step * np.eye(3), step**2 * _TABLEAU], axis=2)
-    blocks = (factors @ stages.reshape(steps, 3, 3, -1)).reshape(steps, 3, 3, size, size)
-    left = blocks.transpose(0, 1, 3, 2, 4).reshape(steps, 3 * size, 3 * size)
-    inertia = _INVERSE.sum(axis=1)[:, None, None] * stages[:, :, 0]
-    right = np.concatenate([-(step**2) * stages[:, :, 2], inertia], axis=-1).reshape(steps, 3 * size, -1)
-    velocities = np.linalg.solve(left, right).reshape(steps, 3, -1)
-    maps = (np.array([_TABLEAU[2], [0, 0, 1]]) @ velocities).reshape(steps, 2 * size, 2 * size)
-    maps[:, :size, :size] += np.eye(size)
+def log_multipliers(matrices: Reals, rows: Reals, tangents: Reals, step: float) -> Complexes:
+    """`tangents` holds (c, k) at the three nodes of every step of one period, and `rows` is B.
 
-    shrunk = 0.0
-    while len(maps) > 1:
-        even = len(maps) // 2 * 2
-        maps = np.concatenate([maps[1:even:2] @ maps[:even:2], maps[even:]])
-        if steps > 32:  # a long period could overflow
-            sizes = np.abs(maps).max(axis=(1, 2), keepdims=True) + 1e-300
-            maps, shrunk = maps / sizes, shrunk + float(np.log(sizes).sum())
-    multipliers = np.linalg.eigvals(maps[0]).astype(np.complex128)
-    return np.asarray(np.log(multipliers + 1e-300) + shrunk, dtype=np.complex128)
+    `matrices` holds (M, C, K) once if they are constant, and otherwise for every node.
+    """
+    monodromy, shrunk = _monodromy(np.ascontiguousarray(matrices), rows, tangents, step, DGESV)
+    if not math.isfinite(shrunk):
+        return np.full(len(monodromy), np.inf, dtype=np.complex128)
+    return np.asarray(np.log(eigenvalues(monodromy) + 1e-300) + shrunk, dtype=np.complex128)
+
+
+@kernel
+def _monodromy(matrices: Reals, rows: Reals, tangents: Reals, step: float, dgesv: int) -> tuple[Reals, float]:
+    """The transposed map of (q, step · q') over the period, and the logarithm of what it was divided by."""
+    d, n = rows.shape
+    product, shrunk = np.zeros((2 * n, 2 * n)), 0.0
+    for i in range(2 * n):
+        product[i, i] = 1.0
+    columns, forces = np.empty((3 * d, 3 * d)), np.empty((2 * n, 3 * d))
+    ends, inputs = _free_step(matrices, rows, 0, step, dgesv)
+    for first in range(0, len(tangents), 3):
+        if first and len(matrices) > 1:
+            ends, inputs = _free_step(matrices, rows, first, step, dgesv)
+        for case in range(2 * n + 3 * d):
+            for node in range(3):
+                for i in range(d):
+                    force = 0.0
+                    for j in range(d):
+                        force += tangents[first + node, 0, i, j] * step * inputs[case, 0, node, j]
+                        force += tangents[first + node, 1, i, j] * step * step * inputs[case, 1, node, j]
+                    if case < 2 * n:
+                        forces[case, node * d + i] = force
+                    else:
+                        columns[case - 2 * n, node * d + i] = (case - 2 * n == node * d + i) - force
+        if d:
+            solve_in_place(dgesv, columns, forces)
+        whole = np.dot(forces, ends[2 * n :]) if d else np.zeros((2 * n, 2 * n))
+        for i in range(2 * n):
+            for j in range(2 * n):
+                whole[i, j] += ends[i, j]
+        product, size = np.dot(product, whole), 1e-300
+        for i in range(2 * n):
+            for j in range(2 * n):
+                size += abs(product[i, j])
+        if not 1e-50 < size < 1e50:  # a long period could overflow
+            shrunk += math.log(size)
+            for i in range(2 * n):
+                for j in range(2 * n):
+                    product[i, j] /= size
+    return product, shrunk
+
+
+@subroutine
+def _free_step(matrices: Reals, rows: Reals, first: int, step: float, dgesv: int) -> tuple[Reals, Reals]:
+    """One step without the elements: from each unit state, then from rest under each unit force at a node.
+
+    Gives for each case the state at the end, and the elements' inputs (step · rate, value) at the nodes.
+    """
+    d, n = rows.shape
+    # The unknowns are the velocities at the nodes, times the step.
+    columns, cases = np.empty((3 * n, 3 * n)), np.zeros((2 * n + 3 * d, 3 * n))
+    for node in range(3):
+        at = min(first + node, len(matrices) - 1)
+        for i in range(n):
+            for j in range(n):
+                mass, stiffness = matrices[at, 0, i, j], step * step * matrices[at, 2, i, j]
+                cases[j, node * n + i] = -stiffness
+                for other in range(3):
+                    entry = _INVERSE[node, other] * mass + _TABLEAU[node, other] * stiffness
+                    columns[other * n + j, node * n + i] = entry
+                    cases[n + j, node * n + i] += _INVERSE[node, other] * mass
+                columns[node * n + j, node * n + i] += step * matrices[at, 1, i, j]
+            for j in range(d):
+                cases[2 * n + node * d + j, node * n + i] = -rows[j, i]
+    solve_in_place(dgesv, columns, cases)
+    ends, inputs = np.empty((len(cases), 2 * n)), np.zeros((len(cases), 2, 3, d))
+    for case in range(len(cases)):
+        for node in range(3):
+            for i in range(n):
+                velocity, position = cases[case, node * n + i], 1.0 if case == i else 0.0
+                for other in range(3):
+                    position += _TABLEAU[node, other] * cases[case, other * n + i]
+                ends[case, i], ends[case, n + i] = position, velocity
+                for j in range(d):
+                    inputs[case, 0, node, j] += rows[j, i] * velocity
+                    inputs[case, 1, node, j] += rows[j, i] * position
+    return ends, inputs

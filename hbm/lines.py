@@ -68,7 +68,8 @@ class Grid(NamedTuple):
 
     `places` are the lines' (a, b) as sampled. For each angle, the waves turn coefficients into samples, and
     the analysis turns samples into the coefficients of all sums and differences of lines.
-    `angles` gives ANGLE and TRAVEL at each sample.
+    `angles` gives ANGLE and TRAVEL at each sample, and `paces` the samples passed in each angle for a
+    turn at Ψ and at Ω.
     """
 
     rates: Reals
@@ -79,6 +80,7 @@ class Grid(NamedTuple):
     first_analysis: Complexes
     second_analysis: Complexes
     angles: Reals
+    paces: Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +114,11 @@ class LineSet:
         return np.where(self.family.spans, self.indices, 0)
 
     @cached_property
+    def reach(self) -> list[int]:
+        """The highest index in each angle, as sampled."""
+        return list(map(int, np.abs(self.sampled_indices).max(axis=0)))
+
+    @cached_property
     def synchronous(self) -> int:
         """The line at Ω, or −1."""
         return self.line_at(0.0, 1.0)
@@ -141,7 +148,7 @@ class LineSet:
 
     @cached_property
     def grid(self) -> Grid:
-        reach = np.abs(self.sampled_indices).max(axis=0)
+        reach = self.reach
         angles = [TURN * np.arange(count) / count for count in self.samples]
         waves = [np.exp(1j * np.outer(angles[k], np.arange(-reach[k], reach[k] + 1))) for k in (0, 1)]
         analyses = [
@@ -160,6 +167,7 @@ class LineSet:
             analyses[0],
             analyses[1],
             self.rotor_angles(mesh),
+            self.angle_rates * [[count * (count > 1)] for count in self.samples],
         )
 
     def carried(self, values: Complexes, other: "LineSet") -> Complexes:

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
 
+from hbm.iteration import iterate
+from hbm.lapack import DGESV
 from hbm.lines import MOST_LINES, LineSet, next_order
-from hbm.point import Guess, Point, carried
+from hbm.point import Guess, Point, carried, regime_numbers
 from hbm.problem import Problem
-from hbm.sampling import extremes
 from rotormodel.arrays import Reals
 
 MOST_UNKNOWNS = 900
-_SETTLED = 3e-8
+_NOWHERE = np.zeros(0)
 
 
 def weights(problem: Problem, guess: Guess, span: float) -> Reals:
@@ -27,44 +27,38 @@ def correct(
     problem: Problem, guess: Guess, across: Reals | None = None, load: float = 1.0, iterations: int = 10
 ) -> Point | None:
     """The solution at the guess's speed, or on the plane through it normal to `across`. None if not found."""
-    lines, regimes, unknowns = guess.lines, guess.regimes, guess.unknowns.copy()
-    scale = weights(problem, guess, problem.frequency + abs(guess.speed))
-    closing = np.zeros((len(unknowns), 2))
-    if lines.family.whirls:
-        # A whirl's phase is free: keep each step at right angles to a shift of it.
-        shift = (1j * lines.rates[:, :1] * guess.forces).view(np.float64).ravel()
-        closing[:-2, 0] = shift / (np.abs(shift).max() or 1.0)
-    else:
-        closing[-2, 0] = 1.0
-    if across is None:
-        closing[-1, 1] = 1.0
-    else:
-        closing[:, 1] = across
-    previous = np.inf
-    for iteration in range(iterations):
-        residual, columns, motion, slots = problem.evaluate(lines, regimes, unknowns, load)
-        columns[:, -2:] = closing
-        factors, pivots, singular = dgetrf(columns.T, overwrite_a=True)
-        if singular:
-            return None
-        step = dgetrs(factors, pivots, residual)[0]
-        size = float(np.abs(step * scale).max())
-        if size < _SETTLED:
-            residual[:] = 0.0
-            residual[-1] = 1.0
-            tangent = dgetrs(factors, pivots, residual)[0]
-            return Point(lines, regimes, unknowns, motion, extremes(slots), tangent)
-        if not size < 1e3 or (iteration > 2 and size > 2 * previous and iterations <= 10):
-            return None
-        unknowns -= step if size < 0.5 else step * (0.5 / size)
-        if across is None:
-            unknowns[-1] = guess.speed
-        previous = size
+    lines, unknowns, plane = guess.lines, guess.unknowns.copy(), _NOWHERE if across is None else across
+    # Tabulated coefficients are straight lines to the kernel, so it goes again from the speed that it reached.
+    for _ in range(iterations):
+        structure, origin = problem.structure_about(float(unknowns[-1]), load)
+        converged, motion, extremes, tangent = iterate(
+            structure,
+            lines.grid,
+            problem.elements,
+            regime_numbers(guess.regimes),
+            problem.springs,
+            (problem.force, problem.frequency, origin),
+            lines.family.whirls,
+            unknowns,
+            plane,
+            iterations,
+            DGESV,
+        )
+        if not converged:
+            break
+        if not problem.system.tables or unknowns[-1] == origin:
+            return Point(lines, guess.regimes, unknowns, motion, extremes, tangent)
     return None
 
 
 def error_estimates(point: Point) -> Reals:
     """For each angle, the outermost lines against the largest: of displacement, or a hundredth for force."""
+    if point.errors is None:
+        point.errors = _outermost(point)
+    return point.errors
+
+
+def _outermost(point: Point) -> Reals:
     rims = point.lines.rims
     if not any(point.lines.family.spans):
         return np.zeros(2)

@@ -1,12 +1,13 @@
 """One motion on its way to being, or having become, a solution of the balance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hbm.lines import LineSet
-from rotormodel.arrays import Complexes, Reals
+from rotormodel.arrays import Complexes, Integers, Reals
 
 Regimes = tuple[tuple[int, int], ...]
 """Each element's TOUCH and GRIP, which hold it on one smooth piece of its law."""
@@ -39,11 +40,11 @@ class Guess:
 
     @property
     def speed(self) -> float:
-        return float(self.unknowns[-1])
+        return self.unknowns.item(-1)
 
     @property
     def whirl(self) -> float:
-        return float(self.unknowns[-2])
+        return self.unknowns.item(-2)
 
     @property
     def forces(self) -> Complexes:
@@ -65,6 +66,12 @@ class Point(Guess):
     extremes: Reals
     tangent: Reals
     stability: Stability | None = None
+    errors: Reals | None = field(default=None, init=False)
+
+
+@cache
+def regime_numbers(regimes: Regimes) -> Integers:
+    return np.array(regimes, dtype=np.int64).reshape(-1, 2)
 
 
 def force_lines(lines: LineSet, unknowns: Reals) -> Complexes:

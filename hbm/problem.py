@@ -7,13 +7,13 @@ import numpy as np
 
 from hbm.jacobian import linearise
 from hbm.lines import Family, LineSet, Pair, line_set
-from hbm.point import Guess, Regimes, force_lines
+from hbm.point import Guess, Regimes, force_lines, regime_numbers
 from hbm.response import Structure, respond
 from hbm.sampling import sample_forces
-from rotormodel.arrays import TURN, Complexes, Integers, Reals, isotropic_mean, to_complex
+from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex
 from rotormodel.idealised import condensed
 from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
+from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
 from rotormodel.system import System
 
 
@@ -61,8 +61,10 @@ class Problem:
         springs = np.where(springs > 0, springs, local * lent)
         self.springs = np.repeat(springs, np.diff(self.elements.starts) // 2)
         self._spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
+        self.mobility = float((1 / self.elements.parameters[:, EFFECTIVE_MASS]).max(initial=0.0))
+        self.is_gyroscopic = bool(system.gyroscopic.any())
+        self._passes = any(element.passage_ratio for element in system.elements)
         self._doubled = not system.has_isotropic_structure
-        self._regimes: dict[Regimes, Integers] = {}
         self._base = self._structure(0.0, 1.0)
         self._latest = (0.0, 1.0), self._base
 
@@ -73,8 +75,7 @@ class Problem:
 
     def is_smooth(self, regimes: Regimes) -> bool:
         """A rolling bearing has corners inside its law, as balls come into load."""
-        passes = any(element.passage_ratio for element in self.system.elements)
-        return not passes and all(touch != PARTIAL for touch, _ in regimes)
+        return not self._passes and all(touch != PARTIAL for touch, _ in regimes)
 
     def structure(self, speed: float, load: float = 1.0) -> Structure:
         key, structure = self._latest
@@ -86,6 +87,10 @@ class Problem:
             self._latest = (speed, load), structure
         return structure
 
+    def structure_about(self, speed: float, load: float) -> tuple[Structure, float]:
+        """A structure whose slopes reach this speed, and the speed to which it belongs."""
+        return (self.structure(speed, load), speed) if self.system.tables or load != 1 else (self._base, 0.0)
+
     def respond(self, guess: Guess, load: float = 1.0) -> tuple[Complexes, Complexes]:
         """See `hbm.response.respond`."""
         grid, structure = guess.lines.grid, self.structure(guess.speed, load)
@@ -94,23 +99,10 @@ class Problem:
     def evaluate(self, lines: LineSet, regimes: Regimes, unknowns: Reals, load: float = 1.0) -> Evaluation:
         grid, forces = lines.grid, force_lines(lines, unknowns)
         whirl, speed = unknowns[-2:].tolist()
-        if regimes not in self._regimes:
-            self._regimes[regimes] = np.array(regimes, dtype=np.int64).reshape(-1, 2)
-        motion, receptance = respond(
-            self.structure(speed, load), grid.rates, grid.mirrors, forces, whirl, speed
-        )
-        frequencies = grid.rates @ unknowns[-2:]
-        cell = sample_time(lines, whirl, speed)
+        motion, receptance = self.respond(Guess(lines, regimes, unknowns), load)
+        frequencies, numbers = grid.rates @ unknowns[-2:], regime_numbers(regimes)
         spectrum, slots = sample_forces(
-            grid,
-            self.elements,
-            self._regimes[regimes],
-            self.springs,
-            forces,
-            motion[0],
-            frequencies,
-            speed,
-            cell,
+            grid, self.elements, numbers, self.springs, forces, motion[0], frequencies, whirl, speed
         )
         residual, columns = linearise(
             grid, self.elements.starts, self.springs, forces, motion, receptance, frequencies, spectrum
@@ -138,10 +130,3 @@ class Problem:
             return mean
         rest = load * isotropic_mean(matrices * np.tile([1.0, -1.0], self.system.size // 2))
         return np.block([[mean, rest], [rest.conj(), mean.conj()]])
-
-
-def sample_time(lines: LineSet, whirl: float, speed: float) -> float:
-    """The time that one sample stands for."""
-    (first, second), counts = (lines.angle_rates @ (whirl, speed)).tolist(), lines.samples
-    pace = max(abs(first) * counts[0] * (counts[0] > 1), abs(second) * counts[1] * (counts[1] > 1))
-    return TURN / pace if pace else 0.0

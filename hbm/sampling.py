@@ -39,8 +39,8 @@ def sample_forces(
     forces: Complexes,
     motion: Complexes,
     frequencies: Reals,
+    whirl: float,
     speed: float,
-    cell: float,
 ) -> tuple[Complexes, Reals]:
     """The Fourier coefficients of the laws' results, and their slots at each sample.
 
@@ -69,7 +69,10 @@ def sample_forces(
     slots = np.zeros((len(addresses) + 1, FORCE, waves.shape[0], waves.shape[1]))
     work = np.zeros((3, MOMENT_SIZE + FORCE + 3 * widest * (widest + 1)))
     moment, inputs, out = work[0], work[1], work[2]
-    moment[PURPOSE], moment[CELL] = BALANCE, cell
+    pace = 0.0
+    for k in range(2):
+        pace = max(pace, abs(grid.paces[k, 0] * whirl + grid.paces[k, 1] * speed))
+    moment[PURPOSE], moment[CELL] = BALANCE, 2 * np.pi / pace if pace else 0.0
     for s in range(waves.shape[0]):
         for t in range(waves.shape[1]):
             moment[ANGLE] = grid.angles[s * waves.shape[1] + t, 0]
@@ -133,7 +136,7 @@ def _store_derivatives(out: Reals, count: int, results: Complexes, channel: int)
                 channel += 2
 
 
-@kernel
+@subroutine
 def extremes(slots: Reals) -> Reals:
     found = np.zeros((len(slots), FRACTION + 1))
     share = 1 / (slots.shape[2] * slots.shape[3])

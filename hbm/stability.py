@@ -11,19 +11,14 @@ from functools import lru_cache
 import numpy as np
 
 from hbm.floquet import NODES, log_multipliers
+from hbm.lapack import exponents_of
 from hbm.lines import LineSet
-from hbm.point import Point, Stability
+from hbm.point import Point, Stability, regime_numbers
 from hbm.problem import Problem
+from hbm.tangents import tangents_along
 from rotormodel.arrays import TURN, Complexes, Reals
-from rotormodel.disturbance import (
-    element_tangents,
-    exponents,
-    in_turning_frame,
-    leading_exponent,
-    moments_at,
-    quarter_turn,
-)
-from rotormodel.laws.protocol import ANGLE, CELL, CLOSED, TRAVEL
+from rotormodel.disturbance import exponents, in_turning_frame, leading_exponent, quarter_turn
+from rotormodel.laws.protocol import CLOSED
 
 MOST_TURNS = 8
 MOST_STEPS = 1500
@@ -42,35 +37,36 @@ def stability(problem: Problem, point: Point) -> Stability:
 def _judge(problem: Problem, point: Point) -> Stability:
     lines, speed, neutral = point.lines, point.speed, point.lines.family.whirls
     if problem.is_linear_when_clear and point.regimes == problem.clear:
-        values = exponents(problem.system.matrices(speed))
+        values = exponents_of(problem.system.matrices(speed))
         return Stability(leading_exponent(values, False), detuning=float(np.abs(values - 1j * speed).min()))
-    rates = lines.angle_rates @ point.unknowns[-2:]
+    rates = (lines.angle_rates @ point.unknowns[-2:]).tolist()
     winding = _winding(problem, point)
-    frame = winding * float(rates[1])
+    frame = winding * rates[1]
     if not any(lines.family.spans):
-        values = exponents(_disturbance(problem, point, (0, 0), 1, winding, 0.0)[0])
+        values = exponents_of(_Disturbance(problem, point, (0, 0), 1, winding, 0.0).whole(slice(1))[0])
         return Stability(leading_exponent(values, neutral), frame)
 
-    turns = _closed_path(rates * lines.family.spans)
-    pace = float(np.abs(rates) @ np.abs(np.sign(turns)))
+    turns = _closed_path(*(rate * spans for rate, spans in zip(rates, lines.family.spans, strict=True)))
+    pace = sum(abs(rate) for rate, count in zip(rates, turns, strict=True) if count)
     period = TURN * sum(map(abs, turns)) / pace if pace else math.inf
-    fineness = (
-        4 * np.abs(lines.sampled_indices).max(axis=0) if problem.is_smooth(point.regimes) else lines.samples
-    )
+    smooth = problem.is_smooth(point.regimes)
+    fineness = [4 * reach for reach in lines.reach] if smooth else lines.samples
     needed = period * (abs(frame) + 2 * problem.frequency) / _STEP_ANGLE
     if needed > MOST_STEPS:
         # So slow a motion is a succession of equilibria.
-        frozen = exponents(_disturbance(problem, point, turns, 4, winding, 0.0))
+        frozen = exponents(_Disturbance(problem, point, turns, 4, winding, 0.0).whole(slice(None)))
         leading = [leading_exponent(values, neutral) for values in frozen]
         return Stability(complex(np.mean(np.real(leading)), abs(leading[0].imag)), frame)
-    steps = min(MOST_STEPS, 2 * math.ceil(max(needed, float((np.abs(turns) * fineness).max())) / 2))
-    matrices = _disturbance(problem, point, turns, steps, winding, period / steps)
-    logs = log_multipliers(matrices, period / steps)
+    needed = max(needed, *(abs(count) * fine for count, fine in zip(turns, fineness, strict=True)))
+    steps = min(MOST_STEPS, 2 * math.ceil(needed / 2))
+    step = period / steps
+    disturbance = _Disturbance(problem, point, turns, steps, winding, step)
+    logs = disturbance.log_multipliers()
     exponent = leading_exponent((_without_phase(logs) if neutral else logs) / period, False)
-    if problem.is_smooth(point.regimes):
+    if smooth and (disturbance.quickest() + abs(frame)) * step > 3 * _STEP_ANGLE:
         # The steps damp what they do not resolve. Such modes are too quick to feel the motion's own rhythm.
-        quick = exponents(matrices[len(matrices) // 4])
-        quick = quick[np.abs(quick) * period / steps > 3 * _STEP_ANGLE]
+        quick = exponents_of(disturbance.whole(slice(node := 3 * steps // 4, node + 1))[0])
+        quick = quick[np.abs(quick) * step > 3 * _STEP_ANGLE]
         if quick.size and (fastest := leading_exponent(quick, False)).real > max(exponent.real, 0.0):
             return Stability(fastest, frame)
     return Stability(exponent, frame, TURN / period)
@@ -84,48 +80,85 @@ def _winding(problem: Problem, point: Point) -> int:
     return int(point.lines.indices[np.abs(point.motion[:, closed[0]]).argmax(), 1]) if closed else 0
 
 
-def _closed_path(rates: Reals) -> tuple[int, int]:
+def _closed_path(*rates: float) -> tuple[int, int]:
     """Whole turns of θ₁ and θ₂ in nearly the ratio of their rates."""
-    fast = int(np.abs(rates).argmax())
+    fast = int(abs(rates[1]) > abs(rates[0]))
     if not rates[fast]:
         return 1, 1
-    exact = float(rates[1 - fast] / rates[fast])
-    turns = min(
-        range(1, MOST_TURNS + 1), key=lambda count: max(abs(round(exact * count) / count - exact), 0.01)
-    )
+    exact = rates[1 - fast] / rates[fast]
+    counts = range(1, MOST_TURNS + 1 if exact else 2)
+    turns = min(counts, key=lambda count: max(abs(round(exact * count) / count - exact), 0.01))
     quick = turns if rates[fast] > 0 else -turns
     slow = round(exact * quick)
     return (slow, quick) if fast else (quick, slow)
 
 
 @lru_cache(maxsize=64)
-def _path(lines: LineSet, turns: tuple[int, int], steps: int) -> tuple[Reals, Complexes, Reals]:
-    """The angles at every node, each line's phase there, and the rotor's angles."""
+def _path(
+    lines: LineSet, turns: tuple[int, int], steps: int, winding: int
+) -> tuple[Complexes, Reals, Complexes]:
+    """At every node: each line's phase, the rotor's angles, and the direction of the frame."""
     progress = (np.arange(steps)[:, None] + NODES).ravel() / steps if any(turns) else np.zeros(1)
     angles = TURN * np.outer(progress, turns)
-    return angles, np.exp(1j * angles @ lines.indices.T), lines.rotor_angles(angles)
+    frames = np.exp(1j * winding * angles[:, 1])
+    return np.exp(1j * angles @ lines.indices.T), lines.rotor_angles(angles), frames
 
 
-def _disturbance(
-    problem: Problem, point: Point, turns: tuple[int, int], steps: int, winding: int, cell: float
-) -> Reals:
-    """(M, C, K) of a disturbance at every node of the path, in the frame that turns with `winding` · θ₂."""
-    system, inputs = problem.system, point.motion[:, :-1]
-    angles, phases, rotor_angles = _path(point.lines, turns, steps)
-    lines = np.hstack(
-        [inputs, 1j * point.frequencies[:, None] * inputs, point.forces + problem.springs * inputs]
-    )
-    moments = moments_at(np.full(len(angles), point.speed))
-    moments[:, ANGLE], moments[:, TRAVEL], moments[:, CELL] = rotor_angles[:, 0], rotor_angles[:, 1], cell
-    matrices = element_tangents(system, point.regimes, moments, (phases @ lines).reshape(len(angles), 3, -1))
-    matrices += system.matrices(point.speed)
-    if not winding:
-        return matrices
-    if turns[1]:
-        turned = winding * angles[:, 1, None, None, None]
-        rotation = np.cos(turned) * np.eye(system.size) + np.sin(turned) * quarter_turn(system.size)
-        matrices = rotation.swapaxes(-1, -2) @ matrices @ rotation
-    return in_turning_frame(matrices, winding * float(point.lines.angle_rates[1] @ point.unknowns[-2:]))
+class _Disturbance:
+    """The equations of a disturbance along the path, in the frame that turns with `winding` · θ₂."""
+
+    def __init__(
+        self, problem: Problem, point: Point, turns: tuple[int, int], steps: int, winding: int, step: float
+    ) -> None:
+        self._problem, self._speed, self._step = problem, point.speed, step
+        system = problem.system
+        phases, rotor_angles, self._frames = _path(point.lines, turns, steps, winding)
+        self._rate = winding * float(point.lines.angle_rates[1] @ point.unknowns[-2:])
+        # Only an isotropic machine looks the same from a frame at any angle.
+        self._is_constant = not winding or system.has_isotropic_structure
+        self._matrices = system.matrices(self._speed)
+        if self._is_constant and winding:
+            self._matrices = in_turning_frame(self._matrices, self._rate)
+        self._tangents = tangents_along(
+            problem.elements,
+            regime_numbers(point.regimes),
+            problem.springs,
+            point.forces,
+            point.motion,
+            point.frequencies,
+            phases,
+            rotor_angles,
+            self._frames if self._is_constant else np.ones_like(self._frames),
+            self._speed,
+            self._rate if self._is_constant else 0.0,
+            step,
+        )
+
+    def whole(self, nodes: slice) -> Reals:
+        """(M, C, K) with the elements in them."""
+        system, tangents = self._problem.system, self._tangents[nodes]
+        matrices = np.repeat(self._matrices[None], len(tangents), axis=0)
+        matrices[:, 1:] += system.rows.T @ tangents @ system.rows
+        if self._is_constant:
+            return matrices
+        frames = self._frames[nodes, None, None, None]
+        rotation = frames.real * np.eye(system.size) + frames.imag * quarter_turn(system.size)
+        return in_turning_frame(rotation.swapaxes(-1, -2) @ matrices @ rotation, self._rate)
+
+    def log_multipliers(self) -> Complexes:
+        rows = self._problem.system.rows
+        if self._is_constant:
+            return log_multipliers(self._matrices[None], rows, self._tangents, self._step)
+        none = np.zeros((len(self._tangents), 2, 0, 0))
+        return log_multipliers(self.whole(slice(None)), rows[:0], none, self._step)
+
+    def quickest(self) -> float:
+        """Above the rate of every mode."""
+        problem = self._problem
+        damping, stiffness = np.abs(self._tangents[len(self._tangents) // 4]).sum(axis=(1, 2)).tolist()
+        highest, mobility = problem.system.scales.highest_frequency, problem.mobility
+        nutation = 2 * abs(self._speed) * problem.is_gyroscopic
+        return highest + nutation + math.sqrt(stiffness * mobility) + damping * mobility
 
 
 def _without_phase(logs: Complexes) -> Complexes:

@@ -90,8 +90,12 @@ def test_floquet_multipliers_of_mathieus_equation(mean):
         return [*state[2:], *(-0.02 * state[2:] - (mean + 0.2 * np.cos(time)) * state[:2])]
 
     monodromy = solve_ivp(rates, (0, period), np.eye(2).ravel(), rtol=1e-11, atol=1e-12).y[:, -1]
-    found = np.exp(log_multipliers(matrices[..., None, None], period / steps))
-    assert np.sort(found) == pytest.approx(np.sort(np.linalg.eigvals(monodromy.reshape(2, 2))), rel=1e-6)
+    wanted = np.sort(np.linalg.eigvals(monodromy.reshape(2, 2)))
+    matrices, constant = matrices[..., None, None], np.array([1, 0.01, 0.1]).reshape(1, 3, 1, 1)
+    whole = log_multipliers(matrices, np.zeros((0, 1)), np.zeros((len(times), 2, 0, 0)), period / steps)
+    split = log_multipliers(constant, np.array([[2.0]]), (matrices - constant)[:, 1:] / 4, period / steps)
+    for found in (whole, split):
+        assert np.sort(np.exp(found)) == pytest.approx(wanted, rel=1e-6)
 
 
 def test_the_two_term_form_is_the_papers_equation_21():

@@ -107,7 +107,7 @@ class Scout:
             return None
         for known in self.known:
             loose = known.method == "simulation" or settled.drifting
-            if alike(state, known, *((0.02, 0.1) if loose else (0.005, 0.02))):
+            if alike(state, known, *((0.012, 0.06) if loose else (0.005, 0.02))):
                 return known
             if settled.drifting and _is_dying_on(state, known):
                 return known
