@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Integers, Reals, to_pairs
+from rotormodel.catcher import chains
 from rotormodel.compiled import kernel
 from rotormodel.contact import Contact
+from rotormodel.errors import InputError
 from rotormodel.laws.ledger import LEDGER_SIZE, STUCK
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import (
@@ -74,6 +76,8 @@ class ImplicitRun(Run):
         super().__init__(system, start, speed, **options)
         if self._coasting or self._metered:
             raise ValueError("the implicit integrator neither coasts nor meters")
+        if chains(system):
+            raise InputError('integrator: catcher bearings need the "explicit" one; leave the option out')
         self._states, self._forces = np.zeros((2, 4, system.size)), np.zeros((2, len(system.rows)))
         self._tallied = np.zeros((len(system.elements), 2))
         self._left: Snapshot | None = None

@@ -54,8 +54,10 @@ def ribbon(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     elastic, limit = spring + p[STOP] * beyond * root, p[LOSS_FACTOR] * spring
     normal, by_elastic, by_viscous = cushioned(elastic, p[DAMPING] * rate)
     if in_time:
-        push = (complex(motion[4], motion[5]) * direction.conjugate()).imag - along * rate / distance
-        holding = p[EFFECTIVE_MASS] * (push + p[HIGHEST_FREQUENCY] * along)
+        # The force that lets the angular momentum die away, and well within a bounce across a dead band.
+        push = (complex(motion[4], motion[5]) * direction.conjugate()).imag
+        bouncing = math.sqrt(p[STIFFNESS] / p[EFFECTIVE_MASS]) if p[CLEARANCE] > 0 else 0.0
+        holding = p[EFFECTIVE_MASS] * (push + max(p[HIGHEST_FREQUENCY], 30 * bouncing) * along)
         friction = max(-limit, min(holding, limit))
         out[LEDGER + STUCK] = abs(holding) < limit
         out[LEDGER + HEAT], out[LEDGER + LOSS] = friction * along, (normal - elastic) * rate

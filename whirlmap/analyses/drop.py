@@ -1,12 +1,14 @@
 """A drop onto the catcher bearings."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rotormodel.arrays import TURN
+from rotormodel.arrays import TURN, Reals
+from rotormodel.catcher import BallSet
 from rotormodel.errors import InputError
 from rotormodel.model import Model, assemble, outages
 from rotormodel.schema.drop import Drop
@@ -17,7 +19,7 @@ from transient.equations import Coasting
 from transient.integrate import TOLERANCE
 from transient.measure import measure
 from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
-from whirlmap.output.diagnostics import as_rows
+from whirlmap.output.diagnostics import as_rows, overloads
 from whirlmap.output.drop import (
     catcher_row,
     drop_arrays,
@@ -117,12 +119,12 @@ def drop(
         touchdown_s=None if math.isinf(run.history.touchdown) else run.history.touchdown,
         restored_s=run.landed.record.time[-1] if is_lifted else None,
         landed=landed,
-        phases=phase_rows(*run.history.whirl()),
+        phases=phase_rows(*run.history.whirl(), float(end.time[-1])),
         catchers=[catcher_row(system, at, rating, run, arrays) for at, rating in enumerate(ratings)],
         spinning_up=spinning_up,
         energy=energy_row(run.balance),
         coordinates=system.size,
-        remarks=[*run.remarks, *_beyond_reduction(system, run)],
+        remarks=[*run.remarks, *_beyond_range(system, run, arrays["depth"].max(axis=0))],
         tolerances={"integration": tolerance},
         **data | {"steps": run.steps},
     )
@@ -161,11 +163,14 @@ def _coasting(table: Drop, system: System) -> Coasting:
     return Coasting(system.polar_inertia, table.windage / (table.speed or 1.0) ** 2)
 
 
-def _beyond_reduction(system: System, run: Dropped) -> list[str]:
+def _beyond_range(system: System, run: Dropped, depths: Reals) -> Iterator[str]:
     fastest = float(np.abs(np.nan_to_num(run.history.whirl()[1])).max(initial=0.0))
-    if fastest <= system.trusted_frequency:
-        return []
-    return [
-        f"The whirl reaches {fastest / TURN:.4g} Hz, and the reduced model holds only up to "
-        f"{system.trusted_frequency / TURN:.4g} Hz: raise reduction.frequency."
-    ]
+    if fastest > system.trusted_frequency:
+        yield (
+            f"The whirl reaches {fastest / TURN:.4g} Hz, and the reduced model holds only up to "
+            f"{system.trusted_frequency / TURN:.4g} Hz: raise reduction.frequency."
+        )
+    for part, depth in zip(system.elements, depths, strict=True):
+        if isinstance(part, BallSet) and len(part.loads) > 1 and depth > part.deflections[-1]:
+            yield f"The balls of {part.catcher} pass the end of their table, which goes on in a straight line."
+    yield from overloads(system, depths[None])

@@ -89,6 +89,11 @@ def roots(
     """
     speeds = speeds_of(model, speed)
     system = system_for(model, speeds)
+    if model.catcher:
+        raise InputError(
+            f"{model.name}: catcher: the roots are those of a rub; for the circles on catcher bearings "
+            "use `whirlmap map --no-simulate`"
+        )
     if not rubs(system):
         raise InputError(
             f"{model.name}: rub: the roots are those of a rub; add a [[rub]], or use `whirlmap map`"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import TURN
+from rotormodel.catcher import chains
 from rotormodel.disturbance import exponents
 from rotormodel.errors import InputError, SolveError
 from rotormodel.model import Model, assemble
@@ -23,6 +24,7 @@ from transient.newmark import sample_rate_of
 from transient.record import Record
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import circular_whirls
+from whirl.landed.states import landed_whirls
 from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
 from whirlmap.output.bearings import bearing_rows, frequency_listing
 from whirlmap.output.diagnostics import (
@@ -196,11 +198,12 @@ def _start(
             start, story = perturbed(system, start, 1e-3), "from rest with a slight disturbance"
     else:
         wanted = read_quantity("start-on", start_on, SPEED)
-        whirls = [whirl for whirl in circular_whirls(system, speed) if whirl.motion is not None]
+        finder, command = (landed_whirls, "map") if chains(system) else (circular_whirls, "roots")
+        whirls = [whirl for whirl in finder(system, speed) if whirl.motion is not None]
         if not whirls:
             raise InputError(
                 f"start-on: there is no circular whirl at {speed / TURN:.5g} Hz to start on; "
-                "`whirlmap roots` shows where there are some, or start with a kick"
+                f"`whirlmap {command}` shows where there are some, or start with a kick"
             )
         nearest = min(whirls, key=lambda whirl: abs((whirl.whirl_frequency or 0.0) - wanted))
         start = seated(system, snapshot_of(system, nearest), speed)

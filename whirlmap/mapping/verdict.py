@@ -5,6 +5,7 @@ from functools import partial
 from itertools import groupby
 
 from rotormodel.arrays import TURN
+from rotormodel.catcher import CatcherPart
 from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, describe
@@ -82,7 +83,8 @@ def verdict_of(
         "out_of_range": [
             {"element": element.name, "speeds_hz": where, "meaning": overload(element)}
             for index, element in enumerate(system.elements)
-            if not element.is_contact and (where := _where(runs, partial(_exceeds, index), 1.0, gap))
+            if not (element.is_contact or isinstance(element, CatcherPart))
+            and (where := _where(runs, partial(_exceeds, index), 1.0, gap))
         ],
     }
 

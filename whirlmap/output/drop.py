@@ -98,7 +98,7 @@ def is_spinning_up(system: System, run: Dropped) -> bool:
     return False
 
 
-def phase_rows(time: Reals, whirl: Reals) -> list[Row]:
+def phase_rows(time: Reals, whirl: Reals, end: float) -> list[Row]:
     """The stretches in which the rotor goes round its catchers one way, for at least a turn and a half."""
     rows: list[Row] = []
     span = float(time[1] - time[0]) if len(time) > 1 else 0.0
@@ -121,7 +121,7 @@ def phase_rows(time: Reals, whirl: Reals) -> list[Row]:
                     "from_s": before["from_s"],
                     "fastest_hz": max(before["fastest_hz"], row["fastest_hz"], key=abs),
                 }
-            rows.append(row | {"to_s": time[places[-1]] + span / 2, "last_hz": rates[-1]})
+            rows.append(row | {"to_s": min(time[places[-1]] + span / 2, end), "last_hz": rates[-1]})
     return rows
 
 
