@@ -1,4 +1,4 @@
-"""Files that whirlmap 0.1.0 wrote must stay usable. The samples are frozen: add others, but never remake them."""
+"""Files that whirlmap 0.1.0 wrote must stay usable. Add other samples, but never remake these."""
 
 import json
 import shutil
