@@ -6,15 +6,13 @@ import time
 from functools import partial
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 import whirlmap
-from benchmarks.integrator import CASE, DURATION, SPEED, quickest, two_whirls
+from benchmarks.integrator import scipy_run, whip_start
+from benchmarks.timing import CASES, Rows, quickest
 from rotormodel.model import assemble
-from rotormodel.motion import snapshot_of
 from transient.settle import settle
 from transient.starts import at_rest, kicked
-from whirl.circular import circular_whirls
 
 GRID = {"rub.0.friction": "0.02:0.4:20", "rotor.damping": "10:300:20"}
 PEER_RUNS, KICKS = 15, 24
@@ -22,15 +20,7 @@ PEER_RUNS, KICKS = 15, 24
 
 def _peer_time(model: whirlmap.Model) -> float:
     """The quickest of three scipy runs that settle one whip, as in the integrator's benchmark."""
-    system = assemble(model)
-    start = snapshot_of(
-        system, min(circular_whirls(system, SPEED), key=lambda state: state.whirl_frequency or 0)
-    )
-    state = np.tile([1, 1, *[math.sqrt(5 / 0.034)] * 2, 1, 1], 2) * np.append(start.position, start.velocity)
-    sizes = np.repeat([np.abs(state[:6]).max(), np.abs(state[6:]).max()], 6)
-    return quickest(
-        partial(solve_ivp, two_whirls, (0, DURATION), state, "DOP853", rtol=1e-6, atol=1e-6 * sizes), 3
-    )[0]
+    return quickest(partial(scipy_run, whip_start(assemble(model))), 3)[0]
 
 
 def _whirls_when_kicked(model: whirlmap.Model, row: dict) -> bool:
@@ -53,8 +43,8 @@ def _whirls_when_kicked(model: whirlmap.Model, row: dict) -> bool:
     return False
 
 
-def measure() -> list[tuple[str, str, str]]:
-    model = whirlmap.load_model(CASE)
+def measure() -> Rows:
+    model = whirlmap.load_model(CASES / "two-whirls.toml")
     whirlmap.screen(model, {"rub.0.friction": "0.02:0.4:2", "rotor.damping": "10:300:2"}, workers=1)
     start = time.perf_counter()
     result = whirlmap.screen(model, GRID, workers=1)
@@ -81,8 +71,3 @@ def measure() -> list[tuple[str, str, str]]:
             "0",
         ),
     ]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

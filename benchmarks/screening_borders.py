@@ -19,6 +19,7 @@ import numpy as np
 
 import whirlmap
 from benchmarks.random_machines import random_machine
+from benchmarks.timing import Rows
 from rotormodel.arrays import TURN
 from rotormodel.model import Model, assemble
 from rotormodel.motion import snapshot_of
@@ -142,7 +143,7 @@ def examine(kind: str, seed: int) -> Trial:
     return Trial(friction, started, missed)
 
 
-def measure(count: int = 1, first: int = 1, kinds: tuple[str, ...] = KINDS) -> list[tuple[str, str, str]]:
+def measure(count: int = 1, first: int = 1, kinds: tuple[str, ...] = KINDS) -> Rows:
     warnings.simplefilter("ignore", whirlmap.ModelWarning)
     trials = []
     for seed in range(first, first + count):

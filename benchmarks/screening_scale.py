@@ -11,7 +11,9 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-CASE = Path(__file__).parent.parent / "tests" / "cases" / "two-whirls.toml"
+from benchmarks.timing import CASES, Rows
+
+CASE = CASES / "two-whirls.toml"
 
 
 class Usage(NamedTuple):
@@ -53,10 +55,5 @@ def memory() -> tuple[str, str, str]:
     return "Peak memory of a screening, 10,000 designs against 1,000", figure, "flat"
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     return [cores(), memory()]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

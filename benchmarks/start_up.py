@@ -7,6 +7,7 @@ import tempfile
 import time
 
 from benchmarks.peers import ross_python
+from benchmarks.timing import Rows
 
 WHIRLMAP = (sys.executable, "-m", "whirlmap")
 NOTICE = "compiling"
@@ -42,7 +43,7 @@ def _first_run() -> str:
     return f"{cold - warm:.0f} s ({cold:.0f} s, then {warm:.1f} s)"
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     numpy, ross = (sys.executable, "-c", "import numpy"), (ross_python(), "-c", "import ross")
     return [
         (
@@ -57,8 +58,3 @@ def measure() -> list[tuple[str, str, str]]:
         ),
         ("Compiling, on the first `whirlmap map`", _first_run(), "about 30 s at most"),
     ]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")
