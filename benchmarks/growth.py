@@ -15,9 +15,9 @@ from whirl.circular import circular_whirls
 from whirlmap.mapping.survey import MapOptions, map_system
 
 
-def _tenfold(work: Callable[[int], object], size: int) -> str:
+def _tenfold(work: Callable[[int], object], size: int, repeats: int = 3) -> str:
     work(size)
-    small, large = (quickest(lambda scale=scale: work(scale * size), 3)[0] for scale in (1, 10))
+    small, large = (quickest(lambda scale=scale: work(scale * size), repeats)[0] for scale in (1, 10))
     less, more = (peak_memory(lambda scale=scale: work(scale * size)) for scale in (1, 10))
     return f"{large / small:.1f}× the time, {more / less:.1f}× the memory"
 
@@ -42,5 +42,5 @@ def measure() -> Rows:
     return [
         ("Map at 3,000 speeds against 300", _tenfold(mapped, 300), "10× and 10×"),
         ("One whirl with 50 harmonics against 5", _tenfold(balanced, 5), "1,000× and 100×: a dense solve"),
-        ("`simulate` for 300 s against 30 s", _tenfold(simulated, 30), "10× and 1×"),
+        ("`simulate` for 1,500 s against 150 s", _tenfold(simulated, 150, 1), "10× and 1×"),
     ]

@@ -28,7 +28,7 @@ def correct(
 ) -> Point | None:
     """The solution at the guess's speed, or on the plane through it normal to `across`. None if not found."""
     lines, unknowns, plane = guess.lines, guess.unknowns.copy(), _NOWHERE if across is None else across
-    # Tabulated coefficients are straight lines to the kernel, so it goes again from the speed that it reached.
+    # Tabulated coefficients are straight lines to the kernel, so it goes again from the speed reached.
     for _ in range(iterations):
         structure, origin = problem.structure_about(float(unknowns[-1]), load)
         converged, motion, extremes, tangent = iterate(

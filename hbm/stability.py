@@ -158,7 +158,7 @@ class _Disturbance:
         damping, stiffness = np.abs(self._tangents[len(self._tangents) // 4]).sum(axis=(1, 2)).tolist()
         highest, mobility = problem.system.scales.highest_frequency, problem.mobility
         nutation = 2 * abs(self._speed) * problem.is_gyroscopic
-        return highest + nutation + math.sqrt(stiffness * mobility) + damping * mobility
+        return float(highest + nutation + math.sqrt(stiffness * mobility) + damping * mobility)
 
 
 def _without_phase(logs: Complexes) -> Complexes:

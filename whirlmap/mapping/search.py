@@ -59,8 +59,8 @@ def _starts(
     for state in held:
         if isinstance(state.motion, Spectrum) and state.kind == "whip":
             start = snapshot_of(system, state)
-            for inward, faster in JOLTS if thorough else JOLTS[:1]:
-                yield Snapshot(inward * start.position, faster * start.velocity), state.whirl_frequency
+            for inward, onward in JOLTS if thorough else JOLTS[:1]:
+                yield Snapshot(inward * start.position, onward * start.velocity), state.whirl_frequency
     for ghost in ghost_whirls(system, roots):
         frequency = ghost.whirl_frequency or 0.0
         if thorough or not any(abs((state.whirl_frequency or 0.0) / frequency - 1) < 0.1 for state in held):
