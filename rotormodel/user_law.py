@@ -152,7 +152,7 @@ class UserForce(Element):
 
 
 def distant_orders(law: UserLaw, values: tuple[float, ...], limit: float) -> tuple[int, ...]:
-    """High harmonics of the rotor's angle with none just below them, which a growing series would not find."""
+    """High harmonics of the rotor's angle with none just below them, which a growing series would miss."""
     place, angles = (limit or _USUAL_LENGTH) * (0.3 + 0.2j), 2 * np.pi * np.arange(256) / 256
     forces = [complex(law.function(place, 100j * place, 300.0, angle, *values)) for angle in angles.tolist()]
     lines = np.abs(np.fft.fft(forces))

@@ -158,7 +158,8 @@ def _lasts(system: System, record: Record, free: Complexes, frequency: float, si
     # A large whirl may beat or follow the speed. On a ramp, a small line is what the changing forces leave.
     if late > 0.05 * size and is_self_excited(system, float(record.speed[-1])):
         return True
-    return late > 0.98 * early and (late > 0.05 * size or not np.ptp(record.speed))
+    apart = min(abs(frequency), abs(frequency - record.speed[-1])) * np.ptp(record.time) > 3 * TURN
+    return late > 0.98 * early and bool((late > 0.05 * size and apart) or not np.ptp(record.speed))
 
 
 def _kind(frequency: float | None, fraction: float, stuck: float) -> Kind:

@@ -10,7 +10,7 @@ from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
 from rotormodel.lightened import Lightened
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Spectrum, State, alike
+from rotormodel.state import Snapshot, Spectrum, State, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
 from transient.poincare import passage_ratios
@@ -78,8 +78,21 @@ def _period(system: System, state: State) -> float:
     return TURN / min(max(abs(state.whirl_frequency or lowest), lowest / 20), 4 * lowest)
 
 
+def _moving_share(state: State) -> float:
+    """How much of the orbit is vibration, and not sag."""
+    if not isinstance(state.motion, Spectrum) or not state.peak_amplitude:
+        return 1.0
+    swing = float(np.abs(state.motion.amplitudes[state.motion.frequencies != 0]).sum())
+    return min(max(swing / state.peak_amplitude, 1e-3), 1.0)
+
+
+def _disturbed(system: System, state: State) -> Snapshot:
+    share = _moving_share(state) if passage_ratios(system) else 1.0
+    return perturbed(system, snapshot_of(system, state), DISTURBANCE * share)
+
+
 def _check_holds(system: System, state: State) -> Check:
-    start = perturbed(system, snapshot_of(system, state), DISTURBANCE)
+    start = _disturbed(system, state)
     is_simulated = state.method == "simulation"
     # A weakly damped disturbance needs longer to show that it dies.
     fading = 3 / max(-(state.growth_rate or -math.inf), 1e-300) / _period(system, state)
@@ -173,8 +186,7 @@ def _check_is_left(system: System, state: State) -> Check:
     duration = min(2 * needed + 10 * period, MOST_CYCLES * period)
     # On rolling bearings the phase is fixed, and the whole vibration may be a small part of the sag.
     is_locked = bool(passage_ratios(system))
-    swing = max(float(np.abs(spectrum.amplitudes[spectrum.frequencies != 0]).sum()), 1e-3 * size)
-    start = perturbed(system, start, DISTURBANCE * (min(swing / size, 1.0) if is_locked else 1.0))
+    swing, start = _moving_share(state) * size, _disturbed(system, state)
     run = Run(system, start, state.speed, tolerance=TOLERANCE, most_steps=10**7)
     # The disturbance itself can shake a small contact force much, so only growth beyond that counts.
     span, at_first = min(period, needed / 8), None
