@@ -34,6 +34,8 @@ def settle_regimes(problem: Problem, guess: Guess, patient: bool = True) -> Poin
     """Solve to full accuracy. Where a contact turns out to open or close, solve again in that regime."""
     point = solve(problem, guess, patient)
     for _ in range(3):
+        if point is not None and _has_lost_its_whirl(point):
+            return None
         if point is not None and min(margins(problem, point).values(), default=0.0) > -0.01:
             point = refine(problem, point)
         if point is None or is_valid(problem, point):
@@ -47,6 +49,12 @@ def settle_regimes(problem: Problem, guess: Guess, patient: bool = True) -> Poin
         lines = problem.lines(point.lines.family, regimes, point.lines.orders)
         point = solve(problem, Guess(lines, regimes, carried(point.unknowns, point.lines, lines)), False)
     return None
+
+
+def _has_lost_its_whirl(point: Point) -> bool:
+    """The synchronous state solves a whirl's equations too, with any Ψ."""
+    sizes = np.abs(point.motion).max(axis=1)
+    return point.lines.family.whirls and sizes[point.lines.asynchronous].max() < 1e-5 * sizes.max()
 
 
 def from_circle(problem: Problem, state: State) -> Guess:

@@ -12,7 +12,8 @@ import numpy as np
 
 from hbm.floquet import NODES, log_multipliers
 from hbm.lapack import exponents_of
-from hbm.lines import LineSet
+from hbm.lines import LineSet, next_order
+from hbm.newton import is_too_many, on_lines
 from hbm.point import Point, Stability, regime_numbers
 from hbm.problem import Problem
 from hbm.tangents import tangents_along
@@ -34,7 +35,7 @@ def stability(problem: Problem, point: Point) -> Stability:
     return point.stability
 
 
-def _judge(problem: Problem, point: Point) -> Stability:
+def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
     lines, speed, neutral = point.lines, point.speed, point.lines.family.whirls
     if problem.is_linear_when_clear and point.regimes == problem.clear:
         values = exponents_of(problem.system.matrices(speed))
@@ -62,6 +63,8 @@ def _judge(problem: Problem, point: Point) -> Stability:
     step = period / steps
     disturbance = _Disturbance(problem, point, turns, steps, winding, step)
     logs = disturbance.log_multipliers()
+    if neutral and refinements and (finer := _finer_if_blurred(problem, point, logs)) is not None:
+        return _judge(problem, finer, refinements - 1)
     exponent = leading_exponent((_without_phase(logs) if neutral else logs) / period, False)
     if smooth and (disturbance.quickest() + abs(frame)) * step > 3 * _STEP_ANGLE:
         # The steps damp what they do not resolve. Such modes are too quick to feel the motion's own rhythm.
@@ -70,6 +73,22 @@ def _judge(problem: Problem, point: Point) -> Stability:
         if quick.size and (fastest := leading_exponent(quick, False)).real > max(exponent.real, 0.0):
             return Stability(fastest, frame)
     return Stability(exponent, frame, TURN / period)
+
+
+def _finer_if_blurred(problem: Problem, point: Point, logs: Complexes) -> Point | None:
+    """The phase multiplier is exactly 1, unless lines are lacking. Their error then also moves a neighbour."""
+    nearest, second = sorted(np.abs(logs).tolist())[:2]
+    lines = point.lines
+    if nearest < 0.1 * second or all(lines.family.spans) or problem.accuracy.harmonics is not None:
+        return None
+    finer = problem.lines(
+        lines.family, point.regimes, (next_order(lines.orders[0]), next_order(lines.orders[1]))
+    )
+    return (
+        None
+        if len(finer) == len(lines) or is_too_many(problem, finer)
+        else on_lines(problem, point, finer, True)
+    )
 
 
 def _winding(problem: Problem, point: Point) -> int:

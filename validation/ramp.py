@@ -74,7 +74,10 @@ def _without_ringing(leg: State, predicted: Sequence[State]) -> State:
     """Passing a critical speed sets its mode ringing near the spin frequency. That is no whirl."""
     if not math.isclose(leg.whirl_frequency or 0.0, leg.speed, rel_tol=0.15) or leg.unbounded:
         return leg
-    if any(state.lasts and alike(leg, state, 0.05, 0.25) for state in predicted):
+    near = (
+        state for state in predicted if state.lasts and math.isclose(state.speed, leg.speed, rel_tol=0.05)
+    )
+    if any(alike(leg, state, 0.05, 0.25) for state in near):
         return leg
     kind: Kind = "synchronous" if leg.contact_fraction else "clear"
     return replace(leg, kind=kind, whirl_frequency=None, whirl_amplitude=None)

@@ -133,3 +133,17 @@ def test_the_verdict_comes_first_and_the_files_are_written(tmp_path):
     assert "Unbalance alone reaches contact" in " ".join(result.summary())
     result.save(tmp_path)
     assert {".json", ".csv", ".png", ".html"} <= {path.suffix for path in tmp_path.iterdir()}
+
+
+def test_a_weakly_unstable_whip_is_not_called_stable():
+    """On too few lines the multiplier of its phase mixes with the one that grows."""
+    result = whirlmap.validate(case("planar"), "7.86 Hz")
+    (whip,) = (row for row in result.data["checks"] if row["kind"] == "whip" and row["branch"] is not None)
+    assert (whip["stable"], whip["outcome"]) == (False, "left")
+
+
+def test_in_a_narrow_gap_no_rub_passes_for_a_whirl_and_the_brief_rolling_is_found():
+    data = whirlmap.whirl_map(whirlmap.example("narrow-gap"), simulate=False).data
+    assert all(row["whirl_amplitude_m"] > 1e-7 for row in data["states"] if row["whirl_hz"])
+    # Rolling begins where ΩR/s reaches the slowest whip of the reference, 39.34 Hz.
+    assert data["verdict"]["whirl_speeds_hz"][0][0] == pytest.approx(39.34 * 0.02 / 20, rel=5e-3)

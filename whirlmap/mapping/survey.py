@@ -143,6 +143,8 @@ class _Survey:
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", len(survey) + done, 2 * len(survey))
             self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough=True)
+        for speed in self._beside_slips():
+            seed_whirls(self.atlas, self._roots_alone(speed), thorough=True)
         if self.is_single:
             seed_synchronous(self.atlas, float(self.speeds[0]))
         self.atlas.solve_at(self.speeds[:2000])
@@ -160,6 +162,17 @@ class _Survey:
                 if is_born and first.regimes == problem.clear:
                     return replace(event, whirl_frequency=state_of(problem, first).whirl_frequency)
         return event
+
+    def _beside_slips(self) -> list[float]:
+        """Where a whip ends by sticking, rolling takes over, though it may be over very few speeds."""
+        ends = [
+            branch.steps[-side][0].speed
+            for branch in self.atlas.branches
+            for side in (0, 1)
+            if branch.stops[side] is Stop.STICK_SLIP
+        ]
+        beside = {factor * speed for speed in ends for factor in (0.95, 1.05)}
+        return sorted(speed for speed in beside if self.lattice[0] < speed < self.lattice[-1])
 
     def _balanced(self, speed: float) -> list[State]:
         return [state_of(self.atlas.problem, point, number) for number, point in self.atlas.at(speed)]

@@ -19,7 +19,8 @@ def speeds_text(spans: Sequence[Sequence[float]], unit: str) -> str:
 
 
 def _size(motion: Data) -> str:
-    amplitude = f"{readable(motion['peak_amplitude_m'] or 0.0, 1e6)} µm"
+    peak = motion["peak_amplitude_m"] or 0.0
+    amplitude = f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm"
     force = f", and the contact force {readable(motion['peak_force_n'])} N" if motion["peak_force_n"] else ""
     beyond = "" if motion["in_range"] else " In places this is beyond the range of the force law."
     return f"The rotor's orbit reaches {amplitude}{force}.{beyond}"
