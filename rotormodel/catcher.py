@@ -190,7 +190,7 @@ class Chain(NamedTuple):
     @property
     def radial(self) -> list[int]:
         """The parts that carry the radial load in series."""
-        return sorted({self.first, self.balls, self.ribbon} - {None})  # type: ignore[arg-type, type-var]
+        return sorted({place for place in (self.first, self.balls, self.ribbon) if place is not None})
 
 
 def chains(system: "System") -> list[Chain]:

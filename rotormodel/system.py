@@ -167,7 +167,7 @@ class System:
     def is_lateral(self) -> np.ndarray:
         """False for the pairs that hold a race's turning or the rotor's axial position."""
         scalars = [element.rows[2:] for element in self.elements if isinstance(element, CatcherPart)]
-        return ~np.repeat(np.vstack([np.zeros((0, self.size)), *scalars]).any(axis=0)[::2], 2)
+        return np.repeat(np.abs(np.vstack([np.zeros(self.size), *scalars])).sum(axis=0)[::2] == 0, 2)
 
     @cached_property
     def has_isotropic_structure(self) -> bool:

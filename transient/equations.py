@@ -6,26 +6,36 @@ All that is known at one instant lies in one row of doubles:
 
 The spin angle is the coordinate after the system's own. Every linear step from one part of a row to
 another is a matrix, stored as panels of eight rows without their empty columns.
+
+In a large machine x mostly drives x, and y drives y. Its panels are therefore `paired`: each column stands
+for an (x, y) pair, and a second panel holds the few entries that cross from one to the other.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals, to_pairs
+from rotormodel.catcher import CatcherPart, chains
 from rotormodel.element import Element
 from rotormodel.laws.ledger import LEDGER_SIZE, TORQUE
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import FORCE
 from rotormodel.system import System
 from transient.lanes import WIDTH, padded
+from transient.methods import ACCURATE, STABLE
 
-# Drives. Three vectors follow them: (Ω − Ω0) q, (Ω − Ω0) q' and Ω' q.
+PAIRED_FROM = 16
+"""The number of coordinates from which pairing saves more than it costs."""
+
+# Drives. Three vectors follow them: (Ω − Ω0) q, (Ω − Ω0) q' and Ω q' + Ω' q.
 ONE, UNBALANCE_REAL, UNBALANCE_IMAGINARY, RAMP, SPEED_SQUARED = range(5)
 # Columns of `Equations.elements`.
 ADDRESS, MOTION, OUT, LEDGER, IS_CONTACT, INDEX = range(6)
-# Groups of panels. One for each element follows them.
+# Groups of panels. Each element's reactions follow them, and then each one's late hint.
 LINEAR, READINGS, METERS, REACTIONS = range(4)
+Panels = tuple[Integers, Integers, Integers, Reals]
 
 
 class Coasting(NamedTuple):
@@ -47,6 +57,8 @@ class Equations(NamedTuple):
     speed: float
     """Ω0, about which the matrices are expanded."""
     speed_varies: bool
+    paired: bool
+    method: Reals
     elements: Integers
     """In the order of evaluation: contacts last, so that their hints hold the other forces."""
     parameters: Reals
@@ -77,8 +89,11 @@ def equations_of(
         element, inputs = system.elements[index], len(system.elements[index].rows)
         motion = 3 * stride + 3 * laws.starts[index]
         entry[:] = laws.addresses[index], motion, end, end + FORCE + inputs, element.is_contact, index
-        end += padded(FORCE + inputs + max(3 * inputs**2, LEDGER_SIZE))
+        end += padded(FORCE + inputs + max(3 * inputs**2, WIDTH))
 
+    # A catcher bearing's many hints would each be a dense row, so they are read off the acceleration instead.
+    paired = n >= PAIRED_FROM
+    is_late = [paired and isinstance(element, CatcherPart) for element in system.elements]
     matrices = system.matrices(speed)
     mobility = np.linalg.inv(matrices[0])
     loads = _loads(system, speed, matrices, drives, speed_varies)
@@ -89,7 +104,9 @@ def equations_of(
         rows, at = system.elements[entry[INDEX]].rows, entry[MOTION] - 2 * stride
         linear[at : at + len(rows), :n] = rows
         linear[at + len(rows) : at + 2 * len(rows), stride : stride + n] = rows
-        seen[at + 2 * len(rows) : at + 3 * len(rows)] = bool(_rank(system.elements[entry[INDEX]])) * rows
+        seen[at + 2 * len(rows) : at + 3 * len(rows)] = (
+            _rank(system.elements[entry[INDEX]]) and not is_late[entry[INDEX]]
+        ) * rows
     seen = seen @ mobility
     linear += _product(seen, loads)
     linear[n, drives + RAMP] = 1.0
@@ -100,8 +117,9 @@ def equations_of(
     watched[: len(readings), : n + 1], watched[: len(readings), stride : stride + n + 1] = np.hsplit(
         readings, 2
     )
-    meters = _meters(system, matrices, loads, drives) if metered else np.zeros((0, 1))
-    groups = [_panels(linear, 2 * stride, 0), _panels(watched, end, 0), _panels(meters, end, 0)]
+    meters = _meters(system, matrices, loads, drives) if metered else np.zeros((0, 2))
+    dense = _paired_panels if paired else _panels
+    groups = [dense(linear, 2 * stride, 0), _panels(watched, end, 0), dense(meters, end, 0)]
     for entry in table:
         rows, at = system.elements[entry[INDEX]].rows, entry[MOTION] - 2 * stride
         reaction = np.zeros((len(seen), len(rows) + LEDGER_SIZE))
@@ -109,6 +127,7 @@ def equations_of(
         reaction[at : at + 3 * len(rows)] = 0.0
         reaction[n, len(rows) + TORQUE] = -1 / coasting.polar_inertia if coasting else 0.0
         groups.append(_panels(reaction, 2 * stride, entry[OUT] + FORCE, keep_empty=False))
+    groups += _late_hints(system, table, is_late, stride)
     targets, counts, columns, values = (np.concatenate(part) for part in zip(*groups, strict=True))
     return Equations(
         size=n,
@@ -120,6 +139,8 @@ def equations_of(
         length=end + max(len(watched), len(meters)),
         speed=float(speed),
         speed_varies=speed_varies,
+        paired=paired,
+        method=method_for(system),
         elements=table,
         parameters=laws.parameters[order],
         groups=np.cumsum([0, *(len(group[0]) for group in groups)], dtype=np.int64),
@@ -130,9 +151,26 @@ def equations_of(
     )
 
 
+def method_for(system: System) -> Reals:
+    """On catcher bearings a large machine's steps are bound by modes that hardly move."""
+    return STABLE if system.size >= PAIRED_FROM and chains(system) else ACCURATE
+
+
 def _rank(element: Element) -> int:
     """Elements of rank zero need no hint."""
     return 2 if element.is_contact else int(element.takes_hint)
+
+
+def _late_hints(system: System, table: Integers, is_late: list[bool], stride: int) -> Iterator[Panels]:
+    """The first element of a rank fetches the hints of all, so that no law waits for another."""
+    ranks = [_rank(system.elements[index]) for index in table[:, INDEX]]
+    for place, rank in enumerate(ranks):
+        hints = np.zeros((padded(3 * len(system.rows)), system.size))
+        for entry, other in zip(table, ranks, strict=True):
+            if is_late[entry[INDEX]] and 0 < rank == other and place == ranks.index(rank):
+                rows = system.elements[entry[INDEX]].rows
+                hints[entry[MOTION] - 3 * stride + 2 * len(rows) :][: len(rows)] = rows
+        yield _panels(hints, 3 * stride, 2 * stride, keep_empty=False)
 
 
 def aligned(values: Reals) -> Reals:
@@ -157,7 +195,8 @@ def _loads(system: System, speed: float, matrices: Reals, drives: int, speed_var
             damping, stiffness = np.array([damping, stiffness]) - mass @ np.linalg.solve(
                 matrices[0], matrices[1:]
             )
-        for place, matrix in enumerate([stiffness, damping, system.gyroscopic]):
+        loads[:, stride : stride + n] += speed * system.gyroscopic
+        for place, matrix in enumerate([stiffness, damping - system.gyroscopic, system.gyroscopic]):
             first = drives + WIDTH + place * stride
             loads[:, first : first + n] = -matrix
     return loads
@@ -181,12 +220,20 @@ def _product(left: Reals, right: Reals) -> Reals:
     return product
 
 
-def _panels(
-    matrix: Reals, target: int, source: int, keep_empty: bool = True
-) -> tuple[Integers, Integers, Integers, Reals]:
+def _panels(matrix: Reals, target: int, source: int, keep_empty: bool = True) -> Panels:
     """Each panel's place in the row and its number of columns, then all columns' places and values."""
     blocks = matrix.reshape(-1, WIDTH, matrix.shape[1]).transpose(0, 2, 1)
     used = blocks.any(axis=2)
     counts = used.sum(axis=1)
     kept = np.flatnonzero(keep_empty | (counts > 0))
     return target + WIDTH * kept, counts[kept], source + np.nonzero(used)[1], blocks[used].ravel()
+
+
+def _paired_panels(matrix: Reals, target: int, source: int) -> Panels:
+    """As `_panels`, but two for every eight rows. The second's lanes are swapped in pairs."""
+    blocks = matrix.reshape(-1, WIDTH // 2, 2, matrix.shape[1] // 2, 2)
+    direct = np.stack([blocks[:, :, 0, :, 0], blocks[:, :, 1, :, 1]], axis=2)
+    crossed = np.stack([blocks[:, :, 1, :, 0], blocks[:, :, 0, :, 1]], axis=2)
+    both = np.stack([direct, crossed], axis=1).reshape(-1, matrix.shape[1] // 2)
+    places, counts, columns, values = _panels(both, 0, 0)
+    return target + WIDTH * (places // (2 * WIDTH)), counts, source + 2 * columns, values

@@ -29,7 +29,18 @@ from transient.equations import (
     UNBALANCE_REAL,
     Equations,
 )
-from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, store
+from transient.lanes import (
+    WIDTH,
+    Lanes,
+    inlined,
+    item,
+    load,
+    multiply_add,
+    spread,
+    spread_pair,
+    store,
+    swap_pairs,
+)
 
 # Slots that follow the protocol's in `moment`: a recent angle with its cosine and sine, and Ω' at the
 # start of the step, which differs from the prescribed one when the rotor coasts.
@@ -57,6 +68,35 @@ def apply(equations: Equations, group: int, work: Reals, row: int, sign: float) 
 
 
 @inlined
+def _pair_sum(equations: Equations, panel: int, work: Reals, row: int) -> Lanes:
+    columns, values = equations.columns, equations.values
+    at, last = item(equations.starts, panel), item(equations.starts, panel + 1)
+    even = odd = spread(0.0)
+    while at + 1 < last:
+        even = multiply_add(load(values, WIDTH * at), spread_pair(work, row + item(columns, at)), even)
+        odd = multiply_add(
+            load(values, WIDTH * (at + 1)), spread_pair(work, row + item(columns, at + 1)), odd
+        )
+        at += 2
+    if at < last:
+        even = multiply_add(load(values, WIDTH * at), spread_pair(work, row + item(columns, at)), even)
+    return multiply_add(even, spread(1.0), odd)
+
+
+@inlined
+def multiply(equations: Equations, group: int, work: Reals, row: int) -> None:
+    """Store the product of the row and a group whose panels may be `paired`."""
+    if not equations.paired:
+        apply(equations, group, work, row, 0.0)
+        return
+    for panel in range(item(equations.groups, group), item(equations.groups, group + 1), 2):
+        direct, crossed = _pair_sum(equations, panel, work, row), _pair_sum(equations, panel + 1, work, row)
+        store(
+            work, row + item(equations.targets, panel), multiply_add(swap_pairs(crossed), spread(1.0), direct)
+        )
+
+
+@inlined
 def _drive(equations: Equations, moment: Reals, work: Reals, row: int) -> None:
     stride, drives = equations.stride, row + equations.drives
     angle, speed = item(work, row + equations.size), item(work, row + stride + equations.size)
@@ -80,8 +120,13 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int) -> None:
         for at in range(0, stride, WIDTH):
             position, first = load(work, row + at), drives + WIDTH + at
             store(work, first, multiply_add(excess, position, zero))
-            store(work, first + stride, multiply_add(excess, load(work, row + stride + at), zero))
-            store(work, first + 2 * stride, multiply_add(rate, position, zero))
+            velocity = load(work, row + stride + at)
+            store(work, first + stride, multiply_add(excess, velocity, zero))
+            store(
+                work,
+                first + 2 * stride,
+                multiply_add(rate, position, multiply_add(spread(speed), velocity, zero)),
+            )
 
 
 @inlined
@@ -91,7 +136,7 @@ def evaluate(equations: Equations, touches: Integers, moment: Reals, work: Reals
     Constraints that feel one another are solved by Gauss-Seidel passes over the contacts.
     """
     _drive(equations, moment, work, row)
-    apply(equations, LINEAR, work, row, 0.0)
+    multiply(equations, LINEAR, work, row)
     elements = equations.elements
     for sweep in range(MOST_PASSES):
         contacts, constrained, change, size = 0, False, 0.0, 0.0
@@ -102,6 +147,8 @@ def evaluate(equations: Equations, touches: Integers, moment: Reals, work: Reals
                     continue
                 before = complex(work[out + FORCE], work[out + FORCE + 1])
                 apply(equations, REACTIONS + e, work, row, -1.0)
+            elif equations.paired:
+                apply(equations, REACTIONS + len(elements) + e, work, row, 1.0)
             for at in range(out, ledger + LEDGER_SIZE, WIDTH):
                 store(work, at, spread(0.0))
             moment[TOUCH] = touches[e]

@@ -6,15 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.catcher import Landing, wrecking_size
+from rotormodel.catcher import Landing, chains, wrecking_size
 from rotormodel.contact import Contact
 from rotormodel.laws.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient import stepper, tally
-from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of
+from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of, method_for
 from transient.forces import MOMENT_ROOM, NEAR_COSINE, TRUE_ACCELERATION
 from transient.lanes import WIDTH, padded
+from transient.methods import STABLE, STABLE_REACH
 from transient.record import Record, Status
 
 TOLERANCE = 1e-6
@@ -51,6 +52,8 @@ def integrate(
 def natural_sample_rate(system: System, speed: float) -> float:
     """Samples a second that draw the slow orbits well and fold no whirl, however fast it rolls."""
     _, lowest, fastest = system.scales
+    if chains(system):
+        fastest = min(fastest, 3 * system.trusted_frequency)
     for element in system.elements:
         fastest = max(fastest, 3 * element.passage_ratio * speed)
         if isinstance(element, Contact) and element.radius:
@@ -129,12 +132,14 @@ class Run:
         )
         log.tallies[:, :, tally.GREATEST_DEPTH] = -np.inf
         passage = max([1.0, *(element.passage_ratio for element in system.elements)])
+        # The error estimate would find this limit too, but only by failing again and again.
+        stable = STABLE_REACH / highest if method_for(system) is STABLE else math.inf
         control = stepper.Control(
             tolerance=float(self._tolerance),
             length=float(length),
             shortest_time=0.1 / highest,
             bound=self._bound,
-            longest_step=float(min(self._longest_step, 0.8 / max(lowest, passage * top_speed))),
+            longest_step=float(min(self._longest_step, stable, 0.8 / max(lowest, passage * top_speed))),
             speed_span=float(2e-3 * max(top_speed, lowest) if system.tables else math.inf),
             steps=min(20_000_000 // (system.size * (8 + system.size // 8)) + 1, self._most_steps),
             counted=self._counted.ravel(),
@@ -183,7 +188,9 @@ class Run:
 
     def _equations_now(self, varies: bool) -> Equations:
         known = self._equations
-        if known is None or known.speed != self.speed or known.speed_varies != varies:
+        # Without tables the expansion about one speed is exact at every other.
+        is_stale = known is None or (known.speed != self.speed and (not varies or bool(self.system.tables)))
+        if known is None or is_stale or known.speed_varies != varies:
             known = self._equations = equations_of(
                 self.system,
                 self.speed,

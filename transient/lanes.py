@@ -18,6 +18,7 @@ from rotormodel.compiled import OPTIONS, Function
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_ORDER = ir.VectorType(cgutils.int32_t, WIDTH)
 _FUSED = ("contract",)
 
 
@@ -70,9 +71,25 @@ def _store(typing_context: Any, array: Any, at: Any, lanes: Any) -> Any:
 def _spread(typing_context: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = builder.insert_element(_VECTOR(None), arguments[0], cgutils.int32_t(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))
+        return builder.shuffle_vector(first, first, _ORDER(None))
 
     return _LANES(types.float64), generate
+
+
+def _spread_pair(typing_context: Any, array: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        two = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+        pair = builder.load(builder.bitcast(_pointer(context, builder, signature, arguments), two), align=8)
+        return builder.shuffle_vector(pair, pair, _ORDER([lane % 2 for lane in range(WIDTH)]))
+
+    return _LANES(array, types.intp), generate
+
+
+def _swap_pairs(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.shuffle_vector(arguments[0], arguments[0], _ORDER([lane ^ 1 for lane in range(WIDTH)]))
+
+    return _LANES(_LANES), generate
 
 
 def _multiply_add(typing_context: Any, left: Any, right: Any, rest: Any) -> Any:
@@ -92,6 +109,13 @@ def _total(typing_context: Any, lanes: Any) -> Any:
     return types.float64(_LANES), generate
 
 
+def _lane(typing_context: Any, lanes: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return types.float64(_LANES, types.intp), generate
+
+
 def _item(typing_context: Any, array: Any, at: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -104,7 +128,11 @@ Lanes = Any
 load: Callable[[Reals, int], Lanes] = intrinsic(_load)
 store: Callable[[Reals, int, Lanes], None] = intrinsic(_store)
 spread: Callable[[float], Lanes] = intrinsic(_spread)
+spread_pair: Callable[[Reals, int], Lanes] = intrinsic(_spread_pair)
+"""array[at] and array[at + 1], four times over."""
+swap_pairs: Callable[[Lanes], Lanes] = intrinsic(_swap_pairs)
 multiply_add: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(_multiply_add)
 total: Callable[[Lanes], float] = intrinsic(_total)
+lane: Callable[[Lanes, int], float] = intrinsic(_lane)
 item: Callable[[Any, int], Any] = intrinsic(_item)
 """array[at], without the test for a negative index."""

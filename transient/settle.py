@@ -105,7 +105,7 @@ def is_steady(system: System, record: Record) -> bool:
 
 
 def _features(system: System, record: Record, state: State) -> Reals:
-    """What must stop changing: the frequency, then amplitudes, force and the speeds of races, each as a logarithm."""
+    """What must stop changing: the frequency, then amplitudes, force and race speeds, as logarithms."""
     floor = 1e-2 * (state.peak_amplitude or 0.0) + 1e-6 * system.scales.length
     whirl, synchronous = state.whirl_amplitude or 0.0, state.synchronous_amplitude or 0.0
     return np.log(

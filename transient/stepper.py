@@ -11,7 +11,8 @@ from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN, SWITCH, 
 from transient.equations import INDEX, IS_CONTACT, OUT, Equations
 from transient.forces import TRUE_ACCELERATION, evaluate
 from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, total
-from transient.tableau import ERROR, LAST, SPARE, STAGES, combine, interpolate, row_of
+from transient.methods import ERROR
+from transient.tableau import LAST, SPARE, combine, interpolate, row_of
 from transient.tally import GREATEST_DEPTH, PEAK_FORCE, Log, meter, read, write_down
 
 DONE, PAUSED, UNBOUNDED, STALLED = range(4)
@@ -55,7 +56,10 @@ def _error(
     for at in range(0, stride, WIDTH):
         position = velocity = zero
         for stage in range(LAST + 1):
-            weight, rates = spread(ERROR[stage]), row_of(equations, first, stage) + stride + at
+            weight, rates = (
+                spread(item(equations.method, ERROR + stage)),
+                row_of(equations, first, stage) + stride + at,
+            )
             position = multiply_add(weight, load(work, rates), position)
             velocity = multiply_add(weight, load(work, rates + stride), velocity)
         counted, place = load(control.counted, at), load(work, end + at)
@@ -188,7 +192,7 @@ def _advance(
 
         step, elapsed = min(proposal, control.longest_step, finish - time), 0.0
         for stage in range(1, LAST + 1):
-            combine(equations, work, first, stage, STAGES[stage], step)
+            combine(equations, work, first, stage, equations.method[WIDTH * stage :], step)
             evaluate(equations, touches, moment, work, row_of(equations, first, stage))
         clock[STEPS] += 1
         error, size = _error(equations, control, work, first, step)

@@ -6,9 +6,9 @@ from rotormodel.arrays import Integers, Reals
 from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
 from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE
 from transient.equations import INDEX, LEDGER, METERS, OUT, READINGS, Equations
-from transient.forces import apply
-from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, store, total
-from transient.tableau import LAST, SPARE, STAGES, interpolate, row_of, weights_at
+from transient.forces import apply, multiply
+from transient.lanes import WIDTH, Lanes, inlined, item, lane, load, multiply_add, spread, store, total
+from transient.tableau import LAST, SPARE, interpolate, row_of, weights_at
 
 IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS, SPIN_WORK = range(8)
 TALLIES = 8
@@ -25,10 +25,13 @@ class Log(NamedTuple):
 
 
 @inlined
-def _weighted(equations: Equations, work: Reals, first: int, slot: int, weights: Reals) -> float:
-    sum_ = 0.0
+def _weighted(equations: Equations, work: Reals, first: int, slot: int, weights: Reals) -> Lanes:
+    """Eight slots from this one on, each summed over the stages."""
+    sum_ = spread(0.0)
     for stage in range(LAST + 1):
-        sum_ += item(weights, stage) * item(work, row_of(equations, first, stage) + slot)
+        sum_ = multiply_add(
+            spread(item(weights, stage)), load(work, row_of(equations, first, stage) + slot), sum_
+        )
     return sum_
 
 
@@ -54,7 +57,7 @@ def read(equations: Equations, work: Reals, row: int, log: Log, sample: int) -> 
 @inlined
 def meter(equations: Equations, work: Reals, row: int, log: Log, elapsed: float) -> None:
     """Add the work of the metered forces since the last step, by the trapezoidal rule."""
-    apply(equations, METERS, work, row, 0.0)
+    multiply(equations, METERS, work, row)
     stride, count = equations.stride, equations.meter_count
     for index in range(count):
         forces, sum_ = row + equations.readings + index * stride, spread(0.0)
@@ -79,27 +82,28 @@ def write_down(
     share: float,
 ) -> int:
     """Log the first `share` of the step that began at `time`. Returns the next sample to be taken."""
-    since, whole = 0.0, STAGES[LAST]
+    since, whole = 0.0, equations.method[WIDTH * LAST :]
     start, end = row_of(equations, first, 0), row_of(equations, first, LAST)
     speed = item(work, start + equations.stride + equations.size)
     while sample < len(log.readings):
         due = (sample * log.interval - time) / step
         reached = (due - share) * step <= 1e-14 * (time + step)  # else the last sample may be a rounding away
         until = min(due, share)
-        before = multiply_add(weights_at(since), spread(-step), spread(0.0))
-        store(weights, 0, multiply_add(weights_at(until), spread(step), before))
+        before = multiply_add(weights_at(equations, since), spread(-step), spread(0.0))
+        store(weights, 0, multiply_add(weights_at(equations, until), spread(step), before))
         for e in range(len(touches)):
             out, ledger = equations.elements[e, OUT], equations.elements[e, LEDGER]
             tally = log.tallies[sample, equations.elements[e, INDEX]]
-            for slot, place in ((out + NORMAL_FORCE, PEAK_FORCE), (out + DEPTH, GREATEST_DEPTH)):
-                mean = _weighted(equations, work, first, slot, whole)
-                top = _greatest(item(work, start + slot), item(work, end + slot), mean, since, until)
-                tally[place] = max(tally[place], top)
-            tally[IMPULSE] += _weighted(equations, work, first, out + NORMAL_FORCE, weights)
+            means = _weighted(equations, work, first, out, whole)
+            for slot, place in ((NORMAL_FORCE, PEAK_FORCE), (DEPTH, GREATEST_DEPTH)):
+                ends = item(work, start + out + slot), item(work, end + out + slot)
+                tally[place] = max(tally[place], _greatest(ends[0], ends[1], lane(means, slot), since, until))
+            tally[IMPULSE] += lane(_weighted(equations, work, first, out, weights), NORMAL_FORCE)
             if equations.meter_count:
-                tally[FRICTION_HEAT] += _weighted(equations, work, first, ledger + HEAT, weights)
-                tally[OTHER_LOSS] += _weighted(equations, work, first, ledger + LOSS, weights)
-                tally[SPIN_WORK] += speed * _weighted(equations, work, first, ledger + TORQUE, weights)
+                spent = _weighted(equations, work, first, ledger, weights)
+                tally[FRICTION_HEAT] += lane(spent, HEAT)
+                tally[OTHER_LOSS] += lane(spent, LOSS)
+                tally[SPIN_WORK] += speed * lane(spent, TORQUE)
             if touches[e] == CLOSED:
                 tally[TIME_CLOSED] += step * (until - since)
                 tally[TIME_STUCK] += step * (until - since) * item(work, start + ledger + STUCK)

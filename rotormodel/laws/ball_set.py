@@ -11,8 +11,8 @@ from rotormodel.arrays import Reals
 from rotormodel.catcher import AXIAL, SPIN
 from rotormodel.compiled import hot_subroutine
 from rotormodel.laws.ledger import HEAT
-from rotormodel.laws.polar import polar, put_lateral, put_scalar
-from rotormodel.laws.protocol import FORCE, HEADER, HIGHEST_FREQUENCY, INTEGRATE, PURPOSE, Law
+from rotormodel.laws.polar import gripping_rate, polar, put_lateral, put_scalar
+from rotormodel.laws.protocol import FORCE, HEADER, INTEGRATE, PURPOSE, Law
 from rotormodel.laws.slots import fill_slots
 
 DRAG, AXIAL_SHARE, PRELOAD, SPIN_MOBILITY, GAP, AXIAL_STIFFNESS, EXPONENT, COUNT, POINTS = range(
@@ -44,7 +44,7 @@ def ball_set(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     equivalent = p[AXIAL_SHARE] * (p[PRELOAD] + thrust) - 0.1 * radial
     limit = p[DRAG] * max(equivalent, radial)
     # The drag turns round within a speed that it would itself take away in the machine's shortest time.
-    viscous = p[HIGHEST_FREQUENCY] / p[SPIN_MOBILITY] if p[SPIN_MOBILITY] > 0 else 0.0
+    viscous = gripping_rate(p) / p[SPIN_MOBILITY] if p[SPIN_MOBILITY] > 0 else 0.0
     drag = max(-limit, min(viscous * speed, limit))
     out[FORCE], out[FORCE + 1], out[FORCE + SPIN] = secant * motion[0], secant * motion[1], drag
     if moment[PURPOSE] == INTEGRATE:

@@ -12,7 +12,7 @@ from rotormodel.arrays import Reals
 from rotormodel.catcher import SPIN
 from rotormodel.compiled import hot_subroutine
 from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
-from rotormodel.laws.polar import polar, put_lateral, put_scalar
+from rotormodel.laws.polar import gripping_rate, polar, put_lateral, put_scalar
 from rotormodel.laws.protocol import (
     DEPTH,
     EFFECTIVE_MASS,
@@ -20,7 +20,6 @@ from rotormodel.laws.protocol import (
     GRIP,
     GRIP_MARGIN,
     HEADER,
-    HIGHEST_FREQUENCY,
     INTEGRATE,
     NORMAL_FORCE,
     OPEN,
@@ -76,7 +75,7 @@ def landing(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
         # The force that would keep the slip at zero, as far as Coulomb allows.
         push = (complex(motion[8], motion[9]) * direction.conjugate()).imag - motion[8 + SPIN]
         drift = moment[SPIN_ACCELERATION] * p[RADIUS] + push - along * rate / distance
-        settling = max(p[HIGHEST_FREQUENCY], math.sqrt(abs(by_depth) / p[EFFECTIVE_MASS]))
+        settling = max(gripping_rate(p), math.sqrt(abs(by_depth) / p[EFFECTIVE_MASS]))
         friction = mass * (drift + settling * slip)
         if abs(friction) < limit:
             out[LEDGER + STUCK] = 1.0
@@ -88,7 +87,7 @@ def landing(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
         lean, creep = math.copysign(p[FRICTION], slip), 0.0
         friction = lean * normal
         if moment[GRIP] == ROLLING:
-            lean, creep = 0.0, 1e3 * mass * p[HIGHEST_FREQUENCY]
+            lean, creep = 0.0, 1e3 * mass * gripping_rate(p)
             friction = creep * slip - motion[8 + SPIN]
         by = by_depth, elastic * p[DAMPING], lean, creep
         _derivatives(out, direction, distance, velocity, complex(normal, friction), by)

@@ -4,7 +4,13 @@ import math
 
 from rotormodel.arrays import Reals
 from rotormodel.compiled import hot_subroutine
-from rotormodel.laws.protocol import FORCE
+from rotormodel.laws.protocol import FORCE, HIGHEST_FREQUENCY
+
+
+@hot_subroutine
+def gripping_rate(p: Reals) -> float:
+    """How quickly friction may end a slip, without asking for shorter steps than the machine does anyway."""
+    return float(0.5 * p[HIGHEST_FREQUENCY])
 
 
 @hot_subroutine

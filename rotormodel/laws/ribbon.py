@@ -8,12 +8,11 @@ import math
 
 from rotormodel.arrays import Reals
 from rotormodel.laws.ledger import HEAT, LOSS, STUCK
-from rotormodel.laws.polar import cushioned, polar, put_lateral
+from rotormodel.laws.polar import cushioned, gripping_rate, polar, put_lateral
 from rotormodel.laws.protocol import (
     EFFECTIVE_MASS,
     FORCE,
     HEADER,
-    HIGHEST_FREQUENCY,
     INTEGRATE,
     NORMAL_FORCE,
     OPEN,
@@ -57,7 +56,7 @@ def ribbon(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
         # The force that lets the angular momentum die away, and well within a bounce across a dead band.
         push = (complex(motion[4], motion[5]) * direction.conjugate()).imag
         bouncing = math.sqrt(p[STIFFNESS] / p[EFFECTIVE_MASS]) if p[CLEARANCE] > 0 else 0.0
-        holding = p[EFFECTIVE_MASS] * (push + max(p[HIGHEST_FREQUENCY], 30 * bouncing) * along)
+        holding = p[EFFECTIVE_MASS] * (push + max(gripping_rate(p), 30 * bouncing) * along)
         friction = max(-limit, min(holding, limit))
         out[LEDGER + STUCK] = abs(holding) < limit
         out[LEDGER + HEAT], out[LEDGER + LOSS] = friction * along, (normal - elastic) * rate

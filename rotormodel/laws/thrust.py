@@ -17,12 +17,11 @@ from rotormodel.arrays import Reals
 from rotormodel.catcher import AXIAL, SPIN
 from rotormodel.compiled import hot_subroutine
 from rotormodel.laws.ledger import HEAT, LOSS, TORQUE
-from rotormodel.laws.polar import cushioned, polar, put_lateral, put_scalar
+from rotormodel.laws.polar import cushioned, gripping_rate, polar, put_lateral, put_scalar
 from rotormodel.laws.protocol import (
     EFFECTIVE_MASS,
     FORCE,
     HEADER,
-    HIGHEST_FREQUENCY,
     INTEGRATE,
     PURPOSE,
     SPEED,
@@ -72,7 +71,7 @@ def thrust(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     swirl, limit = radius * (moment[SPEED] - race), p[FRICTION] * normal
     # Below a slip that friction would end in the machine's shortest time, the faces creep.
     mobility = max(1 / p[EFFECTIVE_MASS], p[SPIN_MOBILITY] * (radius * p[PER_BORE]) ** 2)
-    viscous = p[HIGHEST_FREQUENCY] / mobility
+    viscous = gripping_rate(p) / mobility
     along, around, _, _ = _over_ring(slide, swirl, limit, viscous, (0.0, 0.0, 0.0))
     force = along * direction
     out[FORCE], out[FORCE + 1], out[FORCE + AXIAL] = force.real, force.imag, side * normal

@@ -17,7 +17,7 @@ TABLE = BALLS | DRAG | {"deflection": [1e-5, 3e-5, 6e-5], "load": [500.0, 4e3, 1
 
 
 def law(system, index, place, velocity=0j, race=0.0, axial=0.0, axial_rate=0.0, purpose=INTEGRATE):
-    """The lateral force on the machine's first body, then the forces on the race's turning and along the axis."""
+    """The lateral force on the inner body, then those on the race's turning and along the axis."""
     motion = np.array([[place, 1j * axial], [velocity, race + 1j * axial_rate], [0, 0]])
     force = -results(
         system, index, to_pairs(motion[:, : len(system.elements[index].rows) // 2]), purpose

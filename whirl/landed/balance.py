@@ -52,7 +52,7 @@ class CircleBalance:
         self.rows = isotropic_mean(rows)[:, self.lateral]
         self.stiffness = np.array([system.elements[index].typical_stiffness for index in self.parts])
         self.axial = _axial_position(system)
-        # A complex spring on both sides of the balance holds the free bodies, and moves every pole off the axis.
+        # A complex spring on both sides of the balance holds the free bodies, and leaves no real pole.
         self.springs = (1 + 1j) * self.stiffness
         rates, modes, inputs = modes_with(self.matrices, self.rows, self.springs)
         self._rates, self._shapes, self._inputs = rates, modes, inputs

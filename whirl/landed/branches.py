@@ -68,7 +68,7 @@ class Branches:
         return states
 
     def _add(self, branch: Branch) -> None:
-        """A corner may stop Newton's method from one side only. The two pieces then overlap, and are joined."""
+        """A corner may stop Newton's method from one side only. Two pieces then overlap, and are joined."""
         for known in list(self.found):
             shared = known.points.keys() & branch.points.keys()
             if any(_is_same(known.points[speed].state, branch.points[speed].state) for speed in shared):

@@ -12,7 +12,7 @@ _SEATED = 1e3
 
 
 def free_and_seated(system: System, speeds: Reals) -> tuple[Reals, Reals]:
-    """As `free_frequencies` gives them. A whirl lies below a seated mode, by the softness of the dead band."""
+    """As `free_frequencies` gives them. The dead band puts each whirl below a seated mode."""
     others = tuple(
         part for part in system.elements if not part.is_contact and not isinstance(part, CatcherPart)
     )

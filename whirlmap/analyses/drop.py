@@ -38,6 +38,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_MISSING_ENERGY = 5e-3
+_UNCHECKED = (
+    "Heat changes neither clearance nor friction here, and wear, skidding balls and the cage are left out."
+)
 
 
 class RotorDrop(Result):
@@ -125,6 +128,7 @@ def drop(
         energy=energy_row(run.balance),
         coordinates=system.size,
         remarks=[*run.remarks, *_beyond_range(system, run, arrays["depth"].max(axis=0))],
+        unchecked=[_UNCHECKED],
         tolerances={"integration": tolerance},
         **data | {"steps": run.steps},
     )
@@ -172,5 +176,5 @@ def _beyond_range(system: System, run: Dropped, depths: Reals) -> Iterator[str]:
         )
     for part, depth in zip(system.elements, depths, strict=True):
         if isinstance(part, BallSet) and len(part.loads) > 1 and depth > part.deflections[-1]:
-            yield f"The balls of {part.catcher} pass the end of their table, which goes on in a straight line."
+            yield f"The balls of {part.catcher} pass the end of their table, so its last piece is extended."
     yield from overloads(system, depths[None])

@@ -170,7 +170,7 @@ def _add_trail(found: "SystemMap", trail: Trail, number: int, chosen: list[float
 
 def _unchecked(system: System, chosen: list[float]) -> Iterator[str]:
     if any(isinstance(part, Landing) and np.isfinite(part.spin_mass) for part in system.elements):
-        yield "While the races spin up a whirl may be harder, or go the other way. `whirlmap drop` shows that."
+        yield "While the races spin up a whirl may be harder or go the other way; see `whirlmap drop`."
     if not chosen:
         yield "Only circles were looked for, without the bouncing or resting that simulation would find."
     elif len(chosen) > 1:

@@ -24,7 +24,7 @@ _ANGLES, _AXIAL_FACTORS = (15, 20, 25, 30, 35, 40, 45), (0.92, 0.84, 0.76, 0.66,
 
 
 def catcher_row(system: System, number: int, rating: float | None, run: Dropped, outline: Arrays) -> Row:
-    """Loads are the balls', or without any those of the contact. Steady ones are from the end of the landing."""
+    """Loads are the balls', or else the contact's. Steady ones are from the end of the landing."""
     chain, steady = chains(system)[number], run.landed.record
     first, carrier = system.elements[chain.first], chain.first if chain.balls is None else chain.balls
     peaks, weights = outline["peak_force"], window(len(steady.time))
@@ -148,15 +148,13 @@ def drop_arrays(system: System, run: Dropped) -> Arrays:
 
 
 def drop_sentences(data: Data, unit: str) -> Iterator[str]:
-    speeds = shown_frequency(data["speed_hz"], unit)
-    if data["end_speed_hz"] != data["speed_hz"]:
-        speeds += f", ending at {shown_frequency(data['end_speed_hz'], unit)}"
-    yield f"Simulated {data['simulated_s']:.4g} s of a drop at {speeds}."
+    """What the rotor does and what that costs the bearings come first."""
     if data["touchdown_s"] is None:
-        yield "The rotor never touched a catcher bearing sideways; it may yet, in a longer run or with a kick."
+        yield "The rotor never touched a catcher bearing sideways. It may in a longer run, or with a kick."
     else:
         delay = readable(data["touchdown_s"] - data["drop_s"], 1e3)
-        yield f"It lands {delay} ms after the drop, and {_course(data['phases'], unit)}."
+        yield f"The rotor lands {delay} ms after the drop, and {_course(data['phases'], unit)}."
+    yield from _load_sentences(data["catchers"])
     if data["restored_s"] is not None and data["landed"] is not None:
         when = f"Just before the magnetic bearings return at {data['restored_s']:.4g} s"
         yield motion_sentence(data["landed"], unit).replace("At the end", when)
@@ -164,11 +162,14 @@ def drop_sentences(data: Data, unit: str) -> Iterator[str]:
         wrecked = "The whirl grows until it wrecks the catcher bearings, and the run was stopped there."
         yield wrecked if row["unbounded"] else motion_sentence(row, unit)
     if data["spinning_up"]:
-        yield "A race was still changing speed, so this motion is a passing one: run for longer."
+        yield "A race was still changing speed, so the motion on the catchers is a passing one."
     elif data["settled"] is False:
         yield "The motion had not settled, so these figures will still change: run for longer."
-    yield from _load_sentences(data["catchers"])
     yield from data["remarks"]
+    first, last = (shown_frequency(data[key], unit) for key in ("speed_hz", "end_speed_hz"))
+    yield f"Simulated {data['simulated_s']:.4g} s " + (
+        f"at {first}." if first == last else f"from {first} to {last}."
+    )
 
 
 def _course(phases: list[Row], unit: str) -> str:
@@ -189,8 +190,11 @@ def _load_sentences(catchers: list[Row]) -> Iterator[str]:
             f"{row['peak_over_rating']:.3g} times its static rating."
         )
     if rated and (worst := max(rated, key=lambda row: row["peak_over_rating"]))["peak_over_rating"] <= 1:
-        share = f"{100 * worst['peak_over_rating']:.3g} %"
-        yield f"The load nearest its static rating is {readable(worst['equivalent_load_n'])} N on {worst['name']}: {share}."
+        load, share = readable(worst["equivalent_load_n"]), 100 * worst["peak_over_rating"]
+        yield f"Nearest its static rating is {worst['name']}, with {load} N: {share:.3g} % of it."
+    if unrated := [row for row in catchers if row["peak_over_rating"] is None]:
+        worst = max(unrated, key=lambda row: row["peak_load_n"])
+        yield f"{worst['name']} takes up to {readable(worst['peak_load_n'])} N, and has no static_rating."
     if bottomed := [row["name"] for row in catchers if row["bottomed"]]:
         yield f"The ribbon bottoms out at {', '.join(bottomed)}."
 

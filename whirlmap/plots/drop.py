@@ -1,5 +1,7 @@
 """The figures of a drop: its course, orbits, waveforms and waterfall."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,9 +23,9 @@ def drop_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
     return figures
 
 
-def _style(data: Data, number: int) -> dict[str, str]:
+def _style(data: Data, number: int) -> dict[str, Any]:
     colour = _CATCHER_COLOURS[number % len(_CATCHER_COLOURS)]
-    return {"color": colour, "label": plain(data["catchers"][number]["name"])}
+    return {"color": colour, "linewidth": 1.1, "label": plain(data["catchers"][number]["name"])}
 
 
 def course_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
@@ -44,7 +46,7 @@ def course_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
             )
     speeds.plot(time, scale * arrays["speed"] / TURN, color="black", linewidth=1.6, label="rotor")
     for number, row in enumerate(data["catchers"]):
-        style = _style(data, number) | {"linewidth": 1.1}  # type: ignore[operator]
+        style = _style(data, number)
         if row["bore_radius_m"] is not None:
             speeds.plot(time, scale * arrays["watched"][:, number] / row["bore_radius_m"] / TURN, **style)
         loads.plot(*envelope(time, 1e-3 * arrays["peak_force"][:, row["load_column"]], np.maximum), **style)
