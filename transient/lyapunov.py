@@ -22,7 +22,7 @@ from transient.starts import perturbed
 
 Label = Literal["stationary", "periodic", "quasi-periodic", "chaotic"]
 
-DISTANCE = 1e-4
+DISTANCE = 1e-3
 """Between the twins, as a share of the orbit's swing."""
 TOLERANCE = 1e-8
 FEWEST_PERIODS, USUAL_PERIODS = 24, 200
@@ -33,7 +33,7 @@ TURNING_IN = 0.2
 """The share of the run in which the twin is still turning into the direction that grows fastest."""
 MERGED = 1e-6
 ATTEMPTS = 3
-HASTY_STEPS = 100_000
+HASTY_STEPS = 40_000
 """In haste, twins that have not begun to part after these many steps are taken not to."""
 
 
@@ -69,7 +69,16 @@ def divergence(
     runner: type[Run] = Run,
 ) -> Divergence:
     """Follow the twins for 200 periods of the forcing, and up to four times as long if in doubt."""
-    twins = _Twins(system, start, speed, runner)
+    twins = _Twins(system, start, speed, runner, TOLERANCE)
+    found = _divergence(twins, hasty)
+    if found.label != "chaotic":
+        return found
+    # The integrator's error parts twins as well, but unlike chaos it shrinks with the tolerance.
+    return _divergence(_Twins(system, twins.run.now, speed, runner, TOLERANCE / 30), hasty)
+
+
+def _divergence(twins: "_Twins", hasty: bool) -> Divergence:
+    system, speed = twins.run.system, twins.run.speed
     for _ in range(ATTEMPTS):
         records, times, growths = twins.follow(hasty)
         record, gains = joined(records), _gains(times, growths)
@@ -83,19 +92,21 @@ def divergence(
 
 
 class _Twins:
-    def __init__(self, system: System, start: Snapshot, speed: float, runner: type[Run]) -> None:
+    def __init__(
+        self, system: System, start: Snapshot, speed: float, runner: type[Run], tolerance: float
+    ) -> None:
         length, lowest, _ = system.scales
         forcing = speed * max([float(system.is_driven), *passage_ratios(system)])
         self.period = TURN / (min(forcing, lowest) or lowest)
         # Where the forcing is slow, a few of its periods already hold many of the machine's own.
         self._fewest = min(max(USUAL_PERIODS * TURN / lowest / self.period, 10), FEWEST_PERIODS)
-        self.run = runner(system, start, speed, tolerance=TOLERANCE)
+        self.run = runner(system, start, speed, tolerance=tolerance)
         self.rate = min(sample_rate_of(self.run, speed), MOST_SAMPLES / (USUAL_PERIODS * self.period))
         first = self._advance(self.run, 2 * self.period)
         # The integrator's error goes with the whole displacement, of which the swing may be a small part.
         extent = max(float(np.abs(first.probe).max()), 1e-3 * length)
         size = max(swing(first.probe), 0.1 * extent)
-        tolerance = TOLERANCE * size / extent
+        tolerance *= size / extent
         self.run, self.twin = (runner(system, first.end, speed, tolerance=tolerance) for _ in range(2))
         self.distance, self.quickness = DISTANCE * size, max(lowest, swing(first.probe_velocity) / size)
         self._draw_back()

@@ -82,7 +82,8 @@ def validate(
     system, states = made.system, made.found.states
     checks = in_threads(
         lambda state: check_state(system, state),
-        sample_states(states, given.samples),
+        # A branch's summit is at no speed that was asked for, and often so near a fold that it cannot hold.
+        sample_states([state for state in states if state.speed in made.speeds], given.samples),
         "Checking states",
         progress,
     )

@@ -18,11 +18,10 @@ from rotormodel.state import Snapshot, Spectrum, State, alike
 from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import Run
-from transient.lyapunov import character
-from transient.poincare import passage_ratios
 from transient.record import Record
 from transient.settle import settle
 from transient.starts import perturbed
+from whirlmap.mapping.labels import IRREGULAR, is_in_doubt, labelled
 
 TOLERANCE = 1e-5
 CYCLES = 600
@@ -117,23 +116,13 @@ class Scout:
             # It may only be slow in leaving an unstable state. A firm push tells.
             pushed = perturbed(self.system, snapshot_of(self.system, state), 0.05)
             return self._settle(pushed, frequency, again=True)
-        # Beside the sag, a rattle in the bearings is too small to make a motion look irregular.
-        if (not settled.regular or passage_ratios(self.system)) and state.note is None:
-            state = self._with_character(state)
+        if not settled.regular and state.note is None:
+            state = replace(state, note=IRREGULAR)
+        if self.cycles >= CYCLES and is_in_doubt(self.system, state):
+            state = labelled(self.system, state)
         self.known.append(state)
         self.found.append(state)
         return state
-
-    def _with_character(self, state: State) -> State:
-        """Impacts are irregular as a rule. Elsewhere the Lyapunov exponent is worth its cost."""
-        if all(element.is_contact for element in self.system.elements) and self.cycles < CYCLES:
-            return replace(state, note="irregular")
-        try:
-            return replace(
-                state, label=character(self.system, snapshot_of(self.system, state), self.speed)[1]
-            )
-        except SolveError:
-            return replace(state, note="irregular")
 
     @cached_property
     def _clear(self) -> ClearMotion:

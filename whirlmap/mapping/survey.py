@@ -24,7 +24,7 @@ from rotormodel.system import System
 from whirl.circular import Roots, find_roots
 from whirlmap.arguments import Progress, no_progress
 from whirlmap.mapping.landed import map_landed
-from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
+from whirlmap.mapping.scout import Scout, is_undamped
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.seeding import balances_whirls, critical_speeds, is_near, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import Stretch, events_of, runaway_stretches, stretch_of_trail, stretches_of
@@ -230,6 +230,7 @@ class _Survey:
     def _simulate_all(self) -> None:
         found, course, sweep = self.map, self.atlas.course, self._sweep((0, LATTICE), [])
         found.problems += sweep.problems
+        sweep.label(self.progress)
         for trail in sweep.trails:
             stretch = stretch_of_trail(trail, self._next_number(), course.low, course.high)
             found.stretches.append(stretch)
@@ -294,7 +295,7 @@ class _Survey:
         """A force with corners can defeat the balance at one speed of a branch. Simulate from the next."""
         lasting = [state for state in self.map.states if state.stable and state.motion is not None]
         for speed in self._empty_speeds()[: MOST_HOLES if lasting else 0]:
-            scout = Scout(self.system, speed, [], SWEEP_CYCLES)
+            scout = Scout(self.system, speed, [])
             scout.carry(lasting[int(np.argmin([abs(state.speed - speed) for state in lasting]))])
             self.map.states += scout.found
             self.map.problems += scout.problems

@@ -4,11 +4,17 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
+
+import numpy as np
 
 from rotormodel.state import State, alike
 from rotormodel.system import System
+from whirlmap.arguments import Progress
+from whirlmap.mapping.labels import is_in_doubt, labelled, spaced
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
+from whirlmap.threads import in_threads
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
@@ -64,6 +70,20 @@ class Sweep:
         self._met.append((place, state))
         while self._met:
             self._follow(*self._met.pop())
+
+    def label(self, progress: Progress) -> None:
+        """Impacts are irregular as a rule. Elsewhere the exponent is worth its cost, at some places."""
+        system = self.system
+        if all(element.is_contact for element in system.elements):
+            return
+        for trail in self.trails:
+            places = [place for place in sorted(trail.states) if is_in_doubt(system, trail.states[place])]
+            chosen = spaced(places, STRIDE // 2)
+            jobs = [trail.states[place] for place in chosen]
+            found = in_threads(partial(labelled, system), jobs, "Lyapunov exponents", progress)
+            for place in places:
+                nearest = found[int(np.abs(np.array(chosen) - place).argmin())]
+                trail.states[place] = replace(trail.states[place], label=nearest.label, note=nearest.note)
 
     def _follow(self, place: int, state: State) -> None:
         if any(alike(state, other, 0.03, 0.12) for other in self.at(state.speed)):
