@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.peers import ross_python, run_script
+from benchmarks.timing import Rows
 
 SIDE = Path(__file__).with_name("ross_side.py")
 AGREEMENT = 1e-3
@@ -66,17 +67,12 @@ def rubbing() -> tuple[str, str, str]:
         raise AssertionError("Rubbing: the rotor never touches")
     theirs, ours = (np.hypot(*(side["orbit"] - converged).T).max() / radius for side in (ross, own))
     figure = (
-        f"{_ratio(ross, own)}, or {ross['seconds'] / own['alone']:.0f}× once assembled; "
+        f"{_ratio(ross, own)} with meshing and reduction, or {ross['seconds'] / own['alone']:.0f}× once assembled; "
         f"orbit within {_agreed('Rubbing', ours, min(theirs, 0.01))} of the converged one, "
         f"and ROSS's within {100 * theirs:.2g} %"
     )
     return "ROSS's rubbing example, 12 modes, without friction, against run_rubbing", figure, "20×"
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     return [campbell(), response(), rubbing()]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

@@ -1,12 +1,10 @@
 """Time and memory of the overhung rotor's roots and modes, on 60 and on 600 elements."""
 
-import tracemalloc
-
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import whirlmap
-from benchmarks.integrator import quickest
+from benchmarks.timing import Rows, peak_memory, quickest
 
 
 def _answers(model: whirlmap.Model) -> list[float]:
@@ -19,14 +17,10 @@ def _answers(model: whirlmap.Model) -> list[float]:
 def _cost(elements: int) -> tuple[float, float, list[float]]:
     model = whirlmap.changed(whirlmap.example("overhung"), {"rotor.shaft.0.elements": elements})
     seconds, answers = quickest(lambda: _answers(model), 5)
-    tracemalloc.start()
-    _answers(model)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak / 1e6, answers
+    return seconds, peak_memory(lambda: _answers(model)) / 1e6, answers
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     with threadpool_limits(1):
         coarse, fine = _cost(60), _cost(600)
     np.testing.assert_allclose(fine[2], coarse[2], rtol=1e-3)
@@ -43,8 +37,3 @@ def measure() -> list[tuple[str, str, str]]:
             "at most 10×",
         ),
     ]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

@@ -35,7 +35,8 @@ def lowest_modes(stiffness: Matrix, mass: Matrix, count: int, shift: float = 0.0
     shifted = (stiffness + shift * mass).tocsc()
     massive = np.flatnonzero(mass.diagonal())
     if size <= _LARGEST_DENSE:
-        lowest = (size - count, size - 1)
+        # LAPACK finds all modes sooner than a large share of them.
+        lowest = (size - count, size - 1) if 8 * count < size else None
         inverses, vectors = linalg.eigh(mass.toarray(), shifted.toarray(), subset_by_index=lowest)
     elif len(massive) <= 3 * count:
         # Lanczos would run out of directions, so condense exactly onto the coordinates that have mass.
