@@ -67,7 +67,8 @@ def rubbing() -> tuple[str, str, str]:
         raise AssertionError("Rubbing: the rotor never touches")
     theirs, ours = (np.hypot(*(side["orbit"] - converged).T).max() / radius for side in (ross, own))
     figure = (
-        f"{_ratio(ross, own)} with meshing and reduction, or {ross['seconds'] / own['alone']:.0f}× once assembled; "
+        f"{_ratio(ross, own)} with meshing and reduction, "
+        f"or {ross['seconds'] / own['alone']:.0f}× once assembled; "
         f"orbit within {_agreed('Rubbing', ours, min(theirs, 0.01))} of the converged one, "
         f"and ROSS's within {100 * theirs:.2g} %"
     )
