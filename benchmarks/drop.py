@@ -12,6 +12,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import whirlmap
+from benchmarks.timing import Rows
 from rotormodel.arrays import to_pairs
 from rotormodel.catcher import chains
 from rotormodel.laws.packing import packed
@@ -127,7 +128,7 @@ def plain_rates(system: System) -> Callable[[float, np.ndarray], np.ndarray]:
 def whole_run() -> tuple[float, float]:
     """Seconds and gigabytes, in a process of its own."""
     whirlmap.drop(papers_size(), duration=0.1)
-    command = [sys.executable, "-m", "benchmarks.drop", "whole"]
+    command = [sys.executable, "-m", "benchmarks.drop"]
     seconds, gigabytes = subprocess.run(command, capture_output=True, check=True, text=True).stdout.split()
     return float(seconds), float(gigabytes)
 
@@ -182,7 +183,7 @@ def _slice(system: System, since: float) -> str:
     return f"{min(peer_times) / min(own_times):.0f}× ({times}; errors {own:.0e} and {other:.0e} clearances)"
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     seconds, gigabytes = whole_run()
     system = assemble(papers_size(), Demand(speed=SPEED))
     whole = f"Drop of {system.size} coordinates, {DURATION:g} s of coast-down"
@@ -196,8 +197,4 @@ def measure() -> list[tuple[str, str, str]]:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["whole"]:
-        _whole()
-    else:
-        for row in measure():
-            print(*row, sep=" | ")
+    _whole()

@@ -10,6 +10,7 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Reals
 from rotormodel.catcher import AXIAL, SPIN, CatcherPart, chains
+from rotormodel.disturbance import exponents
 from rotormodel.levitation import Outage, magnets, off_at, switched
 from rotormodel.state import Snapshot
 from rotormodel.system import System
@@ -165,6 +166,11 @@ def levitated_start(system: System, speed: float) -> tuple[Snapshot, list[str]]:
     static = np.linalg.lstsq(stiffness[lateral], machine.static_load[system.is_lateral])[0]
     position[system.is_lateral], velocity[system.is_lateral] = static + phasors.real, -speed * phasors.imag
     start, remarks = Snapshot(position, velocity), list(_doubts(machine, speed, Snapshot(position, velocity)))
+    rates = exponents(np.array([mass[lateral], damping[lateral], stiffness[lateral]]))
+    if rates.real.max() > 1e-4 * system.scales.lowest_frequency:
+        remarks.append(
+            "Even on its magnetic bearings the rotor is unstable, so it starts from no true orbit."
+        )
     if remarks or not all(isinstance(element, CatcherPart) for element in system.elements):
         # The linear orbit is then only a first guess.
         span = 40 * TURN / system.scales.lowest_frequency

@@ -25,6 +25,7 @@ class DropHistory(History):
         frame = min(duration / 8, max(8 * self._period, duration / 60))
         super().__init__(duration, sample_rate, duration / 3, frame, max(1.25 * top_speed, 5 * lowest))
         self._firsts = [chain.first for chain in chains(system)]
+        self._clearances = np.array([system.elements[first].clearance for first in self._firsts])
         self._window = max(duration / MOST_WINDOWS, min(self._period / 2, duration / 50))
         windows = math.ceil(duration / self._window - 1e-9)
         self._turns, self._impulses = np.zeros((2, windows, len(self._firsts)))
@@ -62,7 +63,8 @@ class DropHistory(History):
         self.other_loss += float(record.other_loss.sum())
         gaps, count = record.gaps[:, self._firsts], len(self._spans)
         windows = np.minimum((record.time[:-1] / self._window + 1e-9).astype(np.int64), count - 1)
-        turns = np.angle(gaps[1:] * gaps[:-1].conj())
+        # Near the centre the angle swings wildly, and means nothing.
+        turns = np.angle(gaps[1:] * gaps[:-1].conj()) * (np.abs(gaps[1:]) > 0.3 * self._clearances)
         self._spans += record.interval * np.bincount(windows, minlength=count)
         for column, first in enumerate(self._firsts):
             self._turns[:, column] += np.bincount(windows, turns[:, column], count)

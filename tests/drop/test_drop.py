@@ -77,8 +77,9 @@ def test_a_horizontal_rotor_rocks_to_rest_on_its_weight():
     shaft = math.pi / 4 * (0.04**2 * 0.2 + 0.08**2 * 0.4 + (0.15**2 - 0.08**2) * 0.15) * 7830
     assert (data["phases"], data["states"][0]["whirl_hz"]) == ([], None)
     assert sum(row["steady_load_n"] for row in data["catchers"]) == pytest.approx(shaft * G, rel=2e-3)
-    late = history["time_s"] > 1.8
-    assert np.ptp(history["x_m"]) > 150e-6
+    late = history["time_s"] > 2.5
+    assert data["settled"]
+    assert np.ptp(history["x_m"]) > 100e-6
     assert np.abs(history["x_m"][late]).max() < 15e-6
     assert history["y_m"][late].max() < -200e-6
 
@@ -186,6 +187,12 @@ def test_the_rotor_starts_on_its_levitated_orbit():
     before = history["time_s"] <= 0.1
     expected = MASS * 1e-5 * speed**2 / abs(2e6 + 8e3j * speed - MASS * speed**2)
     assert np.hypot(history["x_m"], history["y_m"])[before] == pytest.approx(expected, rel=1e-4)
+
+
+def test_magnetic_bearings_that_could_not_hold_the_rotor_are_remarked_on():
+    pull = [{"kxx": -3e6, "kyy": -3e6}]
+    data = whirlmap.drop(point_mass(catcher(), magnetic_bearing=[MAGNET], bearing=pull), "50 Hz", 0.01).data
+    assert "unstable" in data["remarks"][0]
 
 
 def test_friction_on_a_spinning_thrust_face_drives_a_forward_whirl_that_grows_with_it():

@@ -38,9 +38,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_MISSING_ENERGY = 5e-3
-_UNCHECKED = (
-    "Heat changes neither clearance nor friction here, and wear, skidding balls and the cage are left out."
-)
+_UNCHECKED = "What heat does to clearance and friction; wear, skidding balls and the cage."
 
 
 class RotorDrop(Result):

@@ -9,6 +9,7 @@ from pydantic import Field
 from hbm.problem import Accuracy
 from rotormodel.arrays import TURN, Reals
 from rotormodel.contact import Contact
+from rotormodel.errors import InputError
 from rotormodel.model import Model
 from rotormodel.schema.fields import Count, Number, Table
 from rotormodel.system import System
@@ -127,6 +128,8 @@ def whirl_map(
     `tolerance`, unless `harmonics` fixes their number. `step` is the longest, as a share of the speed range.
     """
     given = read_arguments(_Arguments, "map", tolerance=tolerance, harmonics=harmonics, step=step)
+    if two_term and model.catcher:
+        raise InputError("two-term: that approximation is for a rub, not for catcher bearings; leave it out")
     options = MapOptions(simulate, Accuracy(given.tolerance, given.harmonics), given.step, two_term=two_term)
     system, _, found, data, arrays = mapped(model, speed, options, progress)
     shown = typical_states(found.states)

@@ -157,10 +157,10 @@ def drop_sentences(data: Data, unit: str) -> Iterator[str]:
     yield from _load_sentences(data["catchers"])
     if data["restored_s"] is not None and data["landed"] is not None:
         when = f"Just before the magnetic bearings return at {data['restored_s']:.4g} s"
-        yield motion_sentence(data["landed"], unit).replace("At the end", when)
+        yield _motion(data, data["landed"], unit).replace("At the end", when)
     for row in data["states"]:
         wrecked = "The whirl grows until it wrecks the catcher bearings, and the run was stopped there."
-        yield wrecked if row["unbounded"] else motion_sentence(row, unit)
+        yield wrecked if row["unbounded"] else _motion(data, row, unit)
     if data["spinning_up"]:
         yield "A race was still changing speed, so the motion on the catchers is a passing one."
     elif data["settled"] is False:
@@ -170,6 +170,15 @@ def drop_sentences(data: Data, unit: str) -> Iterator[str]:
     yield f"Simulated {data['simulated_s']:.4g} s " + (
         f"at {first}." if first == last else f"from {first} to {last}."
     )
+
+
+def _motion(data: Data, row: Row, unit: str) -> str:
+    """Rolling on a race that has spun up is no dry whirl."""
+    has_spun_up = any(
+        own["spun_up_s"] is not None and own["name"] == row["contact"] for own in data["catchers"]
+    )
+    sentence = motion_sentence(row, unit)
+    return sentence.replace("the contact (dry whirl)", "its spinning races") if has_spun_up else sentence
 
 
 def _course(phases: list[Row], unit: str) -> str:

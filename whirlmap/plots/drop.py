@@ -18,7 +18,7 @@ def drop_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
     figures = {"course": course_figure(data, arrays, unit)}
     if "opening_time" in arrays:
         figures |= {"orbits": orbit_figure(data, arrays), "waveforms": waveform_figure(data, arrays)}
-    if len(arrays.get("frame_time", ())) > 1:
+    if len(arrays.get("frame_time", ())) > 1 and len(arrays["frame_frequency"]) > 8:
         figures["waterfall"] = waterfall_figure(data, arrays, unit)
     return figures
 
@@ -120,7 +120,7 @@ def waveform_figure(data: Data, arrays: Arrays) -> Figure:
     draw_waveform(first, arrays["opening_time"], arrays["opening_orbits"][:, number])
     draw_waveform(steady, arrays["landed_time"][last], arrays["landed_orbits"][last, number])
     has_thrust = any(row["peak_thrust_n"] is not None for row in data["catchers"])
-    loads = new_axes(figure, "Time, s", "Radial load, kN", (2, 2, 3) if has_thrust else (2, 1, 2))
+    loads = new_axes(figure, "Time, s", "Radial load, kN", (2, 2, 3))
     colours = ("black", COLOURS["whip"], COLOURS["forward"], COLOURS["bouncing"], COLOURS["clear"])
     for colour, other in zip(colours, _hardest(data, MOST_COLUMNS), strict=False):
         row = data["catchers"][other]
