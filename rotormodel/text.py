@@ -58,7 +58,7 @@ def _decoded(content: bytes, source: str) -> str | None:
     try:
         if encoding is not None:
             return content.decode(encoding)
-        # Only the bytes that are not UTF-8 are read as Windows-1252, so a file edited in both comes out right.
+        # Only bytes that are not UTF-8 are read as Windows-1252, so a file edited in both comes out right.
         text = content.decode(errors="surrogateescape")
         western = _STRAY.sub(lambda found: found[0].encode(errors="surrogateescape").decode("cp1252"), text)
     except UnicodeError:
