@@ -69,7 +69,9 @@ def measure() -> Rows:
 
     if error_at(TOLERANCE) > 1e-4:
         raise AssertionError("the default tolerance misses the end of the run by more than 1e-4")
-    matching = next(tolerance for tolerance in 10.0 ** -np.arange(6, 14) if error_at(tolerance) <= peer_error)
+    matching = next(
+        tolerance for tolerance in 10.0 ** -np.arange(6, 14, 0.25) if error_at(tolerance) <= peer_error
+    )
     rows = []
     for label, tolerance in (("at the same tolerance", TOLERANCE), ("at scipy's final error", matching)):
         own_time, _ = quickest(partial(integrate, system, start, SPEED, DURATION, tolerance=tolerance), 15)

@@ -57,6 +57,8 @@ class Equations(NamedTuple):
     speed: float
     """Ω0, about which the matrices are expanded."""
     speed_varies: bool
+    has_slopes: bool
+    """Whether anything but the gyroscopic matrix depends on the speed."""
     paired: bool
     method: Reals
     elements: Integers
@@ -139,6 +141,7 @@ def equations_of(
         length=end + max(len(watched), len(meters)),
         speed=float(speed),
         speed_varies=speed_varies,
+        has_slopes=bool(system.tables or system.circulatory.any()),
         paired=paired,
         method=method_for(system),
         elements=table,

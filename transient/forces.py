@@ -8,6 +8,7 @@ from rotormodel.laws.protocol import (
     ANGLE,
     CONSTRAINED,
     FORCE,
+    OPEN,
     SPEED,
     SPIN_ACCELERATION,
     TOUCH,
@@ -118,15 +119,12 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int) -> None:
         work[drives + RAMP], work[drives + SPEED_SQUARED] = moment[SPIN_ACCELERATION], speed * abs(speed)
         excess, rate, zero = spread(speed - equations.speed), spread(moment[TRUE_ACCELERATION]), spread(0.0)
         for at in range(0, stride, WIDTH):
-            position, first = load(work, row + at), drives + WIDTH + at
-            store(work, first, multiply_add(excess, position, zero))
-            velocity = load(work, row + stride + at)
-            store(work, first + stride, multiply_add(excess, velocity, zero))
-            store(
-                work,
-                first + 2 * stride,
-                multiply_add(rate, position, multiply_add(spread(speed), velocity, zero)),
-            )
+            position, velocity = load(work, row + at), load(work, row + stride + at)
+            first, turning = drives + WIDTH + at, multiply_add(spread(speed), velocity, zero)
+            store(work, first + 2 * stride, multiply_add(rate, position, turning))
+            if equations.has_slopes:
+                store(work, first, multiply_add(excess, position, zero))
+                store(work, first + stride, multiply_add(excess, velocity, zero))
 
 
 @inlined
@@ -154,7 +152,8 @@ def evaluate(equations: Equations, touches: Integers, moment: Reals, work: Reals
             moment[TOUCH] = touches[e]
             motion = work[row + elements[e, MOTION] :]
             call_law(elements[e, ADDRESS], equations.parameters[e], moment, motion, work[out:])
-            apply(equations, REACTIONS + e, work, row, 1.0)
+            if touches[e] != OPEN:
+                apply(equations, REACTIONS + e, work, row, 1.0)
             if elements[e, IS_CONTACT]:
                 # The last contact has already felt all the others.
                 constrained |= e + 1 < len(elements) and item(work, out + CONSTRAINED) != 0

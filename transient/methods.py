@@ -12,7 +12,8 @@ import numpy as np
 from rotormodel.arrays import Reals
 from transient.lanes import WIDTH
 
-STABLE_REACH = 4.3
+STABLE_REACH = 4.4
+"""The longest step times the highest frequency, leaving room for what a contact adds to that."""
 # Where the parts of a method begin. Stage s has its weights at WIDTH * s.
 ERROR, DENSE = 7 * WIDTH, 8 * WIDTH
 
