@@ -14,7 +14,8 @@ from transient.integrate import integrate
 from transient.measure import measure as measure_record
 from whirl.polynomial import polynomial_roots, whirl_polynomial
 from whirl.receptance import free_matrices, receptance_at, rubs
-from whirlmap.mapping.survey import MapOptions, map_system
+from whirlmap.mapping.survey import map_system
+from whirlmap.mapping.system_map import MapOptions
 
 
 def _map(system: System, speeds: np.ndarray) -> Rows:

@@ -22,7 +22,8 @@ from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.settle import settle
 from transient.starts import perturbed
-from whirlmap.mapping.survey import MapOptions, map_system
+from whirlmap.mapping.survey import map_system
+from whirlmap.mapping.system_map import MapOptions
 from whirlmap.threads import thread_count
 
 KICKS = 16

@@ -76,7 +76,7 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
 
 
 def _finer_if_blurred(problem: Problem, point: Point, logs: Complexes) -> Point | None:
-    """The phase multiplier is exactly 1, unless lines are lacking. Their error then also moves a neighbour."""
+    """The phase multiplier is exactly 1, unless lines are lacking, which then moves its neighbour too."""
     nearest, second = sorted(np.abs(logs).tolist())[:2]
     lines = point.lines
     if nearest < 0.1 * second or all(lines.family.spans) or problem.accuracy.harmonics is not None:

@@ -137,6 +137,8 @@ def _is_forced(system: System, record: Record, lines: Lines) -> np.ndarray:
     """Which lines lie at sums of multiples of the spin and of a ball passage."""
     speed = float(window(len(record.time)) @ record.speed)
     orders = np.array([0.0, 1.0]) if system.is_axisymmetric else np.arange(-12.0, 13.0)
+    if speed and not system.is_axisymmetric and np.ptp(record.speed) == 0:
+        orders = np.append(orders, np.round(lines.frequencies / speed))  # impacts ring far up
     for ratio in {element.passage_ratio for element in system.elements} - {0.0}:
         orders = np.append(orders, np.add.outer(np.arange(-3, 4), ratio * np.arange(-6, 7)))
     for element in system.elements:

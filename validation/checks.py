@@ -1,6 +1,7 @@
 """One predicted state against simulation: a stable one must hold, and an unstable one must be left."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -13,6 +14,7 @@ from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
+from transient.measure import measure
 from transient.poincare import passage_ratios
 from transient.record import Record
 from transient.settle import settle
@@ -49,9 +51,10 @@ class Check:
     remark: str = ""
 
 
-def check_state(system: System, state: State) -> Check:
+def check_state(system: System, state: State, beside: Sequence[State] = ()) -> Check:
+    """`beside` are the map's other states at that speed."""
     try:
-        return _check_holds(system, state) if state.stable else _check_is_left(system, state)
+        return _check_holds(system, state, beside) if state.stable else _check_is_left(system, state)
     except SolveError as error:
         return Check(state, "inconclusive", remark=str(error))
 
@@ -91,7 +94,7 @@ def _disturbed(system: System, state: State) -> Snapshot:
     return perturbed(system, snapshot_of(system, state), DISTURBANCE * share)
 
 
-def _check_holds(system: System, state: State) -> Check:
+def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check:
     start = _disturbed(system, state)
     is_simulated = state.method == "simulation"
     # A weakly damped disturbance needs longer to show that it dies.
@@ -120,18 +123,22 @@ def _check_holds(system: System, state: State) -> Check:
             errors.pop("synchronous amplitude", None)  # there is no such line, only leakage from others
     allowed = IRREGULAR if is_simulated or state.method == "polynomial" else BALANCED
     if 0 < (state.contact_fraction or 0.0) < 1 and not is_simulated:
-        allowed = {
-            name: 2 * share for name, share in allowed.items()
-        }  # the series is cut off ten times sooner
+        # The series is cut off ten times sooner.
+        allowed = {name: 2 * share for name, share in allowed.items()}
     off = [name for name, share in allowed.items() if errors.get(name, 0.0) > share]
     if not off:
         return Check(state, "holds", seen, errors)
     light = Lightened(system).system
-    if off == ["vibration"] and light is not system and _check_holds(light, state).outcome == "holds":
+    if off == ["vibration"] and light is not system and _check_holds(light, state, ()).outcome == "holds":
         remark = "it holds without the rollers' radial inertia, which detunes a resonant line"
         return Check(state, "inconclusive", seen, errors, remark)
-    if is_simulated and _lingers(system, state):
-        return Check(state, "inconclusive", seen, errors, "it lasted for a while, and then gave way")
+    if is_simulated and not alike(state, seen, 0.05, math.inf):
+        # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
+        if seen.is_backward and not any(other.lasts and alike(other, seen, 0.05, 0.15) for other in beside):
+            return Check(state, "miss", seen, errors, "it gave way to a whirl that is not on the map")
+        return Check(state, "inconclusive", seen, errors, "it is only a passing motion, and gave way")
+    if is_simulated and _shows_in_part(system, state):
+        return Check(state, "inconclusive", seen, errors, "too irregular: only parts of the run agree")
     if fading > MOST_CYCLES and not settled.converged:
         return Check(state, "inconclusive", seen, errors, "too near the limit of stability to settle")
     return Check(state, "miss", seen, errors, f"simulation differs in {', '.join(off)}")
@@ -156,12 +163,17 @@ def _vibration_error(state: State, record: Record) -> float:
     return worst / max(float(sizes.max()), 1e-3 * (state.peak_amplitude or 0.0), 1e-300)
 
 
-def _lingers(system: System, state: State) -> bool:
-    """An irregular motion may end by chance. The map is wrong only if it is not there at all."""
-    start = snapshot_of(system, state)
-    brief = settle(system, start, state.speed, frequency=state.whirl_frequency, cycles=32).state
-    errors = errors_of(state, brief)
-    return all(errors.get(name, 0.0) <= 3 * share for name, share in IRREGULAR.items())
+def _shows_in_part(system: System, state: State) -> bool:
+    """Whether one of six stretches has the predicted values. An irregular motion wanders."""
+    run = Run(system, snapshot_of(system, state), state.speed, tolerance=TOLERANCE)
+    for _ in range(6):
+        record = run.advance(150 * _period(system, state))
+        if record.status != "done":
+            break
+        errors = errors_of(state, measure(system, record))
+        if all(errors.get(name, 0.0) <= share for name, share in IRREGULAR.items()):
+            return True
+    return False
 
 
 def _check_is_left(system: System, state: State) -> Check:

@@ -12,7 +12,7 @@ from validation.sampling import kick_at
 from whirlmap.analyses import validation
 from whirlmap.analyses.whirl_map import mapped
 from whirlmap.arguments import no_progress
-from whirlmap.mapping.survey import MapOptions
+from whirlmap.mapping.system_map import MapOptions
 
 
 @cache
@@ -56,6 +56,16 @@ def test_an_unstable_state_that_does_not_exist_is_a_miss():
     state = whip(-72.8)
     motion = replace(state.motion, forces=1.3 * state.motion.forces, amplitudes=1.3 * state.motion.amplitudes)
     assert check_state(made().system, replace(state, motion=motion)).outcome == "miss"
+
+
+def test_a_simulated_row_can_be_wrong_too():
+    system, _, found, _, _ = mapped(case("bouncing"), "42.5 Hz", MapOptions(), no_progress)
+    (row,) = (state for state in found.states if state.kind == "bouncing")
+    assert check_state(system, row, found.states).outcome == "holds"
+    assert check_state(system, replace(row, whirl_amplitude=0.8 * row.whirl_amplitude)).outcome == "miss"
+    elsewhere = replace(row, whirl_frequency=1.2 * row.whirl_frequency)
+    assert check_state(system, elsewhere, [elsewhere]).outcome == "miss"
+    assert check_state(system, elsewhere, found.states).outcome == "inconclusive"
 
 
 def test_a_kick_finds_a_whirl_that_the_map_lacks():

@@ -8,7 +8,7 @@ import whirlmap
 from rotormodel.model import assemble
 from transient.settle import settle
 from transient.starts import at_rest, kicked
-from whirlmap.mapping.survey import SystemMap
+from whirlmap.mapping.system_map import SystemMap
 from whirlmap.screening import verdict
 from whirlmap.screening.clearance import clear_running
 from whirlmap.screening.limits import Limits

@@ -19,7 +19,7 @@ from validation.ramp import Ramp, run_ramp
 from validation.sampling import kick_at, sample_states
 from whirlmap.analyses.whirl_map import Mapped, mapped
 from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
-from whirlmap.mapping.survey import MapOptions
+from whirlmap.mapping.system_map import MapOptions
 from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
 from whirlmap.output.rows import Row
 from whirlmap.output.tables import Listing
@@ -81,7 +81,7 @@ def validate(
     made = mapped(model, speed, MapOptions(), progress)
     system, states = made.system, made.found.states
     checks = in_threads(
-        lambda state: check_state(system, state),
+        lambda state: check_state(system, state, [other for other in states if other.speed == state.speed]),
         # A branch's summit is at no speed that was asked for, and often so near a fold that it cannot hold.
         sample_states([state for state in states if state.speed in made.speeds], given.samples),
         "Checking states",

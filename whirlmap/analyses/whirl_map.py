@@ -11,13 +11,15 @@ from rotormodel.arrays import TURN, Reals
 from rotormodel.contact import Contact
 from rotormodel.errors import InputError
 from rotormodel.model import Model
+from rotormodel.schema.beam import Beam
 from rotormodel.schema.fields import Count, Number, Table
 from rotormodel.system import System
 from whirlmap.arguments import Progress, no_progress, read_arguments, speeds_of, system_for
 from whirlmap.mapping.guides import guides_of
 from whirlmap.mapping.orbits import orbit_of, typical_states
 from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, TOLERANCE
-from whirlmap.mapping.survey import MapOptions, SystemMap, map_system
+from whirlmap.mapping.survey import map_system
+from whirlmap.mapping.system_map import MapOptions, SystemMap
 from whirlmap.mapping.trigger import trigger_at
 from whirlmap.mapping.verdict import stretch_row, transitions_of, verdict_of
 from whirlmap.output.curves import joined_roots
@@ -145,6 +147,11 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
     if model.speeds is not None:
         options = replace(options, reach=(model.speeds.start, model.speeds.stop))
     found = map_system(system, speeds, options, progress)
+    if isinstance(model.rotor, Beam) and model.rub and not _is_damped(model.rotor):
+        found.unchecked.append(
+            "The shaft has no damping of its own, so a whirl's stability may hang on modes that the "
+            "reduced model lacks. Give it a damping_ratio."
+        )
     span = float(speeds[0]), float(speeds[-1])
     values, arrays = guides_of(model, system, *found.traced, found.states)
     circles = [state for state in found.states if state.method == "polynomial" and not state.unbounded]
@@ -170,6 +177,11 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
         "problems": found.problems,
     }
     return Mapped(system, speeds, found, data, arrays)
+
+
+def _is_damped(shaft: Beam) -> bool:
+    parts = [shaft, *shaft.shaft]
+    return bool(shaft.damping_ratio) or any(part.stiffness_damping or part.internal_damping for part in parts)
 
 
 def _ring(system: System) -> Row | None:

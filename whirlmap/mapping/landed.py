@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,10 +20,8 @@ from whirlmap.arguments import Progress
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
 from whirlmap.mapping.stretches import RANGE_ENDS, REASONS, Stretch
 from whirlmap.mapping.sweep import Trail, rows_of
+from whirlmap.mapping.system_map import SystemMap
 from whirlmap.threads import in_threads
-
-if TYPE_CHECKING:
-    from whirlmap.mapping.survey import SystemMap
 
 SIMULATED_SPEEDS, MOST_UNSTABLE_STARTS = 4, 3
 KICKS = (4.0, 20.0j)
@@ -32,7 +29,7 @@ KICKS = (4.0, 20.0j)
 _LEFT = "stable as a circle, but left in simulation under unbalance and gravity"
 
 
-def map_landed(found: "SystemMap", system: System, speeds: Reals, simulate: bool, progress: Progress) -> None:
+def map_landed(found: SystemMap, system: System, speeds: Reals, simulate: bool, progress: Progress) -> None:
     """Fill an empty map, for a system that has dropped."""
     progress("Circles on the catcher bearings", 0, len(speeds))
     branches = Branches(system, *found.traced, speeds if len(speeds) == 1 else speeds[:0])
@@ -153,7 +150,7 @@ def _trails(scouts: list[Scout]) -> list[Trail]:
     return trails
 
 
-def _add_trail(found: "SystemMap", trail: Trail, number: int, chosen: list[float], speeds: Reals) -> None:
+def _add_trail(found: SystemMap, trail: Trail, number: int, chosen: list[float], speeds: Reals) -> None:
     """Where it ends is not known, so it is taken to last up to the next speed that was simulated."""
     first, last = min(trail.states), max(trail.states)
     low = chosen[first - 1] if first else -np.inf

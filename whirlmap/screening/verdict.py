@@ -21,7 +21,8 @@ from transient.clear import ClearMotion
 from whirl.circular import find_roots
 from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.search import search_speed
-from whirlmap.mapping.survey import SystemMap, map_system
+from whirlmap.mapping.survey import map_system
+from whirlmap.mapping.system_map import SystemMap
 from whirlmap.output.rows import hertz
 from whirlmap.screening.circles import Ranges, may_bounce, roots_over, stable_whirls, unsettled_ranges
 from whirlmap.screening.clearance import ClearRunning, clear_running
