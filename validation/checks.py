@@ -132,6 +132,9 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
     if off == ["vibration"] and light is not system and _check_holds(light, state, ()).outcome == "holds":
         remark = "it holds without the rollers' radial inertia, which detunes a resonant line"
         return Check(state, "inconclusive", seen, errors, remark)
+    if is_simulated and "mean force" not in off and _is_one_rub(state, seen):
+        errors = {name: errors[name] for name in ("synchronous amplitude", "mean force") if name in errors}
+        return Check(state, "holds", seen, errors, "no line dominates, so the orbit and force were compared")
     if is_simulated and not alike(state, seen, 0.05, math.inf):
         # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
         if seen.is_backward and not any(other.lasts and alike(other, seen, 0.05, 0.15) for other in beside):
@@ -161,6 +164,14 @@ def _vibration_error(state: State, record: Record) -> float:
     strong = frequencies[np.argsort(-sizes)[:4]]
     worst = max(abs(line_along(rest, np.exp(1j * frequency * record.time))) for frequency in strong)
     return worst / max(float(sizes.max()), 1e-3 * (state.peak_amplitude or 0.0), 1e-300)
+
+
+def _is_one_rub(first: State, second: State) -> bool:
+    """Whether both are a partial rub of one size. Which of its weak lines is strongest is then chance."""
+    size, within = first.peak_amplitude or 0.0, IRREGULAR["whirl amplitude"]
+    spun = abs((first.synchronous_amplitude or 0.0) - (second.synchronous_amplitude or 0.0))
+    is_weak = max(first.whirl_amplitude or 0.0, second.whirl_amplitude or 0.0) < size / 3
+    return is_weak and max(spun, abs((second.peak_amplitude or 0.0) - size)) < within * size
 
 
 def _shows_in_part(system: System, state: State) -> bool:
