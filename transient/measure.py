@@ -109,7 +109,9 @@ def _whirl_frequency(
     swing = max(float(np.abs(free).max()), synchronous)
     strong = (lines.amplitudes > FAINT * swing) & (lines.amplitudes > 1e-2 * FAINT * size)
     # A whirl that rubs all the way round may happen to turn at a multiple of the spin.
-    circling = (lines.amplitudes > 0.5 * size) & (fraction > 0) & (lines.frequencies < 0)
+    # On anisotropic supports unbalance alone drives a backward line, of up to half the orbit.
+    share = 0.5 if system.has_isotropic_structure else 0.75
+    circling = (lines.amplitudes > share * size) & (fraction > 0) & (lines.frequencies < 0)
     candidates = lines.frequencies[strong & (circling | ~_is_forced(system, record, lines))]
     if not len(candidates):
         return None

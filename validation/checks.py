@@ -132,9 +132,12 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
     if off == ["vibration"] and light is not system and _check_holds(light, state, ()).outcome == "holds":
         remark = "it holds without the rollers' radial inertia, which detunes a resonant line"
         return Check(state, "inconclusive", seen, errors, remark)
-    if is_simulated and "mean force" not in off and _is_one_rub(state, seen):
-        errors = {name: errors[name] for name in ("synchronous amplitude", "mean force") if name in errors}
-        return Check(state, "holds", seen, errors, "no line dominates, so the orbit and force were compared")
+    if is_simulated and "mean force" not in off and _is_one_orbit(state, seen):
+        # Which weak line of a partial rub is strongest is chance, and so is the strength of a chaotic one.
+        is_weak = max(state.whirl_amplitude or 0, seen.whirl_amplitude or 0) < (state.peak_amplitude or 0) / 3
+        if is_weak or (off == ["whirl amplitude"] and not settled.regular):
+            errors = {name: error for name, error in errors.items() if name not in off}
+            return Check(state, "holds", seen, errors, "its lines are unsteady, so the orbit was compared")
     if is_simulated and not alike(state, seen, 0.05, math.inf):
         # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
         if seen.is_backward and not any(other.lasts and alike(other, seen, 0.05, 0.15) for other in beside):
@@ -166,25 +169,23 @@ def _vibration_error(state: State, record: Record) -> float:
     return worst / max(float(sizes.max()), 1e-3 * (state.peak_amplitude or 0.0), 1e-300)
 
 
-def _is_one_rub(first: State, second: State) -> bool:
-    """Whether both are a partial rub of one size. Which of its weak lines is strongest is then chance."""
-    size, within = first.peak_amplitude or 0.0, IRREGULAR["whirl amplitude"]
+def _is_one_orbit(first: State, second: State) -> bool:
+    size = first.peak_amplitude or 0.0
     spun = abs((first.synchronous_amplitude or 0.0) - (second.synchronous_amplitude or 0.0))
-    is_weak = max(first.whirl_amplitude or 0.0, second.whirl_amplitude or 0.0) < size / 3
-    return is_weak and max(spun, abs((second.peak_amplitude or 0.0) - size)) < within * size
+    return max(spun, abs((second.peak_amplitude or 0.0) - size)) < IRREGULAR["whirl amplitude"] * size
 
 
 def _shows_in_part(system: System, state: State) -> bool:
-    """Whether one of six stretches has the predicted values. An irregular motion wanders."""
+    """Whether each predicted value is met in one of six stretches. An irregular motion wanders."""
     run = Run(system, snapshot_of(system, state), state.speed, tolerance=TOLERANCE)
+    unmet = set(IRREGULAR)
     for _ in range(6):
         record = run.advance(150 * _period(system, state))
         if record.status != "done":
             break
         errors = errors_of(state, measure(system, record))
-        if all(errors.get(name, 0.0) <= share for name, share in IRREGULAR.items()):
-            return True
-    return False
+        unmet -= {name for name, share in IRREGULAR.items() if errors.get(name, 0.0) <= share}
+    return not unmet
 
 
 def _check_is_left(system: System, state: State) -> Check:

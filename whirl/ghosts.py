@@ -11,18 +11,17 @@ from whirl.frequencies import coupled_frequencies
 from whirl.receptance import free_matrices, receptance_at, rubs
 
 MOST_MODES = 3
-_SHORT_OF_MODE = (0.94, 0.98, 0.85)
 
 
-def ghost_whirls(system: System, roots: Roots) -> list[State]:
-    """Just short of each slow backward mode of the rotor pinned to a ring, and at roots that nearly hold."""
+def ghost_whirls(system: System, roots: Roots, short: float = 0.06) -> list[State]:
+    """This far `short` of each slow backward mode of the pinned rotor, and at roots that nearly hold."""
     ideal, speeds, ghosts = idealised(system), np.array([roots.speed]), []
     pairs = packed(ideal).starts // 2
     for index, contact in rubs(ideal):
         receptance = receptance_at(contact, free_matrices(ideal, speeds))
         fastest = np.inf if contact.radius is None else roots.speed * contact.radius / contact.clearance
         modes = coupled_frequencies(ideal, speeds, index)[0]
-        choices = [mode * np.array(_SHORT_OF_MODE) for mode in modes[modes < 0][::-1][:MOST_MODES]]
+        choices = [mode * np.array([1 - short, 0.98, 0.85]) for mode in modes[modes < 0][::-1][:MOST_MODES]]
         for root in roots.rejected:
             nearly_real = 0 <= root.frequency.imag < -0.15 * root.frequency.real
             if root.contact == index and root.reason != "tensile" and nearly_real:

@@ -62,7 +62,8 @@ def test_a_simulated_row_can_be_wrong_too():
     system, _, found, _, _ = mapped(case("bouncing"), "42.5 Hz", MapOptions(), no_progress)
     (row,) = (state for state in found.states if state.kind == "bouncing")
     assert check_state(system, row, found.states).outcome == "holds"
-    assert check_state(system, replace(row, whirl_amplitude=0.8 * row.whirl_amplitude)).outcome == "miss"
+    smaller = replace(row, whirl_amplitude=0.8 * row.whirl_amplitude, peak_amplitude=0.8 * row.peak_amplitude)
+    assert check_state(system, smaller).outcome == "miss"
     elsewhere = replace(row, whirl_frequency=1.2 * row.whirl_frequency)
     assert check_state(system, elsewhere, [elsewhere]).outcome == "miss"
     assert check_state(system, elsewhere, found.states).outcome == "inconclusive"

@@ -20,6 +20,8 @@ MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
 """In clearances times the lowest natural frequency. A kick of 1 just reaches the ring."""
 JOLTS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
 """Factors on a stable whip's positions and velocities. A bouncing whirl may last right beside it."""
+THROWS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
+"""How far short of its mode a circle that nearly whirls is, and a factor on its velocities."""
 
 
 def search_speed(
@@ -56,23 +58,27 @@ def _starts(
             faster = replace(start, velocity=start.velocity * (1.05 if state.is_backward else 1.0))
             if thorough or not _guards(state, held):
                 yield perturbed(system, faster, 0.01), state.whirl_frequency
+    # A sweep has few starts at each speed, so they differ from speed to speed. What one finds is followed.
+    lowest = system.scales.lowest_frequency
+    luck = (1000 * speed / lowest) % 1
     for state in held:
         if isinstance(state.motion, Spectrum) and state.kind == "whip":
             start = snapshot_of(system, state)
-            for inward, onward in JOLTS if thorough else JOLTS[:1]:
+            for inward, onward in JOLTS if thorough else [JOLTS[int(luck * len(JOLTS))]]:
                 yield Snapshot(inward * start.position, onward * start.velocity), state.whirl_frequency
-    for ghost in ghost_whirls(system, roots):
-        frequency = ghost.whirl_frequency or 0.0
-        if thorough or not any(abs((state.whirl_frequency or 0.0) / frequency - 1) < 0.1 for state in held):
-            yield snapshot_of(system, ghost), frequency
+    for short, onward in THROWS if thorough else [THROWS[int(luck * len(THROWS))]]:
+        for ghost in ghost_whirls(system, roots, short):
+            frequency, start = ghost.whirl_frequency or 0.0, snapshot_of(system, ghost)
+            if thorough or all(abs((state.whirl_frequency or 0.0) / frequency - 1) >= 0.1 for state in held):
+                yield replace(start, velocity=onward * start.velocity), frequency
 
     rest = at_rest(system, speed)
     if thorough or not any(state.stable and state.whirl_frequency is None for state in known):
         yield perturbed(system, rest, 1e-3), None
-    lowest = system.scales.lowest_frequency
+    sizes = KICKS + MORE_KICKS if thorough else [size * 2.5 ** (luck - 0.5) for size in KICKS]
     for index, element in enumerate(system.elements):
         if element.is_contact:
-            for turn, size in enumerate(KICKS + MORE_KICKS if thorough else KICKS):
+            for turn, size in enumerate(sizes):
                 velocity = cmath.rect(size * element.clearance * lowest, 2.4 * turn)
                 yield kicked(system, rest, velocity, index), None
 

@@ -96,7 +96,8 @@ def _ramp_sentence(ramp: Data, unit: str) -> str:
     story: list[dict[str, Any]] = []
     for stay in stays:
         before = story[-1] if story else {"kind": None}
-        if before["kind"] == stay["kind"] and not _differ(before["branch"], stay["branch"]):
+        is_other = stay["whirl_hz"] is not None and _differ(before.get("branch"), stay["branch"])
+        if before["kind"] == stay["kind"] and not is_other:
             before["to_hz"] = stay["to_hz"]
         elif stay["from_hz"] != stay["to_hz"] or stay is stays[-1]:
             story.append(dict(stay))
