@@ -225,6 +225,11 @@ def _check_is_left(system: System, state: State) -> Check:
         if record.status != "done" or strayed > max(LEAVING, min(5 * at_first, 0.9)):
             return Check(state, "left", remark=f"after {run.time:.3g} s")
         span = min(1.5 * span, 10 * period)
+    # It may have moved inward, or to a neighbour that differs by less than the disturbance shook it.
+    seen = settle(system, run.now, state.speed, frequency=state.whirl_frequency, tolerance=TOLERANCE).state
+    peaks = zip((seen.peak_amplitude, seen.peak_force), (state.peak_amplitude, state.peak_force), strict=True)
+    if any(not math.isclose(found or 0.0, wanted or 0.0, rel_tol=LEAVING) for found, wanted in peaks):
+        return Check(state, "left", seen, remark=f"it ends as: {seen.kind}")
     if needed > duration:
         return Check(state, "inconclusive", remark="it grows too slowly to be seen leaving")
     return Check(state, "miss", remark=_STAYED)

@@ -68,7 +68,7 @@ class Scout:
                 return self._settle(start, frequency)
             if not record.peak_force[-20:].any() and self._clear.is_reached_from(run.now):
                 return None
-            near = next((state for state in self.known if _shows(record, state)), None)
+            near = next((state for state in self.known if _shows(self.system, record, state)), None)
             if near is not None and near is before:
                 return near
             before = near
@@ -159,8 +159,8 @@ def _is_dying_on(state: State, known: State) -> bool:
     return is_weak and math.isclose(state.peak_amplitude or 0.0, peak, rel_tol=0.1)
 
 
-def _shows(record: Record, state: State) -> bool:
-    """Whether a short stretch has the force, the size and the share of contact of a known motion."""
+def _shows(system: System, record: Record, state: State) -> bool:
+    """Whether a short stretch has the force, size, share of contact and frequency of a known motion."""
     if state.unbounded or state.peak_amplitude is None:
         return False
     is_exact = isinstance(state.motion, Spectrum)
@@ -170,4 +170,9 @@ def _shows(record: Record, state: State) -> bool:
     fraction = 0.0 if state.contact is None else float(record.contact_fraction[1:, state.contact].mean())
     if abs(fraction - (state.contact_fraction or 0.0)) > (0.02 if is_exact else 0.15):
         return False
+    frequency, amplitude = state.whirl_frequency or 0.0, state.whirl_amplitude or 0.0
+    if abs(frequency) < 8 * system.scales.lowest_frequency and amplitude > state.peak_amplitude / 3:
+        line = np.mean(record.probe * np.exp(-1j * frequency * record.time))
+        if abs(line) < 0.6 * amplitude:
+            return False
     return math.isclose(np.abs(record.probe).max(), state.peak_amplitude, rel_tol=0.03 if is_exact else 0.08)
