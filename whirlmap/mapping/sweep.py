@@ -135,7 +135,14 @@ class Sweep:
                 trail.states[target] = state
                 place, stride = target, stride + 1 if stride < STRIDE else stride
             elif abs(target - place) == 1:
-                return state
+                # A chaotic motion can be lost by chance, so one leap is tried before it is given up.
+                leap = place + direction * min(3, abs(last - place))
+                beyond, continues = (
+                    self._carry(trail.states[place], leap) if leap != target else (None, False)
+                )
+                if beyond is None or not continues:
+                    return state
+                trail.states[leap], place = beyond, leap
             else:
                 stride = abs(target - place) // 2
         return None
