@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.peers import peer_python, run_script
-from benchmarks.timing import CASES, quickest
+from benchmarks.timing import CASES, Rows, quickest
 from hbm.branch import trace
 from hbm.continuation import Course
 from hbm.measure import state_of
@@ -28,7 +28,7 @@ def sweep(system: System, accuracy: Accuracy, speeds: np.ndarray) -> list[State]
     return [state_of(problem, point) for point in trace(problem, start, COURSE).at_speeds(speeds)[0]]
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     peer = run_script(peer_python("pyharm", "pyharm-os==1.2.2"), Path(__file__).with_name("pyharm_side.py"))
     speeds, amplitudes = np.array([point for point in peer["curve"] if 2.5 <= point[0] <= 75]).T
     if speeds.max() < 74:

@@ -43,10 +43,6 @@ def circular_whirls(system: System, speed: float) -> list[State]:
     return find_roots(system, np.array([speed]))[0].states
 
 
-def circular_whirls_over(system: System, speeds: Reals) -> list[State]:
-    return [state for roots in find_roots(system, speeds) for state in roots.states]
-
-
 def find_roots(system: System, speeds: Reals) -> list[Roots]:
     """For each speed, without unbalance or gravity, and on the isotropic mean of the supports."""
     found = [Roots(float(speed)) for speed in speeds]

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from whirlmap.data import Row
 from whirlmap.output.files import csv_bytes, write_together
 from whirlmap.output.report import companions_of, report_html
 from whirlmap.output.tables import Listing
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from rotormodel.model import Model
 
 FORMAT = 1
-Row = dict[str, Any]
 own_version = cache(lambda: version("whirlmap"))
 
 

@@ -40,13 +40,6 @@ def bearing_forces(
     }
 
 
-def shaft_deflection(system: System, phasors: Complexes | Reals) -> tuple[Reals, Complexes]:
-    """The nodes of a beam rotor, and the (x, y) of each for every phasor along the last axis."""
-    reduced = _reduced(system)
-    rows = reduced.deflection_rows
-    return reduced.full.mesh.nodes, np.reshape(phasors @ rows.T, (*phasors.shape[:-1], -1, 2)).astype(complex)
-
-
 def shaft_loads(
     system: System,
     phasor: Complexes | Reals,

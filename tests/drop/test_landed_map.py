@@ -19,6 +19,7 @@ from catchers import (
     point_mass,
 )
 from scipy.optimize import brentq
+from support import HZ
 
 import whirlmap
 from rotormodel.model import assemble
@@ -28,8 +29,6 @@ from transient.settle import settle
 from transient.starts import perturbed
 from validation.drops import drop_at
 from whirl.landed.states import landed_whirls
-
-HZ = 2 * math.pi
 
 
 def stable_whirls(model, speed):

@@ -10,10 +10,11 @@ from rotormodel.seal import Flow, FluidSeal
 from rotormodel.system import System
 from rotormodel.units import Dimension
 from whirlmap.arguments import Quantity, read_quantity, read_speed
+from whirlmap.data import Row
 from whirlmap.output.bearings import bearing_rows, frequency_listing
 from whirlmap.output.rows import hertz
 from whirlmap.output.tables import Column, Listing
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 FORCE = Dimension("a force", "N", "2 kN")
 

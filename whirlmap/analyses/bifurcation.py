@@ -15,6 +15,7 @@ from transient.newmark import sample_rate_of
 from transient.poincare import Section
 from transient.starts import at_rest, perturbed
 from whirlmap.arguments import Progress, no_progress, speeds_of
+from whirlmap.data import Row
 from whirlmap.output.diagnostics import (
     SECTIONS,
     as_rows,
@@ -25,9 +26,9 @@ from whirlmap.output.diagnostics import (
     section_columns,
 )
 from whirlmap.output.motion import shown_frequency
-from whirlmap.output.rows import hertz, per_hertz
+from whirlmap.output.rows import frequency_column, hertz
 from whirlmap.output.tables import Column, Listing
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +65,7 @@ class Bifurcation(Result):
 
     def _listings(self, unit: str) -> list[Listing]:
         columns = [
-            Column("speed_hz", f"Speed\n{unit}", per_hertz(unit)),
+            frequency_column("speed_hz", "Speed", unit),
             Column("label", "Motion"),
             Column("period", "Period"),
             Column("lyapunov_exponent_per_s", "Lyapunov\n1/s"),

@@ -19,6 +19,7 @@ from transient.equations import Coasting
 from transient.integrate import TOLERANCE
 from transient.measure import measure
 from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
+from whirlmap.data import Row
 from whirlmap.output.diagnostics import as_rows, overloads
 from whirlmap.output.drop import (
     catcher_row,
@@ -30,7 +31,7 @@ from whirlmap.output.drop import (
     phase_rows,
 )
 from whirlmap.output.motion import VELOCITY, ending_of, history_rows, read_duration, read_tolerance
-from whirlmap.output.rows import Row, hertz, state_row
+from whirlmap.output.rows import hertz, state_row
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
 

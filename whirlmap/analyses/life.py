@@ -12,9 +12,10 @@ from rotormodel.schema.fields import Force, Lifetime, Speed, Table
 from rotormodel.schema.rating import CatalogueEntry
 from rotormodel.units import NUMBER, parse_quantity
 from whirlmap.arguments import Quantity, read_arguments
+from whirlmap.data import Row
 from whirlmap.output.rows import hertz
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 
 def _probability(value: object) -> float:

@@ -6,9 +6,10 @@ from rotormodel.errors import InputError
 from rotormodel.model import Model, assemble
 from rotormodel.schema.reduction import Demand
 from whirlmap.arguments import Progress, no_progress, speeds_of
-from whirlmap.output.rows import per_hertz, state_row
+from whirlmap.data import Row
+from whirlmap.output.rows import frequency_column, per_hertz, state_row
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,9 +45,9 @@ class RunningLoads(Result):
 
     def _listings(self, unit: str) -> list[Listing]:
         columns = [
-            Column("speed_hz", f"Speed\n{unit}", per_hertz(unit)),
+            frequency_column("speed_hz", "Speed", unit),
             Column("kind", "Motion"),
-            Column("whirl_hz", f"Whirl\n{unit}", per_hertz(unit)),
+            frequency_column("whirl_hz", "Whirl", unit),
             Column("peak_amplitude_m", "Peak\nµm", 1e6),
             Column("stress_pa", "Stress\nMPa", 1e-6),
             Column("stress_at_m", "At\nm"),

@@ -10,8 +10,9 @@ from rotormodel.errors import InputError
 from rotormodel.model import Model
 from whirlmap.analyses.screening import basis_of_verdicts
 from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 from whirlmap.screening.limits import Limits, limits_in_words
 from whirlmap.screening.parameters import Parameter, Range, parameter_at, read_span
 

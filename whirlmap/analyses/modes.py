@@ -15,10 +15,11 @@ from whirl.linear.campbell import Campbell, Tracked, campbell
 from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import Modes, ellipse_axes, whirl_directions
 from whirlmap.arguments import read_quantity, speeds_of
+from whirlmap.data import Row
 from whirlmap.output.linear import assumptions, in_unit, reduction_row, reduction_sentences, sketch_of
-from whirlmap.output.rows import hertz, per_hertz
+from whirlmap.output.rows import frequency_column, hertz
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,10 +63,10 @@ class ModesResult(Result):
         return mode_figures(self.data, unit)
 
     def _listings(self, unit: str) -> list[Listing]:
-        data, scale = self.data, per_hertz(unit)
+        data = self.data
         columns = [
             Column("mode", "Mode"),
-            Column("frequency_hz", f"Frequency\n{unit}", scale),
+            frequency_column("frequency_hz", "Frequency", unit),
             Column("whirl", "Whirl"),
             Column("log_dec", "Log\ndecrement"),
             Column("damping_ratio", "Damping\n%", 100),

@@ -1,7 +1,7 @@
 """The published benchmarks that the project holds, recomputed."""
 
 from validation.published import all_comparisons
-from whirlmap.output.rows import Row
+from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing
 from whirlmap.result import Result
 

@@ -15,10 +15,11 @@ from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import ellipse_axes, modes_at
 from whirl.linear.response import Peak, find_peaks, required_margins, unbalance_response
 from whirlmap.arguments import read_speed, speeds_of
+from whirlmap.data import Row
 from whirlmap.output.linear import assumptions, in_unit, reduction_row, reduction_sentences, sketch_of
-from whirlmap.output.rows import hertz, per_hertz
+from whirlmap.output.rows import frequency_column, hertz
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,7 +74,7 @@ class ResponseResult(Result):
         return response_figures(self.data, self._arrays, unit)
 
     def _listings(self, unit: str) -> list[Listing]:
-        data, speed = self.data, Column("speed_hz", f"Speed\n{unit}", per_hertz(unit))
+        data, speed = self.data, frequency_column("speed_hz", "Speed", unit)
         first = [Column("probe", "Probe"), speed, Column("amplitude_m", "Amplitude\nµm", 1e6)]
         peaks = [*first, Column("amplification_factor", "Amplification\nfactor")]
         if data["operating_hz"] is not None:

@@ -15,8 +15,9 @@ from rotormodel.system import System
 from whirl.circular import Roots, find_roots
 from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.arguments import Progress, no_progress, speeds_of, system_for
+from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
-from whirlmap.output.rows import Row, hertz, per_hertz, state_listing, state_row
+from whirlmap.output.rows import frequency_column, hertz, state_listing, state_row
 from whirlmap.output.tables import Column, Listing
 from whirlmap.output.verdict import speeds_text
 from whirlmap.result import Result
@@ -56,9 +57,9 @@ class CircularWhirls(Result):
         shown = set(speeds[:: 1 + len(speeds) // 11])
         some = f" at {len(shown)} of the speeds" if len(shown) < len(speeds) else ""
         columns = [
-            Column("speed_hz", f"Speed\n{unit}", per_hertz(unit)),
-            Column("whirl_hz", f"Real part\n{unit}", per_hertz(unit)),
-            Column("imaginary_hz", f"Imaginary\n{unit}", per_hertz(unit)),
+            frequency_column("speed_hz", "Speed", unit),
+            frequency_column("whirl_hz", "Real part", unit),
+            frequency_column("imaginary_hz", "Imaginary", unit),
             Column("reason", "Reason"),
         ]
         states, rejected = (

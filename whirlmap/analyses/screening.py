@@ -12,9 +12,10 @@ from rotormodel.errors import InputError
 from rotormodel.model import Model
 from rotormodel.schema.fields import Count, Table, doubts
 from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
-from whirlmap.output.rows import hertz, per_hertz
+from whirlmap.data import Row
+from whirlmap.output.rows import frequency_column, hertz, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 from whirlmap.screening import findings
 from whirlmap.screening.designs import varied
 from whirlmap.screening.limits import Limits, limits_in_words
@@ -72,14 +73,14 @@ class Screening(Result):
             Column("whirls", f"Whirls at\n{unit}"),
             Column("peak_amplitude_m", "Peak\nµm", 1e6),
             Column("peak_force_n", "Force\nN"),
-            Column("first_contact_hz", f"Contact\n{unit}", scale),
+            frequency_column("first_contact_hz", "Contact", unit),
             *[Column("stress_pa", "Stress\nMPa", 1e-6)] * any(row["stress_pa"] for row in rows),
             *[Column("life_h", "Life\nh")] * any(row["life_h"] for row in rows),
             Column("decided_by", "By"),
             Column("remark", "Remark"),
         ]
         runs = [rows[run["design"]] | run for run in data["transient_runs"]]
-        why = [Column("speed_hz", f"Speed\n{unit}", scale), Column("whirl_hz", f"Whirl\n{unit}", scale)]
+        why = [frequency_column("speed_hz", "Speed", unit), frequency_column("whirl_hz", "Whirl", unit)]
         effects = [
             Column("path", "Parameter"),
             Column("importance", "Explains\n%", 100),

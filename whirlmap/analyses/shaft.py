@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 from rotormodel import shaft_strength as shaft
 from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Speed, Table, doubts, quantity
 from whirlmap.arguments import Quantity, read_arguments
+from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 Power = Annotated[float, quantity("a power", "W", "15 kW")]
 

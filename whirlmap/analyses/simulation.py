@@ -26,6 +26,7 @@ from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import circular_whirls
 from whirl.landed.states import landed_whirls
 from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
+from whirlmap.data import Row
 from whirlmap.output.bearings import bearing_rows, frequency_listing
 from whirlmap.output.diagnostics import (
     Cut,
@@ -50,7 +51,7 @@ from whirlmap.output.motion import (
 )
 from whirlmap.output.rows import hertz, state_listing
 from whirlmap.output.tables import Listing
-from whirlmap.result import Result, Row
+from whirlmap.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -19,9 +19,9 @@ from validation.ramp import Ramp, run_ramp
 from validation.sampling import kick_at, sample_states
 from whirlmap.analyses.whirl_map import Mapped, mapped
 from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from whirlmap.data import Row
 from whirlmap.mapping.system_map import MapOptions
 from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
-from whirlmap.output.rows import Row
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
 from whirlmap.threads import in_threads

@@ -15,6 +15,7 @@ from rotormodel.schema.beam import Beam
 from rotormodel.schema.fields import Count, Number, Table
 from rotormodel.system import System
 from whirlmap.arguments import Progress, no_progress, read_arguments, speeds_of, system_for
+from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
 from whirlmap.mapping.orbits import orbit_of, typical_states
 from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, TOLERANCE
@@ -23,7 +24,7 @@ from whirlmap.mapping.system_map import MapOptions, SystemMap
 from whirlmap.mapping.trigger import trigger_at
 from whirlmap.mapping.verdict import stretch_row, transitions_of, verdict_of
 from whirlmap.output.curves import joined_roots
-from whirlmap.output.rows import Row, event_row, hertz, per_hertz, state_listing, state_row
+from whirlmap.output.rows import event_row, frequency_column, hertz, state_listing, state_row
 from whirlmap.output.tables import Column, Listing
 from whirlmap.output.verdict import verdict_sentences
 from whirlmap.result import Result
@@ -45,11 +46,9 @@ class WhirlMap(Result):
         return map_figures(self.data, self._arrays, unit)
 
     def _listings(self, unit: str) -> list[Listing]:
-        data, scale = self.data, per_hertz(unit)
-        speed, whirl = (
-            Column("speed_hz", f"Speed\n{unit}", scale),
-            Column("whirl_hz", f"Whirl\n{unit}", scale),
-        )
+        data = self.data
+        speed = frequency_column("speed_hz", "Speed", unit)
+        whirl = frequency_column("whirl_hz", "Whirl", unit)
         kicks = [
             speed,
             Column("kick_m_per_s", "Kick\nm/s"),
@@ -68,10 +67,10 @@ class WhirlMap(Result):
         ]  # fmt: skip
         motions = [
             Column("kind", "Motion"),
-            Column("from_hz", f"From\n{unit}", scale),
-            Column("to_hz", f"To\n{unit}", scale),
-            Column("low_whirl", f"Whirl from\n{unit}", scale),
-            Column("high_whirl", f"Whirl to\n{unit}", scale),
+            frequency_column("from_hz", "From", unit),
+            frequency_column("to_hz", "To", unit),
+            frequency_column("low_whirl", "Whirl from", unit),
+            frequency_column("high_whirl", "Whirl to", unit),
             Column("peak_amplitude_m", "Peak\nµm", 1e6),
             Column("peak_force_n", "Peak\nN"),
             Column("method", "Method"),

@@ -124,6 +124,12 @@ def deliver(
         raise typer.Exit(1)
 
 
+def warn_script(sentences: list[str], as_json: bool) -> None:
+    """A person reads these in the summary, which a script does not get."""
+    for sentence in sentences if as_json else []:
+        print(sentence, file=sys.stderr)
+
+
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     """Yields report(stage, done, total). A terminal shows bars, and a log gets a line now and then."""

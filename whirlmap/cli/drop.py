@@ -1,6 +1,5 @@
 """The drop onto catcher bearings."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -16,6 +15,7 @@ from whirlmap.cli.common import (
     deliver,
     progress_bars,
     read_model,
+    warn_script,
 )
 from whirlmap.cli.simulation import ToleranceOption
 
@@ -44,6 +44,5 @@ def drop(
     machine = read_model(model, assignments)
     with progress_bars() as progress:
         result = drop(machine, speed, duration, kick=kick, tolerance=tolerance, progress=progress)
-    for remark in result.data["remarks"] if as_json else []:
-        print(remark, file=sys.stderr)
+    warn_script(result.data["remarks"], as_json)
     deliver(result, as_json, out, unit, default_folder(model))

@@ -30,7 +30,7 @@ def modes(
     up_to: Annotated[
         str | None, typer.Option("--up-to", metavar="F", help='The highest frequency, such as "1000 Hz".')
     ] = None,
-    changes: SetOption = None,
+    assignments: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     unit: UnitOption = Unit.HZ,
@@ -38,7 +38,7 @@ def modes(
     """Campbell diagram, critical speeds, stability, mode shapes and sag."""
     from whirlmap.analyses.modes import modes
 
-    result = modes(read_model(model, changes), speed, up_to=up_to)
+    result = modes(read_model(model, assignments), speed, up_to=up_to)
     deliver(result, as_json, out, unit, default_folder(model) if speed is None else None)
 
 
@@ -50,7 +50,7 @@ def response(
         str | None,
         typer.Option(metavar="LOW:HIGH", help='Check separation margins for "9000 rpm:11000 rpm".'),
     ] = None,
-    changes: SetOption = None,
+    assignments: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     unit: UnitOption = Unit.HZ,
@@ -60,7 +60,7 @@ def response(
 
     low, colon, high = (operating or "").partition(":")
     running = None if operating is None else (low, high if colon else low)
-    result = response(read_model(model, changes), speed, operating=running)
+    result = response(read_model(model, assignments), speed, operating=running)
     deliver(result, as_json, out, unit, default_folder(model) if speed is None else None)
 
 

@@ -1,6 +1,5 @@
 """Time simulation."""
 
-import sys
 from enum import StrEnum
 from typing import Annotated
 
@@ -17,6 +16,7 @@ from whirlmap.cli.common import (
     deliver,
     progress_bars,
     read_model,
+    warn_script,
 )
 
 commands = typer.Typer()
@@ -81,7 +81,7 @@ def simulate(
             lyapunov=lyapunov,
             progress=progress,
         )
-    _warn(result.data["out_of_range"], as_json)
+    warn_script(result.data["out_of_range"], as_json)
     deliver(result, as_json, out, unit, default_folder(model))
 
 
@@ -114,11 +114,5 @@ def bifurcation(
             integrator=integrator.value,
             progress=progress,
         )
-    _warn(result.data["out_of_range"], as_json)
+    warn_script(result.data["out_of_range"], as_json)
     deliver(result, as_json, out, unit, default_folder(model))
-
-
-def _warn(sentences: list[str], as_json: bool) -> None:
-    """A person reads these in the summary, which a script does not get."""
-    for sentence in sentences if as_json else []:
-        print(sentence, file=sys.stderr)

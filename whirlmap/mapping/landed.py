@@ -83,16 +83,10 @@ def _ripple(circle: State) -> float:
     return (circle.peak_force or 0.0) / (circle.normal_force or 1.0) - 1
 
 
-class _Scout(Scout):
-    def _with_character(self, state: State) -> State:
-        """With so many stiff parts the Lyapunov exponent would cost more than all the rest."""
-        return replace(state, note="irregular")
-
-
 def _search(system: System, speed: float, circles: list[State]) -> tuple[Scout, set[int | None]]:
     """Follow the circles, the drop and some kicks. Also returns the branches that the machine leaves."""
     circles = [circle for circle in circles if circle.motion is not None]
-    scout, left = _Scout(system, speed, [], SWEEP_CYCLES), set()
+    scout, left = Scout(system, speed, [], SWEEP_CYCLES), set()
     stable = [circle for circle in circles if circle.stable and circle.note != LIFTED]
     for circle in stable:
         scout.known.append(circle)

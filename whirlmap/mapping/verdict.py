@@ -8,9 +8,10 @@ from rotormodel.arrays import TURN
 from rotormodel.catcher import CatcherPart
 from rotormodel.state import State
 from rotormodel.system import System
+from whirlmap.data import Row
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, describe
 from whirlmap.output.bearings import overload
-from whirlmap.output.rows import Row, hertz
+from whirlmap.output.rows import hertz
 
 Span = tuple[float, float]
 
@@ -23,6 +24,11 @@ def merged(spans: Iterable[Span], gap: float) -> list[Span]:
         else:
             joined.append((low, high))
     return joined
+
+
+def _resolution(span: Span) -> float:
+    """A little over one step of the lattice, to which simulations know their ends."""
+    return (span[1] - span[0]) / 290
 
 
 def _group(state: State, slow_limit: float) -> str | None:
@@ -47,7 +53,7 @@ def verdict_of(
     runs = [[state] for state in states if state.lasts]
     if span[0] < span[1]:
         runs += [stretch.states for stretch in stretches if stretch.lasts]
-    gap = (span[1] - span[0]) / 290  # simulations know their ends to one step of their lattice
+    gap = _resolution(span)
     pieces: dict[str | None, list[list[State]]] = {}
     for run in runs:
         last: list[State] = []
@@ -130,7 +136,7 @@ def _touching(stretches: Sequence[Stretch], states: Sequence[State], span: Span)
     free: list[Span] = []
     for run in stretches:
         if run.states[0].method == "simulation":
-            step = (span[1] - span[0]) / 290  # simulations know their ends to one step of their lattice
+            step = _resolution(span)
             pieces = [list(piece) for clear, piece in groupby(run.states, key=is_free) if clear]
             free += [(piece[0].speed - step, piece[-1].speed + step) for piece in pieces]
         elif is_free(run.states[len(run.states) // 2]) or run.states[0].kind == "clear":
@@ -148,7 +154,7 @@ def transitions_of(stretches: Sequence[Stretch], span: Span) -> list[Row]:
             end = stretch.states[-side]
             if stretch.ends[side] == RANGE_ENDS:
                 continue
-            beyond = end.speed + sense * (span[1] - span[0]) / 290
+            beyond = end.speed + sense * _resolution(span)
             others = [other for other in lasting if other.states[0].speed <= beyond <= other.states[-1].speed]
             nearest = [min(other.states, key=lambda state: abs(state.speed - beyond)) for other in others]
             rows.append(

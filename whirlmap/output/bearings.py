@@ -6,7 +6,8 @@ from rotormodel.element import Element
 from rotormodel.rolling import RollingBearing
 from rotormodel.seal import ECCENTRICITY_LIMIT, FluidSeal
 from rotormodel.system import System
-from whirlmap.output.rows import Row, hertz, per_hertz
+from whirlmap.data import Row
+from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import Column, Listing
 
 FREQUENCIES = {

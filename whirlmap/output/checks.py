@@ -1,10 +1,11 @@
 """The checks of a validation as JSON rows, tables and words."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from whirlmap.output.rows import Row, hertz, per_hertz
+from whirlmap.data import Data, Row
+from whirlmap.output.rows import frequency_column, hertz, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.output.verdict import verdict_sentences
 
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from validation.checks import Check
     from validation.ramp import Ramp
 
-Data = Mapping[str, Any]
 ERRORS = {
     "frequency": "frequency_error",
     "whirl amplitude": "whirl_amplitude_error",
@@ -113,17 +113,16 @@ def _differ(first: int | None, second: int | None) -> bool:
 
 
 def check_listings(data: Data, unit: str) -> list[Listing]:
-    scale = per_hertz(unit)
-    head = [Column("speed_hz", f"Speed\n{unit}", scale), Column("kind", "Motion")]
+    head = [frequency_column("speed_hz", "Speed", unit), Column("kind", "Motion")]
     whirl, tail = (
-        Column("whirl_hz", f"Whirl\n{unit}", scale),
+        frequency_column("whirl_hz", "Whirl", unit),
         [Column("outcome", "Outcome"), Column("remark", "Remark")],
     )
     compared = [
         *head,
         Column("branch", "Branch"),
         whirl,
-        Column("simulated_whirl_hz", f"Simulated\n{unit}", scale),
+        frequency_column("simulated_whirl_hz", "Simulated", unit),
         Column("frequency_error", "Frequency\nerror %", 100),
         Column("whirl_amplitude_error", "Whirl\nerror %", 100),
         Column("synchronous_amplitude_error", "1×\nerror %", 100),
@@ -131,7 +130,7 @@ def check_listings(data: Data, unit: str) -> list[Listing]:
         Column("vibration_error", "Lines\nerror %", 100),
         *tail,
     ]
-    stays = [Column("from_hz", f"From\n{unit}", scale), Column("to_hz", f"To\n{unit}", scale), head[1], whirl]
+    stays = [frequency_column("from_hz", "From", unit), frequency_column("to_hz", "To", unit), head[1], whirl]
     stays.append(Column("branch", "On branch"))
     checks = [
         row | {key: row[key] and round(row[key], 5) for key in ERRORS.values()} for row in data["checks"]

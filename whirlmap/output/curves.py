@@ -1,13 +1,12 @@
 """Rows of roots, joined into curves that can be drawn."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
-Data = Mapping[str, Any]
+from whirlmap.data import Data
 
 
 def joined_roots(rows: Sequence[Data]) -> Iterator[Data]:

@@ -12,8 +12,8 @@ from transient.lyapunov import Divergence
 from transient.newmark import ImplicitRun
 from transient.poincare import Section, crossings, passage_ratios, strobed
 from transient.record import Record
+from whirlmap.data import Row
 from whirlmap.output.bearings import overload
-from whirlmap.output.rows import Row
 
 INTEGRATORS: dict[str, type[Run]] = {"explicit": Run, "implicit": ImplicitRun}
 SECTIONS = {

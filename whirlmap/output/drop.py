@@ -1,9 +1,8 @@
 """A drop as JSON rows, arrays, tables and words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -12,11 +11,11 @@ from rotormodel.catcher import BallSet, Chain, Landing, Ribbon, chains
 from rotormodel.system import System
 from transient.drop import Balance, Dropped
 from transient.spectrum import window
+from whirlmap.data import Data, Row
 from whirlmap.output.motion import ORBIT_SAMPLES, Arrays, motion_sentence, shown_frequency
-from whirlmap.output.rows import Row, hertz, per_hertz, state_listing
+from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_listing
 from whirlmap.output.tables import Column, Listing, readable
 
-Data = Mapping[str, Any]
 SPUN_UP = 0.97
 """A race has spun up once its bore is at this share of the journal's speed."""
 # ISO 76, second-hand: Y0 of a pair of angular-contact bearings, by contact angle in degrees. X0 is 1.
@@ -209,7 +208,7 @@ def _load_sentences(catchers: list[Row]) -> Iterator[str]:
 
 
 def drop_listings(data: Data, unit: str) -> list[Listing]:
-    name, scale = Column("name", "Catcher"), per_hertz(unit)
+    name = Column("name", "Catcher")
     loads = [
         Column("peak_load_n", "Peak\nN"),
         Column("steady_load_n", "Steady\nN"),
@@ -220,10 +219,10 @@ def drop_listings(data: Data, unit: str) -> list[Listing]:
         Column("peak_compression_m", "Ribbon\nµm", 1e6),
         Column("bottomed", "Bottomed"),
     ]
-    races = [Column("race_speed_hz", f"Race at end\n{unit}", scale), Column("spun_up_s", "Spun up\ns")]
+    races = [frequency_column("race_speed_hz", "Race at end", unit), Column("spun_up_s", "Spun up\ns")]
     races += [Column(f"{key}_heat_j", f"{key.title()}\nJ") for key in ("journal", "drag", "ribbon", "thrust")]
     phases = [Column("direction", "Whirl"), Column("from_s", "From\ns"), Column("to_s", "To\ns")]
-    phases += [Column("fastest_hz", f"Fastest\n{unit}", scale), Column("last_hz", f"Last\n{unit}", scale)]
+    phases += [frequency_column("fastest_hz", "Fastest", unit), frequency_column("last_hz", "Last", unit)]
     energy = [
         Column("from_spin_j", "From spin\nJ"),
         Column("from_forcing_j", "From forcing\nJ"),

@@ -1,17 +1,15 @@
 """What the results of `modes` and `response` both say about the model behind them."""
 
 from itertools import accumulate
-from typing import Any
 
 from rotormodel.arrays import TURN
 from rotormodel.model import Model, parts, positions
 from rotormodel.schema.beam import Beam
 from rotormodel.system import System
 from whirl.linear.machine import LinearMachine
+from whirlmap.data import Row
 from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import readable
-
-Row = dict[str, Any]
 
 
 def in_unit(frequency_hz: float, unit: str) -> str:

@@ -17,7 +17,8 @@ from transient.record import Record
 from transient.settle import is_steady
 from transient.spectrum import full_spectrum, spectral_lines
 from whirlmap.arguments import Quantity, read_quantity
-from whirlmap.output.rows import Row, hertz, per_hertz, state_row
+from whirlmap.data import Row
+from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_row
 from whirlmap.output.tables import Column, Listing, readable
 
 Arrays = dict[str, np.ndarray]
@@ -115,7 +116,7 @@ def history_rows(data: Mapping[str, Any], arrays: Arrays) -> Arrays:
 
 def line_listing(lines: Sequence[Row], unit: str) -> Listing:
     columns = [
-        Column("frequency_hz", f"Frequency\n{unit}", per_hertz(unit)),
+        frequency_column("frequency_hz", "Frequency", unit),
         Column("amplitude_m", "Amplitude\nµm", 1e6),
     ]
     strong = [line for line in lines[:8] if line["amplitude_m"] > 1e-4 * lines[0]["amplitude_m"]]

@@ -6,9 +6,8 @@ from typing import Any
 from rotormodel.arrays import TURN
 from rotormodel.state import Event, State
 from rotormodel.system import System
+from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing
-
-Row = dict[str, Any]
 
 
 def hertz(frequency: float | None) -> float | None:
@@ -18,6 +17,10 @@ def hertz(frequency: float | None) -> float | None:
 
 def per_hertz(unit: str) -> float:
     return 60.0 if unit.lower() == "rpm" else 1.0
+
+
+def frequency_column(key: str, heading: str, unit: str) -> Column:
+    return Column(key, f"{heading}\n{unit}", per_hertz(unit))
 
 
 def _number(value: float | None) -> float | None:
@@ -65,9 +68,9 @@ def event_row(event: Event) -> Row:
 
 def state_listing(title: str, rows: Sequence[Mapping[str, Any]], unit: str) -> Listing:
     columns = [
-        Column("speed_hz", f"Speed\n{unit}", per_hertz(unit)),
+        frequency_column("speed_hz", "Speed", unit),
         Column("kind", "Motion"),
-        Column("whirl_hz", f"Whirl\n{unit}", per_hertz(unit)),
+        frequency_column("whirl_hz", "Whirl", unit),
         Column("whirl_amplitude_m", "Whirl\nµm", 1e6),
         Column("synchronous_amplitude_m", "1×\nµm", 1e6),
         Column("peak_amplitude_m", "Peak\nµm", 1e6),

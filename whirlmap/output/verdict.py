@@ -1,12 +1,10 @@
 """The verdict of a map in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+from whirlmap.data import Data
 from whirlmap.output.rows import per_hertz
 from whirlmap.output.tables import readable
-
-Data = Mapping[str, Any]
 
 
 def speeds_text(spans: Sequence[Sequence[float]], unit: str) -> str:

@@ -1,19 +1,18 @@
 """The figures of a map: whirl frequency, amplitude and force against speed, and the orbits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from whirlmap.data import Arrays, Data
 from whirlmap.output.curves import joined_roots
 from whirlmap.output.tables import readable
 from whirlmap.plots.simulation import draw_orbit
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, unit_scale
 
-Data = Mapping[str, Any]
-Arrays = Mapping[str, np.ndarray]
 EVENT_MARKERS = {
     "contact": "o",
     "fold": "s",

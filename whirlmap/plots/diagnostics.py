@@ -1,16 +1,12 @@
 """The figures that tell one kind of motion from another: phase plane, Poincaré map, bifurcation diagram."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 
+from whirlmap.data import Arrays, Data
 from whirlmap.output.diagnostics import SECTIONS
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, plain, unit_scale
 
-Data = Mapping[str, Any]
-Arrays = Mapping[str, np.ndarray]
 DIRECTIONS = {"x": np.real, "y": np.imag}
 LABELS = {
     "stationary": COLOURS["clear"],

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rotormodel.arrays import TURN
-from whirlmap.plots.simulation import BLUE, PALETTE, Arrays, Data, draw_orbit, draw_waveform, envelope
+from whirlmap.data import Arrays, Data
+from whirlmap.plots.simulation import BLUE, PALETTE, draw_orbit, draw_waveform, envelope
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, plain, unit_scale
 
 MOST_COLUMNS = 5

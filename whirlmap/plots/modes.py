@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from whirlmap.data import Row
 from whirlmap.output.tables import readable
 from whirlmap.plots.sketch import sketch_figure
 from whirlmap.plots.style import COLOURS, add_legend, new_axes, new_figure, unit_scale
 
-Row = dict[str, Any]
 _FORWARD, _BACKWARD = COLOURS["synchronous"], COLOURS["whip"]
 _DEAD, _FAINT = 0.45, "#a99fc0"
 _LESSER: dict[str, Row] = {

@@ -1,16 +1,14 @@
 """The Bode plot of the unbalance response, and the forces on the bearings."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from whirlmap.data import Row
 from whirlmap.plots.modes import column, grouped
 from whirlmap.plots.sketch import sketch_figure
 from whirlmap.plots.style import add_legend, new_axes, new_figure, plain, unit_scale
 
-Row = dict[str, Any]
 _MOST_CURVES = 10
 
 

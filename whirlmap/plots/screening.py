@@ -1,6 +1,6 @@
 """Where in the space of designs the rotor is free of whirl."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from whirlmap.data import Data
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, plain, unit_scale
 
-Row = Mapping[str, Any]
 # Each class has its own shape too, for print and for colour-blind readers.
 _CLASSES = {
     "passes": ("#009e73", "o"),
@@ -21,7 +21,7 @@ _CLASSES = {
 }
 
 
-def screening_figures(data: Row, unit: str) -> dict[str, Figure]:
+def screening_figures(data: Data, unit: str) -> dict[str, Figure]:
     rows, order = data["designs"], [effect["path"] for effect in data["ranking"]]
     varying = [each for each in data["parameters"] if len({str(row[each["path"]]) for row in rows}) > 1]
     if len(varying) > 2 and order:
@@ -36,7 +36,7 @@ def screening_figures(data: Row, unit: str) -> dict[str, Figure]:
     return figures
 
 
-def margin_figure(data: Row, unit: str) -> Figure:
+def margin_figure(data: Data, unit: str) -> Figure:
     figure = new_figure(f"{data['name']}: margin in {data['path']}")
     rows = [row | {data["path"]: row["value"]} for row in data["trials"] if row["verdict"] != "error"]
     sizes = [row["value"] for row in rows if row["value"] > 0]
@@ -51,17 +51,17 @@ def margin_figure(data: Row, unit: str) -> Figure:
     return figure
 
 
-def _class_of(row: Row) -> str:
+def _class_of(row: Data) -> str:
     if row["verdict"] == "fail":
         return "fails, with a lasting whirl" if row["whirl_ranges_hz"] else "fails, without a whirl"
     return {"pass": "passes", "undecided": "undecided"}.get(row["verdict"], "not judged")
 
 
-def _label(parameter: Row) -> str:
+def _label(parameter: Data) -> str:
     return plain(f"{parameter['path']} ({parameter['unit']})" if parameter["unit"] else parameter["path"])
 
 
-def _places(axis: Any, rows: Sequence[Row], parameter: Row) -> np.ndarray:
+def _places(axis: Any, rows: Sequence[Data], parameter: Data) -> np.ndarray:
     """Words and switches are laid side by side."""
     values = [row[parameter["path"]] for row in rows]
     if all(type(value) in (int, float) for value in values):
@@ -73,7 +73,7 @@ def _places(axis: Any, rows: Sequence[Row], parameter: Row) -> np.ndarray:
     return places.astype(float)
 
 
-def _mark_verdicts(axes: Axes, rows: Sequence[Row], x: np.ndarray, y: np.ndarray, size: float) -> None:
+def _mark_verdicts(axes: Axes, rows: Sequence[Data], x: np.ndarray, y: np.ndarray, size: float) -> None:
     classes = np.array([_class_of(row) for row in rows])
     for name, (colour, marker) in _CLASSES.items():
         if (chosen := classes == name).any():
@@ -84,9 +84,9 @@ def _mark_verdicts(axes: Axes, rows: Sequence[Row], x: np.ndarray, y: np.ndarray
 
 def _whirl_ranges(
     figure: Figure,
-    data: Row,
-    rows: Sequence[Row],
-    parameter: Row,
+    data: Data,
+    rows: Sequence[Data],
+    parameter: Data,
     unit: str,
     marks: Sequence[tuple[float | None, str, str]] = (),
 ) -> None:
@@ -121,7 +121,7 @@ def _whirl_ranges(
     add_legend(figure)
 
 
-def _region(data: Row, varying: Sequence[Row]) -> Figure:
+def _region(data: Data, varying: Sequence[Data]) -> Figure:
     rows, (first, second) = data["designs"], varying[:2]
     others = f", seen along {len(varying) - 2} more parameters" * (len(varying) > 2)
     figure = new_figure(
@@ -165,7 +165,7 @@ def _edges(centres: np.ndarray, logarithmic: bool) -> np.ndarray:
     return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
 
 
-def _ranking(data: Row) -> Figure:
+def _ranking(data: Data) -> Figure:
     effects = data["ranking"][:20][::-1]
     figure = new_figure(f"What decides {data['ranked_by']}", 9, 1.3 + 0.4 * len(effects))
     axes = new_axes(figure, "Variance that the parameter explains alone (%)", "")

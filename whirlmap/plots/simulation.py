@@ -1,19 +1,15 @@
 """The figures of a run in time: orbit, history, full spectrum and spectrogram."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from rotormodel.arrays import TURN
+from whirlmap.data import Arrays, Data
 from whirlmap.output.bearings import FREQUENCIES
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, plain, unit_scale
 
-Data = Mapping[str, Any]
-Arrays = Mapping[str, np.ndarray]
 BLUE, RED = COLOURS["synchronous"], COLOURS["whip"]
 PALETTE = (BLUE, RED, COLOURS["forward"], COLOURS["rolling"], COLOURS["bouncing"], COLOURS["clear"])
 BEARING_MARKS = {

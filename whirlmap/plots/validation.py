@@ -6,7 +6,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from rotormodel.arrays import TURN
-from whirlmap.plots.campbell import Arrays, Data, amplitude_figure, campbell_axes, campbell_figure
+from whirlmap.data import Arrays, Data
+from whirlmap.plots.campbell import amplitude_figure, campbell_axes, campbell_figure
 from whirlmap.plots.style import add_legend, new_figure, unit_scale
 
 _RAMP_COLOURS = ("#222222", "#00a0a0", "#b07d2b")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotormodel.arrays import Reals
-from whirlmap.result import Row
+from whirlmap.data import Row
 
 MOST_RUNS = 6
 _OUTCOMES = {

@@ -19,7 +19,8 @@ from rotormodel.model import Model
 from rotormodel.reading import as_tables, changed
 from rotormodel.schema.fields import doubts, within
 from rotormodel.user_law import declared_law, force_law
-from whirlmap.result import Row, finite, own_version
+from whirlmap.data import Row
+from whirlmap.result import finite, own_version
 from whirlmap.screening.limits import Limits
 from whirlmap.screening.verdict import blank_row, judge
 

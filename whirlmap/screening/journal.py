@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rotormodel.errors import InputError
+from whirlmap.data import Row
 from whirlmap.output.files import output_errors
-from whirlmap.result import FORMAT, Row
+from whirlmap.result import FORMAT
 
 JOURNAL_NAME = "screen-progress.jsonl"
 _LONGEST_HEAD = 100_000

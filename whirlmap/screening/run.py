@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from whirlmap.arguments import Progress
-from whirlmap.result import Row
+from whirlmap.data import Row
 from whirlmap.screening.designs import Designs
 from whirlmap.screening.job import Job, digest
 from whirlmap.screening.journal import Journal

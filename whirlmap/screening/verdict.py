@@ -7,7 +7,6 @@
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -19,16 +18,17 @@ from rotormodel.state import State
 from rotormodel.system import System
 from transient.clear import ClearMotion
 from whirl.circular import find_roots
+from whirlmap.data import Row
 from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.survey import map_system
 from whirlmap.mapping.system_map import SystemMap
+from whirlmap.mapping.verdict import merged
 from whirlmap.output.rows import hertz
 from whirlmap.screening.circles import Ranges, may_bounce, roots_over, stable_whirls, unsettled_ranges
 from whirlmap.screening.clearance import ClearRunning, clear_running
 from whirlmap.screening.limits import Limits
 
-Row = dict[str, Any]
 KICKED_SPEEDS, MAP_SPEEDS = 5, 65
 
 
@@ -118,13 +118,7 @@ def _from_map(whole: SystemMap, low: float, high: float) -> tuple[list[State], R
         speeds = [state.speed for state in stretch.states if stretch.lasts and is_whirl(state)]
         if speeds and speeds[0] <= high and speeds[-1] >= low:
             spans.append((max(speeds[0], low), min(speeds[-1], high)))
-    ranges: Ranges = []
-    for start, stop in sorted(spans):
-        if ranges and start <= ranges[-1][1] + 1.001 * (high - low) / (MAP_SPEEDS - 1):
-            ranges[-1] = ranges[-1][0], max(stop, ranges[-1][1])
-        else:
-            ranges.append((start, stop))
-    return states, ranges
+    return states, merged(spans, 1.001 * (high - low) / (MAP_SPEEDS - 1))
 
 
 def _measured(row: Row, solver: str, states: Sequence[State], ranges: Ranges, width: float) -> Row:

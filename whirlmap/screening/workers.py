@@ -14,7 +14,7 @@ from itertools import islice
 from typing import Any
 
 from rotormodel.errors import InputError, SolveError
-from whirlmap.result import Row
+from whirlmap.data import Row
 
 Task = tuple[int, Mapping[str, object]]
 Work = Callable[[Mapping[str, object]], Row]
