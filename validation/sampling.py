@@ -45,7 +45,9 @@ def kick_at(system: System, speed: float, predicted: Sequence[State], seed: int)
             continue  # the map already says the worst, and a whirl that speeds up for ever cannot be run
         try:
             settled = settle(system, start, speed)
-        except SolveError:
+        except SolveError as error:
+            failed = State(speed=speed, kind="bouncing", method="simulation")
+            checks.append(Check(failed, "inconclusive", remark=f"a kick could not be followed: {error}"))
             continue
         seen = settled.state
         if (

@@ -69,6 +69,10 @@ class Rub(Table):
             yield "clearance", f"{1e3 * self.clearance:g} mm is unusually wide; a bare number is in metres"
         if self.radius is not None and self.radius > 5:
             yield "radius", f"{self.radius:g} m is unusually large; a bare number is in metres"
+        if self.law != "hertz" and self.stiffness is not None and self.stiffness < 1e3:
+            yield "stiffness", f"{self.stiffness:g} N/m is very soft for a contact; a bare number is in N/m"
+        if self.stator is not None and self.stator.stiffness < 40 * self.stator.mass:
+            yield "stator.stiffness", "puts the ring's natural frequency below 1 Hz; a bare number is in N/m"
         if self.friction > 1.5:
             yield "friction", f"{self.friction:g} is unusually high; dry metals have about 0.1 to 0.6"
         if abs(complex(self.offset_x, self.offset_y)) + self.runout > self.clearance:

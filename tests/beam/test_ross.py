@@ -210,3 +210,10 @@ def test_any_text_gives_a_model_file_or_a_refusal_that_names_its_source(text):
         return
     with warnings.catch_warnings(action="ignore", category=whirlmap.ModelWarning):
         assert whirlmap.Model(**tomllib.loads(model_text(model))) == model
+
+
+def test_an_earlier_model_is_kept(cli, tmp_path):
+    Path("rotor.json").write_text(json.dumps(small()))
+    (tmp_path / "model.toml").write_text("# with rubs")
+    assert cli("import-ross", "rotor.json", "--out", "model.toml").status == 0
+    assert (tmp_path / "model.toml.1.bak").read_text() == "# with rubs"

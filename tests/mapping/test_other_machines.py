@@ -35,6 +35,19 @@ def test_without_friction_no_whirl_lasts():
     assert {row["kind"] for row in result.data["states"]} == {"clear", "synchronous"}
 
 
+def test_a_forward_whirl_is_not_called_safe():
+    result = at(120, {"rub.0.friction": 0.01, "bearing.0.kxy": 3e4, "bearing.0.kyx": -3e4})
+    assert result.data["verdict"]["whirl_can_last"] is True
+    assert "feed itself" in result.summary()[0]
+    assert "Running clear is unstable at 120.0 Hz." in result.summary()
+
+
+@pytest.mark.parametrize("key", ["rub.0.stiffness", "rub.0.stator.stiffness"])
+def test_a_stiffness_without_its_unit_is_doubted(key):
+    with pytest.warns(whirlmap.ModelWarning, match=f"{key}: .*N/m"):
+        case("two-whirls", {key: 3})
+
+
 def test_without_simulation_no_design_is_called_safe():
     result = at(57, {"rub.0.friction": 0}, simulate=False)
     assert result.data["verdict"]["whirl_can_last"] is None

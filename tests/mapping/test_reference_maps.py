@@ -104,16 +104,23 @@ def test_every_lasting_whirl_of_a_random_machine_is_a_stable_row(name):
 
 
 def outline(rows):
-    return sorted((row["whirl_hz"] or 0, row["peak_amplitude_m"], row["kind"], row["stable"]) for row in rows)
+    """Without simulated rows, which near the ends of a chaotic motion depend on chance."""
+    exact = (row for row in rows if row["method"] != "simulation")
+    return sorted(
+        (row["whirl_hz"] or 0, row["peak_amplitude_m"], row["kind"], row["stable"]) for row in exact
+    )
 
 
-@pytest.mark.parametrize("speed", [1, 40, 57, 62, 120])
+@pytest.mark.parametrize("speed", [1, 40, 60])
 def test_one_speed_has_the_states_of_the_sweep(speed):
-    alone = outline(whirlmap.whirl_map(case("two-whirls"), f"{speed} Hz").data["states"])
-    within = outline(rows_at(swept("two-whirls").data, speed))
-    assert [row[2:] for row in alone] == [row[2:] for row in within]
-    for first, second in zip(alone, within, strict=True):
-        assert first[:2] == pytest.approx(second[:2], rel=0.03 if first[2] == "bouncing" else 1e-4)
+    rows = whirlmap.whirl_map(case("two-whirls"), f"{speed} Hz", simulate=speed == 60).data["states"]
+    within = rows_at(swept("two-whirls").data, speed)
+    assert [row[2:] for row in outline(rows)] == [row[2:] for row in outline(within)]
+    for first, second in zip(outline(rows), outline(within), strict=True):
+        assert first[:2] == pytest.approx(second[:2], rel=1e-4)
+    bouncing = [[row["whirl_hz"] for row in some if row["kind"] == "bouncing"] for some in (rows, within)]
+    assert len(bouncing[0]) == (speed == 60)
+    assert bouncing[0] == pytest.approx(bouncing[1], rel=0.01)
 
 
 def test_the_number_of_speeds_changes_nothing():

@@ -70,11 +70,10 @@ def test_a_simulated_row_can_be_wrong_too():
 
 
 def test_a_kick_finds_a_whirl_that_the_map_lacks():
-    system, _, found, _, _ = mapped(case("two-whirls"), "57 Hz", MapOptions(), no_progress)
-    states = found.states
-    assert {check.outcome for check in kick_at(system, HZ * 57, states, 0)} == {"holds"}
-    blind = [state for state in states if not state.is_backward]
-    assert {check.outcome for check in kick_at(system, HZ * 57, blind, 0)} == {"miss"}
+    system, _, found, _, _ = mapped(case("two-whirls"), "30 Hz", MapOptions(simulate=False), no_progress)
+    assert {check.outcome for check in kick_at(system, HZ * 30, found.states, 0)} == {"holds"}
+    blind = [state for state in found.states if not state.is_backward]
+    assert {check.outcome for check in kick_at(system, HZ * 30, blind, 0)} == {"miss"}
 
 
 def test_a_miss_exits_1(cli, monkeypatch):

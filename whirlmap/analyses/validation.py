@@ -103,7 +103,7 @@ def validate(
         "drops": [check_row(check) for check in drops],
         "ramps": [ramp_row(name, ramp) for name, ramp in ramps.items()],
         "tolerances": made.data["tolerances"] | _tolerances(),
-        "unchecked": [*made.data["unchecked"], *_unchecked(states, checks, ramps)],
+        "unchecked": [*made.data["unchecked"], *_unchecked(states, [*checks, *kicks], ramps)],
     }
     return Validation._of(model, arrays, **data)
 
@@ -175,7 +175,7 @@ def _unchecked(states: Sequence[State], checks: Sequence[Check], ramps: dict[str
     if any(state.unbounded for state in states):
         yield "Growth without bound has no steady state to compare with."
     if count := sum(check.outcome == "inconclusive" for check in checks):
-        yield f"For {count} of the states the simulation could not decide; the table says why."
+        yield f"For {count} of the states and kicks the simulation could not decide; the table says why."
     yield from (
         f"The {name} is not complete: {ramp.problem}." for name, ramp in ramps.items() if ramp.problem
     )

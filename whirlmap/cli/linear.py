@@ -1,6 +1,7 @@
 """Linear analysis, and models from other programs."""
 
 import sys
+from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -87,5 +88,10 @@ def import_ross(
     if out is None:
         write_out(text)
         return
+    if out.is_file() and (earlier := out.read_bytes()) != text.encode():
+        # It may hold rubs that were added by hand.
+        names = (out.with_name(f"{out.name}.{number}.bak") for number in count(1))
+        write_atomically(kept := next(name for name in names if not name.exists()), earlier)
+        print(f"The earlier {out} is kept as {kept}.", file=sys.stderr)
     write_atomically(out, text.encode())
     print(f"Wrote {out}. {advice}", file=sys.stderr)

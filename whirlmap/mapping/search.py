@@ -19,7 +19,7 @@ KICKS = (3.0, 8.0, 24.0)
 MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
 """In clearances times the lowest natural frequency. A kick of 1 just reaches the ring."""
 JOLTS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
-"""Factors on a stable whip's positions and velocities. A bouncing whirl may last right beside it."""
+"""Factors on a whip's positions and velocities. A bouncing whirl may last right beside it."""
 THROWS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
 """How far short of its mode a circle that nearly whirls is, and a factor on its velocities."""
 
@@ -61,8 +61,9 @@ def _starts(
     # A sweep has few starts at each speed, so they differ from speed to speed. What one finds is followed.
     lowest = system.scales.lowest_frequency
     luck = (1000 * speed / lowest) % 1
-    for state in held:
-        if isinstance(state.motion, Spectrum) and state.kind == "whip":
+    for state in known:
+        is_whip = isinstance(state.motion, Spectrum) and state.kind == "whip"
+        if is_whip and (thorough or state.stable or _guards(state, held)):
             start = snapshot_of(system, state)
             for inward, onward in JOLTS if thorough else [JOLTS[int(luck * len(JOLTS))]]:
                 yield Snapshot(inward * start.position, onward * start.velocity), state.whirl_frequency

@@ -62,6 +62,7 @@ class Simulated:
             if min(trail.states) - 1 <= nearest <= max(trail.states) + 1:
                 scout.carry(trail.states[min(trail.states, key=lambda place: abs(place - nearest))])
         self._take(scout)
+        self.map.problems += sweep.problems
 
     def _simulate_all(self) -> None:
         found, course, sweep = self.map, self.balanced.atlas.course, self._sweep((0, LATTICE), [])

@@ -79,11 +79,17 @@ def verdict_of(
             worst = _worst([state for piece in pieces[group] for state in piece])
             motions.append({"motion": group, "speeds_hz": spans([group])} | worst)
     whirling = spans(["unbounded", "backward", "fast backward"], backward=True)
+    any_whirl = bool(pieces.keys() - {"clear", "rub"})
     touching = _touching(stretches, states, span)
+    leaving = [run.states for run in stretches if not run.lasts and span[0] < span[1]]
+    leaving += [[state] for state in states if not state.lasts]
+    unstable = [(run[0].speed, run[-1].speed) for run in leaving if run[0].kind == "clear"]
     return {
-        "whirl_can_last": True if whirling else False if searched else None,
+        "whirl_can_last": True if any_whirl else False if searched else None,
+        "backward_whirl_can_last": True if whirling else False if searched else None,
         "whirl_speeds_hz": whirling,
         "contact_speeds_hz": [[hertz(low), hertz(high)] for low, high in touching],
+        "unstable_clear_speeds_hz": [[hertz(low), hertz(high)] for low, high in merged(unstable, gap)],
         "motions": motions,
         "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", 0.5, gap),
         "out_of_range": [

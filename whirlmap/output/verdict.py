@@ -35,7 +35,7 @@ def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
     frequency = speeds_text([motion["whirl_hz"]], unit).replace("from", "at", 1)
     if motion["motion"] == "forward":
         return f"A forward whirl lasts {where}, whirling {frequency}. {_size(motion)}"
-    name = "Backward whirl" if motion["motion"] == "backward" else "Very fast backward whirl, off the diagram"
+    name = "Backward whirl" if motion["motion"] == "backward" else "Much faster backward whirl"
     return f"{name} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}. {_size(motion)}"
 
 
@@ -45,17 +45,20 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     is_dropped = bool(data["model"].get("catcher"))
     if is_dropped:
         yield "This is the rotor on its catcher bearings, once their races have spun up."
-    if verdict["whirl_can_last"]:
+    if groups & {"forward", "unbounded"} and not verdict["backward_whirl_can_last"]:
+        yield "A motion other than a backward whirl can feed itself; see below."
+    if verdict["backward_whirl_can_last"]:
         where = speeds_text(verdict["whirl_speeds_hz"], unit)
-        only_fast = "" if groups & {"backward", "unbounded"} else ", though only a very fast one"
-        yield f"A backward whirl can last {where}{only_fast}."
-    elif verdict["whirl_can_last"] is None:
+        yield f"A backward whirl can last {where}."
+    elif verdict["backward_whirl_can_last"] is None:
         yield f"No stable backward whirl was found {covered}, but the search was not complete: one may last."
     elif data["clearance_m"] is None:
         yield f"The model has no rub, and no backward whirl was found {covered}."
     else:
         yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
     yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
+    if verdict["unstable_clear_speeds_hz"] and not verdict["chaotic_speeds_hz"]:
+        yield f"Running clear is unstable {speeds_text(verdict['unstable_clear_speeds_hz'], unit)}."
     if verdict["chaotic_speeds_hz"]:
         where = speeds_text(verdict["chaotic_speeds_hz"], unit)
         yield f"The motion can be chaotic {where}: its largest Lyapunov exponent is positive."

@@ -102,6 +102,12 @@ def campbell_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
     """The whole diagram, and beside it the backward whirls enlarged."""
     scale, _ = unit_scale(unit)
     slow = [values_of(stretch, "whirl_hz")[is_slow(data, stretch)] for stretch in data["stretches"]]
+    # Rolling that begins on the scale is ordinary dry whirl, however fast it gets.
+    slow += [
+        values_of(stretch, "whirl_hz")
+        for stretch in data["stretches"]
+        if stretch["stable"] and stretch["kind"] == "rolling" and is_slow(data, stretch).any()
+    ]
     backward = np.concatenate([[], *(values[values < 0] for values in slow)])
     panels = 2 if backward.size else 1
     figure = new_figure(f"{data['name']}: Campbell diagram", 6.5 + 2.75 * panels, 6.2)
@@ -110,7 +116,7 @@ def campbell_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
         if panel:
             margin = 0.1 * np.ptp(backward) + 0.03 * -backward.min()
             axes.set_ylim(scale * (backward.min() - margin), scale * (backward.max() + margin))
-            axes.set_title("The backward whirls, enlarged", fontsize=10, loc="left")
+            axes.set_title("The backward whirls, to their own scale", fontsize=10, loc="left")
         else:
             axes.set_title(_off_scale(data, unit), fontsize=10, loc="left")
         if panel == panels - 1:
