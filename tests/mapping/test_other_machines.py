@@ -128,6 +128,13 @@ def test_the_partial_rub_that_begins_at_a_neimark_sacker_point():
     ]
 
 
+def test_the_subharmonic_that_begins_at_a_period_doubling():
+    system, states = states_at("random/01", "137 Hz", {})
+    slow = [state for state in states if state.kind == "whip" and -40 < state.whirl_frequency / HZ < -36.5]
+    outcomes = {(state.note, state.stable, check_state(system, state).outcome) for state in slow}
+    assert outcomes >= {("subharmonic", True, "holds"), (None, False, "left")}
+
+
 @pytest.mark.filterwarnings("ignore::rotormodel.errors.ModelWarning")
 @pytest.mark.parametrize(("length", "mass", "time"), [(1e-3, 1e-6, 1e-2), (30, 1e4, 20)])
 def test_a_change_of_scale_changes_nothing(length, mass, time):
