@@ -32,8 +32,6 @@ class Accuracy:
 class Evaluation(NamedTuple):
     residual: Reals
     columns: Reals
-    motion: Complexes
-    slots: Reals
 
 
 class Problem:
@@ -91,23 +89,23 @@ class Problem:
         """A structure whose slopes reach this speed, and the speed to which it belongs."""
         return (self.structure(speed, load), speed) if self.system.tables or load != 1 else (self._base, 0.0)
 
-    def respond(self, guess: Guess, load: float = 1.0) -> tuple[Complexes, Complexes]:
+    def respond(self, guess: Guess) -> tuple[Complexes, Complexes]:
         """See `hbm.response.respond`."""
-        grid, structure = guess.lines.grid, self.structure(guess.speed, load)
+        grid, structure = guess.lines.grid, self.structure(guess.speed)
         return respond(structure, grid.rates, grid.mirrors, guess.forces, guess.whirl, guess.speed)
 
-    def evaluate(self, lines: LineSet, regimes: Regimes, unknowns: Reals, load: float = 1.0) -> Evaluation:
+    def evaluate(self, lines: LineSet, regimes: Regimes, unknowns: Reals) -> Evaluation:
         grid, forces = lines.grid, force_lines(lines, unknowns)
         whirl, speed = unknowns[-2:].tolist()
-        motion, receptance = self.respond(Guess(lines, regimes, unknowns), load)
+        motion, receptance = self.respond(Guess(lines, regimes, unknowns))
         frequencies, numbers = grid.rates @ unknowns[-2:], regime_numbers(regimes)
-        spectrum, slots = sample_forces(
+        spectrum, _ = sample_forces(
             grid, self.elements, numbers, self.springs, forces, motion[0], frequencies, whirl, speed
         )
         residual, columns = linearise(
             grid, self.elements.starts, self.springs, forces, motion, receptance, frequencies, spectrum
         )
-        return Evaluation(residual, columns, motion[0], slots)
+        return Evaluation(residual, columns)
 
     def _structure(self, speed: float, load: float) -> Structure:
         system = self.system

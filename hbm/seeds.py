@@ -84,7 +84,7 @@ def _relax(problem: Problem, guess: Guess) -> Guess:
     """Damped steps, which carry the rotor across the dead band of a bearing where Newton has no slope."""
     unknowns = guess.unknowns.copy()
     for damping in np.geomspace(1.0, 1e-3, 60):
-        residual, columns, _, _ = problem.evaluate(guess.lines, guess.regimes, unknowns)
+        residual, columns = problem.evaluate(guess.lines, guess.regimes, unknowns)
         if not np.isfinite(columns).all():
             break
         matrix = columns[:-2, :-2].T + damping * np.eye(len(unknowns) - 2)

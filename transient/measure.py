@@ -192,15 +192,12 @@ def _unbounded(system: System, record: Record) -> State:
         kind = "rolling" if rolls else "whip"
     elif frequency is not None and abs(frequency - speed) < 0.01 * speed and system.is_driven:
         kind, frequency = "synchronous" if touching else "clear", None
-    return State(
+    growing = State(
         speed=speed,
         kind=kind,
         method="simulation",
         whirl_frequency=frequency,
-        stable=False,
-        in_range=False,
         contact=contact,
-        unbounded=True,
-        note="the motion grows without bound",
         motion=record.end,
     )
+    return growing.without_bound()

@@ -13,7 +13,7 @@ from whirl.receptance import free_matrices, receptance_at, rubs
 MOST_MODES = 3
 
 
-def ghost_whirls(system: System, roots: Roots, short: float = 0.06) -> list[State]:
+def ghost_whirls(system: System, roots: Roots, short: float) -> list[State]:
     """This far `short` of each slow backward mode of the pinned rotor, and at roots that nearly hold."""
     ideal, speeds, ghosts = idealised(system), np.array([roots.speed]), []
     pairs = packed(ideal).starts // 2

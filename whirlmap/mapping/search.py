@@ -4,14 +4,12 @@ import cmath
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from rotormodel.contact import Contact
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 from transient.starts import at_rest, kicked, perturbed
-from whirl.circular import Roots, find_roots
+from whirl.circular import Roots
 from whirl.ghosts import ghost_whirls
 from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout, is_undamped
 
@@ -24,14 +22,11 @@ THROWS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
 """How far short of its mode a circle that nearly whirls is, and a factor on its velocities."""
 
 
-def search_speed(
-    system: System, speed: float, known: Sequence[State], roots: Roots | None = None, thorough: bool = True
-) -> Scout:
+def search_speed(system: System, speed: float, known: Sequence[State], roots: Roots, thorough: bool) -> Scout:
     """Start from every unstable state, from circles that nearly whirl, and from kicks.
 
     The scout that is returned has `found`, the lasting motions that were not `known`, and `problems`.
     """
-    roots = roots or find_roots(system, np.array([speed]))[0]
     scout = Scout(system, speed, [*known, *roots.unbounded], CYCLES if thorough else SWEEP_CYCLES)
     if is_undamped(system, speed) and (roots.unbounded or not _is_fed(system, speed)):
         # Every start would keep a motion of its own size, or grow as the algebra has already found.

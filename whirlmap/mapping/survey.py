@@ -32,8 +32,8 @@ def map_system(
             found = SystemMap(_traced(system, speeds, options))
             map_landed(found, system, speeds, options.simulate, progress)
             found.states = [_annotated(system, state) for state in found.states]
-            if options.simulate and (empty := found.speeds_without_a_motion(speeds)):
-                found.problems.append(_nothing_at(empty))
+            if options.simulate:
+                found.problems += _holes(found, speeds)
             return found
         light = Lightened(system)
         found = SystemMap(_traced(light.system, speeds, options))
@@ -127,12 +127,13 @@ def _unchecked(balanced: Balanced, simulate: bool) -> Iterator[str]:
 def _problems(balanced: Balanced, simulate: bool) -> Iterator[str]:
     if balanced.atlas.is_full:
         yield "There are more branches than can be followed. Map a narrower range of speeds."
-    if (empty := balanced.map.speeds_without_a_motion(balanced.speeds)) and simulate:
-        yield _nothing_at(empty)
+    if simulate:
+        yield from _holes(balanced.map, balanced.speeds)
 
 
-def _nothing_at(empty: list[float]) -> str:
-    return (
-        f"No lasting motion of any kind was found at {len(empty)} speeds between "
-        f"{empty[0] / TURN:.5g} and {empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
-    )
+def _holes(found: SystemMap, speeds: Reals) -> Iterator[str]:
+    if empty := found.speeds_without_a_motion(speeds):
+        yield (
+            f"No lasting motion of any kind was found at {len(empty)} speeds between "
+            f"{empty[0] / TURN:.5g} and {empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
+        )

@@ -136,10 +136,10 @@ class Sweep:
                 place, stride = target, stride + 1 if stride < STRIDE else stride
             elif abs(target - place) == 1:
                 # A chaotic motion can be lost by chance, so one leap is tried before it is given up.
+                if target == last:
+                    return state
                 leap = place + direction * min(3, abs(last - place))
-                beyond, continues = (
-                    self._carry(trail.states[place], leap) if leap != target else (None, False)
-                )
+                beyond, continues = self._carry(trail.states[place], leap)
                 if beyond is None or not continues:
                     return state
                 trail.states[leap], place = beyond, leap
