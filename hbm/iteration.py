@@ -68,7 +68,7 @@ def iterate(
             grid, elements, regimes, springs, forces, motion[0], frequencies, whirl, speed
         )
         residual, columns = linearise(
-            grid, elements.starts, springs, forces, motion, receptance, frequencies, spectrum
+            grid, elements, springs, forces, motion, receptance, frequencies, spectrum
         )
         for k in range(count + 2):
             columns[k, count], columns[k, count + 1] = closing[0, k], closing[1, k]

@@ -7,14 +7,15 @@ The residual of a line is F + κU − f̂, where f̂ is what the law returns for
 import numpy as np
 
 from hbm.lines import Grid
-from rotormodel.arrays import Complexes, Integers, Reals
+from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import hot_subroutine, kernel
+from rotormodel.laws.packing import PackedElements
 
 
 @kernel
 def linearise(
     grid: Grid,
-    starts: Integers,
+    elements: PackedElements,
     springs: Reals,
     forces: Complexes,
     motion: Complexes,
@@ -23,7 +24,7 @@ def linearise(
     spectrum: Complexes,
 ) -> tuple[Reals, Reals]:
     """Both have two rows to spare, for the phase and the arclength. The Jacobian is stored by columns."""
-    lines, pairs = forces.shape
+    (lines, pairs), starts = forces.shape, elements.starts
     count = 2 * lines * pairs
     residual, columns = np.zeros(count + 2), np.zeros((count + 2, count + 2))
     places, first, second = grid.places, spectrum.shape[0] // 2, spectrum.shape[1] // 2
@@ -49,11 +50,15 @@ def linearise(
                     row = 2 * (line * pairs + i)
                     for j in range(starts[e] // 2, starts[e + 1] // 2):
                         # The residual's derivatives by pair j's own force, and by its displacement.
-                        direct = (1.0 if source == line and i == j else 0.0) - below[at + 4]
-                        crossed = -above[at + 5]
+                        inertial = elements.accelerated[j]
+                        direct = (1.0 if source == line and i == j else 0.0) - (1 - inertial) * below[at + 4]
+                        crossed = (inertial - 1) * above[at + 5]
                         _add(columns, row, 2 * (source * pairs + j), direct, crossed)
                         direct = springs[j] * direct - below[at] - rate * below[at + 2]
                         crossed = springs[j] * crossed - above[at + 1] + rate * above[at + 3]
+                        if inertial:
+                            direct -= rate * rate * below[at + 4]
+                            crossed -= rate * rate * above[at + 5]
                         for k in range(receptance.shape[2]):
                             alpha = -receptance[source, j, k]
                             straight, turned = direct * alpha, crossed * alpha.conjugate()
@@ -72,6 +77,9 @@ def linearise(
                             faster = 1j * grid.rates[source, k] * motion[0, source, j]
                             change = direct * moved + crossed * moved.conjugate()
                             change -= below[at + 2] * faster + above[at + 3] * faster.conjugate()
+                            if inertial:
+                                faster *= 2 * rate
+                                change -= below[at + 4] * faster + above[at + 5] * faster.conjugate()
                             columns[count + k, row] += change.real
                             columns[count + k, row + 1] += change.imag
                         at += 6

@@ -103,7 +103,7 @@ class Problem:
             grid, self.elements, numbers, self.springs, forces, motion[0], frequencies, whirl, speed
         )
         residual, columns = linearise(
-            grid, self.elements.starts, self.springs, forces, motion, receptance, frequencies, spectrum
+            grid, self.elements, self.springs, forces, motion, receptance, frequencies, spectrum
         )
         return Evaluation(residual, columns)
 

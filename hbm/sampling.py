@@ -47,7 +47,7 @@ def sample_forces(
     The channels are each pair's force, then its derivative by speed, then for each element and each two of
     its pairs three derivatives (by displacement, velocity and hint), each as δf = A δu + B conj δu.
     """
-    addresses, parameters, starts = elements
+    addresses, parameters, starts, accelerated = elements
     pairs = forces.shape[1]
     packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs + 1), np.complex128)
     for line in range(len(forces)):
@@ -57,7 +57,10 @@ def sample_forces(
         for i in range(pairs):
             values[i] += motion[line, i]
             values[pairs + i] += 1j * frequencies[line] * motion[line, i]
-            values[2 * pairs + i] += forces[line, i] + springs[i] * motion[line, i]
+            if accelerated[i]:
+                values[2 * pairs + i] -= frequencies[line] ** 2 * motion[line, i]
+            else:
+                values[2 * pairs + i] += forces[line, i] + springs[i] * motion[line, i]
         values[3 * pairs] += motion[line, pairs]
     waves = _transform(grid.first_waves, grid.second_waves, packed)
 

@@ -52,6 +52,14 @@ def hot_subroutine(function: Function) -> Function:
     return cast(Function, compiler(function))
 
 
+def inlined(function: Function) -> Function:
+    """A hot subroutine built into its callers, where passing its arrays would cost more than its work."""
+    compiler = numba.njit(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **OPTIONS
+    )
+    return cast(Function, compiler(function))
+
+
 @contextmanager
 def cache_folder(function: Callable[..., Any]) -> Iterator[bool]:
     """Point numba at this function's folder while it is being decorated. Yields whether there is one."""

@@ -46,6 +46,21 @@ class Element(ABC):
         return 0.0
 
     @property
+    def carrying_rows(self) -> Reals:
+        """The rows on which the typical stiffness acts."""
+        return self.rows
+
+    @property
+    def support(self) -> Reals:
+        """The typical stiffness, as a matrix on the system's coordinates."""
+        return self.typical_stiffness * self.carrying_rows.T @ self.carrying_rows
+
+    @property
+    def feels_acceleration(self) -> bool:
+        """Whether harmonic balance is to give the law its inputs' acceleration as the hint."""
+        return False
+
+    @property
     def passage_ratio(self) -> float:
         """Non-zero for a law that repeats with TRAVEL at this multiple of the spin, as balls pass."""
         return 0.0

@@ -14,6 +14,8 @@ from rotormodel.system import System
 LINE_EXPONENT = 10 / 9
 ELASTIC_LIMIT = 0.01
 """The compression, as a share of the element's diameter, at which steel is past its static load rating."""
+_ONSET = 0.02
+"""Over this share of the typical depth a roller comes to follow the journal. A jump would stall Newton."""
 
 
 class Orders(NamedTuple):
@@ -63,6 +65,10 @@ class RollingBearing(Element):
         return self.radial_stiffness
 
     @property
+    def carrying_rows(self) -> Reals:
+        return self.rows[:2]
+
+    @property
     def passage_ratio(self) -> float:
         return self.orders.outer_race
 
@@ -101,13 +107,15 @@ class Balls(RollingBearing):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Rollers(RollingBearing):
-    """`rotormodel.laws.roller` describes the rows. `hold` is the spring and damper on which the linear part
+    """`rotormodel.laws.raceway` describes the rows. `hold` is the spring and damper on which the linear part
     keeps a roller that moves, so that its coordinate is harmless once the element is condensed."""
 
     damping: float
     exponents: tuple[float, float, float]
     friction: float
-    mass_moment: float
+    mass: float
+    pitch_radius: float
+    typical_depth: float
     shapes: Reals
     hold: tuple[float, float] | None
 
@@ -118,10 +126,17 @@ class Rollers(RollingBearing):
 
     def parameters(self) -> list[float]:
         segments, modes, _ = self.shapes.shape
-        closed = np.concatenate([self.shapes, self.shapes[:1]]) * [1.0, TURN / segments]
-        law = [self.damping, *self.exponents, self.friction, self.mass_moment]
+        start, lead = np.moveaxis(self.shapes * [1.0, TURN / segments], 2, 0)
+        rise, tail = np.roll(start, -1, axis=0) - start, np.roll(lead, -1, axis=0)
+        cubics = np.stack([start, lead, 3 * rise - 2 * lead - tail, lead + tail - 2 * rise], axis=1)
+        law = [self.damping, *self.exponents, self.friction, self.mass, self.pitch_radius]
+        law += [_ONSET * self.typical_depth, math.cos(TURN / self.count), math.sin(TURN / self.count)]
         layout = [len(self.rows), self.hold is not None, *(self.hold or (0.0, 0.0)), modes, segments]
-        return [*super().parameters(), *law, *layout, *closed.ravel()]
+        return [*super().parameters(), *law, *layout, *cubics.ravel()]
+
+    @property
+    def feels_acceleration(self) -> bool:
+        return self.hold is None and self.mass > 0
 
     @property
     def roller_rows(self) -> Reals:
@@ -129,10 +144,11 @@ class Rollers(RollingBearing):
         return self.rows[4 + self.shapes.shape[1] :]
 
     def condensed(self) -> "Rollers":
-        """Without the rollers' radial inertia. Their centrifugal force and the race's modes stay."""
+        """Without the rollers' own coordinates, and without the race's place if it cannot move."""
         if self.hold is None:
             return self
-        return replace(self, rows=self.rows[: 2 + self.shapes.shape[1]], hold=None)
+        shift = 2 + self.shapes.shape[1]
+        return replace(self, rows=self.rows[: shift + 2 * self.rows[shift : shift + 2].any()], hold=None)
 
     def seats(self, position: Reals, angle: float, speed: float) -> Reals:
         """Where the condensed element takes its rollers to be."""
@@ -147,7 +163,7 @@ class Rollers(RollingBearing):
         nodes = np.einsum("nmk,m->kn", self.shapes, inputs[2 : 2 + modes])[:, [*range(segments), 0]]
         bulge = CubicHermiteSpline(np.linspace(0, TURN, segments + 1), *nodes)(angles % TURN)
         exponent = self.exponents[0]
-        surplus = self.mass_moment * (self.orders.cage * speed) ** 2 / self.stiffness
+        surplus = self.mass * self.pitch_radius * (self.orders.cage * speed) ** 2 / self.stiffness
         totals = directions @ inputs[:2] - bulge - self.play
         inner = np.array([inner_share(total, surplus, exponent)[0] for total in totals])
         outer = (inner**exponent + surplus) ** (1 / exponent)

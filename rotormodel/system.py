@@ -190,8 +190,7 @@ class System:
     @cached_property
     def supporting_stiffness(self) -> Reals:
         """The typical stiffness of the elements that carry the rotor."""
-        shares = [element.typical_stiffness * element.rows.T @ element.rows for element in self.elements]
-        return sum(shares, np.zeros((self.size, self.size)))
+        return sum((element.support for element in self.elements), np.zeros((self.size, self.size)))
 
     @cached_property
     def scales(self) -> Scales:

@@ -159,7 +159,7 @@ def levitated_start(system: System, speed: float) -> tuple[Snapshot, list[str]]:
     mass, damping, stiffness = machine.matrices(speed)
     for element in system.elements:
         if not element.is_contact:
-            stiffness = stiffness + element.typical_stiffness * element.rows.T @ element.rows
+            stiffness = stiffness + element.support
     load = speed**2 * np.column_stack([system.unbalance, -1j * system.unbalance]).ravel()
     dynamic = stiffness + 1j * speed * damping - speed**2 * mass
     phasors = np.linalg.lstsq(dynamic[lateral], load[system.is_lateral])[0]

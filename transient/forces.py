@@ -3,6 +3,7 @@
 import math
 
 from rotormodel.arrays import Integers, Reals
+from rotormodel.compiled import inlined
 from rotormodel.laws.ledger import LEDGER_SIZE
 from rotormodel.laws.protocol import (
     ANGLE,
@@ -33,7 +34,6 @@ from transient.equations import (
 from transient.lanes import (
     WIDTH,
     Lanes,
-    inlined,
     item,
     load,
     multiply_add,

@@ -5,16 +5,14 @@ setting out than on the sum. LLVM splits these vectors into whatever the process
 """
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from rotormodel.arrays import Reals
-from rotormodel.compiled import OPTIONS, Function
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -24,14 +22,6 @@ _FUSED = ("contract",)
 
 def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
-
-
-def inlined(function: Function) -> Function:
-    """A subroutine built into its callers: passing it a tuple of arrays would cost more than its work."""
-    compiler = numba.njit(
-        no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **OPTIONS
-    )
-    return cast(Function, compiler(function))
 
 
 class _LanesType(types.Type):  # type: ignore[misc]

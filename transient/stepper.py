@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numba
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.compiled import OPTIONS, cache_folder, hot_subroutine
+from rotormodel.compiled import OPTIONS, cache_folder, hot_subroutine, inlined
 from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN, SWITCH, SWITCH_RATE
 from transient.equations import INDEX, IS_CONTACT, OUT, Equations
 from transient.forces import TRUE_ACCELERATION, evaluate
-from transient.lanes import WIDTH, inlined, item, load, multiply_add, spread, total
+from transient.lanes import WIDTH, item, load, multiply_add, spread, total
 from transient.methods import ERROR
 from transient.tableau import LAST, SPARE, combine, interpolate, row_of
 from transient.tally import GREATEST_DEPTH, PEAK_FORCE, Log, meter, read, write_down

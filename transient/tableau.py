@@ -1,8 +1,9 @@
 """A step's stages as rows of the work array, and the dense output between its ends."""
 
 from rotormodel.arrays import Reals
+from rotormodel.compiled import inlined
 from transient.equations import Equations
-from transient.lanes import WIDTH, Lanes, inlined, item, load, multiply_add, spread, store
+from transient.lanes import WIDTH, Lanes, item, load, multiply_add, spread, store
 from transient.methods import DENSE
 
 LAST, SPARE = 6, 7

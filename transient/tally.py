@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from rotormodel.arrays import Integers, Reals
+from rotormodel.compiled import inlined
 from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
 from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE
 from transient.equations import INDEX, LEDGER, METERS, OUT, READINGS, Equations
 from transient.forces import apply, multiply
-from transient.lanes import WIDTH, Lanes, inlined, item, lane, load, multiply_add, spread, store, total
+from transient.lanes import WIDTH, Lanes, item, lane, load, multiply_add, spread, store, total
 from transient.tableau import LAST, SPARE, interpolate, row_of, weights_at
 
 IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS, SPIN_WORK = range(8)

@@ -12,11 +12,15 @@ from rotormodel.system import System
 
 
 class PackedElements(NamedTuple):
-    """Element e has the law `addresses[e]`, `parameters[e]`, and inputs `starts[e]:starts[e + 1]`."""
+    """Element e has the law `addresses[e]`, `parameters[e]`, and inputs `starts[e]:starts[e + 1]`.
+
+    `accelerated` is 1 for each pair of inputs whose element `feels_acceleration`, and otherwise 0.
+    """
 
     addresses: Integers
     parameters: Reals
     starts: Integers
+    accelerated: Reals
 
 
 _PACKED: WeakKeyDictionary[System, PackedElements] = WeakKeyDictionary()
@@ -44,6 +48,7 @@ def _pack(system: System) -> PackedElements:
         np.array([element.law_address() for element in system.elements], dtype=np.int64),
         parameters,
         np.cumsum([0, *(len(element.rows) for element in system.elements)], dtype=np.int64),
+        np.array([float(part.feels_acceleration) for part in system.elements for _ in part.rows[::2]]),
     )
 
 

@@ -10,7 +10,7 @@ by address, so they are compiled once for all laws, a user's included. With d in
                  by velocity and by the hint. The caller zeroes them, and wants none for INTEGRATE.
 
 The hint lets a law impose a constraint, such as a rigid contact or rolling, without a stiff spring.
-Other laws ignore it.
+An element that `feels_acceleration` has inertia through it. Other laws ignore it.
 """
 
 from collections.abc import Callable
@@ -36,7 +36,7 @@ MOMENT_SIZE = 8
 
 # Purposes, and their hints.
 INTEGRATE = 0  # the acceleration that the inputs would have without this element's force
-BALANCE = 1  # the force that the solver now assumes; a constraint returns it corrected
+BALANCE = 1  # the force that the solver assumes, which a constraint corrects; or else the acceleration
 PERTURB = 2  # the true force; the derivatives are to be the physical ones, with constraints very stiff
 
 # TOUCH holds a contact on one smooth piece of its law, and GRIP does so for friction in the frequency domain.

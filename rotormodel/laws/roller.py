@@ -2,13 +2,13 @@
 
     N = max(k δ^m1 + c sign(δ') |δ'|^m2 δ^m3, 0)
 
-The inputs are the journal's place u in the outer race, then the race's bending modes q. If the rollers
-move, the race's own place s and each roller's radial place r follow. Along the roller's direction e,
+`rotormodel.laws.raceway` describes the inputs. If the rollers move, then along the direction e of each
 
     inner δ = e·(u + s) − r − clearance        outer δ = r − e·s − w(θ)·q
 
 Otherwise each roller rests where its two springs balance its centrifugal force, and the inner contact
-takes half of the rate at which the races close.
+takes half of the rate at which the races close. Harmonic balance, whose hint is the acceleration, adds the
+inertia of a roller that is carried so: r = e·s + w·q + σ (e·u − w·q), where σ is ½ under load and 0 without.
 """
 
 import math
@@ -16,29 +16,40 @@ import math
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.compiled import hot_subroutine
-from rotormodel.laws.protocol import FORCE, HEADER, INTEGRATE, PURPOSE, SPEED, TRAVEL, Law
+from rotormodel.compiled import hot_subroutine, inlined
+from rotormodel.laws.protocol import BALANCE, FORCE, HEADER, INTEGRATE, PURPOSE, SPEED, TRAVEL, Law
+from rotormodel.laws.raceway import (
+    BY_DISPLACEMENT,
+    BY_HINT,
+    BY_VELOCITY,
+    CURVE,
+    SHAPE,
+    SHAPE_ROWS,
+    SLOPE,
+    Place,
+    Weights,
+    add_derivative,
+    bent,
+    find_shapes,
+)
 from rotormodel.laws.slots import fill_slots
 
 COUNT, CAGE, PHASE, CLEARANCE, STIFFNESS, DAMPING, M1, M2, M3, FRICTION = range(HEADER, HEADER + 10)
-# SHAPES holds w and its slope for each segment's first node and each mode, the first node again at the end.
-MASS_MOMENT, INPUTS, MOVING, HOLD_STIFFNESS, HOLD_DAMPING, MODES, SEGMENTS, SHAPES = range(
-    HEADER + 10, HEADER + 18
-)
-# A contact is a few terms: an input, its share of δ, that share's slope with θ, and its share of the force.
-INPUT, SHARE, SLOPE, LOAD = range(4)
+# At the depth ONSET a roller counts as half loaded. The pitch is that from one roller to the next.
+MASS, PITCH_RADIUS, ONSET, PITCH_COSINE, PITCH_SINE = range(HEADER + 10, HEADER + 15)
+INPUTS, MOVING, HOLD_STIFFNESS, HOLD_DAMPING, MODES, SEGMENTS, SHAPES = range(HEADER + 15, HEADER + 22)
 Pressed = tuple[float, float, float]
 
 
-@hot_subroutine
+@inlined
 def _pressed(p: Reals, depth: float, rate: float) -> Pressed:
     """N and its derivatives by δ and δ'."""
     if depth <= 0:
         return 0.0, 0.0, 0.0
     power = depth ** p[M1]
-    viscous = p[DAMPING] * (power if p[M3] == p[M1] else depth ** p[M3])
-    if p[M2] != 1:
-        viscous *= abs(rate) ** (p[M2] - 1)
+    viscous = p[DAMPING] * power
+    if p[M3] != p[M1] or p[M2] != 1:
+        viscous = p[DAMPING] * depth ** p[M3] * abs(rate) ** (p[M2] - 1)
     normal = p[STIFFNESS] * power + viscous * rate
     if normal <= 0:
         return 0.0, 0.0, 0.0
@@ -47,115 +58,139 @@ def _pressed(p: Reals, depth: float, rate: float) -> Pressed:
 
 def inner_share(total: float, surplus: float, exponent: float) -> tuple[float, float]:
     """The inner δ and its derivative by the total, from (total − δ)^m = δ^m + surplus."""
-    if total <= 0 or total**exponent <= surplus:
+    if total <= 0:
         return 0.0, 0.0
-    inner, slope = 0.5 * total, 0.5
-    for _ in range(40 if surplus > 0 else 0):
-        inside, outside = inner ** (exponent - 1), (total - inner) ** (exponent - 1)
-        step = (outside * (total - inner) - inside * inner - surplus) / (exponent * (inside + outside))
+    if surplus == 0:
+        return 0.5 * total, 0.5
+    excess = surplus / total**exponent
+    if excess >= 1:
+        return 0.0, 0.0
+    # As shares of the total. The start is exact for a linear law, and two steps then do as a rule.
+    inner, slope = 0.5 * (1 - excess), 0.5
+    for _ in range(40):
+        inside, outside = inner ** (exponent - 1), (1 - inner) ** (exponent - 1)
+        step = (outside * (1 - inner) - inside * inner - excess) / (exponent * (inside + outside))
         inner, slope = max(inner + step, 0.01 * inner), outside / (inside + outside)
-        if abs(step) < 1e-10 * total:
+        if abs(step) < 1e-5 * inner:
             break
-    return inner, slope
+    return inner * total, slope
 
 
 _inner_share = hot_subroutine(inner_share)
 
 
-@hot_subroutine
-def _put(terms: Reals, at: int, index: int, share: float, slope: float, load: float) -> None:
-    terms[at, INPUT], terms[at, SHARE], terms[at, SLOPE], terms[at, LOAD] = index, share, slope, load
+@inlined
+def _along(motion: Reals, at: int, direction: complex) -> complex:
+    """A pair of inputs as the roller sees it: outward, and ahead."""
+    return complex(motion[at], motion[at + 1]) * direction.conjugate()
 
 
-@hot_subroutine
-def _put_pair(terms: Reals, at: int, index: int, direction: complex, friction: float) -> None:
-    load = direction * complex(1.0, friction)
-    _put(terms, at, index, direction.real, -direction.imag, load.real)
-    _put(terms, at + 1, index + 1, direction.imag, direction.real, load.imag)
+@inlined
+def _push(out: Reals, at: int, force: complex) -> None:
+    out[FORCE + at] += force.real
+    out[FORCE + at + 1] += force.imag
 
 
-@hot_subroutine
-def _put_race(p: Reals, terms: Reals, at: int, angle: float) -> None:
-    """A segment bends as a cubic between its nodes."""
-    modes, segments = int(p[MODES]), int(p[SEGMENTS])
-    turns = angle / TURN
-    place = (turns - math.floor(turns)) * segments
-    segment = min(max(int(place), 0), segments - 1)
-    x = place - segment
-    for mode in range(modes):
-        here = SHAPES + 2 * (segment * modes + mode)
-        start, lead, end, tail = p[here], p[here + 1], p[here + 2 * modes], p[here + 2 * modes + 1]
-        square, cube = 3 * (end - start) - 2 * lead - tail, 2 * (start - end) + lead + tail
-        shape = start + x * (lead + x * (square + x * cube))
-        slope = (lead + x * (2 * square + 3 * x * cube)) * segments / TURN
-        _put(terms, at + mode, 2 + mode, -shape, -slope, -shape)
-
-
-@hot_subroutine
-def _closing(terms: Reals, used: int, motion: Reals, inputs: int, cage_speed: float) -> tuple[float, float]:
-    depth = rate = 0.0
-    for term in range(used):
-        index = int(terms[term, INPUT])
-        depth += terms[term, SHARE] * motion[index]
-        rate += terms[term, SHARE] * motion[inputs + index] + cage_speed * terms[term, SLOPE] * motion[index]
-    return depth, rate
-
-
-@hot_subroutine
-def _add(
-    terms: Reals, used: int, out: Reals, inputs: int, moment: Reals, cage_speed: float, pressed: Pressed
+@inlined
+def _stiffen(
+    out: Reals, shapes: Reals, place: Place, load: Weights, length: Weights, pressed: Pressed, cage: float
 ) -> None:
     normal, by_depth, by_rate = pressed
-    for row in range(used if normal > 0 else 0):
-        index, load = int(terms[row, INPUT]), terms[row, LOAD]
-        out[FORCE + index] += load * normal
-        for term in range(0 if moment[PURPOSE] == INTEGRATE else used):
-            at, share = FORCE + inputs * (1 + index) + int(terms[term, INPUT]), terms[term, SHARE]
-            out[at] += load * (by_depth * share + by_rate * cage_speed * terms[term, SLOPE])
-            out[at + inputs * inputs] += load * by_rate * share
+    if normal > 0:
+        add_derivative(out, BY_DISPLACEMENT, shapes, place, load, length, (by_depth, by_rate * cage, 0.0))
+        add_derivative(out, BY_VELOCITY, shapes, place, load, length, (by_rate, 0.0, 0.0))
+
+
+@hot_subroutine
+def _inertia(
+    p: Reals, motion: Reals, out: Reals, shapes: Reals, place: Place, cage: float, seat: tuple[float, float]
+) -> tuple[float, float]:
+    """The inertia force m r'' of a condensed roller, and the part of it that the inner contact bears.
+
+    `seat` is what `inner_share` gives. The derivatives are added to `out`.
+    """
+    direction, inputs, modes, _ = place
+    journal = race = bulge = 0.0
+    for first, factor, axis, row in (
+        (0, cage * cage, -direction, CURVE),
+        (inputs, 2 * cage, 1j * direction, SLOPE),
+        (2 * inputs, 1.0, direction, SHAPE),
+    ):
+        journal += factor * _along(motion, first, axis).real
+        bulge += factor * bent(shapes, row, modes, motion, first)
+        if inputs > modes + 2:
+            race += factor * _along(motion, first + modes + 2, axis).real
+    mass, lean, (inner, slope) = p[MASS], complex(1.0, p[FRICTION]), seat
+    share = 0.5 * inner / (inner + p[ONSET])
+    inertia = mass * (race + bulge + share * (journal - bulge))
+    load, carried = (share * lean, 1 - share, 1.0, 0.0), (complex(share), 1 - share, 1.0, 0.0)
+    add_derivative(out, BY_DISPLACEMENT, shapes, place, load, carried, (0.0, 0.0, mass * cage * cage))
+    add_derivative(out, BY_VELOCITY, shapes, place, load, carried, (0.0, 2 * mass * cage, 0.0))
+    add_derivative(out, BY_HINT, shapes, place, load, carried, (mass, 0.0, 0.0))
+    if inner > 0:
+        growth, closing = 0.5 * slope * p[ONSET] / (inner + p[ONSET]) ** 2, mass * (journal - bulge)
+        load = ((inertia + closing * share) * lean, closing * (1 - share) - inertia, closing, 0.0)
+        add_derivative(
+            out, BY_DISPLACEMENT, shapes, place, load, (1 + 0j, -1.0, 0.0, 0.0), (growth, 0.0, 0.0)
+        )
+    return inertia, share * inertia
 
 
 @Law
 def roller(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     count, inputs, modes = int(p[COUNT]), int(p[INPUTS]), int(p[MODES])
-    cage_speed = p[CAGE] * moment[SPEED]
-    centrifugal = p[MASS_MOMENT] * cage_speed * cage_speed
+    cage, lean, shift = p[CAGE] * moment[SPEED], complex(1.0, p[FRICTION]), modes + 2
+    centrifugal, derives = p[MASS] * p[PITCH_RADIUS] * cage * cage, moment[PURPOSE] != INTEGRATE
     first, pitch = p[CAGE] * moment[TRAVEL] + p[PHASE], TURN / count
-    direction, step = complex(math.cos(first), math.sin(first)), complex(math.cos(pitch), math.sin(pitch))
-    terms = np.empty((modes + 5, 4))
+    direction = complex(math.cos(first), math.sin(first))
+    shapes = np.empty((SHAPE_ROWS, modes + 5))
     for index in range(inputs):
         out[FORCE + index] = 0.0
-    deepest, heaviest = 0.0, 0.0
+    deepest = heaviest = bulge = bulging = 0.0
     for j in range(count):
-        _put_pair(terms, 0, 0, direction, p[FRICTION])
+        if modes:
+            find_shapes(p, SHAPES, int(p[SEGMENTS]), modes, first + j * pitch, shapes)
+            bulge = bent(shapes, SHAPE, modes, motion, 0)
+            bulging = bent(shapes, SHAPE, modes, motion, inputs) + cage * bent(
+                shapes, SLOPE, modes, motion, 0
+            )
+        journal = _along(motion, 0, direction)
+        depth, rate = (
+            journal.real - p[CLEARANCE],
+            _along(motion, inputs, direction).real + cage * journal.imag,
+        )
         if p[MOVING]:
-            own = modes + 4 + j
-            _put_pair(terms, 2, modes + 2, direction, 0.0)
-            _put(terms, 4, own, -1.0, 0.0, -1.0)
-            inner, rate = _closing(terms, 5, motion, inputs, cage_speed)
-            inner -= p[CLEARANCE]
-            pressed = _pressed(p, inner, rate)
-            _add(terms, 5, out, inputs, moment, cage_speed, pressed)
-            _put_pair(terms, 0, modes + 2, -direction, 0.0)
-            _put(terms, 2, own, 1.0, 0.0, 1.0)
-            _put_race(p, terms, 3, first + j * pitch)
-            outer, rate = _closing(terms, modes + 3, motion, inputs, cage_speed)
-            _add(terms, modes + 3, out, inputs, moment, cage_speed, _pressed(p, outer, rate))
+            own, race = modes + 4 + j, _along(motion, shift, direction)
+            gone = motion[own] - race.real
+            going = motion[inputs + own] - _along(motion, inputs + shift, direction).real - cage * race.imag
+            inner = depth - gone
+            inside, outside = _pressed(p, inner, rate - going), _pressed(p, gone - bulge, going - bulging)
+            on_journal, on_race = inside[0], outside[0]
             # The linear part holds each roller on a spring and damper, which are taken away here.
             held = p[HOLD_STIFFNESS] * motion[own] + p[HOLD_DAMPING] * motion[inputs + own]
-            out[FORCE + own] -= centrifugal + held
-            if moment[PURPOSE] != INTEGRATE:
+            out[FORCE + own] = on_race - on_journal - centrifugal - held
+            _push(out, shift, (on_journal - on_race) * direction)
+            if derives:
+                place, outer = (direction, inputs, modes, own), (0j, -1.0, -1.0, 1.0)
+                _stiffen(out, shapes, place, (lean, 0.0, 1.0, -1.0), (1 + 0j, 0.0, 1.0, -1.0), inside, cage)
+                _stiffen(out, shapes, place, outer, outer, outside, cage)
                 out[FORCE + inputs * (1 + own) + own] -= p[HOLD_STIFFNESS]
                 out[FORCE + inputs * (1 + inputs + own) + own] -= p[HOLD_DAMPING]
         else:
-            _put_race(p, terms, 2, first + j * pitch)
-            total, rate = _closing(terms, modes + 2, motion, inputs, cage_speed)
-            inner, slope = _inner_share(total - p[CLEARANCE], centrifugal / p[STIFFNESS], p[M1])
-            normal, by_depth, by_rate = _pressed(p, inner, 0.5 * rate)
-            pressed = (normal, slope * by_depth, 0.5 * by_rate)
-            _add(terms, modes + 2, out, inputs, moment, cage_speed, pressed)
-            for mode in range(2, modes + 2):
-                out[FORCE + mode] += centrifugal * terms[mode, LOAD]
-        deepest, heaviest = max(deepest, 2 * inner), max(heaviest, pressed[0])
-        direction *= step
+            inner, slope = _inner_share(depth - bulge, centrifugal / p[STIFFNESS], p[M1])
+            inside = _pressed(p, inner, 0.5 * (rate - bulging))
+            on_journal, on_race = inside[0], inside[0] + centrifugal
+            if derives:
+                place, both = (direction, inputs, modes, -1), (inside[0], slope * inside[1], 0.5 * inside[2])
+                _stiffen(out, shapes, place, (lean, -1.0, 0.0, 0.0), (1 + 0j, -1.0, 0.0, 0.0), both, cage)
+                if moment[PURPOSE] == BALANCE and p[MASS]:
+                    inertia, borne = _inertia(p, motion, out, shapes, place, cage, (inner, slope))
+                    on_journal, on_race = on_journal + borne, on_race + borne - inertia
+                    if inputs > shift:
+                        _push(out, shift, inertia * direction)
+        _push(out, 0, on_journal * lean * direction)
+        for mode in range(modes):
+            out[FORCE + 2 + mode] -= on_race * shapes[SHAPE, mode]
+        deepest, heaviest = max(deepest, 2 * inner), max(heaviest, inside[0])
+        direction *= complex(p[PITCH_COSINE], p[PITCH_SINE])
     fill_slots(out, heaviest, deepest)

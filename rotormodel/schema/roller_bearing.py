@@ -105,8 +105,8 @@ class RollerBearing(RollingTable):
             race, bending, shapes = self._attach_race(assembly, self.race, base)
             assembly.add_probe(f"{name} race", race)
         stiffness = self.stiffness or line_stiffness(self.roller_length, self._contact_modulus)
-        in_series = stiffness / 2**exponent
-        carrying = radial_stiffness(self.rollers, in_series, exponent, self.clearance, typical_load(assembly))
+        in_series, load = stiffness / 2**exponent, typical_load(assembly)
+        carrying = radial_stiffness(self.rollers, in_series, exponent, self.clearance, load)
         steel = STEEL_DENSITY * math.pi * diameter**2 * self.roller_length / 4
         mass = steel if self.roller_mass is None else self.roller_mass
         inputs, hold = [assembly.relative(journal, race), bending], None
@@ -132,7 +132,9 @@ class RollerBearing(RollingTable):
                 damping=STEEL_LOSS * stiffness if self.contact_damping is None else self.contact_damping,
                 exponents=self._exponents,
                 friction=self.friction,
-                mass_moment=0.5 * mass * self.pitch_diameter,
+                mass=mass,
+                pitch_radius=0.5 * self.pitch_diameter,
+                typical_depth=(4 * load / (self.rollers * stiffness)) ** (1 / exponent),
                 shapes=shapes,
                 hold=hold,
             )

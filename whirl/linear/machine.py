@@ -49,7 +49,7 @@ class LinearMachine:
             forces = self._forces(self._balanced(stack[2], speed), speed)
             stack[1:] += forces.damping, forces.stiffness
             for element in (self.system.elements[index] for index in forces.unloaded):
-                stack[2] += element.typical_stiffness * element.rows.T @ element.rows
+                stack[2] += element.support
                 self.unloaded.add(element.name)
         return stacks
 
