@@ -17,14 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals, to_pairs
-from rotormodel.catcher import CatcherPart, chains
+from rotormodel.catcher import CatcherPart
 from rotormodel.element import Element
 from rotormodel.laws.ledger import LEDGER_SIZE, TORQUE
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import FORCE
 from rotormodel.system import System
 from transient.lanes import WIDTH, padded
-from transient.methods import ACCURATE, STABLE
+from transient.methods import METHOD
 
 PAIRED_FROM = 16
 """The number of coordinates from which pairing saves more than it costs."""
@@ -143,7 +143,7 @@ def equations_of(
         speed_varies=speed_varies,
         has_slopes=bool(system.tables or system.circulatory.any()),
         paired=paired,
-        method=method_for(system),
+        method=METHOD,
         elements=table,
         parameters=laws.parameters[order],
         groups=np.cumsum([0, *(len(group[0]) for group in groups)], dtype=np.int64),
@@ -152,11 +152,6 @@ def equations_of(
         columns=columns,
         values=aligned(values),
     )
-
-
-def method_for(system: System) -> Reals:
-    """On catcher bearings a large machine's steps are bound by modes that hardly move."""
-    return STABLE if system.size >= PAIRED_FROM and chains(system) else ACCURATE
 
 
 def _rank(element: Element) -> int:

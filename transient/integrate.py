@@ -12,11 +12,12 @@ from rotormodel.laws.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient import stepper, tally
-from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of, method_for
+from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of
 from transient.forces import MOMENT_ROOM, NEAR_COSINE, TRUE_ACCELERATION
-from transient.lanes import WIDTH, padded
-from transient.methods import STABLE, STABLE_REACH
+from transient.lanes import padded
+from transient.methods import REACH
 from transient.record import Record, Status
+from transient.tableau import WEIGHTS_ROOM
 
 TOLERANCE = 1e-6
 MOST_STEPS = 1_000_000_000
@@ -133,7 +134,7 @@ class Run:
         log.tallies[:, :, tally.GREATEST_DEPTH] = -np.inf
         passage = max([1.0, *(element.passage_ratio for element in system.elements)])
         # The error estimate would find this limit too, but only by failing again and again.
-        stable = STABLE_REACH / highest if method_for(system) is STABLE else math.inf
+        stable = REACH / highest if chains(system) else math.inf
         control = stepper.Control(
             tolerance=float(self._tolerance),
             length=float(length),
@@ -159,7 +160,7 @@ class Run:
         varies, n = ramp != 0 or self._coasting is not None, self.system.size
         equations = self._equations_now(varies)
         stride, duration = equations.stride, log.interval * (len(log.readings) - 1)
-        work, weights = aligned(np.zeros(8 * equations.length)), np.zeros(WIDTH)
+        work, weights = aligned(np.zeros(8 * equations.length)), np.zeros(WEIGHTS_ROOM)
         work[: n + 1] = *self.now.position, self.now.angle
         work[stride : stride + n + 1] = *self.now.velocity, self.speed
         touches = np.where(equations.elements[:, IS_CONTACT], OPEN, PARTIAL).astype(np.int64)

@@ -1,10 +1,13 @@
-"""Two explicit Runge-Kutta pairs. Each takes six new stages a step, and its last begins the next step.
+"""An explicit Runge-Kutta-Nyström pair of orders 5 and 4, for q'' = f(t, q, q').
 
-ACCURATE is Dormand and Prince's pair of orders 5 and 4, with Shampine's dense output. Its steps cannot be
-longer than 1.9/ω for a lightly damped mode ω, however little that mode moves.
+A step takes six new accelerations k, and its last begins the next step. Each stage is at
 
-STABLE gives up one order, and allows 4.5/ω, or 3.4/λ for a decay λ. Its stability polynomial is that of
-order 4 plus 0.0061 z⁵ + 0.00088 z⁶, and the remaining freedom makes its other errors of order 5 small.
+    q' + h Σ a k        q + c h q' + h² Σ ā k        with Σ a = c and Σ ā = c²/2
+
+so that no stage leaves a circle along its tangent, which a stiff ring would punish. The velocity weights
+have the form of Dormand and Prince's. The 18 free parameters were found by a numerical search, for small
+errors of orders 6 and 7 and for long stable steps: 5.3/ω for a mode ω with 1 to 15 % damping, and 2.9/ω at
+critical damping. An undamped mode may gain up to 2 % in a long step, which the error control then shortens.
 """
 
 import numpy as np
@@ -12,70 +15,54 @@ import numpy as np
 from rotormodel.arrays import Reals
 from transient.lanes import WIDTH
 
-STABLE_REACH = 4.4
+REACH = 5.0
 """The longest step times the highest frequency, leaving room for what a contact adds to that."""
-# Where the parts of a method begin. Stage s has its weights at WIDTH * s.
-ERROR, DENSE = 7 * WIDTH, 8 * WIDTH
+# Where the parts of METHOD begin. Stage s has its a at WIDTH * s, and its ā and then c at POSITION more.
+POSITION, ERROR, DENSE_VELOCITY, DENSE_POSITION = (WIDTH * row for row in (7, 14, 16, 20))
 
-_STAGES = np.array(
-    [
-        [0, 0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0],
-    ]
-)
-_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
-_BULGE = np.array(
-    [
-        -12715105075 / 11282082432,
-        0,
-        87487479700 / 32700410799,
-        -10690763975 / 1880347072,
-        701980252875 / 199316789632,
-        -1453857185 / 822651844,
-        69997945 / 29380423,
-    ]
-)
-_STABLE_STAGES = [
+_VELOCITY = [
     [],
-    [0.22177775749069809],
-    [-0.01553029001261829, 0.23140573166908796],
-    [0.06333512958595762, 0.112086863989601, 0.312950851022621],
-    [0.07990503807317269, 0.12102682238744018, 0.07615549561019413, 0.4038574446737421],
-    [0.06693189563439822, 0.19561420146790437, 0.13958705022729576, 0.06436225465972374, 0.37263436678633244],
-    [
-        0.05171020329348697,
-        0.12644721765960326,
-        0.22372936394508647,
-        0.21402804864903405,
-        0.019999621482641228,
-        0.36408554497014806,
-    ],
+    [0.2279183200023425],
+    [0.08830180179567701, 0.2477625489049252],
+    [0.122039159080823, 0.02344050689392549, 0.3513429838660935],
+    [0.2223063138281002, -0.4467656310888788, 0.7472227168593679, 0.1352083760020871],
+    [-0.6061173082529193, 1.708679739631511, 1.640221066438543, -4.381302758176682, 2.638519260359545],
+    [0.09106073462766706, 0, 0.7144702838756685, -0.620286485098446, 0.7212594337406927, 0.09349603285441778],
 ]
-# Of order 3, and scaled so that a tolerance gives about the error that it does with the other pair.
-_STABLE_ERROR = [
-    -0.04732786682154254,
-    0.04760144626912923,
-    0.043754468623782315,
-    -0.016622014342409834,
-    -0.030821400590347527,
-    -0.03535513538369849,
-    0.038770502245086845,
+_POSITION = [
+    [],
+    [0.02597338029634509],
+    [0.01898181651458682, 0.03748780739132113],
+    [0.06251456878114331, -0.001679517496831762, 0.06258132141312614],
+    [0.1032689938752814, -0.03332871254798522, 0.1351365001775287, 0.0113866472387294],
+    [0.09286664535679906, -0.04050501329564896, 0.2177677329941015, 0.2062384660221775, 0.02363216892256978],
+    [0.09106073462766706, 0, 0.4743622918301171, -0.3121141099113743, 0.2466910834535901, 0],
+]
+# Scaled so that the error of a run stays near its tolerance.
+_ERROR = [
+    -0.02799060554859484,
+    0,
+    0.2663118923625654,
+    -0.4748096795331614,
+    0.2633996738495396,
+    0.03676849813909502,
+    -0.06367977926944379,
 ]
 
 
-def _method(stages: Reals, error: Reals, bulge: Reals) -> Reals:
-    """The weights at θ are those of the cubic through the step's ends, plus θ²(1 − θ)² times the bulge."""
+def _packed() -> Reals:
+    """Between the ends of a step, the position is the quintic that has their velocities and accelerations."""
+    velocity, position = (
+        np.array([row + [0.0] * (7 - len(row)) for row in rows]) for rows in (_VELOCITY, _POSITION)
+    )
     first, last = np.eye(7)[[0, 6]]
-    square, cube = 3 * stages[6] - 2 * first - last + bulge, first + last - 2 * stages[6] - 2 * bulge
-    return np.pad(np.vstack([stages, error, first, square, cube, bulge]), ((0, 0), (0, 1))).ravel()
+    # What the terms in θ³, θ⁴ and θ⁵ must add to the position, its slope and its curvature at θ = 1.
+    wanted = np.array([position[6] - first / 2, velocity[6] - first, last - first])
+    dense = np.vstack([first / 2, np.linalg.solve([[1, 1, 1], [3, 4, 5], [6, 12, 20]], wanted)])
+    slopes = dense * np.arange(2, 6)[:, None]
+    rows = np.pad(np.vstack([velocity, position, _ERROR, _ERROR @ velocity, slopes, dense]), ((0, 0), (0, 1)))
+    rows[7:14, 7] = velocity.sum(axis=1)
+    return rows.ravel()
 
 
-ACCURATE = _method(_STAGES, _ERROR, _BULGE)
-STABLE = _method(
-    np.array([row + [0.0] * (7 - len(row)) for row in _STABLE_STAGES]), np.array(_STABLE_ERROR), np.zeros(7)
-)
+METHOD = _packed()

@@ -56,12 +56,12 @@ def _error(
     for at in range(0, stride, WIDTH):
         position = velocity = zero
         for stage in range(LAST + 1):
-            weight, rates = (
-                spread(item(equations.method, ERROR + stage)),
-                row_of(equations, first, stage) + stride + at,
+            acceleration = load(work, row_of(equations, first, stage) + 2 * stride + at)
+            position = multiply_add(
+                spread(item(equations.method, ERROR + WIDTH + stage)), acceleration, position
             )
-            position = multiply_add(weight, load(work, rates), position)
-            velocity = multiply_add(weight, load(work, rates + stride), velocity)
+            velocity = multiply_add(spread(item(equations.method, ERROR + stage)), acceleration, velocity)
+        position = multiply_add(position, spread(step), zero)
         counted, place = load(control.counted, at), load(work, end + at)
         heavy = multiply_add(load(control.counted, stride + at), spread(lever * lever), zero)
         errors = multiply_add(multiply_add(position, counted, zero), position, errors)

@@ -29,7 +29,7 @@ def test_it_holds_the_reference_whip():
 
 
 def test_an_unreduced_mesh_takes_far_fewer_steps_for_the_same_answer():
-    model = case("overhung", {"reduction.method": "none", "rotor.shaft.0.elements": 24})
+    model = case("overhung", {"reduction.method": "none", "rotor.shaft.0.elements": 48})
     explicit, implicit = (
         whirlmap.simulate(model, "30 Hz", 0.2, integrator=name, tolerance=1e-6)
         for name in ("explicit", "implicit")

@@ -107,6 +107,6 @@ def test_margin_meets_the_closed_form(path, side):
     within = {"below": "0.1:0.3:3", "above": "40:120:3"}[side]
     data = whirlmap.margin(model, path, within).data
     assert data["verdict"] == "fail"
-    # The search stops within 0.5 %. Simulation keeps a rigid whirl alive up to 1 % too long: the safe side.
-    assert data[side] == pytest.approx(boundary, rel=0.015)
-    assert data[side] < boundary if side == "below" else data[side] > boundary
+    # The search stops within 0.5 %, and never on the side that whirls.
+    assert data[side] == pytest.approx(boundary, rel=0.006)
+    assert data[side] <= boundary if side == "below" else data[side] >= boundary

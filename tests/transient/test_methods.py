@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -6,31 +8,69 @@ from rotormodel.model import assemble
 from transient import equations
 from transient.drop import released
 from transient.integrate import integrate
-from transient.methods import ACCURATE, STABLE, STABLE_REACH
+from transient.methods import METHOD, REACH
+
+ROWS = METHOD.reshape(-1, 8)[:, :7]
+A, A_BAR, C = ROWS[:7], ROWS[7:14], METHOD.reshape(-1, 8)[7:14, 7]
 
 
-@pytest.mark.parametrize("method", [ACCURATE, STABLE])
-def test_the_conditions_of_order_four_hold_and_those_of_order_three_between_the_ends(method):
-    rows = method.reshape(-1, 8)[:, :7]
-    a, error, dense = rows[:7], rows[7], rows[8:]
-    c = a.sum(axis=1)
-    trees = np.array([c**0, c, c**2, a @ c, c**3, c * (a @ c), a @ c**2, a @ a @ c])
-    values, orders = 1 / np.array([1, 2, 3, 6, 4, 8, 12, 24]), np.array([1, 2, 3, 3])
-    assert trees @ a[6] == pytest.approx(values, abs=1e-14)
-    assert trees[:4] @ error == pytest.approx(0, abs=1e-14)
-    assert trees[:4] @ (0.3 ** np.arange(1, 5) @ dense) == pytest.approx(0.3**orders * values[:4], abs=1e-13)
+def terms(power):
+    """Each term of an acceleration's series that goes with t^power: its stage values and true coefficient.
+
+    It is a product of factors, each the time, or a lower term integrated once or twice.
+    """
+    if power == 0:
+        return [(np.ones(7), 1.0)]
+    found = []
+    for first in range(1, power + 1):
+        factors = [(C, 1.0)] if first == 1 else []
+        factors += [(A @ values, true / first) for values, true in terms(first - 1)]
+        if first > 1:
+            factors += [(A_BAR @ values, true / first / (first - 1)) for values, true in terms(first - 2)]
+        found += [
+            (one[0] * rest[0], one[1] * rest[1]) for one, rest in product(factors, terms(power - first))
+        ]
+    return found
 
 
-def test_the_stable_pair_lets_no_lightly_damped_mode_grow_within_its_reach():
-    stages = STABLE.reshape(-1, 8)[:7, :7]
-    exponents = np.outer(
-        np.linspace(0.01, STABLE_REACH, 60), np.exp(1j * (np.pi / 2 + np.array([0, 0.05, 0.25])))
+@pytest.mark.parametrize("power", range(5))
+def test_the_step_is_of_order_five_and_its_estimate_and_dense_output_of_order_four(power):
+    share = 0.3
+    dense_velocity, dense_position = (
+        share ** np.arange(1, 5) @ ROWS[16:20],
+        share ** np.arange(2, 6) @ ROWS[20:],
     )
-    growth = np.linalg.solve(np.eye(7) - exponents[..., None, None] * stages, np.ones(7))[..., 6]
-    assert np.abs(growth).max() <= 1 + 1e-12
+    for values, true in terms(power):
+        once, twice = true / (power + 1), true / (power + 1) / (power + 2)
+        assert A[6] @ values == pytest.approx(once, abs=1e-13)
+        if power < 4:
+            assert A_BAR[6] @ values == pytest.approx(twice, abs=1e-13)
+            assert ROWS[14] @ values == pytest.approx(0, abs=1e-13)
+            assert dense_velocity @ values == pytest.approx(once * share ** (power + 1), abs=1e-13)
+            assert dense_position @ values == pytest.approx(twice * share ** (power + 2), abs=1e-13)
 
 
-def test_paired_panels_late_hints_and_the_stable_pair_change_no_result(monkeypatch):
+@pytest.mark.parametrize(
+    ("ratio", "reach", "allowed"),
+    [
+        (0.0, REACH, 1.021),
+        (0.01, 5.3, 1.0),
+        (0.05, 5.3, 1.0),
+        (0.15, 5.3, 1.0),
+        (0.5, 4.0, 1.0),
+        (1.0, 2.9, 1.0),
+    ],
+)
+def test_a_mode_does_not_grow_within_the_reach_of_a_step(ratio, reach, allowed):
+    starts = np.array([[np.ones(7), np.zeros(7)], [C, np.ones(7)]])
+    for frequency in np.linspace(0.01, reach, 300):
+        spring, damper = frequency**2, 2 * ratio * frequency
+        stages = np.linalg.solve(np.eye(7) + spring * A_BAR + damper * A, ([-spring, -damper] @ starts).T)
+        step = starts[:, :, 6].T + np.array([A_BAR[6], A[6]]) @ stages
+        assert np.abs(np.linalg.eigvals(step)).max() <= allowed
+
+
+def test_paired_panels_and_late_hints_change_no_result(monkeypatch):
     # A ribbon that sticks creeps a little, and by how much depends on the order of the hints.
     smooth = {f"catcher.{number}.ribbon.loss_factor": 0 for number in range(3)}
     system = assemble(whirlmap.changed(whirlmap.example("vertical-drop"), smooth))
@@ -38,6 +78,6 @@ def test_paired_panels_late_hints_and_the_stable_pair_change_no_result(monkeypat
     for size in (system.size, system.size + 1):
         monkeypatch.setattr(equations, "PAIRED_FROM", size)
         ends.append(integrate(system, start, 2200.0, 0.06, to=2000.0, tolerance=1e-9))
-    assert ends[0].steps != ends[1].steps
+    assert (ends[0].probes[-1] != ends[1].probes[-1]).any()
     assert ends[0].peak_force[:, 0].max() > 500
     assert ends[0].probes[-1] == pytest.approx(ends[1].probes[-1], abs=3e-8)
