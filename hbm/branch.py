@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from hbm.continuation import Course, Step, Stop, follow
@@ -28,19 +29,23 @@ class Branch:
     steps: list[Step]
     stops: tuple[Stop, Stop]
 
-    def stretches(self) -> Iterator[tuple[Point, Point]]:
-        """Neighbouring points of one regime. Between them the speed only rises or only falls."""
-        for (start, _), (end, _) in pairwise(self.steps):
-            if start.regimes == end.regimes and start.speed != end.speed:
-                yield start, end
+    @cached_property
+    def _stretches(self) -> list[tuple[float, float, Point, Point]]:
+        """Neighbouring points of one regime, after their least and greatest speed. It has no fold between."""
+        return [
+            (min(start.speed, end.speed), max(start.speed, end.speed), start, end)
+            for (start, _), (end, _) in pairwise(self.steps)
+            if start.regimes == end.regimes and start.speed != end.speed
+        ]
 
     def at_speeds(self, speeds: Reals) -> tuple[list[Point], list[float]]:
         """The solutions at these sorted speeds, in the branch's order, and the speeds that failed."""
         found: list[Point] = []
         failed: list[float] = []
         wanted = speeds.tolist()
-        for start, end in self.stretches():
-            low, high = sorted((start.speed, end.speed))
+        for low, high, start, end in self._stretches if wanted else ():
+            if high < wanted[0] or low > wanted[-1]:
+                continue
             inside = wanted[bisect_left(wanted, low) : bisect_right(wanted, high)]
             segment = Segment(self.problem, start, end, self.course.span) if inside else None
             for speed in inside if start.speed < end.speed else reversed(inside):

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from hbm.lapack import DGESV, eigenvalues, solve_in_place
+from hbm.lapack import DGEEV, DGESV, eigenvalues, solve_in_place
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import kernel, subroutine
 
@@ -24,23 +24,23 @@ def log_multipliers(matrices: Reals, rows: Reals, tangents: Reals, step: float) 
 
     `matrices` holds (M, C, K) once if they are constant, and otherwise for every node.
     """
-    monodromy, shrunk = _monodromy(np.ascontiguousarray(matrices), rows, tangents, step, DGESV)
-    if not math.isfinite(shrunk):
-        return np.full(len(monodromy), np.inf, dtype=np.complex128)
-    return np.asarray(np.log(eigenvalues(monodromy) + 1e-300) + shrunk, dtype=np.complex128)
+    return _log_multipliers(np.ascontiguousarray(matrices), rows, tangents, step, DGESV, DGEEV)
 
 
 @kernel
-def _monodromy(matrices: Reals, rows: Reals, tangents: Reals, step: float, dgesv: int) -> tuple[Reals, float]:
-    """The transposed map of (q, step · q') over the period, and the logarithm of what it was divided by."""
+def _log_multipliers(
+    matrices: Reals, rows: Reals, tangents: Reals, step: float, dgesv: int, dgeev: int
+) -> Complexes:
+    """`product` is the transposed map of (q, step · q') so far, divided by e to the power `shrunk`."""
     d, n = rows.shape
     product, shrunk = np.zeros((2 * n, 2 * n)), 0.0
     for i in range(2 * n):
         product[i, i] = 1.0
     columns, forces = np.empty((3 * d, 3 * d)), np.empty((2 * n, 3 * d))
-    ends, inputs = _free_step(matrices, rows, 0, step, dgesv)
+    whole, spare = np.zeros((2 * n, 2 * n)), np.empty((2 * n, 2 * n))
+    ends, inputs = whole, tangents  # only for their types
     for first in range(0, len(tangents), 3):
-        if first and len(matrices) > 1:
+        if not first or len(matrices) > 1:
             ends, inputs = _free_step(matrices, rows, first, step, dgesv)
         for case in range(2 * n + 3 * d):
             for node in range(3):
@@ -55,11 +55,11 @@ def _monodromy(matrices: Reals, rows: Reals, tangents: Reals, step: float, dgesv
                         columns[case - 2 * n, node * d + i] = (case - 2 * n == node * d + i) - force
         if d:
             solve_in_place(dgesv, columns, forces)
-        whole = np.dot(forces, ends[2 * n :]) if d else np.zeros((2 * n, 2 * n))
+            np.dot(forces, ends[2 * n :], whole)
         for i in range(2 * n):
             for j in range(2 * n):
-                whole[i, j] += ends[i, j]
-        product, size = np.dot(product, whole), 1e-300
+                whole[i, j] = ends[i, j] + (whole[i, j] if d else 0.0)
+        product, spare, size = np.dot(product, whole, spare), product, 1e-300
         for i in range(2 * n):
             for j in range(2 * n):
                 size += abs(product[i, j])
@@ -68,7 +68,12 @@ def _monodromy(matrices: Reals, rows: Reals, tangents: Reals, step: float, dgesv
             for i in range(2 * n):
                 for j in range(2 * n):
                     product[i, j] /= size
-    return product, shrunk
+    logs = eigenvalues(dgeev, product)
+    for i in range(2 * n):
+        real, imaginary = logs[i].real + 1e-300, logs[i].imag
+        size = math.log(math.hypot(real, imaginary)) + shrunk if math.isfinite(shrunk) else math.inf
+        logs[i] = complex(size, math.atan2(imaginary, real))
+    return logs
 
 
 @subroutine

@@ -207,7 +207,7 @@ def line_set(family: Family, orders: Pair = (3, 3), smooth: bool = True, samples
     if family.waves:
         indices, shares = _with_waves(family, indices, shares, step)
     outer = shares.sum(axis=1)[:, None] + np.maximum(step, 0.1) > 1 - 1e-9
-    rims = (outer & (shares >= shares[:, ::-1] - 1e-9) & spans).T
+    rims = np.ascontiguousarray((outer & (shares >= shares[:, ::-1] - 1e-9) & spans).T)
 
     highest = np.abs(indices).max(axis=0)
     if all(spans):

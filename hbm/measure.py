@@ -64,7 +64,7 @@ def peak_amplitude(point: Point) -> float:
 def whirl_line(point: Point) -> int | None:
     """The strongest line at the probe that the spin alone would not drive."""
     lines = point.lines.asynchronous
-    return int(lines[np.abs(point.motion[lines, -1]).argmax()]) if lines.size else None
+    return int(lines[np.abs(point.motion[:, -1].take(lines)).argmax()]) if lines.size else None
 
 
 def whirl_frequency(point: Point) -> float | None:
@@ -89,7 +89,7 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
     contact = max(touching, key=lambda index: found[index][MEAN_FORCE], default=None)
     loads = [0.0] * (FRACTION + 1) if contact is None else found[contact]
     inputs, probe = point.motion[:, :-1], point.motion[:, -1]
-    exceeded = problem.system.exceeded_by(point.extremes[:, PEAK_DEPTH])
+    exceeded = problem.system.exceeded_by([row[PEAK_DEPTH] for row in found])
     if line is not None and _is_rattle(problem, point, line, contact is not None):
         line = frequency = None
     return State(
@@ -109,16 +109,16 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         contact=contact,
         contact_fraction=round(loads[FRACTION], 9),
         branch=branch,
-        error_estimate=float(error_estimates(point).max()),
+        error_estimate=max(error_estimates(point)),
         note=_note(problem, point, touching),
         motion=Spectrum(frequencies, point.forces + problem.springs * inputs, probe, True, inputs),
     )
 
 
 def _is_rattle(problem: Problem, point: Point, line: int, touches: bool) -> bool:
-    pairs = problem.first_pairs[[bool(element.passage_ratio) for element in problem.system.elements]]
-    if not pairs.size:
+    if not problem.passes:
         return False
+    pairs = problem.first_pairs[[bool(element.passage_ratio) for element in problem.system.elements]]
     grid = point.lines.grid
     waves = grid.first_waves, grid.second_waves
     first, second = (wave[:, grid.places[:, k] + wave.shape[1] // 2] for k, wave in enumerate(waves))

@@ -1,5 +1,6 @@
 """Newton's method on the balance, and adding lines until the error estimate is met."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,8 @@ from hbm.lapack import DGESV
 from hbm.lines import MOST_LINES, LineSet, next_order
 from hbm.point import Guess, Point, carried, regime_numbers
 from hbm.problem import Problem
-from rotormodel.arrays import Reals
+from rotormodel.arrays import Complexes, Reals
+from rotormodel.compiled import kernel
 
 MOST_UNKNOWNS = 900
 _NOWHERE = np.zeros(0)
@@ -51,24 +53,34 @@ def correct(
     return None
 
 
-def error_estimates(point: Point) -> Reals:
+def error_estimates(point: Point) -> tuple[float, float]:
     """For each angle, the outermost lines against the largest: of displacement, or a hundredth for force."""
     if point.errors is None:
-        point.errors = _outermost(point)
+        lines, passes = point.lines, bool(point.lines.family.passage)
+        point.errors = _outermost(point.motion, point.forces, lines.rims, lines.rates, passes)
     return point.errors
 
 
-def _outermost(point: Point) -> Reals:
-    rims = point.lines.rims
-    if not any(point.lines.family.spans):
-        return np.zeros(2)
-    motion, forces = np.abs(point.motion).max(axis=1), np.abs(point.forces).max(axis=1, initial=0.0)
-    size = motion.max()
-    if point.lines.family.passage:
+@kernel
+def _outermost(
+    motion: Complexes, forces: Complexes, rims: np.ndarray, rates: Reals, passes: bool
+) -> tuple[float, float]:
+    # Of displacement and of force: the largest on each angle's rim, of the moving lines, and of all.
+    tops = np.zeros((2, 4))
+    for line in range(len(motion)):
+        counts = rims[0, line], rims[1, line], rates[line, 0] != 0 or rates[line, 1] != 0, line >= 0
+        for kind, values in enumerate((motion[line], forces[line])):
+            for value in values:
+                for k in range(4):
+                    tops[kind, k] = max(tops[kind, k], counts[k] * (value.real**2 + value.imag**2))
+    size, force = math.sqrt(tops[0, 3]), 100 * math.sqrt(tops[1, 3]) + 1e-300
+    if passes:
         # A bearing's sag is by far its largest line, but must not excuse a poor account of the vibration.
-        size = min(size, 3 * motion[point.lines.rates.any(axis=1)].max() + 3e-3 * size)
-    shares = np.maximum(motion / (size or 1.0), forces * (0.01 / (forces.max() or 1.0)))
-    return np.asarray((rims * shares).max(axis=1))
+        size = min(size, 3 * math.sqrt(tops[0, 2]) + 3e-3 * size)
+    return (
+        max(math.sqrt(tops[0, 0]) / (size + 1e-300), math.sqrt(tops[1, 0]) / force),
+        max(math.sqrt(tops[0, 1]) / (size + 1e-300), math.sqrt(tops[1, 1]) / force),
+    )
 
 
 def allowed_error(problem: Problem, point: Point) -> float:
@@ -88,15 +100,15 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
     `on_branch` lets the speed give way, as it must near a fold, and keeps the tangent's sense.
     """
     while problem.accuracy.harmonics is None:
-        short = error_estimates(point) > allowed_error(problem, point)
-        if not short.any():
+        short = [error > allowed_error(problem, point) for error in error_estimates(point)]
+        if not any(short):
             break
         first, second = (
             next_order(order, int(more)) for order, more in zip(point.lines.orders, short, strict=True)
         )
         lines = problem.lines(point.lines.family, point.regimes, (first, second))
         if lines is point.lines or is_too_many(problem, lines):
-            is_fair = error_estimates(point).max() <= 10 * problem.accuracy.tolerance
+            is_fair = max(error_estimates(point)) <= 10 * problem.accuracy.tolerance
             return point if is_fair and point.lines.family.passage else None
         if (finer := on_lines(problem, point, lines, on_branch)) is None:
             return None
@@ -114,7 +126,7 @@ def coarsen(problem: Problem, point: Point) -> Point:
             cut = replace(
                 point, lines=lines, unknowns=unknowns, motion=point.lines.carried(point.motion, lines)
             )
-            if error_estimates(cut).max() < 0.3 * allowed_error(problem, point):
+            if max(error_estimates(cut)) < 0.3 * allowed_error(problem, point):
                 return on_lines(problem, point, lines, on_branch=True) or point
     return point
 

@@ -52,7 +52,12 @@ class Guess:
 
     @property
     def frequencies(self) -> Reals:
-        return self.lines.rates @ self.unknowns[-2:]
+        return np.asarray(self.lines.rates.dot(self.unknowns[-2:]))
+
+    @property
+    def angle_rates(self) -> list[float]:
+        """Those of θ₁ and θ₂."""
+        return list(self.lines.angle_rates.dot(self.unknowns[-2:]).tolist())
 
 
 @dataclass(eq=False, slots=True)
@@ -66,7 +71,7 @@ class Point(Guess):
     extremes: Reals
     tangent: Reals
     stability: Stability | None = None
-    errors: Reals | None = field(default=None, init=False)
+    errors: tuple[float, float] | None = field(default=None, init=False)
 
 
 @cache

@@ -1,6 +1,7 @@
 """A machine made ready for harmonic balance, and one evaluation of its equations."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from hbm.point import Guess, Regimes, force_lines, regime_numbers
 from hbm.response import Structure, respond
 from hbm.sampling import sample_forces
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex
+from rotormodel.disturbance import in_turning_frame, quarter_turn
 from rotormodel.idealised import condensed
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
@@ -61,7 +63,7 @@ class Problem:
         self._spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
         self.mobility = float((1 / self.elements.parameters[:, EFFECTIVE_MASS]).max(initial=0.0))
         self.is_gyroscopic = bool(system.gyroscopic.any())
-        self._passes = any(element.passage_ratio for element in system.elements)
+        self.passes = any(element.passage_ratio for element in system.elements)
         self._doubled = not system.has_isotropic_structure
         self._base = self._structure(0.0, 1.0)
         self._latest = (0.0, 1.0), self._base
@@ -73,7 +75,7 @@ class Problem:
 
     def is_smooth(self, regimes: Regimes) -> bool:
         """A rolling bearing has corners inside its law, as balls come into load."""
-        return not self._passes and all(touch != PARTIAL for touch, _ in regimes)
+        return not self.passes and all(touch != PARTIAL for touch, _ in regimes)
 
     def structure(self, speed: float, load: float = 1.0) -> Structure:
         key, structure = self._latest
@@ -88,6 +90,22 @@ class Problem:
     def structure_about(self, speed: float, load: float) -> tuple[Structure, float]:
         """A structure whose slopes reach this speed, and the speed to which it belongs."""
         return (self.structure(speed, load), speed) if self.system.tables or load != 1 else (self._base, 0.0)
+
+    def turning_matrices(self, speed: float, rate: float) -> Reals:
+        """(M, C, K) of an isotropic machine, as seen from a frame that turns at this rate."""
+        if self.system.tables:
+            return in_turning_frame(self.system.matrices(speed), rate)
+        factors = 1.0, rate, rate * rate, speed, speed * rate, 0.0
+        return np.asarray(np.dot(factors, self._turning)).reshape(3, self.system.size, -1)
+
+    @cached_property
+    def _turning(self) -> Reals:
+        """The terms of `turning_matrices` in each power of the rate: at rest, and for each unit of speed."""
+        terms = []
+        for matrices in (self.system.matrices(0.0), self.system.slopes(0.0)):
+            (mass, damping, _), turn, none = matrices, quarter_turn(self.system.size), 0 * matrices[0]
+            terms += [matrices, [none, 2 * mass @ turn, damping @ turn], [none, none, -mass]]
+        return np.array(terms).reshape(6, -1)
 
     def respond(self, guess: Guess) -> tuple[Complexes, Complexes]:
         """See `hbm.response.respond`."""

@@ -19,6 +19,7 @@ from rotormodel.laws.protocol import (
     NORMAL_FORCE,
     OPEN,
     PURPOSE,
+    ROLLING,
     SPEED,
     SWITCH,
     TOUCH,
@@ -47,7 +48,7 @@ def sample_forces(
     The channels are each pair's force, then its derivative by speed, then for each element and each two of
     its pairs three derivatives (by displacement, velocity and hint), each as δf = A δu + B conj δu.
     """
-    addresses, parameters, starts, accelerated = elements
+    addresses, parameters, starts, accelerated, _ = elements
     pairs = forces.shape[1]
     packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs + 1), np.complex128)
     for line in range(len(forces)):
@@ -94,7 +95,8 @@ def sample_forces(
                 moment[TOUCH], moment[GRIP] = regimes[e, 0], regimes[e, 1]
                 # A law gives no derivative by the spin speed itself, so that one is a difference.
                 step = 1e-7 * (abs(speed) + parameters[e, LOWEST_FREQUENCY])
-                for shifted in range(0 if regimes[e, 0] == OPEN else 1, -1, -1):
+                varies = regimes[e, 0] != OPEN and (elements.feels_speed[e] or regimes[e, 1] == ROLLING)
+                for shifted in range(1 if varies else 0, -1, -1):
                     moment[SPEED] = speed + shifted * step
                     for k in range(FORCE + 2 * count + 12 * count * count):
                         out[k] = 0.0
@@ -102,7 +104,7 @@ def sample_forces(
                     for i in range(count):
                         force = complex(out[FORCE + 2 * i], out[FORCE + 2 * i + 1])
                         results[s, t, shifted * pairs + first + i] = force
-                for i in range(first, first + count):
+                for i in range(first, first + count if varies else first):
                     results[s, t, pairs + i] = (results[s, t, pairs + i] - results[s, t, i]) * (1 / step)
                 _store_derivatives(out, count, results[s, t], channel)
                 channel += 6 * count * count

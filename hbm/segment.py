@@ -62,11 +62,16 @@ class Segment:
     def at_speed(self, speed: float) -> Point | None:
         """The solution at a speed between those of the ends."""
         constant, linear, square, cube = self._cubic[:, -1].tolist()
-        low, high, rising = 0.0, 1.0, self.end.speed > self.start.speed
-        for _ in range(22):
-            place = (low + high) / 2
-            beyond = constant + place * (linear + place * (square + place * cube)) > speed
-            low, high = (low, place) if beyond == rising else (place, high)
+        low, high, rise = 0.0, 1.0, linear + square + cube
+        place = (speed - constant) / (rise or 1.0)
+        # Newton's method on the cubic, with bisection where that would leave the bracket.
+        for _ in range(30):
+            excess = constant - speed + place * (linear + place * (square + place * cube))
+            if abs(excess) <= 1e-9 * abs(rise):
+                break
+            low, high = (low, place) if excess * rise > 0 else (place, high)
+            place -= excess / ((linear + place * (2 * square + 3 * place * cube)) or rise or 1.0)
+            place = place if low < place < high else (low + high) / 2
         point = self._pinned(self.guess(place), speed)
         # Beside a fold, Newton's method at a fixed speed can slip over to the other side.
         if point is None or not -1e-3 < (point.unknowns - self._cubic[0]) @ self._across < 1 + 1e-3:

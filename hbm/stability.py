@@ -40,7 +40,7 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
     if problem.is_linear_when_clear and point.regimes == problem.clear:
         values = exponents_of(problem.system.matrices(speed))
         return Stability(leading_exponent(values, False), detuning=float(np.abs(values - 1j * speed).min()))
-    rates = (lines.angle_rates @ point.unknowns[-2:]).tolist()
+    rates = point.angle_rates
     winding = _winding(problem, point)
     frame = winding * rates[1]
     if not any(lines.family.spans):
@@ -104,8 +104,10 @@ def _closed_path(*rates: float) -> tuple[int, int]:
     fast = int(abs(rates[1]) > abs(rates[0]))
     if not rates[fast]:
         return 1, 1
-    exact = rates[1 - fast] / rates[fast]
-    counts = range(1, MOST_TURNS + 1 if exact else 2)
+    if not (exact := rates[1 - fast] / rates[fast]):
+        sense = 1 if rates[fast] > 0 else -1
+        return (0, sense) if fast else (sense, 0)
+    counts = range(1, MOST_TURNS + 1)
     turns = min(counts, key=lambda count: max(abs(round(exact * count) / count - exact), 0.01))
     quick = turns if rates[fast] > 0 else -turns
     slow = round(exact * quick)
@@ -132,12 +134,11 @@ class _Disturbance:
         self._problem, self._speed, self._step = problem, point.speed, step
         system = problem.system
         phases, rotor_angles, self._frames = _path(point.lines, turns, steps, winding)
-        self._rate = winding * float(point.lines.angle_rates[1] @ point.unknowns[-2:])
+        self._rate = winding * point.angle_rates[1]
         # Only an isotropic machine looks the same from a frame at any angle.
         self._is_constant = not winding or system.has_isotropic_structure
-        self._matrices = system.matrices(self._speed)
-        if self._is_constant and winding:
-            self._matrices = in_turning_frame(self._matrices, self._rate)
+        seen_from = self._rate if self._is_constant else 0.0
+        self._matrices = problem.turning_matrices(self._speed, seen_from)
         self._tangents = tangents_along(
             problem.elements,
             regime_numbers(point.regimes),
@@ -149,7 +150,7 @@ class _Disturbance:
             rotor_angles,
             self._frames if self._is_constant else np.ones_like(self._frames),
             self._speed,
-            self._rate if self._is_constant else 0.0,
+            seen_from,
             step,
         )
 
@@ -174,7 +175,8 @@ class _Disturbance:
     def quickest(self) -> float:
         """Above the rate of every mode."""
         problem = self._problem
-        damping, stiffness = np.abs(self._tangents[len(self._tangents) // 4]).sum(axis=(1, 2)).tolist()
+        tangents = self._tangents[len(self._tangents) // 4].reshape(2, -1).tolist()
+        damping, stiffness = (sum(map(abs, part)) for part in tangents)
         highest, mobility = problem.system.scales.highest_frequency, problem.mobility
         nutation = 2 * abs(self._speed) * problem.is_gyroscopic
         return float(highest + nutation + math.sqrt(stiffness * mobility) + damping * mobility)

@@ -37,7 +37,7 @@ def tangents_along(
     cell: float,
 ) -> Reals:
     """(c, k) on all inputs at each instant, seen from a frame that points along `frames` there."""
-    addresses, parameters, starts, _ = elements
+    addresses, parameters, starts, _, _ = elements
     size = starts[-1]
     tangents = np.zeros((len(phases), 2, size, size))
     work = np.zeros((3, MOMENT_SIZE + FORCE + 3 * size * (size + 1)))

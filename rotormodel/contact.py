@@ -46,6 +46,10 @@ class Contact(Element):
         return self.runout != 0
 
     @property
+    def feels_speed(self) -> bool:
+        return self.runout != 0
+
+    @property
     def exponent(self) -> float:
         """n in the steady law N = k δⁿ."""
         return 1.5 if self.normal_law == "hertz" else 1.0

@@ -56,6 +56,11 @@ class Element(ABC):
         return self.typical_stiffness * self.carrying_rows.T @ self.carrying_rows
 
     @property
+    def feels_speed(self) -> bool:
+        """False if the force at a given motion is the same at every spin speed, unless the rotor rolls."""
+        return True
+
+    @property
     def feels_acceleration(self) -> bool:
         """Whether harmonic balance is to give the law its inputs' acceleration as the hint."""
         return False

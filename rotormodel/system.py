@@ -146,7 +146,7 @@ class System:
         step = 1e-5 * (speed + self.scales.lowest_frequency)
         return (self.matrices(speed + step) - self.matrices(speed - step)) / (2 * step)
 
-    def exceeded_by(self, depths: Reals) -> tuple[int, ...]:
+    def exceeded_by(self, depths: Reals | list[float]) -> tuple[int, ...]:
         """The elements whose laws do not hold as far as these greatest depths."""
         return tuple(
             at for at, part in enumerate(self.elements) if part.clearance and part.deepest < depths[at]

@@ -21,6 +21,7 @@ class PackedElements(NamedTuple):
     parameters: Reals
     starts: Integers
     accelerated: Reals
+    feels_speed: np.ndarray
 
 
 _PACKED: WeakKeyDictionary[System, PackedElements] = WeakKeyDictionary()
@@ -49,6 +50,7 @@ def _pack(system: System) -> PackedElements:
         parameters,
         np.cumsum([0, *(len(element.rows) for element in system.elements)], dtype=np.int64),
         np.array([float(part.feels_acceleration) for part in system.elements for _ in part.rows[::2]]),
+        np.array([element.feels_speed for element in system.elements], dtype=np.bool_),
     )
 
 
