@@ -148,7 +148,7 @@ class Assembly:
         total = {name: np.zeros((size, size)) for name in MATRICES}
         for span, matrices in self.structures:
             # A sparse product adds in one order for x and for y, so an isotropic matrix stays exactly so.
-            transposed = None if basis is None else basis[span].T
+            transposed = None if basis is None else (basis if span == slice(0, self.size) else basis[span]).T
             for name, matrix in matrices.items():
                 if dense is None:
                     total[name][span, span] = matrix.toarray() if hasattr(matrix, "toarray") else matrix

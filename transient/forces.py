@@ -98,9 +98,12 @@ def multiply(equations: Equations, group: int, work: Reals, row: int) -> None:
 
 
 @inlined
-def _drive(equations: Equations, moment: Reals, work: Reals, row: int) -> None:
+def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: int, since: float) -> None:
     stride, drives = equations.stride, row + equations.drives
-    angle, speed = item(work, row + equations.size), item(work, row + stride + equations.size)
+    # At a steady speed the angle is known in advance, and so need not wait for the stage before.
+    origin, since = (row, 0.0) if equations.speed_varies else (origin, since)
+    speed = item(work, origin + stride + equations.size)
+    angle = item(work, origin + equations.size) + since * speed
     moment[ANGLE] = moment[TRAVEL] = angle
     moment[SPEED] = speed
     turn = angle - moment[NEAR_ANGLE]
@@ -128,12 +131,14 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int) -> None:
 
 
 @inlined
-def evaluate(equations: Equations, touches: Integers, moment: Reals, work: Reals, row: int) -> None:
-    """Fill the row that starts at `work[row]`, with each element held as `touches` says.
+def evaluate(
+    equations: Equations, touches: Integers, moment: Reals, work: Reals, row: int, origin: int, since: float
+) -> None:
+    """Fill the row at `work[row]`, a time `since` that at `origin`, with elements held as `touches` says.
 
     Constraints that feel one another are solved by Gauss-Seidel passes over the contacts.
     """
-    _drive(equations, moment, work, row)
+    _drive(equations, moment, work, row, origin, since)
     multiply(equations, LINEAR, work, row)
     elements = equations.elements
     for sweep in range(MOST_PASSES):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -91,7 +92,7 @@ class Run:
         """The energy taken by the linear dampers, and that given by unbalance and cross-coupling."""
         self._tolerance, self._coasting, self._metered = tolerance, coasting, metered
         self._longest_step, self._most_steps = longest_step, most_steps
-        self._readings = _readings(system, np.zeros((0, 2 * system.size)) if watch is None else watch)
+        self._readings, self._watches = _readings(system, watch), watch is not None
         counted, masses = np.ones(system.size), np.diag(system.mass)
         counted[system.runs_on] = 0.0
         self._counted = np.zeros((2, padded(system.size + 1)))
@@ -191,7 +192,9 @@ class Run:
         known = self._equations
         # Without tables the expansion about one speed is exact at every other.
         is_stale = known is None or (known.speed != self.speed and (not varies or bool(self.system.tables)))
-        if known is None or is_stale or known.speed_varies != varies:
+        if known is None and not (varies or self._metered or self._watches):
+            known = self._equations = _plain_equations(self.system, self.speed)
+        elif known is None or is_stale or known.speed_varies != varies:
             known = self._equations = equations_of(
                 self.system,
                 self.speed,
@@ -232,9 +235,16 @@ class Run:
         )
 
 
-def _readings(system: System, watch: Reals) -> Reals:
+@lru_cache(maxsize=16)
+def _plain_equations(system: System, speed: float) -> Equations:
+    """A search makes many short runs at one speed."""
+    return equations_of(system, speed, _readings(system, None))
+
+
+def _readings(system: System, watch: Reals | None) -> Reals:
     """Rows on (q, angle, q', speed), in the order in which `Run._record` takes them apart."""
     n = system.size
+    watch = np.zeros((0, 2 * n)) if watch is None else watch
     probes = np.vstack(list(system.probes.values()))
     gaps = np.vstack([np.zeros((0, n)), *(element.rows[:2] for element in system.elements)])
     rows = np.zeros((2 + len(probes) + 2 + len(gaps) + len(watch), 2, n + 1))

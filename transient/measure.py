@@ -22,10 +22,11 @@ def measure(system: System, record: Record) -> State:
         return _unbounded(system, record)
     weights, contact = window(len(record.time)), loaded_contact(system, record)
     fraction = 0.0 if contact is None else min(float(record.contact_fraction[:, contact].mean()), 1.0)
-    synchronous, rest = _without_synchronous(record, record.probe)
+    spin = _spin_phasor(record)
+    synchronous, rest = _without_line(record.probe, spin)
     # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
     orbit = record.gaps[:, contact] if fraction and contact is not None else record.probe
-    free = rest if not fraction else _without_synchronous(record, orbit)[1]
+    free = rest if not fraction else _without_line(orbit, spin)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
         frequency = _going_round(system, record, orbit, frequency, fraction)
@@ -87,14 +88,20 @@ def is_regular(system: System, record: Record) -> bool:
     return True
 
 
-def _without_synchronous(record: Record, signal: Complexes) -> tuple[complex, Complexes]:
-    """The amplitude that follows the rotor's angle, and the signal without it and without its mean."""
+def _spin_phasor(record: Record) -> Complexes | None:
+    """What follows the rotor's angle, less its mean. None if the rotor hardly turns."""
+    if abs(record.angle[-1] - record.angle[0]) < 0.5:
+        return None
+    phasor = np.exp(1j * (record.angle - record.angle[0]))
+    return np.asarray(phasor - window(len(phasor)) @ phasor)
+
+
+def _without_line(signal: Complexes, phasor: Complexes | None) -> tuple[complex, Complexes]:
+    """The amplitude that follows the phasor, and the signal without it and without its mean."""
     weights = window(len(signal))
     centred = signal - weights @ signal
-    if abs(record.angle[-1] - record.angle[0]) < 0.5:
+    if phasor is None:
         return 0j, centred
-    phasor = np.exp(1j * (record.angle - record.angle[0]))
-    phasor -= weights @ phasor
     amplitude = line_along(centred, phasor) / float(weights @ np.square(np.abs(phasor)))
     return amplitude, centred - amplitude * phasor
 

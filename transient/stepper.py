@@ -11,7 +11,7 @@ from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN, SWITCH, 
 from transient.equations import INDEX, IS_CONTACT, OUT, Equations
 from transient.forces import TRUE_ACCELERATION, evaluate
 from transient.lanes import WIDTH, item, load, multiply_add, spread, total
-from transient.methods import ERROR
+from transient.methods import ERROR, POSITION
 from transient.tableau import LAST, SPARE, combine, interpolate, row_of
 from transient.tally import GREATEST_DEPTH, PEAK_FORCE, Log, meter, read, write_down
 
@@ -39,7 +39,7 @@ class Control(NamedTuple):
 @hot_subroutine
 def _evaluate(equations: Equations, touches: Integers, moment: Reals, work: Reals, row: int) -> None:
     """One shared copy, for everything but the stages."""
-    evaluate(equations, touches, moment, work, row)
+    evaluate(equations, touches, moment, work, row, row, 0.0)
 
 
 @inlined
@@ -193,7 +193,8 @@ def _advance(
         step, elapsed = min(proposal, control.longest_step, finish - time), 0.0
         for stage in range(1, LAST + 1):
             combine(equations, work, first, stage, equations.method[WIDTH * stage :], step)
-            evaluate(equations, touches, moment, work, row_of(equations, first, stage))
+            since = step * item(equations.method, POSITION + WIDTH * stage + SPARE)
+            evaluate(equations, touches, moment, work, row_of(equations, first, stage), row, since)
         clock[STEPS] += 1
         error, size = _error(equations, control, work, first, step)
         if not error <= 1:
@@ -215,7 +216,7 @@ def _advance(
         if sample < len(log.readings):
             # Gustafsson's controller, which holds the step steady where stability limits it.
             logarithm = 0.5 * math.log(max(error, 1e-20))
-            proposal = step * min(0.9 * math.exp(0.04 * previous - 0.17 * logarithm), growth)
+            proposal = step * min(0.94 * math.exp(0.06 * previous - 0.12 * logarithm), growth)
             previous, growth = max(logarithm, -9.0), 5.0
     clock[TIME], clock[STEP], clock[SAMPLE], clock[FIRST_ROW] = time, proposal, sample, first
     return status

@@ -86,12 +86,13 @@ def write_down(
     since, whole = 0.0, equations.method[WIDTH * LAST :]
     start, end = row_of(equations, first, 0), row_of(equations, first, LAST)
     speed = item(work, start + equations.stride + equations.size)
+    before = spread(0.0)
     while sample < len(log.readings):
         due = (sample * log.interval - time) / step
         reached = (due - share) * step <= 1e-14 * (time + step)  # else the last sample may be a rounding away
         until = min(due, share)
-        before = multiply_add(weights_at(equations, since), spread(-step), spread(0.0))
-        store(weights, 0, multiply_add(weights_at(equations, until), spread(step), before))
+        so_far = multiply_add(weights_at(equations, until), spread(step), spread(0.0))
+        store(weights, 0, multiply_add(before, spread(-1.0), so_far))
         for e in range(len(touches)):
             out, ledger = equations.elements[e, OUT], equations.elements[e, LEDGER]
             tally = log.tallies[sample, equations.elements[e, INDEX]]
@@ -112,5 +113,5 @@ def write_down(
             break
         interpolate(equations, work, first, weights, step, until)
         read(equations, work, row_of(equations, first, SPARE), log, sample)
-        sample, since = sample + 1, until
+        sample, since, before = sample + 1, until, so_far
     return sample

@@ -9,7 +9,6 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
-from rotormodel.lightened import Lightened
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State, alike
 from rotormodel.system import System
@@ -128,10 +127,6 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
     off = [name for name, share in allowed.items() if errors.get(name, 0.0) > share]
     if not off:
         return Check(state, "holds", seen, errors)
-    light = Lightened(system).system
-    if off == ["vibration"] and light is not system and _check_holds(light, state, ()).outcome == "holds":
-        remark = "it holds without the rollers' radial inertia, which detunes a resonant line"
-        return Check(state, "inconclusive", seen, errors, remark)
     if is_simulated and "mean force" not in off and _is_one_orbit(state, seen):
         # Which weak line of a partial rub is strongest is chance, and so is the strength of a chaotic one.
         is_weak = max(state.whirl_amplitude or 0, seen.whirl_amplitude or 0) < (state.peak_amplitude or 0) / 3

@@ -1,10 +1,12 @@
 """Independent jobs on all cores. The kernels release the interpreter lock, so threads are enough."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager
-from functools import cache
+from contextvars import ContextVar, copy_context
+from functools import cache, partial
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -13,6 +15,7 @@ from whirlmap.arguments import Progress
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+_ABANDONED: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
 
 
 def thread_count() -> int:
@@ -39,13 +42,31 @@ def in_threads(
     work: Callable[[Job], Outcome], jobs: Sequence[Job], stage: str, progress: Progress
 ) -> list[Outcome]:
     """The outcomes in the order of the jobs."""
-    outcomes: list[Outcome] = []
-    pool = ThreadPoolExecutor(thread_count())
+    return together([partial(work, job) for job in jobs], stage, progress)
+
+
+def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progress) -> list[Outcome]:
+    """As `in_threads`, for jobs that differ in kind. `progress` is called in this thread, also while it waits."""
+    pool, abandoned = ThreadPoolExecutor(thread_count()), threading.Event()
+    token = _ABANDONED.set(abandoned)
     try:
         with one_blas_thread():
-            for outcome in pool.map(work, jobs):
-                outcomes.append(outcome)
-                progress(stage, len(outcomes), len(jobs))
+            # The context also holds numpy's treatment of overflow.
+            futures = [pool.submit(copy_context().run, job) for job in jobs]
+            pending = set(futures)
+            while pending:
+                ended, pending = wait(pending, timeout=1.0, return_when=FIRST_COMPLETED)
+                for future in ended:
+                    future.result()
+                progress(stage, len(jobs) - len(pending), len(jobs))
+            return [future.result() for future in futures]
     finally:
+        abandoned.set()
+        _ABANDONED.reset(token)
         pool.shutdown(cancel_futures=True)
-    return outcomes
+
+
+def stop_if_abandoned() -> None:
+    """A long job calls this now and then, so that an interrupt or a failure elsewhere need not wait for it."""
+    if (abandoned := _ABANDONED.get()) is not None and abandoned.is_set():
+        raise CancelledError

@@ -75,8 +75,10 @@ class Mesh:
     def expansion(self) -> Any:
         """Gives the deflection and rotation of every node from the coordinates of one plane."""
         scale = np.tile([1.0, 10 / self.length], len(self.nodes))
-        free = np.setdiff1d(np.arange(len(scale)), [2 * self.node(at) for at in self.pins])
-        return sparse.csr_array((scale[free], (free, np.arange(len(free)))), shape=(len(scale), len(free)))
+        scale[[2 * self.node(at) for at in self.pins]] = 0.0
+        starts = np.append(0, np.cumsum(scale > 0))
+        entries = scale[scale > 0], np.arange(starts[-1]), starts
+        return sparse.csr_array(entries, shape=(len(scale), starts[-1]))
 
     @cached_property
     def typical_frequency(self) -> float:
@@ -134,20 +136,25 @@ class Mesh:
 
     def _assembled(self, blocks: Reals, pair: Reals, lumped: Reals | None = None) -> Any:
         """The elements' matrices and a diagonal one, with each entry of one plane made a 2 x 2 `pair`."""
-        rows, columns, scales = self._pattern
-        values = scales * np.append(blocks, np.zeros(2 * len(self.nodes)) if lumped is None else lumped)
+        slots, scales, rows, columns = self._pattern
+        added = np.append(blocks, np.zeros(2 * len(self.nodes)) if lumped is None else lumped)
+        values, size = np.bincount(slots, scales * added), 2 * self.expansion.shape[1]
         used, (down, across) = np.flatnonzero(values), np.nonzero(pair)
-        places = (2 * rows[used, None] + down).ravel(), (2 * columns[used, None] + across).ravel()
-        size = 2 * self.expansion.shape[1]
-        return sparse.csr_array(
-            (np.outer(values[used], pair[down, across]).ravel(), places), shape=(size, size)
-        )
+        rows, columns = (2 * rows[used, None] + down).ravel(), (2 * columns[used, None] + across).ravel()
+        order = np.argsort(rows, kind="stable")
+        entries = np.outer(values[used], pair[down, across]).ravel()[order]
+        starts = np.searchsorted(rows[order], np.arange(size + 1))
+        return sparse.csr_array((entries, columns[order], starts), shape=(size, size))
 
     @cached_property
-    def _pattern(self) -> tuple[Any, Any, Reals]:
-        """The row, column and scale of each entry that `_assembled` adds. At a pin the scale is zero."""
-        diagonal = np.arange(2 * len(self.nodes))
+    def _pattern(self) -> tuple[Any, Reals, Any, Any]:
+        """The slot and scale of each value that `_assembled` adds, then each slot's row and column.
+
+        At a pin the scale is zero.
+        """
+        diagonal = np.arange(size := 2 * len(self.nodes))
         rows = np.append(np.repeat(self.places, 4, axis=1), diagonal)
         columns = np.append(np.tile(self.places, 4), diagonal)
         coordinate, scale = self.expansion.indptr, self.expansion @ np.ones(self.expansion.shape[1])
-        return coordinate[rows], coordinate[columns], scale[rows] * scale[columns]
+        entries, slots = np.unique(rows * size + columns, return_inverse=True)
+        return slots, scale[rows] * scale[columns], coordinate[entries // size], coordinate[entries % size]

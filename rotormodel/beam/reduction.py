@@ -183,7 +183,9 @@ class _Reducer:
         basis = np.zeros((self.assembly.size, 2 * vectors.shape[1] + others))
         basis[: self.full.rotor_size, : 2 * vectors.shape[1]] = real_form(vectors)
         basis[self.full.rotor_size :, 2 * vectors.shape[1] :] = np.eye(others)
-        return sparse.csr_array(basis)
+        rows, columns = np.nonzero(basis)
+        starts = np.searchsorted(rows, np.arange(len(basis) + 1))
+        return sparse.csr_array((basis[rows, columns], columns, starts), shape=basis.shape)
 
 
 def _has_mass(mass: Reals) -> bool:

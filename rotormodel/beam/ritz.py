@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 from scipy.sparse import linalg as sparse_linalg
 
 from rotormodel.arrays import Integers, Reals
@@ -22,6 +22,11 @@ class Shapes(NamedTuple):
     vectors: Reals
 
 
+def _quickest_form(matrix: Matrix) -> Matrix:
+    """A small sparse matrix costs more in bookkeeping than a dense one does in arithmetic."""
+    return matrix.toarray() if matrix.shape[0] <= _LARGEST_DENSE and sparse.issparse(matrix) else matrix
+
+
 def lowest_modes(stiffness: Matrix, mass: Matrix, count: int, shift: float = 0.0) -> tuple[Reals, Reals]:
     """Up to `count` squared frequencies, rising, and their shapes.
 
@@ -30,25 +35,25 @@ def lowest_modes(stiffness: Matrix, mass: Matrix, count: int, shift: float = 0.0
     """
     size = stiffness.shape[0]
     count = min(count, size)
-    if not count or not mass.count_nonzero():
+    stiffness, mass = _quickest_form(stiffness), _quickest_form(mass)
+    if not count or not (massive := np.flatnonzero(mass.diagonal())).size:
         return np.zeros(0), np.zeros((size, 0))
-    shifted = (stiffness + shift * mass).tocsc()
-    massive = np.flatnonzero(mass.diagonal())
+    shifted = stiffness + shift * mass
     if size <= _LARGEST_DENSE:
         # LAPACK finds all modes sooner than a large share of them.
         lowest = (size - count, size - 1) if 8 * count < size else None
-        inverses, vectors = linalg.eigh(mass.toarray(), shifted.toarray(), subset_by_index=lowest)
+        inverses, vectors = linalg.eigh(mass, shifted, subset_by_index=lowest)
     elif len(massive) <= 3 * count:
         # Lanczos would run out of directions, so condense exactly onto the coordinates that have mass.
         loads = np.zeros((size, len(massive)))
         loads[massive, np.arange(len(massive))] = 1
-        static = sparse_linalg.splu(shifted).solve(loads)
+        static = sparse_linalg.splu(shifted.tocsc()).solve(loads)
         basis = linalg.solve(static[massive].T, static.T).T
         inverses, vectors = linalg.eigh(basis.T @ (mass @ basis), basis.T @ (shifted @ basis))
         vectors = basis @ vectors
     else:
         start = np.random.default_rng(0).standard_normal(size)
-        solve = sparse_linalg.splu(shifted).solve
+        solve = sparse_linalg.splu(shifted.tocsc()).solve
         flexibility = sparse_linalg.LinearOperator(shifted.shape, solve, dtype=float)
         squares, vectors = sparse_linalg.eigsh(shifted, count, mass, sigma=0.0, v0=start, OPinv=flexibility)
         # Lanczos does not see coordinates without mass, and lets errors grow there. This removes them.
@@ -66,18 +71,20 @@ def craig_bampton(stiffness: Matrix, mass: Matrix, kept: Integers, count: int) -
     Each mode has a largest entry of one.
     """
     size = stiffness.shape[0]
-    inner = np.setdiff1d(np.arange(size), kept)
+    stiffness, mass, inner = _quickest_form(stiffness), _quickest_form(mass), np.delete(np.arange(size), kept)
     inner_rows = stiffness[inner]
-    inner_stiffness = inner_rows[:, inner].tocsc()
+    inner_stiffness = inner_rows[:, inner]
     squares, modes = lowest_modes(inner_stiffness, mass[inner][:, inner], count)
     if np.any(squares <= 0):
         raise np.linalg.LinAlgError("the stiffness is not positive")
     vectors = np.zeros((size, len(kept) + len(squares)))
     vectors[kept, np.arange(len(kept))] = 1
     if len(inner) and len(kept):
-        vectors[inner, : len(kept)] = -sparse_linalg.splu(inner_stiffness).solve(
-            inner_rows[:, kept].toarray()
-        )
+        pulls = inner_rows[:, kept]
+        if sparse.issparse(pulls):
+            vectors[inner, : len(kept)] = -sparse_linalg.splu(inner_stiffness.tocsc()).solve(pulls.toarray())
+        else:
+            vectors[inner, : len(kept)] = -np.linalg.solve(inner_stiffness, pulls)
     if len(squares):
         vectors[inner, len(kept) :] = _unit(modes)
     return Shapes(np.concatenate([np.zeros(len(kept)), np.sqrt(squares)]), vectors)

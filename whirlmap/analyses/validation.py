@@ -1,7 +1,8 @@
 """The map against time simulation."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from rotormodel.arrays import TURN
 from rotormodel.model import Model
 from rotormodel.motion import snapshot_of
 from rotormodel.schema.fields import Count, Table, Time
-from rotormodel.state import State
+from rotormodel.state import Snapshot, State
 from transient.starts import at_rest
 from validation.checks import BALANCED, DISTURBANCE, IRREGULAR, TOLERANCE, Check, check_state
 from validation.drops import drop_at
@@ -24,7 +25,7 @@ from whirlmap.mapping.system_map import MapOptions
 from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
-from whirlmap.threads import in_threads
+from whirlmap.threads import stop_if_abandoned, together
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -79,18 +80,19 @@ def validate(
     """
     given = read_arguments(_Arguments, "validate", samples=samples, ramp_time=ramp_time)
     made = mapped(model, speed, MapOptions(), progress)
-    system, states = made.system, made.found.states
-    checks = in_threads(
-        lambda state: check_state(system, state, [other for other in states if other.speed == state.speed]),
-        # A branch's summit is at no speed that was asked for, and often so near a fold that it cannot hold.
-        sample_states([state for state in states if state.speed in made.speeds], given.samples),
-        "Checking states",
-        progress,
-    )
-    kicks, drops = ([], _drops(made, progress)) if model.catcher else (_kicks(made, progress), [])
+    states = made.found.states
     # A rotor that has dropped is never run up, so it gets ramps only when they are asked for.
     has_ramps = len(made.speeds) > 1 and given.ramp_time != 0 and (given.ramp_time or not model.catcher)
-    ramps = dict(_ramps(made, given.ramp_time, progress)) if has_ramps else {}
+    # The ramps come first, because they are the longest.
+    groups: list[list[Callable[[], Any]]] = [
+        [lambda: dict(_ramps(made, given.ramp_time)) if has_ramps else {}],
+        _checks(made, given.samples),
+        [] if model.catcher else _kicks(made),
+        _drops(made) if model.catcher else [],
+    ]
+    done = iter(together([job for group in groups for job in group], "Checking by simulation", progress))
+    (ramps,), checks, kicked, drops = ([next(done) for _ in group] for group in groups)
+    kicks = [check for some in kicked for check in some]
     arrays: dict[str, Any] = dict(made.arrays)
     for place, ramp in enumerate(ramps.values()):
         arrays |= {f"ramp_{place}_{key}": values for key, values in ramp.spectrogram.items()}
@@ -108,50 +110,47 @@ def validate(
     return Validation._of(model, arrays, **data)
 
 
-def _kicks(made: Mapped, progress: Progress) -> list[Check]:
+def _states_at(made: Mapped, speed: float) -> list[State]:
+    return [state for state in made.found.states if state.speed == speed]
+
+
+def _checks(made: Mapped, samples: int) -> list[Callable[[], Check]]:
+    # A branch's summit is at no speed that was asked for, and often so near a fold that it cannot hold.
+    chosen = sample_states([state for state in made.found.states if state.speed in made.speeds], samples)
+    return [partial(check_state, made.system, state, _states_at(made, state.speed)) for state in chosen]
+
+
+def _kicks(made: Mapped) -> list[Callable[[], list[Check]]]:
     # Off the even steps, at which the map made its own kicks.
     places = ((np.arange(KICKED_SPEEDS) + 0.618) / KICKED_SPEEDS * len(made.speeds)).astype(int)
     speeds = made.speeds[np.unique(places)].tolist()
-
-    def kick(speed: float) -> list[Check]:
-        predicted = [state for state in made.found.states if state.speed == speed]
-        return kick_at(made.system, speed, predicted, speeds.index(speed))
-
-    return [check for checks in in_threads(kick, speeds, "Kicking", progress) for check in checks]
+    return [
+        partial(kick_at, made.system, speed, _states_at(made, speed), seed)
+        for seed, speed in enumerate(speeds)
+    ]
 
 
-def _drops(made: Mapped, progress: Progress) -> list[Check]:
+def _drops(made: Mapped) -> list[Callable[[], Check]]:
     places = ((np.arange(DROPPED_SPEEDS) + 0.5) / DROPPED_SPEEDS * len(made.speeds)).astype(int)
-
-    def drop(speed: float) -> Check:
-        return drop_at(made.system, speed, [state for state in made.found.states if state.speed == speed])
-
-    return in_threads(drop, made.speeds[np.unique(places)].tolist(), "Dropping", progress)
+    speeds = made.speeds[np.unique(places)].tolist()
+    return [partial(drop_at, made.system, speed, _states_at(made, speed)) for speed in speeds]
 
 
-def _ramps(made: Mapped, duration: float | None, progress: Progress) -> Iterator[tuple[str, Ramp]]:
+def _ramps(made: Mapped, duration: float | None) -> Iterator[tuple[str, Ramp]]:
     """Up from rest and down again. If that meets no whirl, up once more from where the first one begins."""
     system, states, highest = made.system, made.found.states, TURN * made.data["slow_limit_hz"]
     low, high = float(made.speeds[0]), float(made.speeds[-1])
     rate = (high - low) / duration if duration else None
-    progress("Run-up and run-down", 0, 3)
-    yield (
-        "run-up from rest",
-        (up := run_ramp(system, at_rest(system, low), (low, high), rate, highest, states)),
-    )
-    progress("Run-up and run-down", 1, 3)
-    yield "run-down", run_ramp(system, up.end or at_rest(system, high), (high, low), rate, highest, states)
-    progress("Run-up and run-down", 2, 3)
+
+    def ramp(start: Snapshot, first: float, last: float) -> Ramp:
+        return run_ramp(system, start, (first, last), rate, highest, states, stop_if_abandoned)
+
+    yield "run-up from rest", (up := ramp(at_rest(system, low), low, high))
+    yield "run-down", ramp(up.end or at_rest(system, high), high, low)
     whirl = _first_whirl(states, highest, low + 0.05 * (high - low))
-    if (
-        whirl is not None
-        and whirl.speed < high
-        and not any(leg.kind in ("whip", "rolling") for leg in up.legs)
-    ):
-        yield (
-            "run-up from a whirl",
-            run_ramp(system, snapshot_of(system, whirl), (whirl.speed, high), rate, highest, states),
-        )
+    has_whirled = any(leg.kind in ("whip", "rolling") for leg in up.legs)
+    if whirl is not None and whirl.speed < high and not has_whirled:
+        yield "run-up from a whirl", ramp(snapshot_of(system, whirl), whirl.speed, high)
 
 
 def _first_whirl(states: Sequence[State], highest: float, slowest: float) -> State | None:

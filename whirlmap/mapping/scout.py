@@ -29,6 +29,7 @@ CYCLES = 600
 SWEEP_CYCLES = 250
 """Enough where a motion is carried from speed to speed, and so has to last through all of those runs."""
 _LOOK_CYCLES, _MOST_LOOKS = 8, 14
+_STEADY = 1e-4
 _BOUNDLESS = 1000
 """In clearances. The integrator has this limit too, but counts from the start of each run."""
 
@@ -56,7 +57,7 @@ class Scout:
         span = _LOOK_CYCLES * TURN / self.system.scales.lowest_frequency
         most_steps = int(20 * span * _MOST_LOOKS * self._quickest) + 100_000
         run = Run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
-        before = None
+        before, forces = None, []
         for _ in range(_MOST_LOOKS):
             record = run.advance(span, sample_rate=200 / span)
             if record.status != "done":
@@ -72,6 +73,9 @@ class Scout:
             if near is not None and near is before:
                 return near
             before = near
+            forces.append(float(record.normal_force[1:].sum()))
+            if near is None and len(forces) > 2 and np.ptp(forces[-3:]) < _STEADY * forces[-1]:
+                break  # it has arrived, and at nothing that is known
         return self._settle(run.now, frequency)
 
     def carry(self, state: State) -> State | None:

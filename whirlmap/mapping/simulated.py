@@ -67,7 +67,7 @@ class Simulated:
     def _simulate_all(self) -> None:
         found, course, sweep = self.map, self.balanced.atlas.course, self._sweep((0, LATTICE), [])
         found.problems += sweep.problems
-        sweep.label(self.progress)
+        sweep.label()
         for trail in sweep.trails:
             stretch = stretch_of_trail(trail, self.map.next_branch(), course.low, course.high)
             found.stretches.append(stretch)
@@ -89,14 +89,13 @@ class Simulated:
         lattice = self.lattice.tolist()
         places = sorted({*range(0, LATTICE + 1, STRIDE), *self._places_of_note()})
         places = [place for place in places if window[0] <= place <= window[1]]
-        sweep = Sweep(self.system, lattice, self.balanced.known, window)
+        sweep = Sweep(self.system, lattice, self.balanced.known, window, self.progress)
         # In waves, so that most runs can stop as soon as they meet a motion that is already traced.
         for wave in (places[4::8], places[0::8], places[2::4], places[1::2]):
             scouts = self._search([lattice[place] for place in wave], sweep)
             for place, scout in zip(wave, scouts, strict=True):
                 sweep.problems += scout.problems
                 for state in scout.found:
-                    self.progress("Following simulated motions", self.map.searched, len(places))
                     if not any(alike(state, other, 0.05, 0.15) for other in had):
                         sweep.add(place, state)
         return sweep

@@ -14,7 +14,7 @@ from rotormodel.system import System
 from whirlmap.arguments import Progress
 from whirlmap.mapping.labels import is_in_doubt, labelled, spaced
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
-from whirlmap.threads import in_threads
+from whirlmap.threads import Outcome, in_threads, stop_if_abandoned, together
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""
@@ -55,7 +55,9 @@ class Sweep:
         lattice: Sequence[float],
         known: Callable[[float], list[State]],
         window: tuple[int, int],
+        progress: Progress,
     ) -> None:
+        self.progress = progress
         self.system, self.lattice, self.known, self.window = system, lattice, known, window
         self._visits: Counter[int] = Counter()
         self._met: list[tuple[int, State]] = []
@@ -69,9 +71,12 @@ class Sweep:
         """Follow a motion both ways from where it was found, and then any other that it gave way to."""
         self._met.append((place, state))
         while self._met:
+            # Threads add to these in any order, which must not change the map.
+            self._met.sort(key=lambda met: (met[0], met[1].peak_amplitude or 0.0))
             self._follow(*self._met.pop())
+        self.problems.sort()
 
-    def label(self, progress: Progress) -> None:
+    def label(self) -> None:
         """Impacts are irregular as a rule. Elsewhere the exponent is worth its cost, at some places."""
         system = self.system
         if all(element.is_contact for element in system.elements):
@@ -80,7 +85,7 @@ class Sweep:
             places = [place for place in sorted(trail.states) if is_in_doubt(system, trail.states[place])]
             chosen = spaced(places, STRIDE // 2)
             jobs = [trail.states[place] for place in chosen]
-            found = in_threads(partial(labelled, system), jobs, "Lyapunov exponents", progress)
+            found = in_threads(partial(labelled, system), jobs, "Lyapunov exponents", self.progress)
             for place in places:
                 nearest = found[int(np.abs(np.array(chosen) - place).argmin())]
                 trail.states[place] = replace(trail.states[place], label=nearest.label, note=nearest.note)
@@ -93,10 +98,19 @@ class Sweep:
             self.trails.append(trail)
             self.problems.append("Too many irregular motions to follow: some last further than is shown.")
             return
-        trail.beyond = [self._extend(trail, place, last) for last in self.window]
+        trail.beyond = self._together(
+            trail, [partial(self._extend, trail, place, last) for last in self.window]
+        )
         self._fill(trail)
         if self._confirm_ends(trail):
             self._keep(trail)
+
+    def _together(self, trail: Trail, jobs: list[Callable[[], Outcome]]) -> list[Outcome]:
+        def report(stage: str, done: int, total: int) -> None:
+            places = list(trail.states)
+            self.progress(stage, max(places) - min(places), self.window[1] - self.window[0])
+
+        return together(jobs, "Following a simulated motion", report)
 
     def _keep(self, trail: Trail) -> None:
         """A chaotic motion can be lost by chance and found again one place further on. Those are joined."""
@@ -111,10 +125,18 @@ class Sweep:
 
     def _confirm_ends(self, trail: Trail) -> bool:
         """Near its ends a motion may only be slow to die. Drop those places; False if none is left."""
+
+        def confirm(place: int) -> tuple[State | None, bool]:
+            return self._carry(trail.states[place], place, 2 * SWEEP_CYCLES)
+
+        ends = sorted({min(trail.states), max(trail.states)})
+        ready = dict(
+            zip(ends, self._together(trail, [partial(confirm, place) for place in ends]), strict=True)
+        )
         for side, end in enumerate((min, max)):
             for _ in range(_MOST_DROPPED):
                 place = end(trail.states)
-                state, continues = self._carry(trail.states[place], place, 2 * SWEEP_CYCLES)
+                state, continues = ready.pop(place, None) or confirm(place)
                 if state is not None and continues:
                     trail.states[place] = state
                     break
@@ -150,16 +172,23 @@ class Sweep:
     def _fill(self, trail: Trail) -> None:
         """Halve the gaps across which a straight line would not do."""
         gaps = list(pairwise(sorted(trail.states)))
-        while gaps:
-            low, high = gaps.pop()
-            if high - low > 2 and not alike(trail.states[low], trail.states[high], 0.04, 0.1):
-                state, continues = self._carry(trail.states[low], middle := (low + high) // 2)
+        while wide := [
+            (low, (low + high) // 2, high)
+            for low, high in gaps
+            if high - low > 2 and not alike(trail.states[low], trail.states[high], 0.04, 0.1)
+        ]:
+            carried = self._together(
+                trail, [partial(self._carry, trail.states[low], middle) for low, middle, _ in wide]
+            )
+            gaps = []
+            for (low, middle, high), (state, continues) in zip(wide, carried, strict=True):
                 if state is not None and continues:
                     trail.states[middle] = state
                     gaps += [(low, middle), (middle, high)]
 
     def _carry(self, state: State, place: int, cycles: int = SWEEP_CYCLES) -> tuple[State | None, bool]:
         """What the motion becomes at another speed, and whether that is still the same one."""
+        stop_if_abandoned()
         speed = self.lattice[place]
         scout = Scout(self.system, speed, [*self.known(speed), *self.at(speed)], cycles)
         runaway = next((known for known in scout.known if known.unbounded), None)
