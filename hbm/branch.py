@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from hbm.continuation import Course, Step, Stop, follow
 from hbm.measure import is_valid, peak_amplitude
-from hbm.newton import refine
+from hbm.newton import refine, sharpen
 from hbm.point import Point, Stability
 from hbm.problem import Problem
 from hbm.segment import Segment
@@ -63,7 +63,10 @@ class Branch:
         return found, failed
 
     def _accurate(self, point: Point | None) -> Point | None:
-        return None if point is None else refine(self.problem, point)
+        if point is None or (point := refine(self.problem, point)) is None:
+            return None
+        sharper = sharpen(self.problem, point)
+        return sharper if sharper is point or is_valid(self.problem, sharper) else point
 
     def summit(self) -> Point | None:
         """The point of the largest amplitude, unless that is at an end or a corner."""

@@ -10,10 +10,13 @@ from hbm.lapack import DGESV
 from hbm.lines import MOST_LINES, LineSet, next_order
 from hbm.point import Guess, Point, carried, regime_numbers
 from hbm.problem import Problem
+from hbm.sampling import PEAK_DEPTH
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import kernel
+from rotormodel.laws.protocol import PARTIAL
 
 MOST_UNKNOWNS = 900
+_DEPTHS_FOR_AN_ORBIT = 10
 _NOWHERE = np.zeros(0)
 
 
@@ -100,13 +103,9 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
     `on_branch` lets the speed give way, as it must near a fold, and keeps the tangent's sense.
     """
     while problem.accuracy.harmonics is None:
-        short = [error > allowed_error(problem, point) for error in error_estimates(point)]
-        if not any(short):
+        if max(error_estimates(point)) <= (allowed := allowed_error(problem, point)):
             break
-        first, second = (
-            next_order(order, int(more)) for order, more in zip(point.lines.orders, short, strict=True)
-        )
-        lines = problem.lines(point.lines.family, point.regimes, (first, second))
+        lines = _longer(problem, point, allowed)
         if lines is point.lines or is_too_many(problem, lines):
             is_fair = max(error_estimates(point)) <= 10 * problem.accuracy.tolerance
             return point if is_fair and point.lines.family.passage else None
@@ -114,6 +113,33 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
             return None
         point = finer
     return point
+
+
+def sharpen(problem: Problem, point: Point) -> Point:
+    """The point on more lines, as far as they go, if it touches so lightly that its force is in doubt.
+
+    What is small beside the orbit need not be small beside the depth of the contact.
+    """
+    grazed = [index for index, (touch, _) in enumerate(point.regimes) if touch == PARTIAL]
+    while grazed and problem.accuracy.harmonics is None:
+        depth, size = point.extremes[grazed, PEAK_DEPTH].min(), np.abs(point.motion).max()
+        allowed = _DEPTHS_FOR_AN_ORBIT * allowed_error(problem, point) * depth / size
+        lines = _longer(problem, point, allowed)
+        if len(lines) == len(point.lines) or is_too_many(problem, lines):
+            break
+        if (finer := on_lines(problem, point, lines, False)) is None:
+            break
+        point = finer
+    return point
+
+
+def _longer(problem: Problem, point: Point, allowed: float) -> LineSet:
+    """The next set of lines in each angle whose error is more than this."""
+    first, second = (
+        next_order(order, int(error > allowed))
+        for order, error in zip(point.lines.orders, error_estimates(point), strict=True)
+    )
+    return problem.lines(point.lines.family, point.regimes, (first, second))
 
 
 def coarsen(problem: Problem, point: Point) -> Point:

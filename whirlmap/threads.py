@@ -46,7 +46,7 @@ def in_threads(
 
 
 def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progress) -> list[Outcome]:
-    """As `in_threads`, for jobs that differ in kind. `progress` is called in this thread, also while it waits."""
+    """As `in_threads`, for jobs of any kind. `progress` is called in this thread, also while it waits."""
     pool, abandoned = ThreadPoolExecutor(thread_count()), threading.Event()
     token = _ABANDONED.set(abandoned)
     try:
@@ -67,6 +67,6 @@ def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progre
 
 
 def stop_if_abandoned() -> None:
-    """A long job calls this now and then, so that an interrupt or a failure elsewhere need not wait for it."""
+    """A long job calls this now and then, so that an interrupt need not wait for its end."""
     if (abandoned := _ABANDONED.get()) is not None and abandoned.is_set():
         raise CancelledError

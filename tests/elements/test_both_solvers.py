@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from machines import BALLS, DAMPER, FREE, ROLLERS, SEAL, SPRUNG, machine, speeds
+from machines import BALLS, DAMPER, FREE, RACE, ROLLERS, SEAL, SPRUNG, machine, speeds
 from support import HZ
 
 import whirlmap
 from hbm.measure import state_of
-from hbm.problem import Problem
+from hbm.problem import Accuracy, Problem
 from hbm.seeds import clear_motion
 from rotormodel.lightened import Lightened
 from rotormodel.model import assemble
@@ -17,6 +17,8 @@ from transient.integrate import integrate
 from transient.settle import settle
 from transient.starts import at_rest
 from validation.checks import check_state
+from whirlmap.mapping.survey import map_system
+from whirlmap.mapping.system_map import MapOptions
 
 LOOSE = {**BALLS, "clearance": 5e-6, "damping": 2e3}
 RING = {"friction": 0.1, "stiffness": 5e7, "damping": 2e3, "radius": 0.05}
@@ -132,3 +134,42 @@ def test_a_state_of_the_lightened_machine_goes_on_in_the_whole_one():
     record = integrate(whole, light.restored(state).motion, speed, 0.01)
     assert light.system.size == whole.size - 6
     assert np.abs(record.probe).max() == pytest.approx(state.peak_amplitude, rel=5e-3)
+
+
+@pytest.mark.parametrize(("rollers", "rpm"), [(5, 7000), (12, 7500)])
+def test_a_line_on_the_resonance_has_the_rollers_inertia_in_it(rollers, rpm):
+    whole = assemble(
+        whirlmap.changed(whirlmap.example("roller-bearing"), {"roller_bearing.0.rollers": rollers})
+    )
+    state = balanced_state(whole, rpm / 60)
+    assert check_state(whole, state).errors["vibration"] < 0.01
+    assert check_state(Lightened(whole).system, state).errors["vibration"] > 0.02
+
+
+def test_the_jacobian_matches_differences_with_the_rollers_inertia():
+    keys = {**ROLLERS, "race": RACE, "inner_slip": 0.01, "friction": 0.05, "damping": 1e3}
+    usual, problem = (
+        Problem(assemble(hanging(1e-6, roller_bearing=keys | mass)), Accuracy(harmonics=2))
+        for mass in ({}, {"roller_mass": 0.004})
+    )
+    point = clear_motion(usual, HZ * 150)
+    sizes = np.append(np.full(len(point.unknowns) - 2, 1e-3), [0.0, 1.0])
+    columns = problem.evaluate(point.lines, point.regimes, point.unknowns).columns
+    for direction in (sizes * np.random.default_rng(0).standard_normal(len(sizes)), np.diag(sizes)[-1]):
+        ahead, behind = (
+            problem.evaluate(point.lines, point.regimes, point.unknowns + step * direction).residual
+            for step in (1e-4, -1e-4)
+        )
+        slope = (ahead - behind) / 2e-4
+        assert direction @ columns == pytest.approx(slope, abs=1e-5 * np.abs(slope).max())
+
+
+def test_a_seal_whirl_that_just_touches_a_stiff_ring_has_its_force_to_one_percent():
+    system = assemble(
+        machine(SPRUNG, seal=SEAL, rub={**RING, "clearance": 3e-4}, unbalance={"eccentricity": 3e-5})
+    )
+    found = map_system(system, HZ * np.array([60.0, 142.5, 145.0, 160.0]), MapOptions(simulate=False))
+    grazing = [state for state in found.states if state.stable and 0 < state.contact_fraction < 0.15]
+    assert len(grazing) == 2
+    for state in grazing:
+        assert max(check_state(system, state).errors.values()) < 0.01

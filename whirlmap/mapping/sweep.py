@@ -136,7 +136,7 @@ class Sweep:
         for side, end in enumerate((min, max)):
             for _ in range(_MOST_DROPPED):
                 place = end(trail.states)
-                state, continues = ready.pop(place, None) or confirm(place)
+                state, continues = ready.pop(place) if place in ready else confirm(place)
                 if state is not None and continues:
                     trail.states[place] = state
                     break
