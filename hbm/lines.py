@@ -16,7 +16,6 @@ from rotormodel.system import System
 
 Pair = tuple[int, int]
 _ORDERS = (3, 5, 8, 12, 18, 27, 40, 60)
-MOST_LINES = 170
 
 
 @dataclass(frozen=True)

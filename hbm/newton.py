@@ -7,7 +7,7 @@ import numpy as np
 
 from hbm.iteration import iterate
 from hbm.lapack import DGESV
-from hbm.lines import MOST_LINES, LineSet, next_order
+from hbm.lines import LineSet, next_order
 from hbm.point import Guess, Point, carried, regime_numbers
 from hbm.problem import Problem
 from hbm.sampling import PEAK_DEPTH
@@ -15,7 +15,8 @@ from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import kernel
 from rotormodel.laws.protocol import PARTIAL
 
-MOST_UNKNOWNS = 900
+MOST_LINES, MOST_BEARING_LINES, MOST_UNKNOWNS = 170, 210, 900
+_LONG_SERIES = 150
 _DEPTHS_FOR_AN_ORBIT = 10
 _NOWHERE = np.zeros(0)
 
@@ -94,7 +95,10 @@ def allowed_error(problem: Problem, point: Point) -> float:
 
 
 def is_too_many(problem: Problem, lines: LineSet) -> bool:
-    return len(lines) > MOST_LINES or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
+    return (
+        len(lines) > (MOST_BEARING_LINES if lines.family.passage else MOST_LINES)
+        or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
+    )
 
 
 def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | None:
@@ -106,13 +110,24 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
         if max(error_estimates(point)) <= (allowed := allowed_error(problem, point)):
             break
         lines = _longer(problem, point, allowed)
+        if point.lines.family.passage and is_too_many(problem, lines):
+            # There may be room for more in the worse angle alone.
+            lines = _longer(problem, point, max(allowed, min(error_estimates(point))))
         if lines is point.lines or is_too_many(problem, lines):
-            is_fair = max(error_estimates(point)) <= 10 * problem.accuracy.tolerance
-            return point if is_fair and point.lines.family.passage else None
+            return point if _is_fair(problem, point) else None
         if (finer := on_lines(problem, point, lines, on_branch)) is None:
             return None
         point = finer
     return point
+
+
+def _is_fair(problem: Problem, point: Point) -> bool:
+    """As balls come into load they make lines that fall off slowly. Far out, those hardly change the rest."""
+    family = point.lines.family
+    allowed = (
+        50 if all(family.spans) and len(point.lines) >= _LONG_SERIES else 10
+    ) * problem.accuracy.tolerance
+    return bool(family.passage) and max(error_estimates(point)) <= allowed
 
 
 def sharpen(problem: Problem, point: Point) -> Point:

@@ -118,8 +118,9 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
         }
     if settled.record is not None and passage_ratios(system) and state.method == "harmonic-balance":
         errors["vibration"] = _vibration_error(state, settled.record)
-        if not system.is_driven:
-            errors.pop("synchronous amplitude", None)  # there is no such line, only leakage from others
+        errors.pop("synchronous amplitude", None)
+        if system.is_driven:
+            errors["synchronous amplitude"] = _synchronous_error(state, settled.record)
     allowed = IRREGULAR if is_simulated or state.method == "polynomial" else BALANCED
     if 0 < (state.contact_fraction or 0.0) < 1 and not is_simulated:
         # The series is cut off ten times sooner.
@@ -162,6 +163,13 @@ def _vibration_error(state: State, record: Record) -> float:
     strong = frequencies[np.argsort(-sizes)[:4]]
     worst = max(abs(line_along(rest, np.exp(1j * frequency * record.time))) for frequency in strong)
     return worst / max(float(sizes.max()), 1e-3 * (state.peak_amplitude or 0.0), 1e-300)
+
+
+def _synchronous_error(state: State, record: Record) -> float:
+    """Another line may lie too near the spin to be told from it, so all predicted ones are taken out."""
+    assert isinstance(state.motion, Spectrum)
+    off = abs(line_along(_astray(record, state.motion), np.exp(1j * state.speed * record.time)))
+    return off / max(state.synchronous_amplitude or 0.0, 0.1 * (state.peak_amplitude or 0.0), 1e-300)
 
 
 def _is_one_orbit(first: State, second: State) -> bool:

@@ -173,3 +173,18 @@ def test_a_seal_whirl_that_just_touches_a_stiff_ring_has_its_force_to_one_percen
     assert len(grazing) == 2
     for state in grazing:
         assert max(check_state(system, state).errors.values()) < 0.01
+
+
+@pytest.mark.parametrize("rollers", [5, 12])
+def test_rollers_with_unbalance_are_balanced_in_two_frequencies(rollers):
+    # Five pass at 1.993 times the spin, which puts a line right beside that of the unbalance.
+    system = assemble(hanging(2e-6, roller_bearing={**ROLLERS, "rollers": rollers, "damping": 1e3}))
+    state = balanced_state(system, 60)
+    check = check_state(system, state)
+    assert check.outcome == "holds"
+    assert max(check.errors["vibration"], check.errors["synchronous amplitude"]) < 0.01
+    wrong = replace(
+        state.motion,
+        amplitudes=state.motion.amplitudes * np.where(state.motion.frequencies == state.speed, 1.03, 1),
+    )
+    assert check_state(system, replace(state, motion=wrong)).errors["synchronous amplitude"] > 0.02
