@@ -80,6 +80,15 @@ def clear_motion(problem: Problem, speed: float) -> Point | None:
     return None if point is None else refine(problem, point)
 
 
+def at_standstill(problem: Problem) -> Point | None:
+    """The rest position on rolling bearings. At any speed above zero, however low, the cage goes round."""
+    standing = replace(family_of(problem.system, False), spans=(False, False), centre=0, waves=())
+    lines = problem.lines(standing, problem.clear)
+    guess = Guess(lines, problem.clear, np.zeros(2 * len(lines) * len(problem.springs) + 2))
+    point = solve(problem, guess) or solve(problem, _relax(problem, guess), patient=False)
+    return point if point is not None and is_valid(problem, point) else None
+
+
 def _relax(problem: Problem, guess: Guess) -> Guess:
     """Damped steps, which carry the rotor across the dead band of a bearing where Newton has no slope."""
     unknowns = guess.unknowns.copy()

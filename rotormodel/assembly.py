@@ -61,7 +61,7 @@ class Assembly:
 
     @property
     def has_probe(self) -> bool:
-        return bool(self._probes)
+        return any(point.any() for point in self._probes.values())
 
     @property
     def probes(self) -> dict[str, Reals]:
@@ -124,6 +124,8 @@ class Assembly:
         self.unbalance += np.array([amount.real, amount.imag]) @ self.widened(point)
 
     def add_element(self, element: Element) -> None:
+        if not element.rows[:2].any():
+            raise InputError("at: the shaft is pinned there, so this could not act; move it or the pin")
         self.elements.append(element)
 
     def add_probe(self, name: str, point: Reals, last: bool = False) -> None:
@@ -160,6 +162,8 @@ class Assembly:
                 total[name] += link.rows.T @ matrix @ link.rows
         static_load, unbalance = seen(np.array([self.static_load, self.unbalance]))
         probes = self._probes or {"rotor": self.rotor.station(None).translation}
+        # Simulation tells a whirl at the first probe, which must therefore not be on a pin.
+        probes = dict(sorted(probes.items(), key=lambda probe: not probe[1].any()))
         return System(
             mass=total["mass"],
             damping=total["damping"],

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, Literal, Protocol, Self
 
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
@@ -219,4 +220,11 @@ def _default_probes(model: Model) -> dict[str, float]:
     if isinstance(model.rotor, Jeffcott):
         return {}
     disks = {disk.name or f"disk {index}": disk.at for index, disk in enumerate(model.disk)}
-    return disks or ({} if model.rub or model.probe else {"mid-span": model.rotor.length / 2})
+    pins = sorted(model.rotor.pinned)
+    disks = {name: at for name, at in disks.items() if at not in pins}
+    if disks or {*(rub.at for rub in model.rub), *(probe.at for probe in model.probe)} - {*pins}:
+        return disks
+    # That of the longest span, if pins divide the shaft.
+    spans = pairwise([0.0, *pins, model.rotor.length])
+    middle = model.rotor.length / 2
+    return {"mid-span": sum(max(spans, key=lambda span: span[1] - span[0])) / 2 if middle in pins else middle}

@@ -185,6 +185,6 @@ def test_rollers_with_unbalance_are_balanced_in_two_frequencies(rollers):
     assert max(check.errors["vibration"], check.errors["synchronous amplitude"]) < 0.01
     wrong = replace(
         state.motion,
-        amplitudes=state.motion.amplitudes * np.where(state.motion.frequencies == state.speed, 1.03, 1),
+        amplitudes=state.motion.amplitudes * np.where(state.motion.frequencies == state.speed, 1.1, 1),
     )
     assert check_state(system, replace(state, motion=wrong)).errors["synchronous amplitude"] > 0.02

@@ -12,6 +12,7 @@ from hbm.atlas import Atlas
 from hbm.continuation import Course, Stop
 from hbm.measure import state_of
 from hbm.problem import Problem
+from hbm.seeds import at_standstill
 from rotormodel.arrays import Reals
 from rotormodel.state import Event, State
 from rotormodel.system import System
@@ -59,7 +60,11 @@ class Balanced:
         self._add_runaways()
 
     def at(self, speed: float) -> list[State]:
-        return [state_of(self.atlas.problem, point, number) for number, point in self.atlas.at(speed)]
+        problem, points = self.atlas.problem, self.atlas.at(speed)
+        if speed == 0 and problem.passes and points:
+            still = at_standstill(problem)
+            return [] if still is None else [state_of(problem, still, points[0][0])]
+        return [state_of(problem, point, number) for number, point in points]
 
     def known(self, speed: float) -> list[State]:
         """The frequency domain's states. A root that could not be refined is only a place to start from."""

@@ -26,6 +26,15 @@ def merged(spans: Iterable[Span], gap: float) -> list[Span]:
     return joined
 
 
+def _outside(span: Span, others: Sequence[Span], gap: float) -> list[Span]:
+    """What is left of a span without these sorted ones, but for slivers."""
+    met = [other for other in others if other[0] <= span[1] and span[0] <= other[1]]
+    edges = [span[0], *(end for other in met for end in other), span[1]]
+    return [
+        (low, high) for low, high in zip(edges[::2], edges[1::2], strict=True) if high - low > gap or not met
+    ]
+
+
 def _resolution(span: Span) -> float:
     """A little over one step of the lattice, to which simulations know their ends."""
     return (span[1] - span[0]) / 290
@@ -84,12 +93,14 @@ def verdict_of(
     leaving = [run.states for run in stretches if not run.lasts and span[0] < span[1]]
     leaving += [[state] for state in states if not state.lasts]
     unstable = [(run[0].speed, run[-1].speed) for run in leaving if run[0].kind == "clear"]
+    clear = merged([(piece[0].speed, piece[-1].speed) for piece in pieces.get("clear", [])], gap)
+    unstable = [part for whole in merged(unstable, gap) for part in _outside(whole, clear, gap)]
     return {
         "whirl_can_last": True if any_whirl else False if searched else None,
         "backward_whirl_can_last": True if whirling else False if searched else None,
         "whirl_speeds_hz": whirling,
         "contact_speeds_hz": [[hertz(low), hertz(high)] for low, high in touching],
-        "unstable_clear_speeds_hz": [[hertz(low), hertz(high)] for low, high in merged(unstable, gap)],
+        "unstable_clear_speeds_hz": [[hertz(low), hertz(high)] for low, high in unstable],
         "motions": motions,
         "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", 0.5, gap),
         "out_of_range": [

@@ -57,7 +57,7 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     else:
         yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
     yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
-    if verdict["unstable_clear_speeds_hz"] and not verdict["chaotic_speeds_hz"]:
+    if verdict["unstable_clear_speeds_hz"]:
         yield f"Running clear is unstable {speeds_text(verdict['unstable_clear_speeds_hz'], unit)}."
     if verdict["chaotic_speeds_hz"]:
         where = speeds_text(verdict["chaotic_speeds_hz"], unit)
