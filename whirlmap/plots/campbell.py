@@ -159,7 +159,7 @@ def amplitude_figure(data: Data, unit: str) -> Figure:
     lasting = [stretch["peak_amplitude_m"] or 0.0 for stretch in data["stretches"] if stretch["stable"]]
     # An unstable branch may run off to infinity, and must not flatten the rest.
     ceiling = 2e6 * max([*lasting, data["clearance_m"] or 0.0]) or np.inf
-    axes.set_ylim(0, min(axes.get_ylim()[1], ceiling))
+    axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.08e6 * max(lasting, default=0.0)), ceiling))
     add_legend(figure)
     return figure
 

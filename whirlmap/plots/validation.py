@@ -18,7 +18,7 @@ def validation_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figur
     campbell, amplitude = campbell_figure({**data, "events": []}, arrays, unit), amplitude_figure(data, unit)
     for axes in campbell.axes:
         _draw_checks(axes, data, scale, "whirl_hz", scale, ["frequency_error"] * (axes is campbell.axes[-1]))
-    errors = ["whirl_amplitude_error", "synchronous_amplitude_error"]
+    errors = ["whirl_amplitude_error", "synchronous_amplitude_error", "vibration_error"]
     _draw_checks(amplitude.axes[0], data, scale, "peak_amplitude_m", 1e6, errors)
     for ramp, colour in zip(data["ramps"], _RAMP_COLOURS, strict=False):
         peaks = 1e6 * np.array(ramp["peak_amplitude_m"], dtype=float)
