@@ -37,7 +37,7 @@ def _newton(system: System) -> tuple[float, float]:
     transforms = 8 * samples * (4 * lines + 8 * (2 * lines - 1))
     receptances = 8 * lines * (n**3 / 3 + 10 * n * n)
     solve = 2 / 3 * len(point.unknowns) ** 3
-    return elapsed / 1000, transforms + receptances + 2 * samples * _LAW + 120 * lines**2 + solve
+    return elapsed / 1000, transforms + receptances + samples * _LAW + 120 * lines**2 + solve
 
 
 def measure() -> Rows:

@@ -88,3 +88,23 @@ def iterate(
             unknowns[k] -= sides[0, k] * min(1.0, 0.5 / size)
         previous = size
     return False, forces, sides, sides[1]
+
+
+@kernel
+def equations_at(
+    grid: Grid,
+    elements: PackedElements,
+    regimes: Integers,
+    springs: Reals,
+    forces: Complexes,
+    motion: Complexes,
+    receptance: Complexes,
+    frequencies: Reals,
+    whirl: float,
+    speed: float,
+) -> tuple[Reals, Reals]:
+    """What `linearise` gives for a known motion. Few models need it, so it is compiled apart."""
+    spectrum, _ = sample_forces(
+        grid, elements, regimes, springs, forces, motion[0], frequencies, whirl, speed
+    )
+    return linearise(grid, elements, springs, forces, motion, receptance, frequencies, spectrum)

@@ -8,11 +8,11 @@ import numpy as np
 
 from hbm.lines import Grid
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.compiled import hot_subroutine, kernel
+from rotormodel.compiled import inlined, subroutine
 from rotormodel.laws.packing import PackedElements
 
 
-@kernel
+@subroutine
 def linearise(
     grid: Grid,
     elements: PackedElements,
@@ -86,7 +86,7 @@ def linearise(
     return residual, columns
 
 
-@hot_subroutine
+@inlined
 def _add(columns: Reals, row: int, column: int, direct: complex, crossed: complex) -> None:
     """Add the real 2 x 2 block of z → direct · z + crossed · conj z."""
     columns[column, row] += direct.real + crossed.real

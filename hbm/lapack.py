@@ -20,7 +20,7 @@ DGESV, DGEEV = (
     int(get_cython_function_address("scipy.linalg.cython_lapack", name)) for name in ("dgesv", "dgeev")
 )
 """Kernels take these as arguments, since an address must not get into their cached code."""
-_MOST_BY_HAND = 18
+_MOST_BY_HAND = 26
 _NO_VECTORS = ord("N")
 
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.jacobian import linearise
+from hbm.iteration import equations_at
 from hbm.lines import Family, LineSet, Pair, line_set
 from hbm.point import Guess, Regimes, force_lines, regime_numbers
 from hbm.response import Structure, respond
-from hbm.sampling import sample_forces
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex
 from rotormodel.disturbance import in_turning_frame, quarter_turn
 from rotormodel.idealised import condensed
@@ -117,13 +116,8 @@ class Problem:
         whirl, speed = unknowns[-2:].tolist()
         motion, receptance = self.respond(Guess(lines, regimes, unknowns))
         frequencies, numbers = grid.rates @ unknowns[-2:], regime_numbers(regimes)
-        spectrum, _ = sample_forces(
-            grid, self.elements, numbers, self.springs, forces, motion[0], frequencies, whirl, speed
-        )
-        residual, columns = linearise(
-            grid, self.elements, self.springs, forces, motion, receptance, frequencies, spectrum
-        )
-        return Evaluation(residual, columns)
+        laws = grid, self.elements, numbers, self.springs
+        return Evaluation(*equations_at(*laws, forces, motion, receptance, frequencies, whirl, speed))
 
     def _structure(self, speed: float, load: float) -> Structure:
         system = self.system

@@ -4,7 +4,7 @@ import numpy as np
 
 from hbm.lines import Grid
 from rotormodel.arrays import Complexes, Integers, Reals
-from rotormodel.compiled import hot_subroutine, kernel, subroutine
+from rotormodel.compiled import hot_subroutine, inlined, subroutine
 from rotormodel.laws.packing import PackedElements
 from rotormodel.laws.protocol import (
     ANGLE,
@@ -31,7 +31,7 @@ from rotormodel.laws.protocol import (
 MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACTION = range(7)
 
 
-@kernel
+@subroutine
 def sample_forces(
     grid: Grid,
     elements: PackedElements,
@@ -48,7 +48,7 @@ def sample_forces(
     The channels are each pair's force, then its derivative by speed, then for each element and each two of
     its pairs three derivatives (by displacement, velocity and hint), each as δf = A δu + B conj δu.
     """
-    addresses, parameters, starts, accelerated, _ = elements
+    addresses, _, starts, accelerated, _ = elements
     pairs = forces.shape[1]
     packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs + 1), np.complex128)
     for line in range(len(forces)):
@@ -72,45 +72,61 @@ def sample_forces(
     results = np.zeros((waves.shape[0], waves.shape[1], channels), np.complex128)
     slots = np.zeros((len(addresses) + 1, FORCE, waves.shape[0], waves.shape[1]))
     work = np.zeros((3, MOMENT_SIZE + FORCE + 3 * widest * (widest + 1)))
-    moment, inputs, out = work[0], work[1], work[2]
-    pace = 0.0
+    moment, pace = work[0], 0.0
     for k in range(2):
         pace = max(pace, abs(grid.paces[k, 0] * whirl + grid.paces[k, 1] * speed))
     moment[PURPOSE], moment[CELL] = BALANCE, 2 * np.pi / pace if pace else 0.0
-    for s in range(waves.shape[0]):
-        for t in range(waves.shape[1]):
-            moment[ANGLE] = grid.angles[s * waves.shape[1] + t, 0]
-            moment[TRAVEL] = grid.angles[s * waves.shape[1] + t, 1]
-            slots[-1, 0, s, t] = np.sqrt(waves[s, t, 3 * pairs].real ** 2 + waves[s, t, 3 * pairs].imag ** 2)
-            channel = 2 * pairs
-            for e in range(len(addresses)):
-                first, count = starts[e] // 2, (starts[e + 1] - starts[e]) // 2
-                for part in range(3):
-                    for i in range(count):
-                        value = waves[s, t, part * pairs + first + i]
-                        inputs[2 * (part * count + i)], inputs[2 * (part * count + i) + 1] = (
-                            value.real,
-                            value.imag,
-                        )
-                moment[TOUCH], moment[GRIP] = regimes[e, 0], regimes[e, 1]
-                # A law gives no derivative by the spin speed itself, so that one is a difference.
-                step = 1e-7 * (abs(speed) + parameters[e, LOWEST_FREQUENCY])
-                varies = regimes[e, 0] != OPEN and (elements.feels_speed[e] or regimes[e, 1] == ROLLING)
-                for shifted in range(1 if varies else 0, -1, -1):
-                    moment[SPEED] = speed + shifted * step
-                    for k in range(FORCE + 2 * count + 12 * count * count):
-                        out[k] = 0.0
-                    call_law(addresses[e], parameters[e], moment, inputs, out)
-                    for i in range(count):
-                        force = complex(out[FORCE + 2 * i], out[FORCE + 2 * i + 1])
-                        results[s, t, shifted * pairs + first + i] = force
-                for i in range(first, first + count if varies else first):
-                    results[s, t, pairs + i] = (results[s, t, pairs + i] - results[s, t, i]) * (1 / step)
-                _store_derivatives(out, count, results[s, t], channel)
-                channel += 6 * count * count
-                for slot in range(FORCE):
-                    slots[e, slot, s, t] = out[slot]
+    count = len(grid.angles)
+    flat = waves.reshape(count, -1), results.reshape(count, -1), slots.reshape(len(slots), FORCE, count)
+    _call_laws(elements, regimes, grid.angles, speed, work, *flat)
     return _transform(grid.first_analysis, grid.second_analysis, results), slots
+
+
+@hot_subroutine
+def _call_laws(
+    elements: PackedElements,
+    regimes: Integers,
+    angles: Reals,
+    speed: float,
+    work: Reals,
+    waves: Complexes,
+    results: Complexes,
+    slots: Reals,
+) -> None:
+    """Fill `results` and `slots` for each sample of the `waves`."""
+    addresses, parameters, starts, _, feels_speed = elements
+    moment, inputs, out, pairs = work[0], work[1], work[2], starts[-1] // 2
+    for s in range(len(angles)):
+        slots[-1, 0, s] = np.sqrt(waves[s, 3 * pairs].real ** 2 + waves[s, 3 * pairs].imag ** 2)
+    channel = 2 * pairs
+    for e in range(len(addresses)):
+        first, count, own = starts[e] // 2, (starts[e + 1] - starts[e]) // 2, parameters[e]
+        moment[TOUCH], moment[GRIP], acts = regimes[e, 0], regimes[e, 1], regimes[e, 0] != OPEN
+        # A law gives no derivative by the spin speed itself, so that one is a difference.
+        step = 1e-7 * (abs(speed) + own[LOWEST_FREQUENCY])
+        varies = acts and (feels_speed[e] or regimes[e, 1] == ROLLING)
+        for s in range(len(angles)):
+            moment[ANGLE], moment[TRAVEL] = angles[s, 0], angles[s, 1]
+            for part in range(3):
+                for i in range(count):
+                    at, value = 2 * (part * count + i), waves[s, part * pairs + first + i]
+                    inputs[at], inputs[at + 1] = value.real, value.imag
+            for shifted in range(1 if varies else 0, -1, -1):
+                moment[SPEED] = speed + shifted * step
+                for k in range(FORCE + 2 * count + 12 * count * count):
+                    out[k] = 0.0
+                call_law(addresses[e], own, moment, inputs, out)
+                for i in range(count):
+                    results[s, shifted * pairs + first + i] = complex(
+                        out[FORCE + 2 * i], out[FORCE + 2 * i + 1]
+                    )
+            for i in range(first, first + count if varies else first):
+                results[s, pairs + i] = (results[s, pairs + i] - results[s, i]) * (1 / step)
+            if acts:
+                _store_derivatives(out, count, results[s], channel)
+            for slot in range(FORCE):
+                slots[e, slot, s] = out[slot]
+        channel += 6 * count * count
 
 
 @subroutine
@@ -128,7 +144,7 @@ def _transform(first: Complexes, second: Complexes, values: Complexes) -> Comple
     return whole
 
 
-@hot_subroutine
+@inlined
 def _store_derivatives(out: Reals, count: int, results: Complexes, channel: int) -> None:
     size = 2 * count
     for i in range(count):
@@ -146,11 +162,13 @@ def extremes(slots: Reals) -> Reals:
     found = np.zeros((len(slots), FRACTION + 1))
     share = 1 / (slots.shape[2] * slots.shape[3])
     for e in range(len(slots)):
-        for s in range(slots.shape[2]):
-            for t in range(slots.shape[3]):
-                found[e, MEAN_FORCE] += share * slots[e, NORMAL_FORCE, s, t]
-                found[e, FRACTION] += share * (slots[e, NORMAL_FORCE, s, t] > 0)
+        total = touching = 0.0
+        for force in slots[e, NORMAL_FORCE].flat:
+            total, touching = total + force, touching + (force > 0)
+        found[e, MEAN_FORCE], found[e, FRACTION] = share * total, share * touching
         found[e, PEAK_FORCE] = _summit(slots[e, NORMAL_FORCE], 1.0)
+        if e + 1 == len(slots):
+            break
         found[e, LEAST_FORCE] = _summit(slots[e, NORMAL_FORCE], -1.0)
         found[e, PEAK_DEPTH] = _summit(slots[e, DEPTH], 1.0)
         found[e, LEAST_SWITCH] = _summit(slots[e, SWITCH], -1.0)
@@ -162,11 +180,11 @@ def extremes(slots: Reals) -> Reals:
 def _summit(values: Reals, sign: float) -> float:
     """The largest value (the least, with sign −1), by a parabola through the samples along each angle."""
     rows, columns = values.shape
-    row = column = 0
-    for s in range(rows):
-        for t in range(columns):
-            if sign * values[s, t] > sign * values[row, column]:
-                row, column = s, t
+    best, highest = 0, sign * values.flat[0]
+    for at in range(values.size):
+        if sign * values.flat[at] > highest:
+            best, highest = at, sign * values.flat[at]
+    row, column = best // columns, best % columns
     top = total = values[row, column]
     for before, after in (
         (values[row - 1, column], values[(row + 1) % rows, column]),

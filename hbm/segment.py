@@ -9,6 +9,8 @@ from hbm.point import Guess, Point, carried
 from hbm.problem import Problem
 from rotormodel.arrays import Reals
 
+_HERMITE = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [0, -2, 3, -1], [0, 1, -2, 1]])
+
 
 class Segment:
     """A cubic through both points and along their tangents, in a parameter from 0 to 1."""
@@ -19,19 +21,17 @@ class Segment:
         first, last = (carried(point.unknowns, point.lines, self.lines) for point in (start, end))
         squares = weights(problem, Guess(self.lines, end.regimes, last), span) ** 2
         chord = last - first
-        self._across = chord * squares / (chord @ (chord * squares) or 1.0)
+        self._across = (weighted := chord * squares) / (chord.dot(weighted) or 1.0)
         leaving, arriving = (self._slope(point, chord) for point in (start, end))
-        self._cubic = np.array(
-            [first, leaving, 3 * chord - 2 * leaving - arriving, leaving + arriving - 2 * chord]
-        )
+        self._cubic = _HERMITE.dot(np.array([first, leaving, chord, arriving]))
 
     def _slope(self, point: Point, chord: Reals) -> Reals:
         tangent = carried(point.tangent, point.lines, self.lines)
-        along = float(tangent @ self._across)
+        along = float(tangent.dot(self._across))
         return tangent / along if along > 0 else chord
 
     def guess(self, place: float) -> Guess:
-        return Guess(self.lines, self.end.regimes, np.array([1, place, place**2, place**3]) @ self._cubic)
+        return Guess(self.lines, self.end.regimes, np.dot((1.0, place, place**2, place**3), self._cubic))
 
     def at(self, place: float) -> Point | None:
         return correct(self.problem, self.guess(place), self._across)
@@ -74,7 +74,7 @@ class Segment:
             place = place if low < place < high else (low + high) / 2
         point = self._pinned(self.guess(place), speed)
         # Beside a fold, Newton's method at a fixed speed can slip over to the other side.
-        if point is None or not -1e-3 < (point.unknowns - self._cubic[0]) @ self._across < 1 + 1e-3:
+        if point is None or not -1e-3 < (point.unknowns - self._cubic[0]).dot(self._across) < 1 + 1e-3:
             point = self._pinned(self.locate(lambda trial: trial.speed - speed, 1e-10), speed)
         return point
 

@@ -39,7 +39,10 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
     lines, speed, neutral = point.lines, point.speed, point.lines.family.whirls
     if problem.is_linear_when_clear and point.regimes == problem.clear:
         values = exponents_of(problem.system.matrices(speed))
-        return Stability(leading_exponent(values, False), detuning=float(np.abs(values - 1j * speed).min()))
+        return Stability(
+            leading_exponent(values, False),
+            detuning=min(abs(value - 1j * speed) for value in values.tolist()),
+        )
     rates = point.angle_rates
     winding = _winding(problem, point)
     frame = winding * rates[1]
@@ -96,7 +99,7 @@ def _winding(problem: Problem, point: Point) -> int:
     if not point.lines.family.spans[1]:
         return int(point.lines.indices[-1, 1])
     closed = [problem.first_pairs[index] for index in problem.contacts if point.regimes[index][0] == CLOSED]
-    return int(point.lines.indices[np.abs(point.motion[:, closed[0]]).argmax(), 1]) if closed else 0
+    return int(point.lines.indices.item(np.abs(point.motion[:, closed[0]]).argmax(), 1)) if closed else 0
 
 
 def _closed_path(*rates: float) -> tuple[int, int]:

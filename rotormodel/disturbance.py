@@ -66,8 +66,9 @@ def exponents(matrices: Reals | Complexes) -> Complexes:
 
 def leading_exponent(values: Complexes, neutral: bool) -> complex:
     """The exponent that grows fastest. With `neutral`, the zero that belongs to a free phase is left out."""
-    growth = values.real.copy()
+    growth = values.real
     if neutral:
+        growth = growth.copy()
         growth[np.abs(values).argmin()] = -np.inf
     leading = complex(values[growth.argmax()])
     # Without damping the real part is rounding error, and must not decide stability.

@@ -4,7 +4,7 @@ import pytest
 from hbm.lapack import exponents_of
 
 
-@pytest.mark.parametrize("size", [1, 2, 7, 18, 19, 40])
+@pytest.mark.parametrize("size", [1, 2, 7, 26, 27, 40])
 def test_exponents_are_those_of_the_first_order_system(size):
     matrices = np.random.default_rng(size).standard_normal((3, size, size))
     matrices[0, 0, 0] *= size == 1  # so that rows must be exchanged
