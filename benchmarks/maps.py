@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.integrator import DURATION, SPEED, scipy_run, whip_start
-from benchmarks.timing import CASES, Rows, quickest
+from benchmarks.timing import CASES, Rows, in_turns, quickest
 from rotormodel.model import assemble
 from rotormodel.reading import load_model
 from rotormodel.system import System
@@ -17,19 +17,26 @@ from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.mapping.survey import map_system
 from whirlmap.mapping.system_map import MapOptions
 
+_RUNS = 40
+"""These many runs of our integrator take about as long as a map."""
+
 
 def _map(system: System, speeds: np.ndarray) -> Rows:
     start = whip_start(system)
-    peer_time, peer = quickest(partial(scipy_run, start), 2)
-    own_time, record = quickest(partial(integrate, system, start, SPEED, DURATION), 15)
+    peer, record = scipy_run(start), integrate(system, start, SPEED, DURATION)
     if abs(complex(*peer.y[:2, -1]) / record.probe[-1] - 1) > 1e-3:
         raise AssertionError("scipy and our integrator end in different places")
     settled, rows = measure_record(system, record.last(1 / 3)), []
-    for label, simulate in (
-        ("harmonic balance with stability", False),
-        ("with the search in time too", True),
-    ):
-        elapsed, found = quickest(partial(map_system, system, speeds, MapOptions(simulate)), 5 - 3 * simulate)
+    maps = [partial(map_system, system, speeds, MapOptions(simulate)) for simulate in (False, True)]
+
+    def runs() -> None:
+        for _ in range(_RUNS):
+            integrate(system, start, SPEED, DURATION)
+
+    peer_time, runs_time, *times = in_turns([partial(scipy_run, start), runs, *maps], 4)
+    own_time, labels = runs_time / _RUNS, ("harmonic balance with stability", "with the search in time too")
+    for label, elapsed, make in zip(labels, times, maps, strict=True):
+        found = make()
         whirls = [
             state for state in found.states if state.stable and state.is_backward and not state.interpolated
         ]

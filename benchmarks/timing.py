@@ -2,7 +2,7 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -19,6 +19,12 @@ def quickest(work: Callable[[], Answer], repeats: int) -> tuple[float, Answer]:
         answer = work()
         times.append(time.perf_counter() - start)
     return min(times), answer
+
+
+def in_turns(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """The least time of each. Works of like length, done in turns, meet the same load on the machine."""
+    times = [[quickest(work, 1)[0] for work in works] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
 
 
 def peak_memory(work: Callable[[], object]) -> int:

@@ -132,8 +132,12 @@ def _with_changes(problem: Problem, steps: list[Step], course: Course) -> list[S
     """Insert a point wherever stability changes between two."""
     marked = steps[:1]
     for (start, before), (end, after) in pairwise(steps):
+        is_plain = not (before or after)
+        if is_plain and (stability(problem, start).growth > 0) == (stability(problem, end).growth > 0):
+            marked.append((end, after))
+            continue
         segment = Segment(problem, start, end, course.span) if start.regimes == end.regimes else None
-        if segment is not None and (before or after):
+        if segment is not None and not is_plain:
             # At a fold or a corner an exponent is zero or undefined, so look just beside it.
             inner = (segment.at(0.02) if before else start), (segment.at(0.98) if after else end)
             segment = Segment(problem, inner[0], inner[1], course.span) if inner[0] and inner[1] else None

@@ -126,13 +126,17 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
 
 def _unit(problem: Problem, point: Point, course: Course) -> Reals:
     """The tangent at unit length in the scaled unknowns."""
-    scaled = point.tangent * weights(problem, point, course.span)
-    return point.tangent / math.sqrt(scaled @ scaled)
+    return point.tangent / _length(point.tangent * weights(problem, point, course.span))
+
+
+def _length(vector: Reals) -> float:
+    return math.sqrt(vector.dot(vector))
 
 
 def _step(problem: Problem, point: Point, length: float, course: Course) -> tuple[Point, float] | Stop:
     """The next point, and the length to try after it."""
-    scale, tangent = weights(problem, point, course.span), _unit(problem, point, course)
+    scale = weights(problem, point, course.span)
+    tangent = point.tangent / _length(point.tangent * scale)
     smooth = problem.is_smooth(point.regimes)
     # Forces change much along a branch while the speed hardly does, so they may take longer steps.
     length = min(length, 5 * course.step, course.step * course.span / (abs(tangent[-1]) or 1e-300))
@@ -144,8 +148,8 @@ def _step(problem: Problem, point: Point, length: float, course: Course) -> tupl
     while length > (_SHORTEST_STEP if smooth else 1e3 * _SHORTEST_STEP):
         guess = Guess(point.lines, point.regimes, point.unknowns + length * tangent)
         if (ahead := correct(problem, guess, tangent * scale**2, iterations=7)) is not None:
-            drift = float(np.linalg.norm((ahead.unknowns - guess.unknowns) * scale)) / length
-            turn = math.acos(min(1.0, 1 / float(np.linalg.norm(ahead.tangent * scale))))
+            drift = _length((ahead.unknowns - guess.unknowns) * scale) / length
+            turn = math.acos(min(1.0, 1 / _length(ahead.tangent * scale)))
             bend = max(2 * drift, turn) / (0.3 if smooth else 0.6)
             if bend < 1 or (length < 1e-3 and not smooth and drift < 1):
                 if (finer := refine(problem, ahead, on_branch=True)) is not None:
@@ -178,8 +182,8 @@ def _cut_short(problem: Problem, point: Point, ahead: Point, course: Course) -> 
     bound, reached = min(max(ahead.speed, course.low), course.high), None
     if bound != ahead.speed:
         ahead = Segment(problem, point, ahead, course.span).at_speed(bound) or ahead
-    for limit in margins(problem, ahead):
-        if _margin(problem, limit, ahead) < -1e-9:
+    for limit, margin in margins(problem, ahead).items():
+        if (margin if reached is None else _margin(problem, limit, ahead)) < -1e-9:
             segment = Segment(problem, point, ahead, course.span)
             ahead, reached = replace(segment.locate(partial(_margin, problem, limit))), limit
     return ahead, reached

@@ -24,8 +24,9 @@ _NOWHERE = np.zeros(0)
 def weights(problem: Problem, guess: Guess, span: float) -> Reals:
     """One over the size against which a change of each unknown is judged; `span` is that of the speed."""
     unknowns = guess.unknowns
-    scale = np.full(len(unknowns), 1 / (problem.force + np.abs(unknowns[:-2]).max(initial=0.0)))
-    scale[-2], scale[-1] = 1 / (problem.frequency + abs(unknowns[-2])), 1 / span
+    scale = np.abs(unknowns)
+    scale[:-2] = 1 / (problem.force + (scale.item(scale[:-2].argmax()) if len(scale) > 2 else 0.0))
+    scale[-2], scale[-1] = 1 / (problem.frequency + scale.item(-2)), 1 / span
     return scale
 
 
@@ -36,7 +37,7 @@ def correct(
     lines, unknowns, plane = guess.lines, guess.unknowns.copy(), _NOWHERE if across is None else across
     # Tabulated coefficients are straight lines to the kernel, so it goes again from the speed reached.
     for _ in range(iterations):
-        structure, origin = problem.structure_about(float(unknowns[-1]), load)
+        structure, origin = problem.structure_about(unknowns.item(-1), load)
         converged, motion, extremes, tangent = iterate(
             structure,
             lines.grid,

@@ -1,7 +1,7 @@
 """A machine made ready for harmonic balance, and one evaluation of its equations."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,11 @@ class Accuracy:
 class Evaluation(NamedTuple):
     residual: Reals
     columns: Reals
+
+
+@cache
+def _has_partial(regimes: Regimes) -> bool:
+    return any(touch == PARTIAL for touch, _ in regimes)
 
 
 class Problem:
@@ -74,7 +79,7 @@ class Problem:
 
     def is_smooth(self, regimes: Regimes) -> bool:
         """A rolling bearing has corners inside its law, as balls come into load."""
-        return not self.passes and all(touch != PARTIAL for touch, _ in regimes)
+        return not self.passes and not _has_partial(regimes)
 
     def structure(self, speed: float, load: float = 1.0) -> Structure:
         key, structure = self._latest

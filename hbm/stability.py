@@ -50,9 +50,10 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
         values = exponents_of(_Disturbance(problem, point, (0, 0), 1, winding, 0.0).whole(slice(1))[0])
         return Stability(leading_exponent(values, neutral), frame)
 
-    turns = _closed_path(*(rate * spans for rate, spans in zip(rates, lines.family.spans, strict=True)))
-    pace = sum(abs(rate) for rate, count in zip(rates, turns, strict=True) if count)
-    period = TURN * sum(map(abs, turns)) / pace if pace else math.inf
+    turns = _closed_path(rates[0] * lines.family.spans[0], rates[1] * lines.family.spans[1])
+    first, second = abs(turns[0]), abs(turns[1])
+    pace = abs(rates[0]) * (first > 0) + abs(rates[1]) * (second > 0)
+    period = TURN * (first + second) / pace if pace else math.inf
     smooth = problem.is_smooth(point.regimes)
     fineness = [4 * reach for reach in lines.reach] if smooth else lines.samples
     needed = period * (abs(frame) + 2 * problem.frequency) / _STEP_ANGLE
@@ -61,7 +62,7 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
         frozen = exponents(_Disturbance(problem, point, turns, 4, winding, 0.0).whole(slice(None)))
         leading = [leading_exponent(values, neutral) for values in frozen]
         return Stability(complex(np.mean(np.real(leading)), abs(leading[0].imag)), frame)
-    needed = max(needed, *(abs(count) * fine for count, fine in zip(turns, fineness, strict=True)))
+    needed = max(needed, first * fineness[0], second * fineness[1])
     steps = min(MOST_STEPS, 2 * math.ceil(needed / 2))
     step = period / steps
     disturbance = _Disturbance(problem, point, turns, steps, winding, step)
