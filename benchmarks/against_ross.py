@@ -16,6 +16,7 @@ from benchmarks.timing import Rows
 
 SIDE = Path(__file__).with_name("ross_side.py")
 AGREEMENT = 1e-3
+ROUNDS = 4
 
 
 def _both(job: str) -> tuple[Any, Any]:
@@ -59,8 +60,9 @@ def response() -> tuple[str, str, str]:
 
 
 def rubbing() -> tuple[str, str, str]:
-    """Both are held against a converged run on ROSS's matrices."""
-    ross, own = _both("rubbing")
+    """Both are held against a converged run on ROSS's matrices. Being so short, they are timed in turns."""
+    rounds = [_both("rubbing") for _ in range(ROUNDS)]
+    ross, own = (min(runs, key=lambda run: run["seconds"]) for runs in zip(*rounds, strict=True))
     converged = np.array(ross["converged"])
     radius = np.hypot(*converged.T).max()
     if radius < 7.95e-5:

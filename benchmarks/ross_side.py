@@ -20,6 +20,7 @@ LOWEST, HIGHEST = 420.0, 1150.0
 CAMPBELL_SPEEDS, RESPONSE_SPEEDS = 100, 500
 UNBALANCE_NODE, PROBE_NODE, UNBALANCE = 29, 7, 1e-4
 RUB_NODE, RUB_SPEED, RUB_UNBALANCE, CLEARANCE, RUB_STIFFNESS = 12, 40 * np.pi, 5e-4, 7.95e-5, 1.1e6
+RUB_REPEATS = 8
 TIMES = np.arange(0, 0.5, 1e-4)
 
 
@@ -67,7 +68,7 @@ def by_ross(job: str, saved: Path) -> dict[str, Any]:
         found = rotor.run_rubbing(*contact, *unbalance, RUB_SPEED, TIMES, model_reduction={"num_modes": 12})
         return found.yout[:, 6 * RUB_NODE : 6 * RUB_NODE + 2]
 
-    seconds, orbit = timed(rub, 4)
+    seconds, orbit = timed(rub, RUB_REPEATS)
     return {"seconds": seconds, "orbit": orbit.tolist(), "converged": _converged_rub(rotor).tolist()}
 
 
@@ -133,9 +134,9 @@ def _own_rubbing(model: Any, at: float) -> dict[str, Any]:
         start = Snapshot(np.zeros(system.size), np.zeros(system.size))
         return integrate(system, start, RUB_SPEED, float(TIMES[-1]), sample_rate=1 / TIMES[1]).probe
 
-    seconds, orbit = timed(lambda: run(assemble(model, Demand(speed=RUB_SPEED))), 20)
+    seconds, orbit = timed(lambda: run(assemble(model, Demand(speed=RUB_SPEED))), 10 * RUB_REPEATS)
     system = assemble(model, Demand(speed=RUB_SPEED))
-    alone, _ = timed(lambda: run(system), 20)
+    alone, _ = timed(lambda: run(system), 10 * RUB_REPEATS)
     return {"seconds": seconds, "alone": alone, "orbit": np.column_stack([orbit.real, orbit.imag]).tolist()}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotormodel.arrays import Reals
+from rotormodel.arrays import Integers, Reals
 from rotormodel.beam import timoshenko
 from rotormodel.beam.mesh import Inertia, Mesh, ShaftMatrices, section_nodes
 from rotormodel.body import SAME_PLACE
@@ -18,21 +18,17 @@ _FACTORS = ("rotary_inertia", "gyroscopic", "mass_damping", "stiffness_damping",
 def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mesh:
     places = np.array([*stations, *beam.pinned, *(disk.at for disk in disks)])
     tolerance = SAME_PLACE * beam.length
-    nodes, pieces = [0.0], []
+    nodes, layers = [0.0], []
     for section, count in zip(beam.shaft, beam.element_counts(), strict=True):
         first, start = len(nodes) - 1, nodes[-1]
         own = section_nodes(start, start + section.length, count, places, tolerance)
         nodes += own[1:].tolist()
         tension = beam.axial_force if section.axial_force is None else section.axial_force
-        pieces.append(_pieces(beam, section, first, own, tension))
-        pieces += [_pieces(beam, layer, first, own, layer.axial_force or 0.0) for layer in section.layers]
+        loaded = [(section, tension), *((layer, layer.axial_force or 0.0) for layer in section.layers)]
+        layers += [_constants(beam, layer, first, len(own) - 1, force) for layer, force in loaded]
 
-    table = np.vstack(pieces)
-    element, tubes = (
-        table[:, 0].astype(int),
-        timoshenko.Tubes(table[:, 1], table[:, 2:4], table[:, 4:6], *table.T[6:9]),
-    )
-    tensions, rotary, gyroscopic, by_mass, by_stiffness, internal = table.T[9:, :, None, None]
+    element, tubes, factors = _pieces(np.array(layers), np.array(nodes))
+    tensions, rotary, gyroscopic, by_mass, by_stiffness, internal = factors[:, :, None, None]
     matrices = timoshenko.element_matrices(tubes)
     mass = matrices.translation + rotary * matrices.rotation
     stiffness = matrices.elastic + tensions * matrices.geometric
@@ -71,26 +67,30 @@ def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mes
     return mesh
 
 
-def _pieces(beam: Beam, layer: Layer, first: int, nodes: Reals, tension: float) -> Reals:
-    """A row for each element of one tube: its index, the columns of `Tubes`, the tension, `_FACTORS`."""
-    share = (nodes - nodes[0]) / (nodes[-1] - nodes[0])
-    outer, inner = (left + (right - left) * share for left, right in (layer.diameters, layer.bores))
+def _constants(beam: Beam, layer: Layer, first: int, count: int, tension: float) -> list[float]:
+    """A tube along `count` elements from the `first`, as `_pieces` takes it."""
     material, factor = beam.material_of(layer), beam.setting(layer, "shear_factor")
-    if not beam.setting(layer, "shear"):
-        factor = np.inf
-    elif isinstance(factor, str):
-        factor = _SHEAR_FACTORS[factor]((inner[:-1] + inner[1:]) / (outer[:-1] + outer[1:]), material.poisson)
-    columns = [
-        first + np.arange(len(nodes) - 1),
-        np.diff(nodes),
-        outer[:-1],
-        outer[1:],
-        inner[:-1],
-        inner[1:],
+    factor = factor if beam.setting(layer, "shear") else np.inf
+    formula, factor = (list(_SHEAR_FACTORS).index(factor), 1.0) if isinstance(factor, str) else (-1, factor)
+    return [
+        *(first, count, formula, material.poisson, *layer.diameters, *layer.bores),
+        *(material.density, material.youngs_modulus, factor * material.rigidity_modulus, tension),
+        *(beam.setting(layer, key) for key in _FACTORS),
     ]
-    columns += [material.density, material.youngs_modulus, factor * material.rigidity_modulus, tension]
-    columns += [beam.setting(layer, key) for key in _FACTORS]
-    table = np.empty((len(nodes) - 1, len(columns)))
-    for place, column in enumerate(columns):
-        table[:, place] = column
-    return table
+
+
+def _pieces(tubes: Reals, nodes: Reals) -> tuple[Integers, timoshenko.Tubes, Reals]:
+    """Every tube cut at the nodes: each piece's element, its shape, and its tension and `_FACTORS`."""
+    counts = tubes[:, 1].astype(int)
+    table = np.repeat(tubes, counts, axis=0)
+    first, count = table[:, :2].T.astype(int)
+    element = first + np.arange(len(table)) - np.repeat(np.cumsum(counts) - counts, counts)
+    ends = nodes[element[:, None] + (0, 1)]
+    share = (ends - nodes[first, None]) / (nodes[first + count] - nodes[first])[:, None]
+    outer, inner = (table[:, [at]] + (table[:, [at + 1]] - table[:, [at]]) * share for at in (4, 6))
+    density, modulus, shear = table.T[8:11]
+    for number, formula in enumerate(_SHEAR_FACTORS.values()):
+        factor = formula(inner.sum(axis=1) / outer.sum(axis=1), table[:, 3])
+        shear = np.where(table[:, 2] == number, factor * shear, shear)
+    length = ends[:, 1] - ends[:, 0]
+    return element, timoshenko.Tubes(length, outer, inner, density, modulus, shear), table.T[11:]

@@ -7,6 +7,7 @@ in it, so those of a motion with several spectral lines are the sum of the lines
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from rotormodel.arrays import Complexes, Reals
@@ -65,7 +66,7 @@ def shaft_loads(
         left_over += speed**2 * np.outer(full.assembly.unbalance.view(complex), [1, -1j]).ravel()
     inner = np.setdiff1d(np.arange(size // 2), reduced.kept)
     if inner.size:
-        solver = splu(reduced.stiffness[inner][:, inner].astype(complex).tocsc())
+        solver = splu(csc_array(reduced.stiffness[inner][:, inner], dtype=complex))
         motion[:size].reshape(-1, 2)[inner] += solver.solve(left_over[:size].reshape(-1, 2)[inner])
 
     nodal = mesh.expansion @ motion[:size].reshape(-1, 2)

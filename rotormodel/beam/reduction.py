@@ -87,7 +87,7 @@ class _Reducer:
         """A nearly massless node on a nearly rigid bearing would drown the slow modes in rounding."""
         mass, quickest = self.plane.mass, 1e6 * self.full.mesh.typical_frequency
         is_slow = np.all(self.plane.stiffness.diagonal() < quickest**2 * mass.diagonal())
-        return bool(is_slow) and _has_mass(mass.toarray())
+        return bool(is_slow) and _has_mass(mass.toarray() if sparse.issparse(mass) else mass)
 
     def _smallest(self) -> _Choice:
         assembly, full, plane, method = self.assembly, self.full, self.plane, self.settings.method

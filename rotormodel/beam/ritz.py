@@ -27,6 +27,21 @@ def _quickest_form(matrix: Matrix) -> Matrix:
     return matrix.toarray() if matrix.shape[0] <= _LARGEST_DENSE and sparse.issparse(matrix) else matrix
 
 
+def one_plane(matrix: Matrix) -> Matrix:
+    """What a sparse matrix on (x, y) pairs does in x, and dense if that is small."""
+    if matrix.shape[0] <= 2 * _LARGEST_DENSE:
+        return matrix.toarray()[0::2, 0::2].copy()
+    return matrix[0::2, 0::2]
+
+
+def deflections(stiffness: Matrix, loads: Matrix) -> Reals:
+    """Under each column of the loads. Either may be sparse."""
+    loads = loads.toarray() if sparse.issparse(loads) else loads
+    if sparse.issparse(stiffness):
+        return np.asarray(sparse_linalg.splu(stiffness.tocsc()).solve(loads))
+    return np.asarray(np.linalg.solve(stiffness, loads))
+
+
 def lowest_modes(stiffness: Matrix, mass: Matrix, count: int, shift: float = 0.0) -> tuple[Reals, Reals]:
     """Up to `count` squared frequencies, rising, and their shapes.
 
@@ -80,11 +95,7 @@ def craig_bampton(stiffness: Matrix, mass: Matrix, kept: Integers, count: int) -
     vectors = np.zeros((size, len(kept) + len(squares)))
     vectors[kept, np.arange(len(kept))] = 1
     if len(inner) and len(kept):
-        pulls = inner_rows[:, kept]
-        if sparse.issparse(pulls):
-            vectors[inner, : len(kept)] = -sparse_linalg.splu(inner_stiffness.tocsc()).solve(pulls.toarray())
-        else:
-            vectors[inner, : len(kept)] = -np.linalg.solve(inner_stiffness, pulls)
+        vectors[inner, : len(kept)] = -deflections(inner_stiffness, inner_rows[:, kept])
     if len(squares):
         vectors[inner, len(kept) :] = _unit(modes)
     return Shapes(np.concatenate([np.zeros(len(kept)), np.sqrt(squares)]), vectors)

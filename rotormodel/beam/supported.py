@@ -6,11 +6,10 @@ coordinate of its own.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from rotormodel.arrays import Integers, Reals
 from rotormodel.beam.full import FullModel
-from rotormodel.beam.ritz import MODE_COUNTS, lowest_modes
+from rotormodel.beam.ritz import MODE_COUNTS, deflections, lowest_modes, one_plane
 from rotormodel.body import Matrix
 from rotormodel.schema.reduction import Demand
 from rotormodel.system import Link
@@ -26,8 +25,7 @@ class SupportedRotor:
             0.0 if link.rows[:, full.rotor_size :].any() else _mean_stiffness(link, speed / 2)
             for link in self._links
         ]
-        self._shaft = rotor.stiffness[0::2, 0::2]
-        self.mass = rotor.mass[0::2, 0::2]
+        self._shaft, self.mass = one_plane(rotor.stiffness), one_plane(rotor.mass)
         self.stiffness = self._on([link.rows for link in self._links], self._springs)
 
     def frequency_range(self, demand: Demand, given: float) -> tuple[float, Reals]:
@@ -60,8 +58,8 @@ class SupportedRotor:
         if not self._links:
             return np.zeros(0, dtype=np.int64)
         rows = self._in_plane([link.rows[:2] for link in self._links])
-        beyond = splu((self.stiffness + (3 * frequency) ** 2 * self.mass).tocsc())
-        compliances = np.abs(np.einsum("li,il->l", rows, beyond.solve(rows.T)))
+        beyond = deflections(self.stiffness + (3 * frequency) ** 2 * self.mass, rows.T)
+        compliances = np.abs(np.einsum("li,il->l", rows, beyond))
         powers = np.array([-(frequency**2), 1j * frequency, 1.0])[:, None, None]
         chosen = []
         for link, spring, compliance in zip(self._links, self._springs, compliances, strict=True):
@@ -77,7 +75,7 @@ class SupportedRotor:
         sprung = [
             link.rows for link, spring in zip(self._links, self._springs, strict=True) if spring > weakest
         ]
-        places = mesh.expansion.tocsc().indices[np.union1d(kept, full.touched(sprung))]
+        places = np.flatnonzero(np.diff(mesh.expansion.indptr))[np.union1d(kept, full.touched(sprung))]
         nodes = {*(places[places % 2 == 0] // 2), *map(mesh.node, mesh.pins)}
         ends = [0.0, mesh.length]
         ends.sort(key=lambda end: -min((abs(end - mesh.nodes[node]) for node in nodes), default=0.0))
@@ -92,8 +90,8 @@ class SupportedRotor:
         rows = self._in_plane(points)
         sizes = np.repeat(springs, [len(point) // 2 for point in points])
         # Each row is one coordinate of a node, so its spring lies on the diagonal.
-        places = np.arange(rows.shape[1] + 1)
-        return self._shaft + sparse.csr_array((sizes @ rows**2, places[:-1], places))
+        diagonal = sparse.diags_array if sparse.issparse(self._shaft) else np.diag
+        return self._shaft + diagonal(sizes @ rows**2)
 
 
 def _mean_stiffness(link: Link, speed: float) -> float:

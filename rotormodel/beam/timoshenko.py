@@ -46,13 +46,13 @@ def second_moment(outer: Reals, inner: Reals) -> Reals:
     return np.pi / 64 * (outer**4 - inner**4)
 
 
-def cowper(bore_ratio: Reals, poisson: float) -> Reals:
+def cowper(bore_ratio: Reals, poisson: Reals) -> Reals:
     """The shear factor of a tube, after Cowper (1966)."""
     q = (1 + bore_ratio**2) ** 2
     return 6 * q * (1 + poisson) / (q * (7 + 6 * poisson) + bore_ratio**2 * (20 + 12 * poisson))
 
 
-def hutchinson(bore_ratio: Reals, poisson: float) -> Reals:
+def hutchinson(bore_ratio: Reals, poisson: Reals) -> Reals:
     """The shear factor of a tube, after Hutchinson (2001)."""
     q = (1 + bore_ratio**2) ** 2
     solid, hollow = 7 + 12 * poisson + 4 * poisson**2, 20 + 24 * poisson + 8 * poisson**2
