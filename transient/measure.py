@@ -8,7 +8,16 @@ from rotormodel.rattle import is_rattle, is_self_excited
 from rotormodel.state import Kind, State
 from rotormodel.system import System
 from transient.record import Record
-from transient.spectrum import Lines, line_along, quick_length, spectral_lines, wandering_line, window
+from transient.spectrum import (
+    Lines,
+    has_room_to_wander,
+    line_along,
+    quick_length,
+    spectral_lines,
+    turning,
+    wandering_line,
+    window,
+)
 
 FAINT = 1e-3
 """A line below this share of the orbit is the remains of a transient, not a whirl."""
@@ -32,13 +41,17 @@ def measure(system: System, record: Record) -> State:
         frequency = _going_round(system, record, orbit, frequency, fraction)
     amplitude = None
     if frequency is not None:
-        phasor = np.exp(1j * frequency * (record.time - record.time[0]))
+        phasor = turning(frequency * record.interval, len(rest))
         amplitude, mirror = abs(line_along(rest, phasor)), abs(line_along(rest, phasor.conj()))
         rolling = [bool(element.passage_ratio) for element in system.elements]
         reach = float(np.abs(record.gaps[:, rolling]).max(initial=0.0))
         if is_rattle(system, float(record.speed[-1]), amplitude, mirror, reach, fraction > 0):
             frequency = amplitude = None
-        elif 0 < fraction < LASTING_CONTACT and not is_regular(system, record):
+        elif (
+            0 < fraction < LASTING_CONTACT
+            and has_room_to_wander(len(rest), record.interval, frequency)
+            and not is_regular(system, record)
+        ):
             frequency, amplitude = wandering_line(rest, record.interval, frequency)
     exceeded = system.exceeded_by(record.depth.max(axis=0))
     stuck = 0.0 if contact is None else float(record.stuck_fraction[:, contact].mean())
@@ -92,7 +105,10 @@ def _spin_phasor(record: Record) -> Complexes | None:
     """What follows the rotor's angle, less its mean. None if the rotor hardly turns."""
     if abs(record.angle[-1] - record.angle[0]) < 0.5:
         return None
-    phasor = np.exp(1j * (record.angle - record.angle[0]))
+    if np.ptp(record.speed):
+        phasor = np.exp(1j * (record.angle - record.angle[0]))
+    else:
+        phasor = turning(record.speed[0] * record.interval, len(record.time))
     return np.asarray(phasor - window(len(phasor)) @ phasor)
 
 
@@ -164,7 +180,7 @@ def _lasts(system: System, record: Record, free: Complexes, frequency: float, si
     """Whether a line of a rotor that touches nothing is self-excited, and not a free vibration."""
     if all(element.is_contact for element in system.elements):
         return is_self_excited(system, float(record.speed[-1]))
-    half, phasor = len(free) // 2, np.exp(1j * frequency * (record.time - record.time[0]))
+    half, phasor = len(free) // 2, turning(frequency * record.interval, len(free))
     early, late = (abs(line_along(free[at : at + half], phasor[at : at + half])) for at in (0, half))
     # A large whirl may beat or follow the speed. On a ramp, a small line is what the changing forces leave.
     if late > 0.05 * size and is_self_excited(system, float(record.speed[-1])):

@@ -4,6 +4,7 @@ Everything uses the window sin⁴. Its side lobes fall quickly and smoothly, and
 line give its frequency and amplitude in closed form.
 """
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -30,6 +31,12 @@ def window(count: int) -> Reals:
     return np.asarray(weights / weights.sum())
 
 
+def turning(step: float, count: int) -> Complexes:
+    """exp(i · step · k) for k below `count`. Two short tables need far fewer sines than one long one."""
+    fine = np.arange(math.isqrt(count) + 1)
+    return np.outer(np.exp(1j * step * len(fine) * fine), np.exp(1j * step * fine)).ravel()[:count]
+
+
 def quick_length(count: int) -> int:
     """The most samples, up to `count`, for which the FFT is quick."""
     odd = [factor for factor in (1, 3, 5, 9, 15, 25, 27, 45, 75, 81, 125, 135) if factor <= count]
@@ -46,9 +53,11 @@ def spectral_lines(signal: Complexes | Reals, interval: float, most: int = 20) -
     """The peaks of the spectrum. A steady line six bins from any other is exact to a millionth of a bin."""
     count = len(signal)
     bins = np.abs(np.fft.fft(signal * window(count)))
-    below, above = np.roll(bins, 1), np.roll(bins, -1)
+    ring = np.concatenate([bins[-1:], bins, bins[:1]])
+    below, above = ring[:-2], ring[2:]
     peaks = np.flatnonzero((bins > below) & (bins >= above) & (bins > 1e-9 * bins.max()))
-    peaks = peaks[np.argsort(-bins[peaks])[: 2 * most]]
+    if len(peaks) > 2 * most:
+        peaks = peaks[np.argpartition(-bins[peaks], 2 * most)[: 2 * most]]
     ratio = np.maximum(below[peaks], above[peaks]) / bins[peaks]
     offset = np.clip((3 * ratio - 2) / (1 + ratio), 0.0, 0.5)
     amplitudes = bins[peaks] * (1 - offset**2) * (1 - offset**2 / 4) / np.sinc(offset)
@@ -63,14 +72,22 @@ def line_along(signal: Complexes, phasor: Complexes) -> complex:
     return complex(np.vdot(phasor, signal * window(len(signal))))
 
 
+def has_room_to_wander(count: int, interval: float, frequency: float) -> bool:
+    """Whether these many samples hold two of the short windows of `wandering_line`."""
+    return 16 <= _short_window(interval, frequency) <= count // 2
+
+
+def _short_window(interval: float, frequency: float) -> int:
+    return int(WANDERING_CYCLES * TURN / abs(frequency * interval))
+
+
 def wandering_line(signal: Complexes, interval: float, frequency: float) -> tuple[float, float]:
     """The mean frequency and amplitude of a line whose phase wanders, as that of an irregular whirl does.
 
     In one long window such a line would come out the weaker the longer the run, so short ones are averaged.
     """
-    length = int(WANDERING_CYCLES * TURN / abs(frequency * interval))
-    still = signal * np.exp(-1j * frequency * interval * np.arange(len(signal)))
-    if not 16 <= length <= len(signal) // 2:
+    length, still = _short_window(interval, frequency), signal * turning(-frequency * interval, len(signal))
+    if not has_room_to_wander(len(signal), interval, frequency):
         return frequency, float(abs(window(len(signal)) @ still))
     hop = length // 8
     lines = np.array([window(length) @ frame for frame in sliding_window_view(still, length)[::hop]])

@@ -11,7 +11,7 @@ from rotormodel.motion import snapshot_of
 from transient.clear import ClearMotion
 from transient.integrate import integrate
 from transient.settle import settle
-from transient.spectrum import spectral_lines
+from transient.spectrum import spectral_lines, turning
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import circular_whirls
 
@@ -32,6 +32,11 @@ def test_lines_are_signed_and_far_finer_than_a_bin():
     lines = spectral_lines(np.exp(1j * (HZ * np.outer(time, frequencies) + 1)) @ amplitudes, time[1], 4)
     assert lines.frequencies / HZ == pytest.approx(frequencies, abs=1e-4)
     assert lines.amplitudes == pytest.approx(amplitudes, rel=1e-4)
+
+
+@pytest.mark.parametrize("count", [1, 2, 15, 16, 17, 4800])
+def test_a_phasor_from_two_tables_is_the_exponential(count):
+    assert turning(-0.37, count) == pytest.approx(np.exp(-0.37j * np.arange(count)), abs=1e-12)
 
 
 @pytest.mark.parametrize("row", expected("two-whirls")["steady"], ids=lambda row: f"{row['whirl_hz']:.0f}")

@@ -20,6 +20,7 @@ from transient.clear import ClearMotion
 from transient.integrate import Run
 from transient.record import Record
 from transient.settle import settle
+from transient.spectrum import turning
 from transient.starts import perturbed
 from whirlmap.mapping.labels import IRREGULAR, is_in_doubt, labelled
 
@@ -176,7 +177,7 @@ def _shows(system: System, record: Record, state: State) -> bool:
         return False
     frequency, amplitude = state.whirl_frequency or 0.0, state.whirl_amplitude or 0.0
     if abs(frequency) < 8 * system.scales.lowest_frequency and amplitude > state.peak_amplitude / 3:
-        line = np.mean(record.probe * np.exp(-1j * frequency * record.time))
-        if abs(line) < 0.6 * amplitude:
+        line = np.vdot(turning(frequency * record.interval, len(record.time)), record.probe)
+        if abs(line) < 0.6 * amplitude * len(record.time):
             return False
     return math.isclose(np.abs(record.probe).max(), state.peak_amplitude, rel_tol=0.03 if is_exact else 0.08)
