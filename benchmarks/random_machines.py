@@ -20,11 +20,11 @@ from rotormodel.model import Model, assemble
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
+from rotormodel.threads import thread_count
 from transient.settle import settle
 from transient.starts import perturbed
 from whirlmap.mapping.survey import map_system
 from whirlmap.mapping.system_map import MapOptions
-from whirlmap.threads import thread_count
 
 KICKS = 16
 CYCLES = 1500

@@ -5,7 +5,7 @@ from functools import partial
 
 import whirlmap
 from benchmarks.timing import CASES, Rows, quickest
-from whirlmap.threads import thread_count
+from rotormodel.threads import thread_count
 
 
 def measure() -> Rows:

@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 from hbm.continuation import Course, Step, Stop, follow
@@ -16,6 +16,7 @@ from hbm.segment import Segment
 from hbm.stability import stability
 from rotormodel.arrays import Reals
 from rotormodel.state import EventKind
+from rotormodel.threads import shared
 
 Known = Callable[[Point], bool]
 
@@ -40,30 +41,36 @@ class Branch:
 
     def at_speeds(self, speeds: Reals) -> tuple[list[Point], list[float]]:
         """The solutions at these sorted speeds, in the branch's order, and the speeds that failed."""
+        crossings = list(self._crossings(speeds.tolist()))
+        # The work of a solve grows with its lines, of which rolling bearings need many.
+        points = shared(self._solve, crossings, self.problem.passes)
         found: list[Point] = []
         failed: list[float] = []
-        wanted = speeds.tolist()
-        for low, high, start, end in self._stretches if wanted else ():
-            if high < wanted[0] or low > wanted[-1]:
-                continue
-            inside = wanted[bisect_left(wanted, low) : bisect_right(wanted, high)]
-            segment = Segment(self.problem, start, end, self.course.span) if inside else None
-            for speed in inside if start.speed < end.speed else reversed(inside):
-                if speed == start.speed:
-                    if not found or found[-1].speed != speed:
-                        found.append(start)
-                elif speed == end.speed:
-                    found.append(end)
-                elif segment is None or (point := self._accurate(segment.at_speed(speed))) is None:
-                    failed.append(speed)
-                elif is_valid(self.problem, point):
+        for (segment, speed), point in zip(crossings, points, strict=True):
+            if point is None:
+                failed.append(speed)
+            elif point is segment.start:
+                if not found or found[-1].speed != speed:
                     found.append(point)
+            elif point is segment.end or is_valid(self.problem, point):
+                found.append(point)
         if self.stops[1] is Stop.CLOSED and len(found) > 1 and found[-1] is self.steps[-1][0]:
             found.pop()
         return found, failed
 
-    def _accurate(self, point: Point | None) -> Point | None:
-        if point is None or (point := refine(self.problem, point)) is None:
+    def _crossings(self, speeds: list[float]) -> Iterator[tuple[Segment, float]]:
+        for low, high, start, end in self._stretches if speeds else ():
+            if high < speeds[0] or low > speeds[-1]:
+                continue
+            if inside := speeds[bisect_left(speeds, low) : bisect_right(speeds, high)]:
+                segment = Segment(self.problem, start, end, self.course.span)
+                yield from ((segment, speed) for speed in inside[:: 1 if start.speed < end.speed else -1])
+
+    def _solve(self, crossing: tuple[Segment, float]) -> Point | None:
+        segment, speed = crossing
+        if speed in (segment.start.speed, segment.end.speed):
+            return segment.start if speed == segment.start.speed else segment.end
+        if (point := segment.at_speed(speed)) is None or (point := refine(self.problem, point)) is None:
             return None
         sharper = sharpen(self.problem, point)
         return sharper if sharper is point or is_valid(self.problem, sharper) else point
@@ -130,6 +137,7 @@ def _run(problem: Problem, start: Point, course: Course, is_known: Known | None)
 
 def _with_changes(problem: Problem, steps: list[Step], course: Course) -> list[Step]:
     """Insert a point wherever stability changes between two."""
+    shared(partial(stability, problem), [point for point, _ in steps], problem.is_costly)  # points keep it
     marked = steps[:1]
     for (start, before), (end, after) in pairwise(steps):
         is_plain = not (before or after)

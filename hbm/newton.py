@@ -114,7 +114,8 @@ def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | N
         if point.lines.family.passage and is_too_many(problem, lines):
             # There may be room for more in the worse angle alone.
             lines = _longer(problem, point, max(allowed, min(error_estimates(point))))
-        if lines is point.lines or is_too_many(problem, lines):
+        is_same = (lines.orders, lines.samples) == (point.lines.orders, point.lines.samples)
+        if is_same or is_too_many(problem, lines):
             return point if _is_fair(problem, point) else None
         if (finer := on_lines(problem, point, lines, on_branch)) is None:
             return None

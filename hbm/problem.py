@@ -16,6 +16,7 @@ from rotormodel.idealised import condensed
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
 from rotormodel.system import System
+from rotormodel.threads import WORTH_SHARING
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Problem:
         self.mobility = float((1 / self.elements.parameters[:, EFFECTIVE_MASS]).max(initial=0.0))
         self.is_gyroscopic = bool(system.gyroscopic.any())
         self.passes = any(element.passage_ratio for element in system.elements)
+        self.is_costly = self.passes or system.size >= WORTH_SHARING
         self._doubled = not system.has_isotropic_structure
         self._base = self._structure(0.0, 1.0)
         self._latest = (0.0, 1.0), self._base

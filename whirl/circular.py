@@ -11,6 +11,7 @@ from rotormodel.idealised import idealised
 from rotormodel.laws.packing import packed
 from rotormodel.state import Kind, Spectrum, State
 from rotormodel.system import System
+from rotormodel.threads import WORTH_SHARING, shared
 from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
 from whirl.rolling import rolling_frequencies
 from whirl.runaway import runaway_whirls
@@ -45,16 +46,19 @@ def circular_whirls(system: System, speed: float) -> list[State]:
 
 def find_roots(system: System, speeds: Reals) -> list[Roots]:
     """For each speed, without unbalance or gravity, and on the isotropic mean of the supports."""
-    found = [Roots(float(speed)) for speed in speeds]
-    # In batches, so that memory does not grow with the number of speeds.
-    batch = max(1, 200_000 // system.size**2)
-    for first in range(0, len(speeds) if rubs(system) else 0, batch):
+    found, is_costly = [Roots(float(speed)) for speed in speeds], system.size >= WORTH_SHARING
+    # In batches, so that memory does not grow with the number of speeds, and all cores get some.
+    batch = max(1, (10_000 if is_costly else 200_000) // system.size**2)
+
+    def fill(first: int) -> None:
         some = np.asarray(speeds[first : first + batch], dtype=np.float64)
         matrices = free_matrices(idealised(system), some)
         for index, contact in rubs(idealised(system)):
             search = _Search(system, index, contact, some, matrices, receptance_at(contact, matrices))
             with np.errstate(divide="ignore", invalid="ignore"):
                 search.add_to(found[first : first + batch])
+
+    shared(fill, range(0, len(speeds) if rubs(system) else 0, batch), is_costly)
     for roots in found:
         roots.states.sort(key=lambda state: state.whirl_frequency or 0.0)
     return found

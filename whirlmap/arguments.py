@@ -1,7 +1,6 @@
 """Arguments of the public functions, read as the model file's values are."""
 
 import warnings
-from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
@@ -19,12 +18,6 @@ from rotormodel.units import SPEED, Dimension, parse_quantity
 
 Arguments = TypeVar("Arguments", bound=Table)
 Quantity = str | float
-Progress = Callable[[str, int, int], None]
-"""Called with the stage of the work, the steps done and the steps in all."""
-
-
-def no_progress(stage: str, done: int, total: int) -> None:
-    pass
 
 
 def read_quantity(name: str, value: Quantity, dimension: Dimension) -> float:

@@ -9,11 +9,11 @@ from support import HZ, PLANAR, case
 
 import whirlmap
 from rotormodel.motion import snapshot_of
+from rotormodel.threads import no_progress
 from transient.settle import settle
 from transient.starts import kicked
 from validation.checks import check_state
 from whirlmap.analyses.whirl_map import mapped
-from whirlmap.arguments import no_progress
 from whirlmap.mapping.system_map import MapOptions
 
 RIGID = {"rub.0.stiffness": None, "rub.0.damping": None}

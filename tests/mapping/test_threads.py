@@ -5,8 +5,7 @@ import pytest
 from support import case
 
 import whirlmap
-from whirlmap.arguments import no_progress
-from whirlmap.threads import stop_if_abandoned, together
+from rotormodel.threads import no_progress, shared, stop_if_abandoned, together
 
 
 def test_the_number_of_threads_does_not_change_a_map_with_simulated_motions(monkeypatch):
@@ -17,6 +16,32 @@ def test_the_number_of_threads_does_not_change_a_map_with_simulated_motions(monk
         maps.append(whirlmap.whirl_map(model).data["states"])
     assert any(row["method"] == "simulation" for row in maps[0])
     assert maps[0] == maps[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "last"),
+    [("overhung", 0, 6000), ("roller-bearing", 4000, 6000), ("vertical-drop", 1000, 3000)],
+)
+def test_the_number_of_threads_does_not_change_the_solves_of_a_large_machine(monkeypatch, name, first, last):
+    speeds = {"start": f"{first} rpm", "stop": f"{last} rpm", "points": 41}
+    model, maps = whirlmap.changed(whirlmap.example(name), {"speeds": speeds}), []
+    for count in "13":
+        monkeypatch.setenv("WHIRLMAP_THREADS", count)
+        maps.append(whirlmap.whirl_map(model, simulate=False).data)
+    assert len(maps[0]["states"]) >= 41
+    assert maps[0] == maps[1]
+
+
+@pytest.mark.parametrize("count", [0, 1, 7, 8, 29])
+def test_shared_solves_come_back_in_order(monkeypatch, count):
+    monkeypatch.setenv("WHIRLMAP_THREADS", "2")
+    assert shared(str, range(count), is_costly=True) == [str(job) for job in range(count)]
+
+
+def test_costly_solves_run_side_by_side(monkeypatch):
+    monkeypatch.setenv("WHIRLMAP_THREADS", "2")
+    meeting = threading.Barrier(2, timeout=60)
+    assert sorted(shared(lambda _: meeting.wait(), range(2), is_costly=True)) == [0, 1]
 
 
 def test_an_interrupt_does_not_wait_for_a_long_job(monkeypatch):

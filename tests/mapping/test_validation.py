@@ -7,11 +7,11 @@ import pytest
 from support import CASES, HZ, case
 
 import whirlmap
+from rotormodel.threads import no_progress
 from validation.checks import check_state
 from validation.sampling import kick_at
 from whirlmap.analyses import validation
 from whirlmap.analyses.whirl_map import mapped
-from whirlmap.arguments import no_progress
 from whirlmap.mapping.system_map import MapOptions
 
 

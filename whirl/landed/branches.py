@@ -14,6 +14,7 @@ import numpy as np
 from rotormodel.arrays import Reals
 from rotormodel.state import EventKind, State
 from rotormodel.system import System
+from rotormodel.threads import shared
 from whirl.landed.balance import CircleBalance
 from whirl.landed.search import Trials, circles, solved
 from whirl.landed.states import states_of
@@ -49,11 +50,10 @@ class Branches:
         searched = np.unique([*lattice[::STEPS_BETWEEN], *slow, *also])
         self._lattice, self._finest = np.union1d(lattice, searched).tolist(), (high - low) / 16 / 2**_HALVINGS
         self.found: list[Branch] = []
-        for speed in searched.tolist():
-            trials = circles(self._balance(speed))
-            for at, state in enumerate(states_of(self._balance(speed), trials)):
-                if state is not None and not any(_is_same(state, own) for own in self.at(speed).values()):
-                    self._add(self._followed(Point(trials.some([at]), state)))
+        for seeds in shared(self._seeds, searched.tolist(), is_costly=True):
+            for seed in seeds:
+                if not any(_is_same(seed.state, own) for own in self.at(seed.state.speed).values()):
+                    self._add(self._followed(seed))
 
     def at(self, speed: float) -> dict[int, State]:
         """The state of each branch that passes this speed, by the branch's number."""
@@ -67,11 +67,16 @@ class Branches:
             self._balances.pop(speed, None)
         return states
 
+    def _seeds(self, speed: float) -> list[Point]:
+        trials = circles(self._balance(speed))
+        states = states_of(self._balance(speed), trials)
+        return [Point(trials.some([at]), state) for at, state in enumerate(states) if state is not None]
+
     def _add(self, branch: Branch) -> None:
         """A corner may stop Newton's method from one side only. Two pieces then overlap, and are joined."""
         for known in list(self.found):
-            shared = known.points.keys() & branch.points.keys()
-            if any(_is_same(known.points[speed].state, branch.points[speed].state) for speed in shared):
+            common = known.points.keys() & branch.points.keys()
+            if any(_is_same(known.points[speed].state, branch.points[speed].state) for speed in common):
                 self.found.remove(known)
                 low, high = min(branch.points), max(branch.points)
                 branch.points |= {at: point for at, point in known.points.items() if not low <= at <= high}

@@ -10,11 +10,12 @@ from rotormodel.errors import InputError, SolveError
 from rotormodel.model import Model, assemble
 from rotormodel.schema.reduction import Demand
 from rotormodel.state import Snapshot
+from rotormodel.threads import Progress, in_threads, no_progress
 from transient.lyapunov import divergence
 from transient.newmark import sample_rate_of
 from transient.poincare import Section
 from transient.starts import at_rest, perturbed
-from whirlmap.arguments import Progress, no_progress, speeds_of
+from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
 from whirlmap.output.diagnostics import (
     SECTIONS,
@@ -104,6 +105,7 @@ def bifurcation(
     sections: list[Section] = []
     problems: list[str] = []
     beyond: list[str] = []
+    ends: list[tuple[Row, float, Snapshot]] = []
     start: Snapshot | None = None
     for done, speed in enumerate(map(float, speeds)):
         progress("Speeds", done, len(speeds))
@@ -131,11 +133,23 @@ def bifurcation(
                     "in_range": not system.exceeded_by(record.depth.max(axis=0)),
                 }
                 if lyapunov:
-                    row |= lyapunov_row(divergence(system, run.now, speed, hasty=True, runner=runner))
+                    ends.append((row, speed, run.now))
         except SolveError as error:
             problems.append(str(error))
         rows.append(row)
         sections.append(found)
+
+    def label(end: tuple[Row, float, Snapshot]) -> list[str]:
+        row, speed, now = end
+        try:
+            row |= lyapunov_row(divergence(system, now, speed, hasty=True, runner=runner))
+        except SolveError as error:
+            return [str(error)]
+        return []
+
+    # Each speed starts where the last one ended, but the exponents are independent.
+    for some in in_threads(label, ends, "Lyapunov exponents", progress):
+        problems += some
     arrays = {
         "speed_hz": np.repeat(speeds / TURN, [len(found.time) for found in sections]),
         "position": np.concatenate([found.position for found in sections]),

@@ -14,11 +14,12 @@ from rotormodel.model import Model, assemble, outages
 from rotormodel.schema.drop import Drop
 from rotormodel.schema.reduction import Demand
 from rotormodel.system import System
+from rotormodel.threads import Progress, no_progress
 from transient.drop import Dropped, Plan, run_drop
 from transient.equations import Coasting
 from transient.integrate import TOLERANCE
 from transient.measure import measure
-from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
+from whirlmap.arguments import Quantity, read_quantity, read_speed
 from whirlmap.data import Row
 from whirlmap.output.diagnostics import as_rows, overloads
 from whirlmap.output.drop import (

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from rotormodel.errors import InputError
 from rotormodel.model import Model, assemble
 from rotormodel.schema.reduction import Demand
-from whirlmap.arguments import Progress, no_progress, speeds_of
+from rotormodel.threads import Progress, no_progress
+from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
 from whirlmap.output.rows import frequency_column, per_hertz, state_row
 from whirlmap.output.tables import Column, Listing, readable

@@ -8,8 +8,9 @@ import numpy as np
 
 from rotormodel.errors import InputError
 from rotormodel.model import Model
+from rotormodel.threads import Progress, no_progress
 from whirlmap.analyses.screening import basis_of_verdicts
-from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result

@@ -12,9 +12,10 @@ from rotormodel.idealised import idealised
 from rotormodel.model import Model
 from rotormodel.state import State
 from rotormodel.system import System
+from rotormodel.threads import Progress, no_progress
 from whirl.circular import Roots, find_roots
 from whirl.receptance import free_matrices, receptance_at, rubs
-from whirlmap.arguments import Progress, no_progress, speeds_of, system_for
+from whirlmap.arguments import speeds_of, system_for
 from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
 from whirlmap.output.rows import frequency_column, hertz, state_listing, state_row

@@ -11,7 +11,8 @@ from pydantic import Field
 from rotormodel.errors import InputError
 from rotormodel.model import Model
 from rotormodel.schema.fields import Count, Table, doubts
-from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from rotormodel.threads import Progress, no_progress
+from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.rows import frequency_column, hertz, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
@@ -153,9 +154,9 @@ def screen(
     min_contact_speed, max_stress and min_life. Rows are appended to the file `checkpoint` as they come,
     and the same call resumes from it.
     """
+    from rotormodel.threads import thread_count
     from whirlmap.screening.job import Job
     from whirlmap.screening.run import judge_all
-    from whirlmap.threads import thread_count
 
     options = read_arguments(_Options, "screen", samples=samples, seed=seed, workers=workers)
     wanted = read_arguments(Limits, "limits", **(limits or {}))

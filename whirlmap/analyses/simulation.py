@@ -15,6 +15,7 @@ from rotormodel.rolling import seated
 from rotormodel.schema.reduction import Demand
 from rotormodel.state import Snapshot
 from rotormodel.system import System
+from rotormodel.threads import Progress, no_progress
 from rotormodel.units import SPEED
 from rotormodel.user_law import UserForce
 from transient.history import History
@@ -25,7 +26,7 @@ from transient.record import Record
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import circular_whirls
 from whirl.landed.states import landed_whirls
-from whirlmap.arguments import Progress, Quantity, no_progress, read_quantity, read_speed
+from whirlmap.arguments import Quantity, read_quantity, read_speed
 from whirlmap.data import Row
 from whirlmap.output.bearings import bearing_rows, frequency_listing
 from whirlmap.output.diagnostics import (

@@ -13,19 +13,19 @@ from rotormodel.model import Model
 from rotormodel.motion import snapshot_of
 from rotormodel.schema.fields import Count, Table, Time
 from rotormodel.state import Snapshot, State
+from rotormodel.threads import Progress, no_progress, stop_if_abandoned, together
 from transient.starts import at_rest
 from validation.checks import BALANCED, DISTURBANCE, IRREGULAR, TOLERANCE, Check, check_state
 from validation.drops import drop_at
 from validation.ramp import Ramp, run_ramp
 from validation.sampling import kick_at, sample_states
 from whirlmap.analyses.whirl_map import Mapped, mapped
-from whirlmap.arguments import Progress, Quantity, no_progress, read_arguments
+from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.mapping.system_map import MapOptions
 from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
-from whirlmap.threads import stop_if_abandoned, together
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,7 +14,8 @@ from rotormodel.model import Model
 from rotormodel.schema.beam import Beam
 from rotormodel.schema.fields import Count, Number, Table
 from rotormodel.system import System
-from whirlmap.arguments import Progress, no_progress, read_arguments, speeds_of, system_for
+from rotormodel.threads import Progress, in_threads, no_progress
+from whirlmap.arguments import read_arguments, speeds_of, system_for
 from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
 from whirlmap.mapping.orbits import orbit_of, typical_states
@@ -28,7 +29,6 @@ from whirlmap.output.rows import event_row, frequency_column, hertz, state_listi
 from whirlmap.output.tables import Column, Listing
 from whirlmap.output.verdict import verdict_sentences
 from whirlmap.result import Result
-from whirlmap.threads import in_threads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,12 +16,14 @@ from hbm.seeds import at_standstill
 from rotormodel.arrays import Reals
 from rotormodel.state import Event, State
 from rotormodel.system import System
+from rotormodel.threads import Progress, shared
 from whirl.circular import Roots, find_roots
-from whirlmap.arguments import Progress
 from whirlmap.mapping.seeding import critical_speeds, is_near, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import events_of, runaway_stretches, stretches_of
 from whirlmap.mapping.sweep import LATTICE, STRIDE
 from whirlmap.mapping.system_map import MapOptions, SystemMap
+
+_BATCH = 100
 
 
 class Balanced:
@@ -41,12 +43,11 @@ class Balanced:
     def fill(self) -> None:
         self._find_branches()
         found, atlas = self.map, self.atlas
-        for first in range(0, len(self.speeds), 500):
-            batch = self.speeds[first : first + 500]
-            atlas.solve_at(batch)
-            for done, speed in enumerate(batch.tolist()):
-                self.progress("Harmonic balance", first + done, len(self.speeds))
-                found.states += self.at(speed)
+        for first in range(0, len(self.speeds), _BATCH):
+            self.progress("Harmonic balance", first, len(self.speeds))
+            atlas.solve_at(batch := self.speeds[first : first + _BATCH])
+            for states in shared(self.at, batch.tolist(), atlas.problem.is_costly):
+                found.states += states
             if len(self.speeds) > 2000:
                 atlas.forget(batch)
         for number, branch in enumerate(atlas.branches):
@@ -77,6 +78,11 @@ class Balanced:
         ]
         return [*self.at(speed), *doubtful, *roots.unbounded]
 
+    def known_at(self, speeds: list[float]) -> list[list[State]]:
+        if speeds:
+            self.atlas.solve_at(np.array(sorted(speeds)))
+        return shared(self.known, speeds, self.atlas.problem.is_costly)
+
     def roots_alone(self, speed: float) -> Roots:
         """Found among other speeds they differ by rounding, which a chaotic run would magnify."""
         if speed not in self._surveyed:
@@ -104,9 +110,11 @@ class Balanced:
         self.roots = self._surveyed | {roots.speed: roots for roots in find_roots(self.system, asked)}
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", done, 2 * len(survey))
+            self.atlas.solve_at(survey)  # together is quicker than one by one
             seed_synchronous(self.atlas, speed)
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", len(survey) + done, 2 * len(survey))
+            self.atlas.solve_at(survey)
             self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough=True)
         for speed in self._beside_slips():
             seed_whirls(self.atlas, self.roots_alone(speed), thorough=True)

@@ -11,17 +11,16 @@ from rotormodel.catcher import CatcherPart, Landing
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State, alike
 from rotormodel.system import System
+from rotormodel.threads import Progress, in_threads
 from transient.drop import released
 from transient.starts import kicked, perturbed
 from whirl.circular import SMALL_UNBALANCE
 from whirl.landed.branches import Branch, Branches
 from whirl.landed.states import LIFTED
-from whirlmap.arguments import Progress
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
 from whirlmap.mapping.stretches import RANGE_ENDS, REASONS, Stretch
 from whirlmap.mapping.sweep import Trail, rows_of
 from whirlmap.mapping.system_map import SystemMap
-from whirlmap.threads import in_threads
 
 SIMULATED_SPEEDS, MOST_UNSTABLE_STARTS = 4, 3
 KICKS = (4.0, 20.0j)

@@ -7,12 +7,12 @@ import numpy as np
 
 from rotormodel.motion import snapshot_of
 from rotormodel.state import State, alike
+from rotormodel.threads import in_threads
 from whirlmap.mapping.balanced import Balanced
 from whirlmap.mapping.scout import Scout
 from whirlmap.mapping.search import search_speed
 from whirlmap.mapping.stretches import stretch_of_trail
 from whirlmap.mapping.sweep import LATTICE, STRIDE, Sweep, rows_of
-from whirlmap.threads import in_threads
 
 MOST_HOLES = 60
 
@@ -75,7 +75,8 @@ class Simulated:
             found.states += [replace(row, branch=stretch.branch) for row in rows]
 
     def _search(self, speeds: list[float], sweep: Sweep | None = None, thorough: bool = False) -> list[Scout]:
-        jobs = [(speed, self.balanced.known(speed) + (sweep.at(speed) if sweep else [])) for speed in speeds]
+        known = zip(speeds, self.balanced.known_at(speeds), strict=True)
+        jobs = [(speed, states + (sweep.at(speed) if sweep else [])) for speed, states in known]
 
         def search(job: tuple[float, list[State]]) -> Scout:
             return search_speed(self.system, *job, self.balanced.roots_alone(job[0]), thorough)

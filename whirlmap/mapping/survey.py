@@ -12,14 +12,13 @@ from rotormodel.catcher import chains
 from rotormodel.lightened import Lightened
 from rotormodel.state import State
 from rotormodel.system import System
-from whirlmap.arguments import Progress, no_progress
+from rotormodel.threads import Progress, no_progress, one_blas_thread
 from whirlmap.mapping.balanced import Balanced
 from whirlmap.mapping.landed import map_landed
 from whirlmap.mapping.scout import is_undamped
 from whirlmap.mapping.seeding import balances_whirls
 from whirlmap.mapping.simulated import Simulated
 from whirlmap.mapping.system_map import MapOptions, SystemMap
-from whirlmap.threads import one_blas_thread
 
 
 def map_system(

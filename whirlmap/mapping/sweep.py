@@ -11,10 +11,9 @@ import numpy as np
 
 from rotormodel.state import State, alike
 from rotormodel.system import System
-from whirlmap.arguments import Progress
+from rotormodel.threads import Outcome, Progress, in_threads, stop_if_abandoned, together
 from whirlmap.mapping.labels import is_in_doubt, labelled, spaced
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
-from whirlmap.threads import Outcome, in_threads, stop_if_abandoned, together
 
 LATTICE = 300
 """Simulations run at these many equal steps of the speed range, whatever speeds were asked for."""

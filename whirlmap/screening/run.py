@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from whirlmap.arguments import Progress
+from rotormodel.threads import Progress
 from whirlmap.data import Row
 from whirlmap.screening.designs import Designs
 from whirlmap.screening.job import Job, digest

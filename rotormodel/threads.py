@@ -11,11 +11,17 @@ from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from whirlmap.arguments import Progress
-
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+Progress = Callable[[str, int, int], None]
+"""Called with the stage of the work, the steps done and the steps in all."""
+WORTH_SHARING = 12
+"""From these many coordinates on, a solve spends most of its time without the interpreter lock."""
 _ABANDONED: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    pass
 
 
 def thread_count() -> int:
@@ -43,6 +49,24 @@ def in_threads(
 ) -> list[Outcome]:
     """The outcomes in the order of the jobs."""
     return together([partial(work, job) for job in jobs], stage, progress)
+
+
+def shared(work: Callable[[Job], Outcome], jobs: Sequence[Job], is_costly: bool) -> list[Outcome]:
+    """As `in_threads`, for solves. Cheap ones are done here, since threads would only queue for the lock."""
+    if not is_costly or len(jobs) < 2 or thread_count() < 2:
+        return [work(job) for job in jobs]
+    # Handing over each job by itself would cost as much as doing it.
+    count = min(len(jobs), 4 * thread_count())
+
+    def hand(first: int) -> list[Outcome]:
+        outcomes = []
+        for job in jobs[first::count]:
+            stop_if_abandoned()
+            outcomes.append(work(job))
+        return outcomes
+
+    hands = in_threads(hand, range(count), "", no_progress)
+    return [hands[place % count][place // count] for place in range(len(jobs))]
 
 
 def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progress) -> list[Outcome]:
