@@ -1,23 +1,36 @@
-"""The simulations of a map and of its check, on all cores and on one."""
+"""Maps and their checks, on all cores and on one."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 
 import whirlmap
-from benchmarks.timing import CASES, Rows, quickest
+from benchmarks.timing import CASES, Rows, in_turns
 from rotormodel.threads import thread_count
+from whirlmap.result import Result
 
 
 def measure() -> Rows:
-    cores, model, rows = thread_count(), whirlmap.load_model(CASES / "two-whirls.toml"), []
-    for name, work in (("map", whirlmap.whirl_map), ("validate", whirlmap.validate)):
-        runs = []
-        for count in (1, cores):
-            os.environ["WHIRLMAP_THREADS"] = str(count)
-            runs.append(quickest(partial(work, model), 2))
-        (alone, first), (together, second) = runs
-        if first.data["stretches"] != second.data["stretches"]:
-            raise AssertionError("the number of threads changed the map")
-        figure = f"{alone / together:.2f}× ({together:.1f} s against {alone:.1f} s)"
-        rows.append((f"`{name}` of two-whirls on {cores} cores, against one", figure, "uses all cores"))
-    return rows
+    cores, small = thread_count(), whirlmap.load_model(CASES / "two-whirls.toml")
+    works: dict[str, Callable[[], Result]] = {
+        "`map` of two-whirls": partial(whirlmap.whirl_map, small),
+        "`validate` of two-whirls": partial(whirlmap.validate, small),
+        "`map` of the compressor example": partial(whirlmap.whirl_map, whirlmap.example("compressor")),
+    }
+    return [
+        (f"{name} on {cores} cores, against one", _gain(work, cores), "uses all cores")
+        for name, work in works.items()
+    ]
+
+
+def _gain(work: Callable[[], Result], cores: int) -> str:
+    found = []
+
+    def on(count: int) -> None:
+        os.environ["WHIRLMAP_THREADS"] = str(count)
+        found.append(work().data["states"])
+
+    alone, together = in_turns([partial(on, 1), partial(on, cores)], 3)
+    if any(states != found[0] for states in found):
+        raise AssertionError("the number of threads changed the map")
+    return f"{alone / together:.2f}× ({together:.1f} s against {alone:.1f} s)"
