@@ -44,7 +44,10 @@ def measure() -> Rows:
         for speed, amplitude in zip(speeds, amplitudes, strict=True):
             ours = [state.synchronous_amplitude or 0.0 for state in states if state.speed == speed]
             # Its tolerance lets it overshoot the corner where contact ends.
-            if abs(amplitude / 0.105 - 1) > 1e-3 and np.abs(np.array(ours) / amplitude - 1).min() > 1e-3:
+            if (
+                not abs(amplitude / 0.105 - 1) <= 1e-3
+                and not np.abs(np.array(ours) / amplitude - 1).min() <= 1e-3
+            ):
                 raise AssertionError(f"pyHarm has {amplitude:.6g} m at {speed:.6g} rad/s, and we have {ours}")
         each = elapsed / len(states)
         figure = f"{peer['each'] / each:.1f}× ({1e3 * each:.2f} ms against {1e3 * peer['each']:.1f} ms)"

@@ -39,15 +39,18 @@ def _agreed(work: str, difference: float, allowed: float = AGREEMENT) -> str:
 def campbell() -> tuple[str, str, str]:
     ross, own = _both("campbell")
     speeds = sorted({row["speed_hz"] for row in own["modes"]})
-    worst = 0.0
+    differences = []
     for speed, *theirs in zip(speeds, ross["frequency"], ross["log_dec"], ross["lateral"], strict=True):
         rows = [row for row in own["modes"] if row["speed_hz"] == speed]
         ours = np.array([[2 * np.pi * abs(row["frequency_hz"]), row["log_dec"]] for row in rows])
         # ROSS also lists axial and torsional modes, and motions that are all but overdamped.
         for frequency, decrement, is_lateral in zip(*theirs, strict=True):
             if is_lateral and frequency > 1 and decrement < 30:
-                worst = max(worst, np.abs(ours / [frequency, decrement] - 1).max(axis=1).min())
-    figure = f"{_ratio(ross, own)}; frequencies and log decrements within {_agreed('Campbell', worst)}"
+                differences.append(np.abs(ours / [frequency, decrement] - 1).max(axis=1).min())
+    if len(differences) < len(speeds):
+        raise AssertionError(f"Campbell: only {len(differences)} modes could be compared")
+    within = _agreed("Campbell", float(np.max(differences)))
+    figure = f"{_ratio(ross, own)}; {len(differences)} frequencies and log decrements within {within}"
     return "Campbell diagram of the ROSS compressor, 100 speeds, against run_campbell", figure, "20×"
 
 
@@ -74,7 +77,7 @@ def rubbing() -> tuple[str, str, str]:
         f"orbit within {_agreed('Rubbing', ours, min(theirs, 0.01))} of the converged one, "
         f"and ROSS's within {100 * theirs:.2g} %"
     )
-    return "ROSS's rubbing example, 12 modes, without friction, against run_rubbing", figure, "20×"
+    return "ROSS's rubbing example without friction, against run_rubbing with 12 modes", figure, "20×"
 
 
 def measure() -> Rows:

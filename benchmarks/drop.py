@@ -177,7 +177,7 @@ def _slice(system: System, since: float) -> str:
         np.abs(position - exact)[system.is_lateral].max() / system.scales.length
         for position in (end.position, peer.y[:n, -1])
     )
-    if max(own, other) > 5e-3:
+    if not (own <= 5e-3 and other <= 5e-3):
         raise AssertionError(f"we end {own:.1e} and scipy {other:.1e} clearances from our most accurate run")
     times = f"{1e3 * min(own_times):.0f} ms against {min(peer_times):.1f} s"
     return f"{min(peer_times) / min(own_times):.0f}× ({times}; errors {own:.0e} and {other:.0e} clearances)"

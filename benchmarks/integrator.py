@@ -59,7 +59,7 @@ def measure() -> Rows:
     exact = integrate(system, start, SPEED, DURATION, tolerance=1e-13)
     peer_time, peer = quickest(partial(scipy_run, start), 2)
     peer_error = abs(complex(*peer.y[:2, -1]) / exact.probe[-1] - 1)
-    if peer_error > 1e-4:
+    if not peer_error <= 1e-4:
         raise AssertionError(f"scipy ends {peer_error:.1e} away from our most accurate run")
 
     def error_at(tolerance: float) -> float:
@@ -67,7 +67,7 @@ def measure() -> Rows:
             integrate(system, start, SPEED, DURATION, tolerance=tolerance).probe[-1] / exact.probe[-1] - 1
         )
 
-    if error_at(TOLERANCE) > 1e-4:
+    if not error_at(TOLERANCE) <= 1e-4:
         raise AssertionError("the default tolerance misses the end of the run by more than 1e-4")
     matching = next(
         tolerance for tolerance in 10.0 ** -np.arange(6, 14, 0.25) if error_at(tolerance) <= peer_error

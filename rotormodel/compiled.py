@@ -21,12 +21,11 @@ import numba
 import platformdirs
 from numba.core import event
 
+from rotormodel.sources import PACKAGES, ROOT, are_unchanged
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parent.parent
-_OWN_IMPORT = re.compile(
-    r"^from ((?:rotormodel|whirl|hbm|transient)\b[\w.]*) import (\([^)]*|.*)", re.MULTILINE
-)
+_OWN_IMPORT = re.compile(rf"^from ((?:{'|'.join(PACKAGES)})\b[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _FOLDER_LOCK = threading.RLock()
 # Reordering sums lets loops vectorise. Unlike full fastmath, these keep NaN and infinity detectable.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
@@ -63,8 +62,12 @@ def inlined(function: Function) -> Function:
 @contextmanager
 def cache_folder(function: Callable[..., Any]) -> Iterator[bool]:
     """Point numba at this function's folder while it is being decorated. Yields whether there is one."""
-    folder = _folder(Path(function.__code__.co_filename))
+    folder, paths = _folder(Path(function.__code__.co_filename))
+    if not are_unchanged(paths):
+        # After an upgrade under a running program, what it has in memory is not what names the folder.
+        folder = None
     with _FOLDER_LOCK:
+        _NOTICE.is_kept &= folder is not None
         previous = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder or previous)
         try:
@@ -74,14 +77,15 @@ def cache_folder(function: Callable[..., Any]) -> Iterator[bool]:
 
 
 @cache
-def _folder(source: Path) -> Path | None:
+def _folder(source: Path) -> tuple[Path | None, list[Path]]:
+    """The folder, if it can be written, and the files after which it is named."""
     sources, pending = {}, [source, Path(__file__)]
     while pending:
         path = pending.pop()
         if path not in sources and path.is_file():
             sources[path] = path.read_text(encoding="utf-8")
             for module, names in _OWN_IMPORT.findall(sources[path]):
-                home = _ROOT.joinpath(*module.split("."))
+                home = ROOT.joinpath(*module.split("."))
                 # What is imported from a package may be a module itself.
                 pending += [home.with_suffix(".py"), *(home / f"{n}.py" for n in re.findall(r"\w+", names))]
     digest = hashlib.sha256("".join(sorted(sources.values())).encode()).hexdigest()[:16]
@@ -90,23 +94,27 @@ def _folder(source: Path) -> Path | None:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return None
-    return folder if source in sources else None
+        return None, []
+    return folder if source in sources else None, list(sources)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
     """Explains the one long wait, once."""
 
-    said = False
+    said, is_kept = False, True
 
     def on_start(self, compilation: Any) -> None:
         module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if not self.said and module.partition(".")[0] in ("rotormodel", "whirl", "hbm", "transient"):
+        # These are built into a user's own law, which is quick to compile and never kept.
+        is_solver = module not in ("rotormodel.laws.user", "rotormodel.laws.slots")
+        if not self.said and is_solver and module.partition(".")[0] in PACKAGES:
             self.said = True
-            print("whirlmap: compiling the solvers; later runs skip this.", file=sys.stderr)
+            later = "later runs skip this" if self.is_kept else "they cannot be kept (see WHIRLMAP_CACHE)"
+            print(f"whirlmap: compiling the solvers; {later}.", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Notice())
+_NOTICE = _Notice()
+event.register("numba:compile", _NOTICE)

@@ -53,8 +53,11 @@ def in_threads(
 
 def shared(work: Callable[[Job], Outcome], jobs: Sequence[Job], is_costly: bool) -> list[Outcome]:
     """As `in_threads`, for solves. Cheap ones are done here, since threads would only queue for the lock."""
-    if not is_costly or len(jobs) < 2 or thread_count() < 2:
+    if not is_costly or len(jobs) < 2:
         return [work(job) for job in jobs]
+    if thread_count() < 2:
+        with one_blas_thread():  # so that it rounds as the threads would
+            return [work(job) for job in jobs]
     # Handing over each job by itself would cost as much as doing it.
     count = min(len(jobs), 4 * thread_count())
 

@@ -12,6 +12,7 @@ from rotormodel.contact import Contact
 from rotormodel.laws.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.state import Snapshot
 from rotormodel.system import System
+from rotormodel.threads import stop_if_abandoned
 from transient import stepper, tally
 from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of
 from transient.forces import MOMENT_ROOM, NEAR_COSINE, TRUE_ACCELERATION
@@ -120,6 +121,7 @@ class Run:
         sample_rate: float | None = None,
         progress: Progress | None = None,
     ) -> Record:
+        stop_if_abandoned()
         system, (length, lowest, highest) = self.system, self.system.scales
         ramp = 0.0 if to is None else (to - self.speed) / duration
         top_speed = max(self.speed, to or 0.0)

@@ -1,7 +1,7 @@
 """A simulated run-up or run-down, and the states of the map that it passed through."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
@@ -50,7 +50,6 @@ def run_ramp(
     rate: float | None,
     highest: float,
     predicted: Sequence[State],
-    before_each_leg: Callable[[], None] = lambda: None,
 ) -> Ramp:
     """From the first speed to the second at `rate` in rad/s², with a spectrogram up to ±`highest`."""
     period = TURN / system.scales.lowest_frequency
@@ -60,7 +59,6 @@ def run_ramp(
     run = Run(system, start, speeds[0], tolerance=1e-5, most_steps=10**8)
     legs: list[State] = []
     for _, until in pairwise(np.linspace(*speeds, LEGS + 1).tolist()):
-        before_each_leg()
         run.now = perturbed(system, run.now, NOISE, seed=len(legs))
         record = history.follow(run, duration / LEGS, until, None)
         if record.problem:

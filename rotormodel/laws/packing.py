@@ -1,5 +1,6 @@
 """A system's elements as plain arrays for the kernels, and their laws evaluated from Python."""
 
+import threading
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,11 +26,14 @@ class PackedElements(NamedTuple):
 
 
 _PACKED: WeakKeyDictionary[System, PackedElements] = WeakKeyDictionary()
+_PACKING = threading.RLock()
 
 
 def packed(system: System) -> PackedElements:
     if system not in _PACKED:
-        _PACKED[system] = _pack(system)
+        # Two threads that each compiled a law would leave one of them with an address that is freed.
+        with _PACKING:
+            _PACKED[system] = _pack(system)
     return _PACKED[system]
 
 

@@ -2,10 +2,12 @@ import threading
 
 import numpy as np
 import pytest
-from support import case
+from support import case, system_of
 
 import whirlmap
 from rotormodel.threads import no_progress, shared, stop_if_abandoned, together
+from transient.integrate import Run
+from transient.starts import at_rest
 
 
 def test_the_number_of_threads_does_not_change_a_map_with_simulated_motions(monkeypatch):
@@ -61,6 +63,34 @@ def test_an_interrupt_does_not_wait_for_a_long_job(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         together([long_job, started.wait], "Waiting", interrupt)
     assert not finished
+
+
+def test_an_interrupt_stops_a_simulation_in_a_thread():
+    system, runs = system_of("two-whirls"), []
+
+    def simulate():
+        run = Run(system, at_rest(system, 100.0), 100.0)
+        for _ in range(3000):
+            runs.append(run.advance(0.01).status)
+            threading.Event().wait(0.01)
+
+    def interrupt(stage, done, total):
+        if runs:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        together([simulate], "Simulating", interrupt)
+    assert len(runs) < 3000
+
+
+@pytest.mark.parametrize("analysis", [whirlmap.roots, whirlmap.modes])
+def test_the_number_of_threads_does_not_change_the_algebra_of_an_unreduced_rotor(monkeypatch, analysis):
+    model = whirlmap.changed(whirlmap.example("overhung"), {"reduction.method": "none", "speeds.points": 6})
+    found = []
+    for count in "12":
+        monkeypatch.setenv("WHIRLMAP_THREADS", count)
+        found.append(analysis(model).data)
+    assert found[0] == found[1]
 
 
 def test_a_job_has_its_callers_treatment_of_overflow():

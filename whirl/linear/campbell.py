@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq, linear_sum_assignment
 
 from rotormodel.arrays import Integers, Reals
+from rotormodel.threads import WORTH_SHARING, shared
 from whirl.linear.machine import LinearMachine, in_batches
 from whirl.linear.modes import Modes, modes_at
 
@@ -33,8 +34,8 @@ class Critical(NamedTuple):
 def track(machine: LinearMachine, speeds: Reals) -> Iterator[Tracked]:
     numbers, last = count(), None
     for batch, stacks in in_batches(machine, speeds):
-        for speed, matrices in zip(batch, stacks, strict=True):
-            modes = modes_at(machine, float(speed), matrices)
+        jobs = list(zip(batch.tolist(), stacks, strict=True))
+        for modes in shared(lambda job: modes_at(machine, *job), jobs, machine.system.size >= WORTH_SHARING):
             known = np.full(len(modes.exponents), -1)
             if last is not None:
                 origins = _origins(machine, last.modes, modes, _HALVINGS)

@@ -13,7 +13,7 @@ from rotormodel.model import Model
 from rotormodel.motion import snapshot_of
 from rotormodel.schema.fields import Count, Table, Time
 from rotormodel.state import Snapshot, State
-from rotormodel.threads import Progress, no_progress, stop_if_abandoned, together
+from rotormodel.threads import Progress, no_progress, together
 from transient.starts import at_rest
 from validation.checks import BALANCED, DISTURBANCE, IRREGULAR, TOLERANCE, Check, check_state
 from validation.drops import drop_at
@@ -143,7 +143,7 @@ def _ramps(made: Mapped, duration: float | None) -> Iterator[tuple[str, Ramp]]:
     rate = (high - low) / duration if duration else None
 
     def ramp(start: Snapshot, first: float, last: float) -> Ramp:
-        return run_ramp(system, start, (first, last), rate, highest, states, stop_if_abandoned)
+        return run_ramp(system, start, (first, last), rate, highest, states)
 
     yield "run-up from rest", (up := ramp(at_rest(system, low), low, high))
     yield "run-down", ramp(up.end or at_rest(system, high), high, low)

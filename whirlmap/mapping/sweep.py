@@ -11,7 +11,7 @@ import numpy as np
 
 from rotormodel.state import State, alike
 from rotormodel.system import System
-from rotormodel.threads import Outcome, Progress, in_threads, stop_if_abandoned, together
+from rotormodel.threads import Outcome, Progress, in_threads, together
 from whirlmap.mapping.labels import is_in_doubt, labelled, spaced
 from whirlmap.mapping.scout import SWEEP_CYCLES, Scout, is_undamped
 
@@ -187,7 +187,6 @@ class Sweep:
 
     def _carry(self, state: State, place: int, cycles: int = SWEEP_CYCLES) -> tuple[State | None, bool]:
         """What the motion becomes at another speed, and whether that is still the same one."""
-        stop_if_abandoned()
         speed = self.lattice[place]
         scout = Scout(self.system, speed, [*self.known(speed), *self.at(speed)], cycles)
         runaway = next((known for known in scout.known if known.unbounded), None)
