@@ -28,9 +28,9 @@ def _gain(work: Callable[[], Result], cores: int) -> str:
 
     def on(count: int) -> None:
         os.environ["WHIRLMAP_THREADS"] = str(count)
-        found.append(work().data["states"])
+        found.append(work().data["stretches"])
 
     alone, together = in_turns([partial(on, 1), partial(on, cores)], 3)
-    if any(states != found[0] for states in found):
+    if any(stretches != found[0] for stretches in found):
         raise AssertionError("the number of threads changed the map")
     return f"{alone / together:.2f}× ({together:.1f} s against {alone:.1f} s)"

@@ -53,7 +53,8 @@ class Atlas:
 
     def at(self, speed: float) -> list[tuple[int, Point]]:
         """Every distinct solution at this speed, with the number of its branch."""
-        self.solve_at(np.array([speed]))
+        if speed not in self._solved or self._solved[speed][0] < len(self.branches):
+            self.solve_at(np.array([speed]))
         return self._solved[speed][1]
 
     def solve_at(self, speeds: Reals) -> None:

@@ -5,6 +5,7 @@ aΩ + (b − a)Ψ. On an axisymmetric machine only b = 1 occurs: these are the l
 synchronous state θ₂ turns at Ω, and θ₁ at the ball-pass frequency if there is one.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -136,8 +137,12 @@ class LineSet:
         return np.flatnonzero((self.sampled_indices % 2).any(axis=1))
 
     def line_at(self, by_whirl: float, by_speed: float) -> int:
-        found = np.flatnonzero((self.rates == (by_whirl, by_speed)).all(axis=1))
-        return int(found[0]) if found.size else -1
+        return self._places.get((by_whirl, by_speed), -1)
+
+    @cached_property
+    def _places(self) -> dict[tuple[float, float], int]:
+        """Of two lines with the same rates, the first."""
+        return {(a, b): place for place, (a, b) in reversed(list(enumerate(self.rates.tolist())))}
 
     def rotor_angles(self, angles: Reals) -> Reals:
         """ANGLE and TRAVEL of the law protocol for each (θ₁, θ₂)."""
@@ -235,5 +240,5 @@ def _with_waves(family: Family, indices: Integers, shares: Reals, step: Reals) -
 
 def next_order(order: int, step: int = 1) -> int:
     """The order `step` places along the ladder, as far as it goes."""
-    place = int(np.searchsorted(_ORDERS, order)) + step
+    place = bisect_left(_ORDERS, order) + step
     return _ORDERS[min(max(place, 0), len(_ORDERS) - 1)]

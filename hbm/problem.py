@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hbm.iteration import equations_at
-from hbm.lines import Family, LineSet, Pair, line_set
+from hbm.lines import Family, LineSet, Pair, family_of, line_set
 from hbm.point import Guess, Regimes, force_lines, regime_numbers
 from hbm.response import Structure, respond
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex
@@ -69,6 +69,7 @@ class Problem:
         self.mobility = float((1 / self.elements.parameters[:, EFFECTIVE_MASS]).max(initial=0.0))
         self.is_gyroscopic = bool(system.gyroscopic.any())
         self.passes = any(element.passage_ratio for element in system.elements)
+        self.families = {whirls: family_of(system, whirls) for whirls in (False, True)}
         self.is_costly = self.passes or system.size >= WORTH_SHARING
         self._doubled = not system.has_isotropic_structure
         self._base = self._structure(0.0, 1.0)

@@ -7,7 +7,6 @@ from itertools import combinations, product
 import numpy as np
 
 from hbm.continuation import can_balance
-from hbm.lines import family_of
 from hbm.measure import is_valid, margins
 from hbm.newton import correct, is_too_many, refine, solve
 from hbm.point import Guess, Point, Regimes, carried, unknowns_of
@@ -19,7 +18,7 @@ from rotormodel.state import Spectrum, State
 
 
 def _blank(problem: Problem, whirls: bool, regimes: Regimes, whirl: float, speed: float) -> Guess:
-    lines = problem.lines(family_of(problem.system, whirls), regimes)
+    lines = problem.lines(problem.families[whirls], regimes)
     forces = np.zeros((len(lines), len(problem.springs)), dtype=np.complex128)
     return Guess(lines, regimes, unknowns_of(forces, whirl, speed))
 
@@ -82,7 +81,7 @@ def clear_motion(problem: Problem, speed: float) -> Point | None:
 
 def at_standstill(problem: Problem) -> Point | None:
     """The rest position on rolling bearings. At any speed above zero, however low, the cage goes round."""
-    standing = replace(family_of(problem.system, False), spans=(False, False), centre=0, waves=())
+    standing = replace(problem.families[False], spans=(False, False), centre=0, waves=())
     lines = problem.lines(standing, problem.clear)
     guess = Guess(lines, problem.clear, np.zeros(2 * len(lines) * len(problem.springs) + 2))
     point = solve(problem, guess) or solve(problem, _relax(problem, guess), patient=False)

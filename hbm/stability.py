@@ -161,7 +161,7 @@ class _Disturbance:
     def whole(self, nodes: slice) -> Reals:
         """(M, C, K) with the elements in them."""
         system, tangents = self._problem.system, self._tangents[nodes]
-        matrices = np.repeat(self._matrices[None], len(tangents), axis=0)
+        matrices = self._matrices[None].repeat(len(tangents), axis=0)
         matrices[:, 1:] += system.rows.T @ tangents @ system.rows
         if self._is_constant:
             return matrices

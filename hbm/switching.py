@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbm.lines import Family, family_of
+from hbm.lines import Family
 from hbm.newton import correct, refine, weights
 from hbm.point import Guess, Point, carried, force_lines
 from hbm.problem import Problem
@@ -22,7 +22,7 @@ def branch_off(problem: Problem, point: Point, event: EventKind) -> Point | None
         return None
     if problem.is_linear_when_clear and point.regimes == problem.clear:
         return None  # the whirl of a linear machine grows until something touches
-    judged, whirling = stability(problem, point), family_of(problem.system, whirls=True)
+    judged, whirling = stability(problem, point), problem.families[True]
     # Several lines of the new motion are born at once. Number them from the strongest.
     first = _on_family(problem, point, whirling, judged.frame + judged.exponent.imag)
     if not problem.system.is_driven:

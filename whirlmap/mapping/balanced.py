@@ -18,7 +18,7 @@ from rotormodel.state import Event, State
 from rotormodel.system import System
 from rotormodel.threads import Progress, shared
 from whirl.circular import Roots, find_roots
-from whirlmap.mapping.seeding import critical_speeds, is_near, seed_synchronous, seed_whirls
+from whirlmap.mapping.seeding import critical_speeds, is_known, seed_synchronous, seed_whirls
 from whirlmap.mapping.stretches import events_of, runaway_stretches, stretches_of
 from whirlmap.mapping.sweep import LATTICE, STRIDE
 from whirlmap.mapping.system_map import MapOptions, SystemMap
@@ -70,12 +70,7 @@ class Balanced:
     def known(self, speed: float) -> list[State]:
         """The frequency domain's states. A root that could not be refined is only a place to start from."""
         roots = self.roots_alone(speed)
-        points = [point for _, point in self.atlas.at(speed)]
-        doubtful = [
-            replace(root, stable=False)
-            for root in roots.states
-            if not any(is_near(root, point) for point in points)
-        ]
+        doubtful = [replace(root, stable=False) for root in roots.states if not is_known(self.atlas, root)]
         return [*self.at(speed), *doubtful, *roots.unbounded]
 
     def known_at(self, speeds: list[float]) -> list[list[State]]:

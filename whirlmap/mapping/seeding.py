@@ -8,7 +8,7 @@ import numpy as np
 from hbm.atlas import Atlas
 from hbm.lines import passage_ratio
 from hbm.measure import is_valid, whirl_frequency
-from hbm.point import Guess, Point
+from hbm.point import Guess
 from hbm.problem import Problem
 from hbm.sampling import MEAN_FORCE
 from hbm.seeds import (
@@ -68,7 +68,7 @@ def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
     if not balances_whirls(problem.system):
         return roots.states
     for root in roots.states:
-        if not thorough and any(is_near(root, point) for _, point in atlas.at(roots.speed)):
+        if not thorough and is_known(atlas, root):
             continue
         point = settle_regimes(problem, from_circle(problem, root), patient=thorough or bool(root.stable))
         atlas.add(point)
@@ -80,10 +80,14 @@ def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
     return unrefined
 
 
-def is_near(root: State, point: Point) -> bool:
-    in_tune = math.isclose(whirl_frequency(point) or 0.0, root.whirl_frequency or 0.0, rel_tol=0.01)
-    force = point.extremes[root.contact or 0, MEAN_FORCE]
-    return in_tune and math.isclose(force, root.normal_force or 0.0, rel_tol=0.1)
+def is_known(atlas: Atlas, root: State) -> bool:
+    """Whether a solution at the root's speed lies close beside it."""
+    contact, force, frequency = root.contact or 0, root.normal_force or 0.0, root.whirl_frequency or 0.0
+    return any(
+        math.isclose(point.extremes.item(contact, MEAN_FORCE), force, rel_tol=0.1)
+        and math.isclose(whirl_frequency(point) or 0.0, frequency, rel_tol=0.01)
+        for _, point in atlas.at(root.speed)
+    )
 
 
 def _on_several_rings(problem: Problem, roots: Roots) -> Iterator[Guess]:
