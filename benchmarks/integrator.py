@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from benchmarks.timing import CASES, Rows, quickest
+from benchmarks.timing import CASES, Rows, in_turns
 from rotormodel.model import assemble
 from rotormodel.motion import snapshot_of
 from rotormodel.reading import load_model
@@ -17,6 +17,8 @@ from transient.integrate import TOLERANCE, integrate
 from whirl.circular import circular_whirls
 
 SPEED, DURATION = 2 * math.pi * 42.5, 4.0
+RUNS = 40
+"""These many runs of our integrator last long enough to meet the same load as their rivals."""
 
 
 def two_whirls(now: float, state: np.ndarray) -> list[float]:
@@ -53,11 +55,16 @@ def scipy_run(start: Snapshot) -> Any:
     return solve_ivp(two_whirls, (0, DURATION), unscaled, "DOP853", rtol=1e-6, atol=1e-6 * sizes)
 
 
+def own_runs(system: System, start: Snapshot, tolerance: float = TOLERANCE) -> None:
+    for _ in range(RUNS):
+        integrate(system, start, SPEED, DURATION, tolerance=tolerance)
+
+
 def measure() -> Rows:
     system = assemble(load_model(CASES / "two-whirls.toml"))
     start = whip_start(system)
     exact = integrate(system, start, SPEED, DURATION, tolerance=1e-13)
-    peer_time, peer = quickest(partial(scipy_run, start), 2)
+    peer = scipy_run(start)
     peer_error = abs(complex(*peer.y[:2, -1]) / exact.probe[-1] - 1)
     if not peer_error <= 1e-4:
         raise AssertionError(f"scipy ends {peer_error:.1e} away from our most accurate run")
@@ -72,9 +79,11 @@ def measure() -> Rows:
     matching = next(
         tolerance for tolerance in 10.0 ** -np.arange(6, 14, 0.25) if error_at(tolerance) <= peer_error
     )
-    rows = []
-    for label, tolerance in (("at the same tolerance", TOLERANCE), ("at scipy's final error", matching)):
-        own_time, _ = quickest(partial(integrate, system, start, SPEED, DURATION, tolerance=tolerance), 15)
+    cases, rows = (("at the same tolerance", TOLERANCE), ("at scipy's final error", matching)), []
+    ours = [partial(own_runs, system, start, tolerance) for _, tolerance in cases]
+    peer_time, *times = in_turns([partial(scipy_run, start), *ours], 3)
+    for (label, tolerance), elapsed in zip(cases, times, strict=True):
+        own_time = elapsed / RUNS
         figure = (
             f"{peer_time / own_time:.0f}× ({1e3 * own_time:.0f} ms against {peer_time:.1f} s; "
             f"errors {error_at(tolerance):.0e} and {peer_error:.0e})"

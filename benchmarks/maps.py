@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.integrator import DURATION, SPEED, scipy_run, whip_start
+from benchmarks.integrator import DURATION, RUNS, SPEED, own_runs, scipy_run, whip_start
 from benchmarks.timing import CASES, Rows, in_turns, quickest
 from rotormodel.model import assemble
 from rotormodel.reading import load_model
@@ -20,9 +20,6 @@ from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.mapping.survey import map_system
 from whirlmap.mapping.system_map import MapOptions
 
-_RUNS = 40
-"""These many runs of our integrator take about as long as a map."""
-
 
 def _map(system: System, speeds: np.ndarray) -> Rows:
     start = whip_start(system)
@@ -31,13 +28,9 @@ def _map(system: System, speeds: np.ndarray) -> Rows:
         raise AssertionError("scipy and our integrator end in different places")
     settled, rows = measure_record(system, record.last(1 / 3)), []
     maps = [partial(map_system, system, speeds, MapOptions(simulate)) for simulate in (False, True)]
-
-    def runs() -> None:
-        for _ in range(_RUNS):
-            integrate(system, start, SPEED, DURATION)
-
+    runs = partial(own_runs, system, start)
     peer_time, runs_time, *times = in_turns([partial(scipy_run, start), runs, *maps], 4)
-    own_time, labels = runs_time / _RUNS, ("harmonic balance with stability", "with the search in time too")
+    own_time, labels = runs_time / RUNS, ("harmonic balance with stability", "with the search in time too")
     for label, elapsed, make in zip(labels, times, maps, strict=True):
         found = make()
         whirls = [
