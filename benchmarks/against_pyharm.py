@@ -1,5 +1,7 @@
 """Harmonic balance against pyHarm on planar.toml without friction: 5 harmonics, 128 samples."""
 
+import json
+import sys
 import warnings
 from functools import partial
 from pathlib import Path
@@ -7,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.peers import peer_python, run_script
-from benchmarks.timing import CASES, Rows, quickest
+from benchmarks.ross_side import timed
+from benchmarks.timing import CASES, Rows
 from hbm.branch import trace
 from hbm.continuation import Course
 from hbm.measure import state_of
@@ -20,6 +23,8 @@ from rotormodel.system import System
 
 COURSE = Course(2.5, 75.0)
 ROUNDS = 4
+# A trace of gravity breaks the symmetry. Four orders beyond the spin are then the lines −5 to 5.
+PATHS = (("general path", 1e-9, "10×"), ("path for a symmetric machine", 0.0, ""))
 
 
 def sweep(system: System, accuracy: Accuracy, speeds: np.ndarray) -> list[State]:
@@ -38,36 +43,40 @@ def _check(states: list[State], speeds: np.ndarray, amplitudes: np.ndarray) -> N
             raise AssertionError(f"pyHarm has {amplitude:.6g} m at {speed:.6g} rad/s, and we have {ours}")
 
 
-def _round(systems: list[System]) -> list[float]:
-    """The time of one point: pyHarm's, then ours on each system."""
-    peer = run_script(peer_python("pyharm", "pyharm-os==1.2.2"), Path(__file__).with_name("pyharm_side.py"))
-    speeds, amplitudes = np.array([point for point in peer["curve"] if 2.5 <= point[0] <= 75]).T
+def _own_times(curve: list[list[float]]) -> list[float]:
+    """The time of one point on each of the paths, at the speeds that pyHarm chose."""
+    speeds, amplitudes = np.array([point for point in curve if 2.5 <= point[0] <= 75]).T
     if speeds.max() < 74:
         raise AssertionError("pyHarm did not reach the end of the branch")
-    times = [peer["each"]]
-    for system in systems:
+    times = []
+    for _, gravity, _ in PATHS:
+        with warnings.catch_warnings(action="ignore"):
+            system = assemble(load_model(CASES / "planar.toml", {"rub.0.friction": 0, "gravity": gravity}))
         work = partial(sweep, system, Accuracy(harmonics=4, samples=128), np.unique(speeds))
-        elapsed, states = quickest(work, 8)
+        elapsed, states = timed(work, 8)
         _check(states, speeds, amplitudes)
         times.append(elapsed / len(states))
     return times
 
 
+def _round() -> list[float]:
+    """pyHarm's time and ours. Each side has a fresh process, one thread and the CPU's clock."""
+    peer = run_script(peer_python("pyharm", "pyharm-os==1.2.2"), Path(__file__).with_name("pyharm_side.py"))
+    return [peer["each"], *run_script(sys.executable, "-m", __name__, json.dumps(peer["curve"]))]
+
+
 def measure() -> Rows:
-    # A trace of gravity breaks the symmetry. Four orders beyond the spin are then the lines −5 to 5.
-    paths = (("general path", 1e-9, "10×"), ("path for a symmetric machine", 0.0, ""))
-    with warnings.catch_warnings(action="ignore"):
-        systems = [
-            assemble(load_model(CASES / "planar.toml", {"rub.0.friction": 0, "gravity": gravity}))
-            for _, gravity, _ in paths
-        ]
     # In turns, since one slow second of the machine would otherwise cover all of our runs.
-    peer, *ours = np.min([_round(systems) for _ in range(ROUNDS)], axis=0)
+    peer, *ours = np.min([_round() for _ in range(ROUNDS)], axis=0)
     return [
         (
             f"A point of planar.toml with stability, {path}, against pyHarm without",
             f"{peer / each:.1f}× ({1e3 * each:.2f} ms against {1e3 * peer:.1f} ms)",
             target,
         )
-        for (path, _, target), each in zip(paths, ours, strict=True)
+        for (path, _, target), each in zip(PATHS, ours, strict=True)
     ]
+
+
+if __name__ == "__main__":
+    print(json.dumps(_own_times(json.loads(sys.argv[1]))))
