@@ -1,6 +1,7 @@
 """All the branches found so far, each followed once."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from hbm.measure import is_valid
 from hbm.point import Point
 from hbm.problem import Problem
 from hbm.switching import branch_off
-from rotormodel.arrays import Reals
 
 MOST_BRANCHES = 80
 
@@ -53,15 +53,15 @@ class Atlas:
 
     def at(self, speed: float) -> list[tuple[int, Point]]:
         """Every distinct solution at this speed, with the number of its branch."""
-        if speed not in self._solved or self._solved[speed][0] < len(self.branches):
-            self.solve_at(np.array([speed]))
+        self.solve_at([speed])
         return self._solved[speed][1]
 
-    def solve_at(self, speeds: Reals) -> None:
+    def solve_at(self, speeds: Sequence[float]) -> None:
         """Prepare `at` for many sorted speeds at once, which is quicker."""
-        done = np.array([self._solved.setdefault(speed, (0, []))[0] for speed in speeds.tolist()])
-        for number in range(int(done.min()), len(self.branches)):
-            points, failed = self.branches[number].at_speeds(speeds[done <= number])
+        done = {speed: self._solved.setdefault(speed, (0, []))[0] for speed in speeds}
+        for number in range(min(done.values(), default=len(self.branches)), len(self.branches)):
+            wanted = np.array([speed for speed in speeds if done[speed] <= number])
+            points, failed = self.branches[number].at_speeds(wanted)
             self.failures.update((number, speed) for speed in failed)
             for point in points:
                 known = self._solved[point.speed][1]
@@ -70,11 +70,11 @@ class Atlas:
                 # On one branch, near twins are the two sides of a fold.
                 if all(owner == number and not _coincide(point, other) for owner, other in twins):
                     known.append((number, point))
-        for speed in speeds.tolist():
+        for speed in speeds:
             self._solved[speed] = len(self.branches), self._solved[speed][1]
 
-    def forget(self, speeds: Reals) -> None:
-        for speed in speeds.tolist():
+    def forget(self, speeds: Sequence[float]) -> None:
+        for speed in speeds:
             self._solved.pop(speed, None)
 
     def _arrives(self, first: Point, pending: list[Branch]) -> bool:

@@ -85,10 +85,9 @@ def wandering_line(signal: Complexes, interval: float, frequency: float) -> tupl
     """The mean frequency and amplitude of a line whose phase wanders, as that of an irregular whirl does.
 
     In one long window such a line would come out the weaker the longer the run, so short ones are averaged.
+    The signal must be one that `has_room_to_wander`.
     """
     length, still = _short_window(interval, frequency), signal * turning(-frequency * interval, len(signal))
-    if not has_room_to_wander(len(signal), interval, frequency):
-        return frequency, float(abs(window(len(signal)) @ still))
     hop = length // 8
     lines = np.array([window(length) @ frame for frame in sliding_window_view(still, length)[::hop]])
     drift = float(np.angle(np.vdot(lines[:-1], lines[1:]))) / (hop * interval)

@@ -73,7 +73,7 @@ def _constants(beam: Beam, layer: Layer, first: int, count: int, tension: float)
     factor = factor if beam.setting(layer, "shear") else np.inf
     formula, factor = (list(_SHEAR_FACTORS).index(factor), 1.0) if isinstance(factor, str) else (-1, factor)
     return [
-        *(first, count, formula, material.poisson, *layer.diameters, *layer.bores),
+        *(first, count, formula, *layer.diameters, *layer.bores, material.poisson),
         *(material.density, material.youngs_modulus, factor * material.rigidity_modulus, tension),
         *(beam.setting(layer, key) for key in _FACTORS),
     ]
@@ -83,14 +83,14 @@ def _pieces(tubes: Reals, nodes: Reals) -> tuple[Integers, timoshenko.Tubes, Rea
     """Every tube cut at the nodes: each piece's element, its shape, and its tension and `_FACTORS`."""
     counts = tubes[:, 1].astype(int)
     table = np.repeat(tubes, counts, axis=0)
-    first, count = table[:, :2].T.astype(int)
+    indices, diameters, bores, materials, factors = np.split(table.T, [3, 5, 7, 11])
+    (first, count, chosen), (poisson, density, modulus, shear) = indices.astype(int), materials
     element = first + np.arange(len(table)) - np.repeat(np.cumsum(counts) - counts, counts)
     ends = nodes[element[:, None] + (0, 1)]
     share = (ends - nodes[first, None]) / (nodes[first + count] - nodes[first])[:, None]
-    outer, inner = (table[:, [at]] + (table[:, [at + 1]] - table[:, [at]]) * share for at in (4, 6))
-    density, modulus, shear = table.T[8:11]
+    outer, inner = (left[:, None] + (right - left)[:, None] * share for left, right in (diameters, bores))
     for number, formula in enumerate(_SHEAR_FACTORS.values()):
-        factor = formula(inner.sum(axis=1) / outer.sum(axis=1), table[:, 3])
-        shear = np.where(table[:, 2] == number, factor * shear, shear)
+        factor = formula(inner.sum(axis=1) / outer.sum(axis=1), poisson)
+        shear = np.where(chosen == number, factor * shear, shear)
     length = ends[:, 1] - ends[:, 0]
-    return element, timoshenko.Tubes(length, outer, inner, density, modulus, shear), table.T[11:]
+    return element, timoshenko.Tubes(length, outer, inner, density, modulus, shear), factors

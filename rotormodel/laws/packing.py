@@ -30,11 +30,11 @@ _PACKING = threading.RLock()
 
 
 def packed(system: System) -> PackedElements:
-    if system not in _PACKED:
-        # Two threads that each compiled a law would leave one of them with an address that is freed.
-        with _PACKING:
+    # Two threads that each compiled a law would leave one of them with an address that is freed.
+    with _PACKING:
+        if system not in _PACKED:
             _PACKED[system] = _pack(system)
-    return _PACKED[system]
+        return _PACKED[system]
 
 
 def _pack(system: System) -> PackedElements:

@@ -11,7 +11,7 @@ from pydantic import Field
 from rotormodel.errors import InputError
 from rotormodel.model import Model
 from rotormodel.schema.fields import Count, Table, doubts
-from rotormodel.threads import Progress, no_progress
+from rotormodel.threads import Progress, no_progress, thread_count
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.rows import frequency_column, hertz, per_hertz
@@ -154,7 +154,6 @@ def screen(
     min_contact_speed, max_stress and min_life. Rows are appended to the file `checkpoint` as they come,
     and the same call resumes from it.
     """
-    from rotormodel.threads import thread_count
     from whirlmap.screening.job import Job
     from whirlmap.screening.run import judge_all
 

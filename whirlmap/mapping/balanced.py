@@ -45,8 +45,8 @@ class Balanced:
         found, atlas = self.map, self.atlas
         for first in range(0, len(self.speeds), _BATCH):
             self.progress("Harmonic balance", first, len(self.speeds))
-            atlas.solve_at(batch := self.speeds[first : first + _BATCH])
-            for states in shared(self.at, batch.tolist(), atlas.problem.is_costly):
+            atlas.solve_at(batch := self.speeds[first : first + _BATCH].tolist())
+            for states in shared(self.at, batch, atlas.problem.is_costly):
                 found.states += states
             if len(self.speeds) > 2000:
                 atlas.forget(batch)
@@ -74,8 +74,7 @@ class Balanced:
         return [*self.at(speed), *doubtful, *roots.unbounded]
 
     def known_at(self, speeds: list[float]) -> list[list[State]]:
-        if speeds:
-            self.atlas.solve_at(np.array(sorted(speeds)))
+        self.atlas.solve_at(sorted(speeds))
         return shared(self.known, speeds, self.atlas.problem.is_costly)
 
     def roots_alone(self, speed: float) -> Roots:
@@ -105,17 +104,17 @@ class Balanced:
         self.roots = self._surveyed | {roots.speed: roots for roots in find_roots(self.system, asked)}
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", done, 2 * len(survey))
-            self.atlas.solve_at(survey)  # together is quicker than one by one
+            self.atlas.solve_at(survey.tolist())  # together is quicker than one by one
             seed_synchronous(self.atlas, speed)
         for done, speed in enumerate(survey.tolist()):
             self.progress("Following branches", len(survey) + done, 2 * len(survey))
-            self.atlas.solve_at(survey)
+            self.atlas.solve_at(survey.tolist())
             self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], thorough=True)
         for speed in self._beside_slips():
             seed_whirls(self.atlas, self.roots_alone(speed), thorough=True)
         if self.is_single:
             seed_synchronous(self.atlas, float(self.speeds[0]))
-        self.atlas.solve_at(self.speeds[:2000])
+        self.atlas.solve_at(self.speeds[:2000].tolist())
         for speed in self.speeds.tolist():
             if speed not in self.unrefined:
                 self.unrefined[speed] = seed_whirls(self.atlas, self.roots[speed], self.is_single)

@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from rotormodel.errors import InputError, ModelWarning, SolveError
 from rotormodel.model import Model
 from rotormodel.reading import as_tables, changed
 from rotormodel.schema.fields import doubts, within
+from rotormodel.threads import one_blas_thread
 from rotormodel.user_law import declared_law, force_law
 from whirlmap.data import Row
 from whirlmap.result import finite, own_version
@@ -114,17 +114,10 @@ def _one_thread() -> Iterator[None]:
     before = os.environ.get("WHIRLMAP_THREADS")
     os.environ["WHIRLMAP_THREADS"] = "1"
     try:
-        with _thread_pools().limit(limits=1):
+        with one_blas_thread():
             yield
     finally:
         if before is None:
             os.environ.pop("WHIRLMAP_THREADS", None)
         else:
             os.environ["WHIRLMAP_THREADS"] = before
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
