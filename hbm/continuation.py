@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.measure import Limit, is_valid, margins, may_lock
+from hbm.measure import Limit, is_valid, margins, may_lock, overrun
 from hbm.newton import coarsen, correct, refine, weights
 from hbm.point import Guess, Point, Regimes, carried
 from hbm.problem import Problem
@@ -19,6 +19,7 @@ from rotormodel.arrays import Reals
 from rotormodel.contact import Contact
 from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, ROLLING
 from rotormodel.state import EventKind
+from rotormodel.threads import stop_if_abandoned
 
 MOST_STEPS = 1500
 MOST_ROUGH_STEPS = 150
@@ -36,20 +37,22 @@ class Stop(Enum):
     STICK_SLIP = "the contact starts to roll and slide by turns"
     LINES = "it needs more harmonics than the limit"
     ENDLESS = "its force or its frequency grows without bound"
+    DESTRUCTIVE = "it passes the range of its force law"
     STALLED = "no step along it converges"
     STEPS = "it takes more steps than the limit"
 
 
 class Course(NamedTuple):
-    """The speeds between which branches are followed, and the longest step as a share of that span."""
+    """The speeds between which branches are followed, and the longest step as a share of `span`.
+
+    Unless `exhaustive`, a branch ends where it becomes destructive.
+    """
 
     low: float
     high: float
+    span: float
     step: float = 0.04
-
-    @property
-    def span(self) -> float:
-        return self.high - self.low
+    exhaustive: bool = True
 
 
 Step = tuple[Point, EventKind | None]
@@ -77,6 +80,7 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
     corners: list[Reals] = []
     folds: list[Reals] = []
     for count in range(MOST_STEPS):
+        stop_if_abandoned()
         heading = point.tangent[-1]
         if (point.speed >= course.high and heading > 0) or (point.speed <= course.low and heading < 0):
             return Stop.RANGE
@@ -91,6 +95,13 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
         ahead, limit = _cut_short(problem, point, ahead, course)
         if limit is None and _passes_through_parent(point, ahead):
             return Stop.JOINS
+        if not course.exhaustive and overrun(problem, ahead) > 0:
+            # A little short of the limit, so that the last point still has a size.
+            segment = Segment(problem, point, ahead, course.span)
+            last = segment.locate(lambda trial: overrun(problem, trial) + 2e-3, 1e-3)
+            if last is not point and overrun(problem, last) <= 0:
+                yield replace(last), None
+            return Stop.DESTRUCTIVE
         if count > 3 and _passes(problem, start, point, ahead, course):
             yield replace(start), None
             return Stop.CLOSED

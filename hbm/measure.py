@@ -57,6 +57,21 @@ def is_valid(problem: Problem, point: Point) -> bool:
     return min(margins(problem, point).values(), default=0.0) > -1e-7
 
 
+def overrun(problem: Problem, point: Point) -> float:
+    """How far a backward whirl presses a rub beyond the range of its law, as a share of that range.
+
+    It is negative within the range, and for a motion that goes round the ring forward, as a forced one does.
+    """
+    shares = [-1.0]
+    for index in problem.contacts if point.lines.family.whirls else ():
+        element = problem.system.elements[index]
+        share = point.extremes.item(index, PEAK_DEPTH) / element.deepest - 1
+        if element.drives_whirl and share > -1:
+            gap = point.motion[:, problem.first_pairs[index]]
+            shares.append(share if np.vdot(gap, point.frequencies * gap).real < 0 else -1.0)
+    return max(shares)
+
+
 def peak_amplitude(point: Point) -> float:
     return float(point.extremes[-1, PEAK_FORCE])
 
@@ -106,6 +121,7 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         growth_rate=growth,
         in_range=not exceeded,
         exceeded=exceeded,
+        destructive=bool(exceeded) and overrun(problem, point) > 0,
         contact=contact,
         contact_fraction=round(loads[FRACTION], 9),
         branch=branch,

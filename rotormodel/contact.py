@@ -22,6 +22,7 @@ class Contact(Element):
     damping: float
     offset: complex = 0j
     runout: complex = 0j
+    limit: float | None = None
 
     is_contact: ClassVar[bool] = True
 
@@ -48,6 +49,14 @@ class Contact(Element):
     @property
     def feels_speed(self) -> bool:
         return self.runout != 0
+
+    @property
+    def deepest(self) -> float:
+        return self.limit or self.clearance
+
+    @property
+    def drives_whirl(self) -> bool:
+        return self.friction > 0
 
     @property
     def exponent(self) -> float:

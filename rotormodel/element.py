@@ -81,6 +81,11 @@ class Element(ABC):
         return self.clearance
 
     @property
+    def drives_whirl(self) -> bool:
+        """Whether its friction can feed a backward whirl, which is destructive beyond `deepest`."""
+        return False
+
+    @property
     def runs_on(self) -> Reals:
         """The rows of inputs that may grow for ever, such as the turning of a race."""
         return self.rows[:0]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rotormodel.arrays import Complexes, Reals
 
@@ -37,6 +37,16 @@ class Snapshot:
     angle: float = 0.0
 
 
+class ContactState(NamedTuple):
+    """One contact's part in a motion. The amplitude is the rotor's largest radius there."""
+
+    element: int
+    peak_amplitude: float
+    normal_force: float
+    peak_force: float
+    contact_fraction: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class State:
     """A steady motion, in SI and rad/s. A value that does not apply is None.
@@ -61,6 +71,12 @@ class State:
     contact: int | None = None
     """Which of the system's elements the forces belong to."""
     contact_fraction: float | None = None
+    contacts: tuple[ContactState, ...] = ()
+    """Every contact of the machine, open ones too. Empty if the motion has no size."""
+    friction_torque: float | None = None
+    """The mean torque with which the contacts brake the rotor. None if a rub that acts has no radius."""
+    destructive: bool = False
+    """A whirl that friction keeps beyond the range of its law, or that has no bound. Its size means nothing."""
     branch: int | None = None
     error_estimate: float | None = None
     """Harmonic balance: the relative size of the outermost lines."""
@@ -95,6 +111,7 @@ class State:
             in_range=False,
             contact=self.contact,
             unbounded=True,
+            destructive=True,
             note="the motion grows without bound",
             motion=self.motion,
         )

@@ -22,6 +22,8 @@ from transient.spectrum import (
 FAINT = 1e-3
 """A line below this share of the orbit is the remains of a transient, not a whirl."""
 LASTING_CONTACT = 0.995
+OVERRUNS = 6
+"""A whirl stays beyond its law if it passes it in each of these many parts. One deep impact does not."""
 
 
 def measure(system: System, record: Record) -> State:
@@ -68,10 +70,20 @@ def measure(system: System, record: Record) -> State:
         stable=True,
         in_range=not exceeded,
         exceeded=exceeded,
+        destructive=frequency is not None and any(_is_destroyed(system, record, at) for at in exceeded),
         contact=contact,
         contact_fraction=None if contact is None else round(fraction, 9),
         motion=record.end,
     )
+
+
+def _is_destroyed(system: System, record: Record, index: int) -> bool:
+    """Whether the rotor goes backward round this ring, and passes the range of its law again and again."""
+    element, gap = system.elements[index], record.gaps[:, index]
+    if not element.drives_whirl or np.vdot(gap[:-1], gap[1:]).imag >= 0:
+        return False
+    parts = np.array_split(record.depth[:, index], min(OVERRUNS, len(gap)))
+    return all(part.max() > element.deepest for part in parts)
 
 
 def trimmed(record: Record) -> Record:

@@ -137,7 +137,7 @@ class _Search:
                 touches |= np.abs(inputs[:, pairs[other]]) > element.clearance
         synchronous = self._synchronous_force(places, inputs[:, pairs[self.index]] / forces)
         small = np.abs(synchronous) < SMALL_UNBALANCE * np.abs(forces)
-        in_range = self.contact.depth(forces.real) <= self.contact.clearance
+        in_range = self.contact.depth(forces.real) <= self.contact.deepest
         for case, (place, frequency) in enumerate(zip(places, frequencies.tolist(), strict=True)):
             if touches[case]:
                 self._reject(found[place], frequency, "another contact touches")
@@ -156,6 +156,7 @@ class _Search:
                 stable=growth[case] <= 0,
                 growth_rate=growth[case],
                 in_range=bool(in_range[case]),
+                destructive=not in_range[case] and frequency < 0 and self.contact.drives_whirl,
                 contact=self.index,
                 contact_fraction=1.0,
                 unbalance_small=bool(small[case]),

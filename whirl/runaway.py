@@ -24,7 +24,7 @@ def runaway_whirls(
         speed = float(speeds[place])
         if contact.radius is not None:
             # Rolling ends the growth, unless the contact is by then pressed in beyond its law.
-            reach = contact.clearance * (1 if contact.normal_law == "rigid" else 2)
+            reach = contact.clearance + (0.0 if contact.normal_law == "rigid" else contact.deepest)
             if speed * contact.radius + frequency * reach <= 0:
                 continue
         yield (
@@ -38,6 +38,7 @@ def runaway_whirls(
                 in_range=False,
                 contact=index,
                 unbounded=True,
+                destructive=True,
                 note=note,
             ),
         )

@@ -43,6 +43,7 @@ class Rub(Table):
     law: Literal["linear", "restitution", "hertz"] = "linear"
     stiffness: float | None = Field(None, gt=0)
     damping: float = Field(0.0, ge=0)
+    limit: Length | None = Field(None, gt=0)
     offset_x: Length = 0.0
     offset_y: Length = 0.0
     runout: Length = Field(0.0, ge=0)
@@ -107,6 +108,7 @@ class Rub(Table):
                 stiffness=self.stiffness or 0.0,
                 damping=self.damping,
                 offset=complex(self.offset_x, self.offset_y),
+                limit=self.limit,
                 runout=cmath.rect(self.runout, self.runout_phase),
             )
         )

@@ -34,7 +34,10 @@ class Balanced:
     ) -> None:
         self.map, self.system, self.speeds, self.progress = found, system, speeds, progress
         self.lattice = np.linspace(*found.traced, LATTICE + 1)
-        self.atlas = Atlas(Problem(system, options.accuracy), Course(*found.traced, options.step))
+        self.atlas = Atlas(
+            Problem(system, options.accuracy),
+            Course(*found.traced, found.traced[1] - found.traced[0], options.step),
+        )
         self.roots: dict[float, Roots] = {}
         self._surveyed: dict[float, Roots] = {}
         self.unrefined: dict[float, list[State]] = {}
