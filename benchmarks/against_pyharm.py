@@ -21,7 +21,7 @@ from rotormodel.reading import load_model
 from rotormodel.state import State
 from rotormodel.system import System
 
-COURSE = Course(2.5, 75.0)
+COURSE = Course(2.5, 75.0, 72.5)
 ROUNDS = 4
 # A trace of gravity breaks the symmetry. Four orders beyond the spin are then the lines −5 to 5.
 PATHS = (("general path", 1e-9, "10×"), ("path for a symmetric machine", 0.0, ""))

@@ -1,0 +1,171 @@
+"""Where each of many starts ends, at one speed, and a rough record of each motion that they end in."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rotormodel.arrays import TURN, Integers, Reals, to_complex
+from rotormodel.state import Snapshot, State
+from rotormodel.threads import stop_if_abandoned
+from transient.clear import ClearMotion
+from transient.ensemble import sorting
+from transient.ensemble import step as lanes
+from transient.ensemble.modal import ModalMachine
+from transient.ensemble.vectors import LANES, Singles
+from transient.measure import measure
+from transient.record import Record
+
+LEG_PERIODS = 5
+"""Of the lowest mode. Most starts that come clear have done so after two such legs."""
+RECORD_SAMPLES, SAMPLES_IN_A_CYCLE = 768, 20
+"""A record is long enough to tell the whirl from the spin, and fine enough to show the orbit's size."""
+MOST_STEPS_IN_A_PERIOD = 200_000
+"""Beyond this the stepper, which takes long steps between impacts, is the quicker."""
+_STEPS_IN_A_CALL = 1_000_000
+
+
+def ensemble_of(clear: ClearMotion) -> "Ensemble | None":
+    """None for a machine that the lanes cannot take: one with other elements than rings, or a free rotor."""
+    if not (clear.is_linear and clear.rings):
+        return None
+    machine = ModalMachine(clear)
+    steps = TURN / (clear.system.scales.lowest_frequency * machine.step)
+    return Ensemble(machine) if machine.is_sound and steps < MOST_STEPS_IN_A_PERIOD else None
+
+
+class Ensemble:
+    def __init__(self, machine: ModalMachine) -> None:
+        self.machine, clear = machine, machine.clear
+        self.system, self.speed = clear.system, clear.speed
+        self._period = period = TURN / self.system.scales.lowest_frequency
+        # A slow rotor that is driven into its ring shows its motion only over whole revolutions.
+        is_slow = self.system.is_driven and not clear.exists and self.speed > 0
+        span = max(LEG_PERIODS * period, min(TURN / self.speed, 20 * period) if is_slow else 0.0)
+        self._leg = math.ceil(span / machine.step)
+
+    def ends(self, starts: Sequence[Snapshot], periods: float) -> list[State | None]:
+        """The motion of each start after at most these many periods. None if it has come clear.
+
+        Starts that end alike share one `State`. Its figures are good to a few per cent, and worse for a
+        whirl that is nearly as fast as the contact's own vibration.
+        """
+        queue = self._sorted(starts, max(math.ceil(periods / LEG_PERIODS), 1))
+        homes = np.where(queue.fates >= 0, queue.fates, np.arange(len(starts)))
+        lasting = np.flatnonzero(np.isin(queue.fates, (sorting.STEADY, sorting.UNSTEADY)))
+        states: dict[int, State | None] = {}
+        for first in range(0, len(lasting), LANES):
+            states |= self._measured(queue, lasting[first : first + LANES])
+        lost = np.flatnonzero(queue.fates == sorting.UNBOUNDED).tolist()
+        for is_backward in (False, True):
+            if some := [start for start in lost if (self._last_turning(queue, start) < 0) == is_backward]:
+                states |= dict.fromkeys(some, self._unbounded(queue, some[0]))
+        return [states.get(home) for home in homes.tolist()]
+
+    def _sorted(self, starts: Sequence[Snapshot], legs: int) -> sorting.Queue:
+        machine, count = self.machine, len(starts)
+        angles, width = np.array([start.angle for start in starts]), 2 + 2 * len(machine.bounds)
+        states = np.hstack([[start.position for start in starts], [start.velocity for start in starts]])
+        queue = sorting.Queue(
+            machine.modes_of(states, angles),
+            np.column_stack([np.cos(angles), np.sin(angles)]).astype(np.float32),
+            np.full(count, sorting.WAITING, dtype=np.int64),
+            np.zeros(count, dtype=np.int64),
+            np.zeros((count, legs, width)),
+            np.zeros((count, width)),
+            np.zeros(count),
+        )
+        rows, seats = self._lanes(), np.append(np.full(LANES, -1, dtype=np.int64), 0)
+        slow = 0.3 * TURN * machine.step / self._period
+        arguments = machine.tables, rows, queue, seats, machine.bounds, self._leg, slow
+        while not sorting.sort_starts(*arguments, 1 + _STEPS_IN_A_CALL // self._leg):
+            stop_if_abandoned()
+        stop_if_abandoned()
+        return queue
+
+    def _lanes(self) -> lanes.Lanes:
+        turns, laws = self.machine.tables.turns, self.machine.tables.laws
+        modes, angle, contacts = map(_rows, (turns.size, 2, lanes.CONTACT_SIZE * len(laws)))
+        angle[0] = 1.0
+        return lanes.Lanes(modes, angle, contacts, np.zeros(len(laws), dtype=np.int64))
+
+    def _last_turning(self, queue: sorting.Queue, start: int) -> float:
+        """In rad/s, over the start's last finite leg, or over its first."""
+        turning = queue.history[start, max(queue.ages[start] - 1, 0), sorting.TURNING]
+        return float(turning) / self.machine.step if np.isfinite(turning) else -TURN / self._period
+
+    def _unbounded(self, queue: sorting.Queue, start: int) -> State:
+        angle = math.atan2(queue.angles[start, 1], queue.angles[start, 0])
+        position, velocity = self.machine.states_of(queue.modes[[start]], np.array([angle])).reshape(2, -1)
+        frequency = self._last_turning(queue, start)
+        return State(
+            speed=self.speed,
+            kind="whip" if frequency < 0 else "forward",
+            method="simulation",
+            whirl_frequency=frequency,
+            motion=Snapshot(position, velocity, angle),
+        ).without_bound()
+
+    def _measured(self, queue: sorting.Queue, starts: Integers) -> dict[int, State | None]:
+        """Motions of like pace are recorded together."""
+        step, floor = self.machine.step, max(self.speed, 2 * TURN / self._period)
+        paces = np.maximum(np.abs(queue.means[starts, sorting.TURNING]) / step, floor)
+        found: dict[int, State | None] = {}
+        while len(starts):
+            alike = paces > paces.max() / 2
+            stride = max(int(TURN / (SAMPLES_IN_A_CYCLE * paces.max() * step)), 1)
+            for start, record in zip(starts[alike], self._records(queue, starts[alike], stride), strict=True):
+                found[int(start)] = self._state(record)
+            starts, paces = starts[~alike], paces[~alike]
+        return found
+
+    def _state(self, record: Record) -> State | None:
+        if not np.isfinite(record.probe).all() or (self.machine.clear.exists and not record.peak_force.any()):
+            return None  # without damping a free vibration lasts, and never proves that it stays clear
+        return replace(measure(self.system, record), speed=self.speed)
+
+    def _records(self, queue: sorting.Queue, starts: Integers, stride: int) -> list[Record]:
+        machine, system, rows, count = self.machine, self.system, self._lanes(), len(starts)
+        rows.modes[:, :count], rows.angle[:, :count] = queue.modes[starts].T, queue.angles[starts].T
+        modes = np.empty((RECORD_SAMPLES + 1, count, len(rows.modes)), dtype=np.float32)
+        contacts = np.empty((RECORD_SAMPLES + 1, count, len(rows.contacts)), dtype=np.float32)
+        sorting.sample(machine.tables, rows, stride, modes, contacts)
+        time = stride * machine.step * np.arange(1, RECORD_SAMPLES + 2)
+        probes, records = np.vstack(list(system.probes.values())), []
+        for lane, (cosine, sine) in enumerate(queue.angles[starts].tolist()):
+            angles = math.atan2(sine, cosine) + self.speed * time
+            places = machine.seen_by(np.vstack([probes, system.rows]), modes[:, lane], angles)
+            end = machine.states_of(modes[-1:, lane], angles[-1:]).reshape(2, -1)
+            tallies: Reals = contacts[:, lane].reshape(len(time), -1, lanes.CONTACT_SIZE).T.astype(np.float64)
+            none = np.zeros_like(tallies[0].T)
+            records.append(
+                Record(
+                    time=time,
+                    speed=np.full(len(time), self.speed),
+                    angle=angles,
+                    probes=to_complex(places[:, : len(probes)]),
+                    probe_velocity=np.zeros(len(time), dtype=np.complex128),
+                    gaps=to_complex(places[:, len(probes) :]),
+                    watched=none[:, :0],
+                    normal_force=tallies[lanes.IMPULSE].T * (machine.force / stride),
+                    peak_force=tallies[lanes.PEAK_FORCE].T * machine.force,
+                    contact_fraction=tallies[lanes.CLOSED].T / stride,
+                    stuck_fraction=tallies[lanes.STUCK].T / stride,
+                    depth=tallies[lanes.DEPTH].T * machine.length,
+                    torque=none,
+                    friction_heat=none,
+                    other_loss=none,
+                    end=Snapshot(end[0], end[1], float(angles[-1] % TURN)),
+                    status="done",
+                    steps=stride * len(time),
+                )
+            )
+        return records
+
+
+def _rows(count: int) -> Singles:
+    """Zeros that start on a cache line, so that no row straddles two."""
+    room = np.zeros((count + 1) * LANES, dtype=np.float32)
+    first = -room.ctypes.data // room.itemsize % LANES
+    return room[first : first + count * LANES].reshape(count, LANES)

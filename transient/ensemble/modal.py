@@ -1,0 +1,131 @@
+"""A machine with only rings for elements, in its complex modes at one speed, as the lanes take it."""
+
+import math
+
+import numpy as np
+
+from rotormodel.arrays import Complexes, Reals, to_pairs
+from rotormodel.contact import Contact
+from transient.clear import ClearMotion
+from transient.ensemble import step as lanes
+from transient.ensemble.vectors import Singles
+
+STEP_ANGLE = 0.9
+"""The step, in radians of the quickest vibration that matters. An impact then takes over three steps."""
+FORCED_ANGLE = 0.15
+"""The step is also at most this much of the spin and of the lowest mode, which keeps both within 0.2 %."""
+RIGID_RATE = 60
+"""A rigid contact is a critically damped spring that rings at least this much faster than the lowest mode."""
+WORST_CONDITION = 1e4
+"""Two modes that nearly coincide cancel each other by this factor, which single precision can just bear."""
+_ALWAYS_SLIDING = 1e9
+
+
+class ModalMachine:
+    """`step` is in seconds. Modes too quick for the step follow the forces statically.
+
+    `is_sound` is false where modes are too nearly alike to be told apart.
+    """
+
+    def __init__(self, clear: ClearMotion) -> None:
+        self.clear, system, rings = clear, clear.system, clear.rings
+        n, rows = system.size, system.rows
+        yielding = np.linalg.solve(clear.mass, rows.T)
+        mobility = rows @ yielding
+        own = np.diag(mobility).reshape(-1, 2).mean(axis=1)
+        springs = np.array([self._spring(ring, 1 / each) for ring, each in zip(rings, own, strict=True)])
+        self.length = max(ring.clearance for ring in rings)
+        self.step = step = self._step(springs, mobility)
+        self.force = self.length / (own.max() * step**2)
+
+        # Of two conjugate modes one is kept, and counts twice.
+        upper = clear.rates.imag >= 0
+        turn, twice = clear.rates[upper] * step, np.where(clear.rates[upper].imag > 0, 2.0, 1.0)
+        sizes = np.linalg.norm(clear.modes[:n, upper], axis=0)
+        shapes = clear.modes[:, upper] * (twice * self.length / sizes)
+        inverse = clear.inverse_modes[upper] * (sizes / self.length)[:, None]
+        conditions = np.linalg.norm(inverse[:, :n], axis=1) * self.length
+        spread = np.linalg.cond(clear.mass) ** 0.5
+        self.is_sound = bool(conditions.max() < WORST_CONDITION * spread)
+        gaps = np.stack([rows @ shapes[:n], step * rows @ shapes[n:]]) / self.length
+        loads = inverse[:, n:] @ yielding * (self.force * step)
+        moves = np.abs(turn) < math.pi
+        grown = np.expm1(turn[moves])
+        at_once = -1 / turn
+        at_once[moves] = (grown - turn[moves]) / turn[moves] ** 2
+        feedthrough = np.einsum("kim,m,mi->ki", gaps, at_once, loads).real.reshape(2, -1, 2).mean(axis=2)
+        self.shapes, self.inverse = shapes[:, moves], inverse[moves]
+
+        reads = gaps[:, :, moves].reshape(2, len(rings), 2, -1).transpose(1, 3, 0, 2)
+        coupled = np.abs(mobility).sum(axis=1).reshape(-1, 2).max(axis=1) / own.max()
+        self.tables = lanes.Tables(
+            _singles(1 + grown[:, None]),
+            _singles(reads),
+            _singles(loads[moves] * (grown / turn[moves])[:, None] ** 2),
+            self._orbits().astype(np.float32),
+            self._laws(springs, np.maximum(feedthrough, 0.0), 1 / coupled).astype(np.float32),
+            _singles(np.exp([1j * clear.speed * step])),
+        )
+        x, y = reads[:, :, 0, 0], reads[:, :, 0, 1]
+        room = clear.room / self.length if clear.exists else np.full(len(rings), -1.0)
+        self.bounds = np.column_stack([(np.abs(x + 1j * y) + np.abs(x - 1j * y)) / 2, room])
+
+    def modes_of(self, states: Reals, angles: Reals) -> Singles:
+        """Rows of (q, q') as rows of modes."""
+        return _singles((states - self.clear.states(angles)) @ self.inverse.T)
+
+    def states_of(self, modes: Singles, angles: Reals) -> Reals:
+        free = np.ascontiguousarray(modes, dtype=np.float64).view(np.complex128) @ self.shapes.T
+        return np.asarray(self.clear.states(angles) + free.real)
+
+    def seen_by(self, rows: Reals, modes: Singles, angles: Reals) -> Reals:
+        """These rows on q, for each row of modes."""
+        clear, shapes = self.clear, rows @ self.shapes[: rows.shape[1]]
+        steady = rows @ clear.static + np.outer(np.exp(1j * angles), rows @ clear.phasors).real
+        return np.asarray(steady + modes @ _singles(shapes.conj()).T)
+
+    def _spring(self, ring: Contact, mass: float) -> tuple[float, float, float, float]:
+        """The law's stiffness and damping, and the same as they are felt at a deep contact."""
+        stiffness, damping = ring.stiffness, ring.damping
+        if ring.normal_law == "rigid":
+            _, lowest, highest = self.clear.system.scales
+            rate = max(RIGID_RATE * lowest, 2 * min(highest, self.clear.system.trusted_frequency))
+            stiffness, damping = mass * rate**2, 2 * mass * rate
+        if ring.normal_law != "hertz":
+            return stiffness, damping, stiffness, damping
+        depth = ring.deepest / 4
+        return stiffness, damping, 1.5 * stiffness * depth**0.5, damping * stiffness * depth**1.5
+
+    def _step(self, springs: Reals, mobility: Reals) -> float:
+        system, speed = self.clear.system, self.clear.speed
+        _, lowest, highest = system.scales
+        squared, damped = (
+            np.abs(np.linalg.eigvals(np.repeat(part, 2)[:, None] * mobility)).max() for part in springs.T[2:]
+        )
+        quickest = max(math.sqrt(squared), damped / 2, min(highest, system.trusted_frequency))
+        return float(min(STEP_ANGLE / quickest, FORCED_ANGLE / max(speed, lowest)))
+
+    def _orbits(self) -> Reals:
+        clear, rows = self.clear, self.clear.system.rows
+        centres = rows @ clear.static - to_pairs(np.array([ring.offset for ring in clear.rings]))
+        turning = rows @ clear.phasors + np.outer([ring.runout for ring in clear.rings], [1, -1j]).ravel()
+        rate = 1j * clear.speed * self.step * turning
+        parts = np.array([[centres, turning.real, -turning.imag], [0 * centres, rate.real, -rate.imag]])
+        return np.ascontiguousarray(parts.reshape(2, 3, -1, 2).transpose(2, 0, 3, 1) / self.length)
+
+    def _laws(self, springs: Reals, feedthrough: Reals, grip: Reals) -> Reals:
+        laws, pace = np.zeros((len(springs), lanes.LAW_SIZE)), self.length / self.step
+        laws[:, [lanes.COMPLIANCE, lanes.MOBILITY]], laws[:, lanes.GRIP] = feedthrough.T, grip
+        for law, ring, (stiffness, damping, _, _) in zip(laws, self.clear.rings, springs, strict=True):
+            is_hertz = law[lanes.IS_HERTZ] = ring.normal_law == "hertz"
+            law[lanes.CLEARANCE], law[lanes.FRICTION] = ring.clearance / self.length, ring.friction
+            surface = _ALWAYS_SLIDING if ring.radius is None else self.clear.speed * ring.radius / pace
+            law[lanes.SURFACE_SPEED] = surface
+            law[lanes.STIFFNESS] = stiffness * self.length**ring.exponent / self.force
+            law[lanes.DAMPING_OUT] = damping * pace / (1.0 if is_hertz else self.force)
+            law[lanes.DAMPING_IN] = law[lanes.DAMPING_OUT] * (ring.normal_law != "restitution")
+        return laws
+
+
+def _singles(values: Complexes) -> Singles:
+    return np.ascontiguousarray(values, dtype=np.complex64).view(np.float32)
