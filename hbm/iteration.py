@@ -83,7 +83,7 @@ def iterate(
         if not total < 1e3 * (count + 2) or size >= 1e3 or growing:
             break
         if size < _SETTLED:
-            return True, motion[0], extremes(slots), sides[1]
+            return True, motion[0], extremes(grid, slots, motion[0]), sides[1]
         for k in range(count + 1 + (len(across) > 0)):
             unknowns[k] -= sides[0, k] * min(1.0, 0.5 / size)
         previous = size

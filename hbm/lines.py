@@ -174,6 +174,14 @@ class LineSet:
             self.angle_rates * [[count * (count > 1)] for count in self.samples],
         )
 
+    def sampled(self, values: Complexes) -> Complexes:
+        """The sum of the lines with these coefficients, at each sample of θ₁ (rows) and θ₂ (columns)."""
+        first, second = (
+            waves[:, self.sampled_indices[:, k] + self.reach[k]]
+            for k, waves in enumerate((self.grid.first_waves, self.grid.second_waves))
+        )
+        return np.asarray((first * values) @ second.T)
+
     def carried(self, values: Complexes, other: "LineSet") -> Complexes:
         """Values on this set's lines, moved to the lines of the same frequency in another."""
         moved = np.zeros((len(other), *values.shape[1:]), dtype=np.complex128)

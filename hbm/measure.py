@@ -7,11 +7,21 @@ import numpy as np
 from hbm.newton import error_estimates
 from hbm.point import Point, Regimes
 from hbm.problem import Problem
-from hbm.sampling import FRACTION, LEAST_FORCE, LEAST_GRIP, LEAST_SWITCH, MEAN_FORCE, PEAK_DEPTH, PEAK_FORCE
+from hbm.sampling import (
+    FRACTION,
+    LEAST_FORCE,
+    LEAST_GRIP,
+    LEAST_SWITCH,
+    MEAN_FORCE,
+    PEAK_DEPTH,
+    PEAK_FORCE,
+    PEAK_RADIUS,
+)
 from hbm.stability import stability
+from rotormodel.contact import Contact
 from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
 from rotormodel.rattle import is_rattle
-from rotormodel.state import EventKind, Kind, Spectrum, State
+from rotormodel.state import ContactState, EventKind, Kind, Spectrum, State
 
 
 class Limit(NamedTuple):
@@ -73,7 +83,7 @@ def overrun(problem: Problem, point: Point) -> float:
 
 
 def peak_amplitude(point: Point) -> float:
-    return float(point.extremes[-1, PEAK_FORCE])
+    return float(point.extremes[-1, PEAK_RADIUS])
 
 
 def whirl_line(point: Point) -> int | None:
@@ -114,7 +124,7 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         whirl_frequency=frequency,
         whirl_amplitude=None if line is None else abs(probe[line]),
         synchronous_amplitude=abs(probe[synchronous]) if synchronous >= 0 else 0.0,
-        peak_amplitude=found[-1][PEAK_FORCE],
+        peak_amplitude=found[-1][PEAK_RADIUS],
         normal_force=max(loads[MEAN_FORCE], 0.0),
         peak_force=max(loads[PEAK_FORCE], 0.0),
         stable=growth <= 0,
@@ -124,6 +134,8 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         destructive=bool(exceeded) and overrun(problem, point) > 0,
         contact=contact,
         contact_fraction=round(loads[FRACTION], 9),
+        contacts=tuple(_contact_state(index, found[index]) for index in problem.contacts),
+        friction_torque=_friction_torque(problem, point, touching),
         branch=branch,
         error_estimate=max(error_estimates(point)),
         note=_note(problem, point, touching),
@@ -131,14 +143,39 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
     )
 
 
+def _contact_state(index: int, found: list[float]) -> ContactState:
+    mean, peak = max(found[MEAN_FORCE], 0.0), max(found[PEAK_FORCE], 0.0)
+    return ContactState(index, found[PEAK_RADIUS], mean, peak, round(found[FRACTION], 9))
+
+
+def _friction_torque(problem: Problem, point: Point, touching: list[int]) -> float | None:
+    torque = 0.0
+    for index in touching:
+        rub = problem.system.elements[index]
+        if not isinstance(rub, Contact) or rub.radius is None:
+            return None
+        if point.regimes[index][1] == ROLLING:
+            torque += rub.radius * _rolling_friction(problem, point, index, rub)
+        else:
+            torque += rub.radius * rub.friction * max(point.extremes.item(index, MEAN_FORCE), 0.0)
+    return torque
+
+
+def _rolling_friction(problem: Problem, point: Point, index: int, rub: Contact) -> float:
+    """The mean tangential force, which in rolling is whatever prevents slip."""
+    lines, pair = point.lines, problem.first_pairs[index]
+    gap = lines.sampled(point.motion[:, pair]).ravel()
+    force = lines.sampled(point.forces[:, pair]).ravel() + problem.springs[pair] * gap
+    towards = gap - rub.offset + rub.runout * np.exp(1j * lines.grid.angles[:, 0])
+    return float((force * towards.conj() / np.abs(towards)).imag.mean())
+
+
 def _is_rattle(problem: Problem, point: Point, line: int, touches: bool) -> bool:
     if not problem.passes:
         return False
     pairs = problem.first_pairs[[bool(element.passage_ratio) for element in problem.system.elements]]
     grid = point.lines.grid
-    waves = grid.first_waves, grid.second_waves
-    first, second = (wave[:, grid.places[:, k] + wave.shape[1] // 2] for k, wave in enumerate(waves))
-    reach = max(float(np.abs((first * point.motion[:, pair]) @ second.T).max()) for pair in pairs)
+    reach = max(float(np.abs(point.lines.sampled(point.motion[:, pair])).max()) for pair in pairs)
     sizes = np.append(np.abs(point.motion[:, -1]), 0.0)
     return is_rattle(problem.system, point.speed, sizes[line], sizes[grid.mirrors[line]], reach, touches)
 

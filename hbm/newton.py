@@ -54,7 +54,8 @@ def correct(
         if not converged:
             break
         if not problem.system.tables or unknowns[-1] == origin:
-            return Point(lines, guess.regimes, unknowns, motion, extremes, tangent)
+            reported = motion[:, : len(problem.springs) + 1].copy()
+            return Point(lines, guess.regimes, unknowns, reported, extremes, tangent)
     return None
 
 

@@ -11,7 +11,7 @@ from hbm.lines import Family, LineSet, Pair, family_of, line_set
 from hbm.point import Guess, Regimes, force_lines, regime_numbers
 from hbm.response import Structure, respond
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex
-from rotormodel.disturbance import in_turning_frame, quarter_turn
+from rotormodel.disturbance import in_turning_frame, quarter_turn, rotor_rows
 from rotormodel.idealised import condensed
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
@@ -132,8 +132,8 @@ class Problem:
         matrices = system.matrices(speed) + np.multiply.outer([0, 0, 1], self._spring_matrix)
         static, unbalance = to_complex(system.static_load), system.unbalance
         loads = np.array([static, unbalance, np.zeros_like(unbalance)])
-        outputs = isotropic_mean(np.vstack([system.rows, system.probe]))
-        inputs = outputs[:-1].conj()
+        outputs = isotropic_mean(np.vstack([system.rows, system.probe, rotor_rows(system)]))
+        inputs = outputs[: len(self.springs)].conj()
         if self._doubled:
             loads = np.hstack([loads, loads[[0, 2, 1]].conj()])
             outputs = np.hstack([outputs, np.zeros_like(outputs)])

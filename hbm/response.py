@@ -14,8 +14,9 @@ from rotormodel.elimination import dot, factorise_at, substitute
 
 
 class Structure(NamedTuple):
-    """(M, C, K) and their derivatives by speed; `outputs` gives the elements' input pairs, then the probe.
+    """(M, C, K) and their derivatives by speed, and where the machine is loaded and watched.
 
+    `outputs` gives the elements' input pairs, the probe, and then the rotor alone at each element.
     `inputs` has a row for each force: its load on the coordinates. `loads` holds the static load, the
     unbalance, and what the unbalance puts on the line at −Ω.
     """

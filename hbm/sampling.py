@@ -27,8 +27,8 @@ from rotormodel.laws.protocol import (
     call_law,
 )
 
-# What `extremes` gives for each element. Its last row holds the probe's largest radius.
-MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACTION = range(7)
+# What `extremes` gives for each element. PEAK_RADIUS is the rotor's own; a last row has it at the probe.
+MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACTION, PEAK_RADIUS = range(8)
 
 
 @subroutine
@@ -50,7 +50,7 @@ def sample_forces(
     """
     addresses, _, starts, accelerated, _ = elements
     pairs = forces.shape[1]
-    packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs + 1), np.complex128)
+    packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs), np.complex128)
     for line in range(len(forces)):
         values = packed[
             grid.places[line, 0] + packed.shape[0] // 2, grid.places[line, 1] + packed.shape[1] // 2
@@ -62,7 +62,6 @@ def sample_forces(
                 values[2 * pairs + i] -= frequencies[line] ** 2 * motion[line, i]
             else:
                 values[2 * pairs + i] += forces[line, i] + springs[i] * motion[line, i]
-        values[3 * pairs] += motion[line, pairs]
     waves = _transform(grid.first_waves, grid.second_waves, packed)
 
     channels, widest = 2 * pairs, 0
@@ -70,7 +69,7 @@ def sample_forces(
         widest = max(widest, starts[e + 1] - starts[e])
         channels += 6 * ((starts[e + 1] - starts[e]) // 2) ** 2
     results = np.zeros((waves.shape[0], waves.shape[1], channels), np.complex128)
-    slots = np.zeros((len(addresses) + 1, FORCE, waves.shape[0], waves.shape[1]))
+    slots = np.zeros((len(addresses), FORCE, waves.shape[0], waves.shape[1]))
     work = np.zeros((3, MOMENT_SIZE + FORCE + 3 * widest * (widest + 1)))
     moment, pace = work[0], 0.0
     for k in range(2):
@@ -96,8 +95,6 @@ def _call_laws(
     """Fill `results` and `slots` for each sample of the `waves`."""
     addresses, parameters, starts, _, feels_speed = elements
     moment, inputs, out, pairs = work[0], work[1], work[2], starts[-1] // 2
-    for s in range(len(angles)):
-        slots[-1, 0, s] = np.sqrt(waves[s, 3 * pairs].real ** 2 + waves[s, 3 * pairs].imag ** 2)
     channel = 2 * pairs
     for e in range(len(addresses)):
         first, count, own = starts[e] // 2, (starts[e + 1] - starts[e]) // 2, parameters[e]
@@ -158,8 +155,21 @@ def _store_derivatives(out: Reals, count: int, results: Complexes, channel: int)
 
 
 @subroutine
-def extremes(slots: Reals) -> Reals:
-    found = np.zeros((len(slots), FRACTION + 1))
+def extremes(grid: Grid, slots: Reals, motion: Complexes) -> Reals:
+    """The last columns of `motion` are the probe, and then the rotor at each element."""
+    count = len(slots) + 1
+    found, radii = np.zeros((count, PEAK_RADIUS + 1)), np.empty((slots.shape[2], slots.shape[3]))
+    packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], count), np.complex128)
+    for line in range(len(motion)):
+        first, second = grid.places[line, 0] + len(packed) // 2, grid.places[line, 1] + packed.shape[1] // 2
+        for k in range(count):
+            packed[first, second, k] += motion[line, motion.shape[1] - count + k]
+    orbits = _transform(grid.first_waves, grid.second_waves, packed)
+    for k in range(count):
+        for i in range(len(radii)):
+            for j in range(radii.shape[1]):
+                radii[i, j] = np.sqrt(orbits[i, j, k].real ** 2 + orbits[i, j, k].imag ** 2)
+        found[k - 1, PEAK_RADIUS] = _summit(radii, 1.0)
     share = 1 / (slots.shape[2] * slots.shape[3])
     for e in range(len(slots)):
         total = touching = 0.0
@@ -167,8 +177,6 @@ def extremes(slots: Reals) -> Reals:
             total, touching = total + force, touching + (force > 0)
         found[e, MEAN_FORCE], found[e, FRACTION] = share * total, share * touching
         found[e, PEAK_FORCE] = _summit(slots[e, NORMAL_FORCE], 1.0)
-        if e + 1 == len(slots):
-            break
         found[e, LEAST_FORCE] = _summit(slots[e, NORMAL_FORCE], -1.0)
         found[e, PEAK_DEPTH] = _summit(slots[e, DEPTH], 1.0)
         found[e, LEAST_SWITCH] = _summit(slots[e, SWITCH], -1.0)

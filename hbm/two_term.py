@@ -25,12 +25,21 @@ def two_term(problem: Problem, root: State) -> State:
     free, alpha = motion[0, lines.synchronous], receptance[lines.synchronous, :, pair]
     coupling = circle.displacements[0, pair] / circle.forces[0, pair]
     force = free[pair] / (alpha[pair] + coupling * (1 - alpha[pair] * problem.springs[pair]))
-    amplitude = abs(free[-1] - alpha[-1] * force * (1 - problem.springs[pair] * coupling))
+    synchronous = np.abs(free - alpha * force * (1 - problem.springs[pair] * coupling))
+    amplitude, *at_elements = synchronous[len(problem.springs) :].tolist()
+    swell = 1 + abs(force / circle.forces[0, pair])
     return replace(
         root,
         method="harmonic-balance",
         synchronous_amplitude=amplitude,
         peak_amplitude=(root.whirl_amplitude or 0.0) + amplitude,
-        peak_force=(root.normal_force or 0.0) * (1 + abs(force / circle.forces[0, pair])),
+        peak_force=(root.normal_force or 0.0) * swell,
+        contacts=tuple(
+            ring._replace(
+                peak_amplitude=ring.peak_amplitude + at_elements[ring.element],
+                peak_force=ring.peak_force * swell,
+            )
+            for ring in root.contacts
+        ),
         note="the paper's two-term approximation",
     )

@@ -38,6 +38,12 @@ def element_tangents(
     return added
 
 
+def rotor_rows(system: System) -> Reals:
+    """Give the rotor's own (x, y) at each element: the first pair of its inputs, less the stator's part."""
+    rows = system.rows[packed(system).starts[:-1, None] + np.arange(2)].reshape(-1, system.size)
+    return np.asarray(rows * (np.arange(system.size) < system.rotor_size))
+
+
 @cache
 def quarter_turn(size: int) -> Reals:
     """Multiplication by i, for interleaved (x, y) pairs."""

@@ -7,9 +7,10 @@ import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean
 from rotormodel.contact import Contact
+from rotormodel.disturbance import rotor_rows
 from rotormodel.idealised import idealised
 from rotormodel.laws.packing import packed
-from rotormodel.state import Kind, Spectrum, State
+from rotormodel.state import ContactState, Kind, Spectrum, State
 from rotormodel.system import System
 from rotormodel.threads import WORTH_SHARING, shared
 from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
@@ -126,7 +127,8 @@ class _Search:
         shapes = -forces[:, None] * self.receptance.shapes(places, frequencies)
         inputs = shapes @ isotropic_mean(ideal.rows)[:, self.receptance.coordinates].T
         amplitudes = shapes @ isotropic_mean(system.probe)[0, self.receptance.coordinates]
-        pairs = packed(ideal).starts // 2
+        orbits = np.abs(shapes @ isotropic_mean(rotor_rows(ideal))[:, self.receptance.coordinates].T)
+        pairs, radius = packed(ideal).starts // 2, self.contact.radius
         loads = self._other_loads(places, frequencies, shapes)
         loads[:, pairs[self.index]] = forces
         motion = np.stack([inputs, 1j * frequencies[:, None] * inputs, loads], axis=1)
@@ -159,10 +161,19 @@ class _Search:
                 destructive=not in_range[case] and frequency < 0 and self.contact.drives_whirl,
                 contact=self.index,
                 contact_fraction=1.0,
+                contacts=self._contact_states(orbits[case].tolist(), float(forces[case].real)),
+                friction_torque=None if radius is None else radius * float(forces[case].imag),
                 unbalance_small=bool(small[case]),
                 motion=Spectrum(frequencies[one], loads[one], amplitudes[one], False, inputs[one]),
             )
             found[place].states.append(state)
+
+    def _contact_states(self, orbits: list[float], normal: float) -> tuple[ContactState, ...]:
+        return tuple(
+            ContactState(at, orbits[at], *((normal, normal, 1.0) if at == self.index else (0.0, 0.0, 0.0)))
+            for at, element in enumerate(self.system.elements)
+            if element.is_contact
+        )
 
     def _other_loads(self, places: Integers, frequencies: Reals, shapes: Complexes) -> Complexes:
         """The forces in bearings and seals, which the receptance takes as linear."""
