@@ -56,7 +56,7 @@ class ModalMachine:
         feedthrough = np.einsum("kim,m,mi->ki", gaps, at_once, loads).real.reshape(2, -1, 2).mean(axis=2)
         self.shapes, self.inverse = shapes[:, moves], inverse[moves]
 
-        reads = gaps[:, :, moves].reshape(2, len(rings), 2, -1).transpose(1, 3, 0, 2)
+        reads = gaps[:, :, moves].reshape(2, len(rings), 2, -1).transpose(1, 0, 3, 2)
         coupled = np.abs(mobility).sum(axis=1).reshape(-1, 2).max(axis=1) / own.max()
         self.tables = lanes.Tables(
             _singles(1 + grown[:, None]),
@@ -66,9 +66,10 @@ class ModalMachine:
             self._laws(springs, np.maximum(feedthrough, 0.0), 1 / coupled).astype(np.float32),
             _singles(np.exp([1j * clear.speed * step])),
         )
-        x, y = reads[:, :, 0, 0], reads[:, :, 0, 1]
+        x, y = reads[:, 0, :, 0], reads[:, 0, :, 1]
         room = clear.room / self.length if clear.exists else np.full(len(rings), -1.0)
-        self.bounds = np.column_stack([(np.abs(x + 1j * y) + np.abs(x - 1j * y)) / 2, room])
+        gains = (np.abs(x + 1j * y) + np.abs(x - 1j * y)) / 2
+        self.bounds = np.ascontiguousarray(np.column_stack([gains, room]))
 
     def modes_of(self, states: Reals, angles: Reals) -> Singles:
         """Rows of (q, q') as rows of modes."""

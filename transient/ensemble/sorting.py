@@ -17,7 +17,6 @@ from transient.ensemble.step import (
     IMPULSE,
     SQUARE,
     SWEPT,
-    TANGENTIAL,
     Lanes,
     Tables,
     march,
@@ -78,8 +77,8 @@ def sort_starts(
                 for row in range(len(modes)):
                     modes[row, lane] = queue.modes[start, row]
                 angle[0, lane], angle[1, lane] = queue.angles[start, 0], queue.angles[start, 1]
-                for ring in range(len(bounds)):
-                    contacts[CONTACT_SIZE * ring + TANGENTIAL, lane] = 0.0
+                for row in range(len(contacts)):
+                    contacts[row, lane] = 0.0
             is_busy |= seats[lane] >= 0
         if not is_busy:
             return True

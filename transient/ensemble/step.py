@@ -25,9 +25,9 @@ from transient.ensemble.vectors import (
 CLEARANCE, FRICTION, SURFACE_SPEED, STIFFNESS, DAMPING_IN, DAMPING_OUT, IS_HERTZ = range(7)
 COMPLIANCE, MOBILITY, GRIP = range(7, 10)
 LAW_SIZE = 10
-# Rows of `Lanes.contacts` for each contact: its forces now, then tallies since they were last reset.
-FORCE_X, FORCE_Y, TANGENTIAL, IMPULSE, CLOSED, SWEPT, SQUARE, PEAK_FORCE, STUCK, DEPTH = range(10)
-CONTACT_SIZE = 10
+# Rows of `Lanes.contacts` for each contact: its gap and forces now, then tallies since they were last reset.
+X, Y, FORCE_X, FORCE_Y, TANGENTIAL, IMPULSE, CLOSED, SWEPT, SQUARE, PEAK_FORCE, STUCK, DEPTH = range(12)
+CONTACT_SIZE = 12
 _FLOOR = 1e-15
 """Added to every mode at each step. A decayed mode would otherwise be subnormal, which is very slow."""
 
@@ -38,7 +38,7 @@ class Tables(NamedTuple):
     turns: Singles
     """modes x 2: what one step multiplies a mode by."""
     reads: Singles
-    """contacts x modes x 4 x 2: a mode's share of the gap's x and y, and of their rates."""
+    """contacts x 2 x modes x 2 x 2: a mode's share of the gap's x and y, and then of their rates."""
     pushes: Singles
     """modes x contacts x 2 x 2: what a unit of each force adds to a mode."""
     orbits: Singles
@@ -63,23 +63,38 @@ def _larger(first: Vector, second: Vector) -> Vector:
 
 
 @inlined
-def _steady(orbits: Singles, at: int, cosine: Vector, sine: Vector) -> Vector:
-    return common(orbits, at) + common(orbits, at + 1) * cosine + common(orbits, at + 2) * sine
+def _gap(tables: Tables, modes: Singles, pair: int, cosine: Vector, sine: Vector) -> tuple[Vector, Vector]:
+    """Pair 2r is the (x, y) of gap r, and pair 2r + 1 their rates."""
+    reads, orbits, count, at = tables.reads, tables.orbits, len(tables.turns), 6 * pair
+    x = common(orbits, at) + common(orbits, at + 1) * cosine + common(orbits, at + 2) * sine
+    y = common(orbits, at + 3) + common(orbits, at + 4) * cosine + common(orbits, at + 5) * sine
+    # Four sums that do not wait for each other keep the processor busy.
+    less_x = less_y = constant(0.0)
+    for mode in range(count):
+        real, imaginary, at = get(modes, 2 * mode), get(modes, 2 * mode + 1), 4 * (pair * count + mode)
+        x, less_x = x + common(reads, at) * real, less_x + common(reads, at + 1) * imaginary
+        y, less_y = y + common(reads, at + 2) * real, less_y + common(reads, at + 3) * imaginary
+    return x - less_x, y - less_y
 
 
 @inlined
-def _contact(laws: Singles, ring: int, x: Vector, y: Vector, u: Vector, v: Vector, rows: Singles) -> bool:
-    """Store the ring's force for a gap (x, y) that moves at (u, v). True if it acts in any lane."""
+def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vector) -> bool:
+    """Store the ring's force, and add to its tallies. True if it acts in any lane."""
+    laws, rows = tables.laws, lanes.contacts
     law, at, zero, one = LAW_SIZE * ring, CONTACT_SIZE * ring, constant(0.0), constant(1.0)
-    square, swept = x * x + y * y + constant(_FLOOR), x * v - y * u
+    x, y = _gap(tables, lanes.modes, 2 * ring, cosine, sine)
+    square = x * x + y * y + constant(_FLOOR)
     distance = root(square)
     depth = distance - common(laws, law + CLEARANCE)
-    put(rows, at + SWEPT, get(rows, at + SWEPT) + swept)
+    put(rows, at + SWEPT, get(rows, at + SWEPT) + get(rows, at + X) * y - get(rows, at + Y) * x)
     put(rows, at + SQUARE, get(rows, at + SQUARE) + square)
+    put(rows, at + X, x)
+    put(rows, at + Y, y)
     if not any_positive(depth):
         put(rows, at + TANGENTIAL, zero)
         put(rows, at + DEPTH, _larger(get(rows, at + DEPTH), depth))
         return False
+    u, v = _gap(tables, lanes.modes, 2 * ring + 1, cosine, sine)
     inverse = one / distance
     rate, mobility = (x * u + y * v) * inverse, common(laws, law + MOBILITY)
     stiffness, compliance = common(laws, law + STIFFNESS), common(laws, law + COMPLIANCE)
@@ -90,11 +105,13 @@ def _contact(laws: Singles, ring: int, x: Vector, y: Vector, u: Vector, v: Vecto
     normal = (stiffness * depth + damping * rate) / (one + stiffness * compliance + damping * mobility)
     normal = if_above(depth, zero, _larger(normal, zero), zero)
     before, limit = get(rows, at + TANGENTIAL), common(laws, law + FRICTION) * normal
-    slip = common(laws, law + SURFACE_SPEED) + swept * inverse - mobility * before
+    slip = common(laws, law + SURFACE_SPEED) + (x * v - y * u) * inverse - mobility * before
     holding = before + common(laws, law + GRIP) * slip
     friction = _larger(if_above(holding, limit, limit, holding), zero - limit)
-    put(rows, at + FORCE_X, (friction * y - normal * x) * inverse)
-    put(rows, at + FORCE_Y, (zero - friction * x - normal * y) * inverse)
+    # Friction shifts the gap sideways, and the normal force leans with it.
+    sideways = friction * (one - compliance * normal * inverse)
+    put(rows, at + FORCE_X, (sideways * y - normal * x) * inverse)
+    put(rows, at + FORCE_Y, (zero - sideways * x - normal * y) * inverse)
     put(rows, at + TANGENTIAL, friction)
     put(rows, at + IMPULSE, get(rows, at + IMPULSE) + normal)
     put(rows, at + CLOSED, get(rows, at + CLOSED) + if_above(normal, zero, one, zero))
@@ -109,7 +126,7 @@ def _contact(laws: Singles, ring: int, x: Vector, y: Vector, u: Vector, v: Vecto
 @hot_subroutine
 def march(tables: Tables, lanes: Lanes, steps: int) -> None:
     """Reset the tallies, and go on for these many steps."""
-    turns, reads, pushes, orbits, laws, spin = tables
+    turns, _, pushes, _, laws, spin = tables
     modes, angle, contacts, touching = lanes
     count, rings, zero = len(turns), len(laws), constant(0.0)
     for ring in range(rings):
@@ -117,24 +134,10 @@ def march(tables: Tables, lanes: Lanes, steps: int) -> None:
             put(contacts, CONTACT_SIZE * ring + tally, zero)
         put(contacts, CONTACT_SIZE * ring + DEPTH, zero - common(laws, LAW_SIZE * ring + CLEARANCE))
     cosine, sine = get(angle, 0), get(angle, 1)
-    for _ in range(steps):
+    for _step in range(steps):
         acting = 0
         for ring in range(rings):
-            x, y = _steady(orbits, 12 * ring, cosine, sine), _steady(orbits, 12 * ring + 3, cosine, sine)
-            u, v = _steady(orbits, 12 * ring + 6, cosine, sine), _steady(orbits, 12 * ring + 9, cosine, sine)
-            # Eight sums that do not wait for each other keep the processor busy.
-            x2 = y2 = u2 = v2 = zero
-            for mode in range(count):
-                real, imaginary, at = (
-                    get(modes, 2 * mode),
-                    get(modes, 2 * mode + 1),
-                    8 * (ring * count + mode),
-                )
-                x, x2 = x + common(reads, at) * real, x2 + common(reads, at + 1) * imaginary
-                y, y2 = y + common(reads, at + 2) * real, y2 + common(reads, at + 3) * imaginary
-                u, u2 = u + common(reads, at + 4) * real, u2 + common(reads, at + 5) * imaginary
-                v, v2 = v + common(reads, at + 6) * real, v2 + common(reads, at + 7) * imaginary
-            if _contact(laws, ring, x - x2, y - y2, u - u2, v - v2, contacts):
+            if _contact(tables, lanes, ring, cosine, sine):
                 touching[acting] = ring
                 acting = acting + 1
         for mode in range(count):
