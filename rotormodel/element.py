@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from rotormodel.arrays import Reals
 
 
@@ -14,6 +16,8 @@ class Element(ABC):
     name: str
     rows: Reals
     clearance: float = 0.0
+    radius: float | None = None
+    """The rotor's, at which a contact's friction acts."""
 
     is_contact: ClassVar[bool] = False
     """A contact is open or closed, and its normal force is what a `State` reports."""
@@ -89,6 +93,10 @@ class Element(ABC):
     def runs_on(self) -> Reals:
         """The rows of inputs that may grow for ever, such as the turning of a race."""
         return self.rows[:0]
+
+    def rotor_rows(self, rotor_size: int) -> Reals:
+        """The rows that give the rotor's own place here, whatever the ring does."""
+        return self.rows[:2] * (np.arange(self.rows.shape[1]) < rotor_size)
 
     def energy(self, inputs: Reals) -> float:
         """The elastic energy of an element that `keeps_ledger`."""

@@ -76,7 +76,7 @@ class State:
     friction_torque: float | None = None
     """The mean torque with which the contacts brake the rotor. None if a rub that acts has no radius."""
     destructive: bool = False
-    """A whirl that friction keeps beyond the range of its law, or that has no bound. Its size means nothing."""
+    """A whirl that friction keeps beyond the range of its law, or has no bound. Its size means nothing."""
     branch: int | None = None
     error_estimate: float | None = None
     """Harmonic balance: the relative size of the outermost lines."""

@@ -58,7 +58,8 @@ class DropHistory(History):
 
     def _add(self, record: Record) -> None:
         super()._add(record)
-        self.spin_work += float(record.spin_work.sum())
+        speeds = (record.speed[1:] + record.speed[:-1]) / 2
+        self.spin_work += record.interval * float(speeds @ record.torque[1:].sum(axis=1))
         self.friction_heat += float(record.friction_heat.sum())
         self.other_loss += float(record.other_loss.sum())
         gaps, count = record.gaps[:, self._firsts], len(self._spans)

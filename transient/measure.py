@@ -5,7 +5,7 @@ import numpy as np
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.catcher import CatcherPart
 from rotormodel.rattle import is_rattle, is_self_excited
-from rotormodel.state import Kind, State
+from rotormodel.state import ContactState, Kind, State
 from rotormodel.system import System
 from transient.record import Record
 from transient.spectrum import (
@@ -31,8 +31,9 @@ def measure(system: System, record: Record) -> State:
     record = trimmed(record)
     if record.status == "unbounded":
         return _unbounded(system, record)
-    weights, contact = window(len(record.time)), loaded_contact(system, record)
-    fraction = 0.0 if contact is None else min(float(record.contact_fraction[:, contact].mean()), 1.0)
+    contacts, contact = _contacts(system, record), loaded_contact(system, record)
+    loaded = next((each for each in contacts if each.element == contact), None)
+    fraction = 0.0 if loaded is None else loaded.contact_fraction
     spin = _spin_phasor(record)
     synchronous, rest = _without_line(record.probe, spin)
     # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
@@ -65,16 +66,42 @@ def measure(system: System, record: Record) -> State:
         whirl_amplitude=amplitude,
         synchronous_amplitude=abs(synchronous),
         peak_amplitude=float(np.abs(record.probe).max()),
-        normal_force=None if contact is None else float(weights @ record.normal_force[:, contact]),
-        peak_force=None if contact is None else float(record.peak_force[:, contact].max()),
+        normal_force=None if loaded is None else loaded.normal_force,
+        peak_force=None if loaded is None else loaded.peak_force,
         stable=True,
         in_range=not exceeded,
         exceeded=exceeded,
         destructive=frequency is not None and any(_is_destroyed(system, record, at) for at in exceeded),
         contact=contact,
-        contact_fraction=None if contact is None else round(fraction, 9),
+        contact_fraction=None if loaded is None else fraction,
+        contacts=contacts,
+        friction_torque=_friction_torque(system, record, contacts),
         motion=record.end,
     )
+
+
+def _contacts(system: System, record: Record) -> tuple[ContactState, ...]:
+    weights, probes = window(len(record.time)), np.array(list(system.probes.values()))
+
+    def part(index: int) -> ContactState:
+        own = system.elements[index].rotor_rows(system.rotor_size)
+        probe = np.abs(probes - own).sum(axis=(1, 2)).argmin()
+        return ContactState(
+            index,
+            peak_amplitude=float(np.abs(record.probes[:, probe]).max()),
+            normal_force=float(weights @ record.normal_force[:, index]),
+            peak_force=float(record.peak_force[:, index].max()),
+            contact_fraction=round(min(float(record.contact_fraction[:, index].mean()), 1.0), 9),
+        )
+
+    return tuple(part(index) for index, element in enumerate(system.elements) if element.is_contact)
+
+
+def _friction_torque(system: System, record: Record, contacts: tuple[ContactState, ...]) -> float | None:
+    touched = (system.elements[each.element] for each in contacts if each.contact_fraction)
+    if any(element.radius is None and not element.keeps_ledger for element in touched):
+        return None
+    return float(window(len(record.time)) @ record.torque.sum(axis=1))
 
 
 def _is_destroyed(system: System, record: Record, index: int) -> bool:
@@ -216,6 +243,8 @@ def _kind(frequency: float | None, fraction: float, stuck: float) -> Kind:
 def _unbounded(system: System, record: Record) -> State:
     """A growing orbit has no lines, so its frequency is the rate at which its last stretch turns."""
     contact = loaded_contact(system, record)
+    if contact is not None and not record.peak_force[:, contact].any():
+        contact = None
     touching = contact is not None and bool(record.peak_force[-1, contact] > 0)
     orbit = record.gaps[:, contact] if touching and contact is not None else record.probe
     turn = np.vdot(orbit[:-1], orbit[1:])

@@ -14,7 +14,7 @@ from rotormodel.catcher import chains
 from rotormodel.compiled import kernel
 from rotormodel.contact import Contact
 from rotormodel.errors import InputError
-from rotormodel.laws.ledger import LEDGER_SIZE, STUCK
+from rotormodel.laws.ledger import LEDGER_SIZE, STUCK, TORQUE
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import (
     ANGLE,
@@ -79,7 +79,7 @@ class ImplicitRun(Run):
         if chains(system):
             raise InputError('integrator: catcher bearings need the "explicit" one; leave the option out')
         self._states, self._forces = np.zeros((2, 4, system.size)), np.zeros((2, len(system.rows)))
-        self._tallied = np.zeros((len(system.elements), 2))
+        self._tallied = np.zeros((len(system.elements), 3))
         self._left: Snapshot | None = None
         self._step = math.inf
 
@@ -223,7 +223,7 @@ def _march(
     last: int,
     attempts: int,
 ) -> int:
-    """Step until sample `last` is due. `tallied` has each element's latest normal force and depth."""
+    """Step until sample `last` is due. `tallied` has each element's latest force, depth and torque."""
     size, old, new, factored = states.shape[2], states[0], states[1], -1
     moment = np.zeros(MOMENT_SIZE)
     moment[SPIN_ACCELERATION], moment[TOUCH] = course.ramp, PARTIAL
@@ -263,6 +263,9 @@ def _march(
                 if course.is_contact[e]:
                     counts[tally.TIME_CLOSED] += 0.5 * step * ((normal > 0) + (tallied[e, 0] > 0))
                     counts[tally.TIME_STUCK] += step * work.outs[e, FORCE + 2 + STUCK]
+                    torque = work.outs[e, FORCE + 2 + TORQUE]
+                    counts[tally.BRAKING] += 0.5 * step * (torque + tallied[e, 2])
+                    tallied[e, 2] = torque
                 tallied[e, 0], tallied[e, 1] = normal, work.outs[e, DEPTH]
             if level == START:
                 clock[LEVEL] = coarsest

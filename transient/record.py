@@ -20,7 +20,7 @@ class Record:
     speed: Reals
     angle: Reals
     probes: Complexes
-    """x + iy, a column for each of the system's probes."""
+    """x + iy, a column for each of the system's probes. The rotor's place at each contact is among them."""
     probe_velocity: Complexes
     gaps: Complexes
     """The first pair of each element's inputs: for a rub, the rotor as seen from the ring."""
@@ -30,10 +30,11 @@ class Record:
     contact_fraction: Reals
     stuck_fraction: Reals
     depth: Reals
+    torque: Reals
+    """The mean of the TORQUE in each element's ledger, with which it brakes the rotor."""
     friction_heat: Reals
     other_loss: Reals
-    spin_work: Reals
-    """What friction took from the spin. Like the two before it is in J, and zero unless metered."""
+    """Like the heat it is in J, and zero unless metered."""
     end: Snapshot
     status: Status
     steps: int

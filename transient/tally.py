@@ -5,13 +5,14 @@ from typing import NamedTuple
 from rotormodel.arrays import Integers, Reals
 from rotormodel.compiled import inlined
 from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
-from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE
+from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN
 from transient.equations import INDEX, LEDGER, METERS, OUT, READINGS, Equations
 from transient.forces import apply, multiply
 from transient.lanes import WIDTH, Lanes, item, lane, load, multiply_add, spread, store, total
 from transient.tableau import LAST, SPARE, interpolate, row_of, weights_at
 
-IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS, SPIN_WORK = range(8)
+IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS, BRAKING = range(8)
+"""IMPULSE is that of the normal force, and BRAKING that of the torque on the rotor."""
 TALLIES = 8
 
 
@@ -85,7 +86,6 @@ def write_down(
     """Log the first `share` of the step that began at `time`. Returns the next sample to be taken."""
     since, whole = 0.0, equations.method[WIDTH * LAST :]
     start, end = row_of(equations, first, 0), row_of(equations, first, LAST)
-    speed = item(work, start + equations.stride + equations.size)
     before = spread(0.0)
     while sample < len(log.readings):
         due = (sample * log.interval - time) / step
@@ -101,11 +101,12 @@ def write_down(
                 ends = item(work, start + out + slot), item(work, end + out + slot)
                 tally[place] = max(tally[place], _greatest(ends[0], ends[1], lane(means, slot), since, until))
             tally[IMPULSE] += lane(_weighted(equations, work, first, out, weights), NORMAL_FORCE)
-            if equations.meter_count:
+            if equations.meter_count or touches[e] != OPEN:
                 spent = _weighted(equations, work, first, ledger, weights)
-                tally[FRICTION_HEAT] += lane(spent, HEAT)
-                tally[OTHER_LOSS] += lane(spent, LOSS)
-                tally[SPIN_WORK] += speed * lane(spent, TORQUE)
+                tally[BRAKING] += lane(spent, TORQUE)
+                if equations.meter_count:
+                    tally[FRICTION_HEAT] += lane(spent, HEAT)
+                    tally[OTHER_LOSS] += lane(spent, LOSS)
             if touches[e] == CLOSED:
                 tally[TIME_CLOSED] += step * (until - since)
                 tally[TIME_STUCK] += step * (until - since) * item(work, start + ledger + STUCK)

@@ -71,6 +71,19 @@ class CircleBalance:
         shapes[:, self.lateral] = self._modal(loads, frequencies) @ self._shapes.T
         return shapes
 
+    def torque(self, loads: Loads, frequencies: Reals) -> Reals:
+        """With which the journals and the thrust faces brake the rotor."""
+        total = np.zeros(len(frequencies))
+        for number, chain in enumerate(self.chains):
+            total += loads.friction[:, number] * (self.system.elements[chain.first].radius or 0.0)
+            face = None if chain.face is None else self.ideal.elements[chain.face]
+            if isinstance(face, ThrustFace) and face.spins:
+                gap = loads.gaps[:, self.firsts[number]]
+                forces = self._face(chain, gap, frequencies, loads.race_speed[:, number])
+                # The race feels the same torque, and the moment of the lateral friction too.
+                total -= forces[:, SPIN] * face.bore + (to_complex(forces)[:, 0] * gap.conj()).imag
+        return total
+
     def _modal(self, loads: Loads, frequencies: Reals) -> Complexes:
         pushes = (self.springs * loads.gaps - loads.forces) @ self._inputs.T
         return np.asarray(pushes / (1j * frequencies[:, None] - self._rates))

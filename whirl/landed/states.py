@@ -13,7 +13,7 @@ from rotormodel.catcher import AXIAL, SPIN, CatcherPart, wrecking_size
 from rotormodel.disturbance import element_tangents, leading_exponent, moments_at, quarter_turn
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
-from rotormodel.state import Kind, Snapshot, Spectrum, State
+from rotormodel.state import ContactState, Kind, Snapshot, Spectrum, State
 from rotormodel.system import System
 from whirl.circular import SMALL_UNBALANCE
 from whirl.landed.balance import CircleBalance, Loads
@@ -24,12 +24,12 @@ WRECKING = "so large that it would wreck the catcher bearings, and therefore not
 
 
 class _Ripple(NamedTuple):
-    """The first-order response: at the probe, in the most loaded contact's force, and at the start."""
+    """The first-order response: at the circle's `places`, in each catcher's force, and at the start."""
 
     synchronous: float
-    radius: float
-    unbalance_force: float
-    force: float
+    radii: Reals
+    unbalance_forces: Reals
+    forces: Reals
     position: Reals
     velocity: Reals
 
@@ -51,6 +51,10 @@ class _Circle:
         loads = balance.loads(*trial)
         self.shape = balance.shapes(loads, trial.unknowns[:, -1])[0]
         self.loads = Loads(*(part[0] for part in loads))
+        self.torque = float(balance.torque(loads, trial.unknowns[:, -1])[0])
+        self.contacts = [index for index, part in enumerate(self.system.elements) if part.is_contact]
+        journals = [self.system.elements[index].rotor_rows(self.system.rotor_size) for index in self.contacts]
+        self.places = np.array([self.system.probe, *journals])
         self.loaded = int(self.loads.normal.argmax())
         self.position, self.velocity = to_pairs(self.shape), to_pairs(1j * self.frequency * self.shape)
         self.kept = self.system.is_lateral.copy()
@@ -75,9 +79,9 @@ class _Circle:
         matrices, own = self._tangents(inputs, pairs)
         growth, normal = self._growth(matrices), float(self.loads.normal[self.loaded])
         ripple, note = self._ripple(matrices, own), None
-        is_small = ripple.unbalance_force < SMALL_UNBALANCE * normal
-        if ripple.force > normal or ripple.radius > 0.5 * np.abs(self.loads.gaps).max():
-            ripple = _Ripple(0.0, 0.0, 0.0, 0.0, 0 * self.position, 0 * self.position)
+        is_small = bool(ripple.unbalance_forces[self.loaded] < SMALL_UNBALANCE * normal)
+        if ripple.forces[self.loaded] > normal or ripple.radii[0] > 0.5 * np.abs(self.loads.gaps).max():
+            ripple = _Ripple(0.0, *(np.zeros_like(part) for part in ripple[1:]))
             note = LIFTED
         if np.linalg.norm(self.position) > wrecking_size(system):
             note = WRECKING
@@ -91,15 +95,17 @@ class _Circle:
             whirl_frequency=self.frequency,
             whirl_amplitude=abs(amplitude),
             synchronous_amplitude=None if note == LIFTED else ripple.synchronous,
-            peak_amplitude=abs(amplitude) + ripple.radius,
+            peak_amplitude=abs(amplitude) + float(ripple.radii[0]),
             normal_force=normal,
-            peak_force=normal + ripple.force,
+            peak_force=normal + float(ripple.forces[self.loaded]),
             stable=growth <= 0,
             growth_rate=growth,
             in_range=not system.exceeded_by(depths),
             exceeded=system.exceeded_by(depths),
             contact=first,
             contact_fraction=1.0,
+            contacts=self._contacts(ripple),
+            friction_torque=self.torque,
             unbalance_small=is_small,
             note=note,
             motion=None
@@ -109,8 +115,18 @@ class _Circle:
             ),
         )
 
-    def _tangents(self, inputs: Complexes, pairs: np.ndarray) -> tuple[Reals, Reals]:
-        """(M, C, K) in the turning frame: of the whole machine, and of the most loaded contact alone."""
+    def _contacts(self, ripple: _Ripple) -> tuple[ContactState, ...]:
+        radii = [abs(isotropic_mean(rows)[0] @ self.shape) for rows in self.places] + ripple.radii
+        normal, swing = np.zeros((2, len(self.system.elements)))
+        firsts = [chain.first for chain in self.balance.chains]
+        normal[firsts], swing[firsts] = self.loads.normal, ripple.forces
+        return tuple(
+            ContactState(at, float(radius), normal.item(at), (normal + swing).item(at), float(normal[at] > 0))
+            for at, radius in zip(self.contacts, radii[1:], strict=True)
+        )
+
+    def _tangents(self, inputs: Complexes, pairs: np.ndarray) -> tuple[Reals, dict[int, Reals]]:
+        """(M, C, K) in the turning frame: of the whole machine, and of each loaded landing alone."""
         balance, loads, elements = self.balance, self.loads, self.system.elements
         motion = np.array([[inputs, to_complex(self.system.rows @ self.velocity), 0 * inputs]])
         regimes = [(PARTIAL if isinstance(part, CatcherPart) else OPEN, SLIDING) for part in elements]
@@ -121,13 +137,15 @@ class _Circle:
             )
             if loads.rolls[number]:
                 motion[0, 2, pairs[chain.first] + 1] = -loads.friction[number]
-        first = balance.chains[self.loaded].first
-        alone = [regime if index == first else (OPEN, SLIDING) for index, regime in enumerate(regimes)]
-        whole, own = (
-            element_tangents(balance.ideal, chosen, moments_at(np.array([balance.speed])), motion)[0]
-            for chosen in (regimes, alone)
-        )
-        return self._turning(real_form(balance.all_matrices) + whole), self._turning(own)
+
+        def added(only: int | None = None) -> Reals:
+            chosen = [regime if only in (None, at) else (OPEN, SLIDING) for at, regime in enumerate(regimes)]
+            moments = moments_at(np.array([balance.speed]))
+            return np.asarray(element_tangents(balance.ideal, chosen, moments, motion)[0])
+
+        pressed = np.flatnonzero(loads.normal > 0).tolist()
+        own = {number: self._turning(added(balance.chains[number].first)) for number in pressed}
+        return self._turning(real_form(balance.all_matrices) + added()), own
 
     def _turning(self, matrices: Reals) -> Reals:
         """A race's turning is the same in every frame."""
@@ -146,10 +164,8 @@ class _Circle:
         growth = leading_exponent(values, neutral=True).real
         return 0.0 if abs(growth) < 1e-7 * abs(self.frequency) else growth
 
-    def _ripple(self, matrices: Reals, own: Reals) -> _Ripple:
+    def _ripple(self, matrices: Reals, own: dict[int, Reals]) -> _Ripple:
         system, speed = self.system, self.balance.speed
-        rows = system.elements[self.balance.chains[self.loaded].first].rows[:2]
-        outward = (rows @ self.position) @ rows[:, self.kept] / np.linalg.norm(rows @ self.position)
         weight = to_complex(system.static_load * system.is_lateral)
         forces, lines, position, velocity = [], [], *np.zeros((2, system.size))
         for load, rate in ((speed**2 * system.unbalance, speed - self.frequency), (weight, -self.frequency)):
@@ -160,11 +176,15 @@ class _Circle:
             if load.any() and rate:
                 phasors = np.column_stack([load, -1j * load]).ravel()[self.kept]
                 response[self.kept] = np.linalg.solve(np.tensordot(powers, matrices, 1), phasors)
-            pushes = np.tensordot(powers, own, 1) @ response[self.kept]
-            forces.append(float(abs(outward @ pushes) / (outward @ outward)))
-            x, y = system.probe @ response
+            forces.append(np.zeros(len(self.balance.chains)))
+            for number, tangents in own.items():
+                rows = system.elements[self.balance.chains[number].first].rows[:2]
+                outward = (rows @ self.position) @ rows[:, self.kept] / np.linalg.norm(rows @ self.position)
+                pushes = np.tensordot(powers, tangents, 1) @ response[self.kept]
+                forces[-1][number] = abs(outward @ pushes) / (outward @ outward)
+            x, y = (self.places @ response).T
             lines += [abs(x + 1j * y) / 2, abs(x - 1j * y) / 2]
             position += response.real
             velocity += -rate * response.imag
         velocity += self.frequency * quarter_turn(system.size) @ (position * system.is_lateral)
-        return _Ripple(lines[0], sum(lines), forces[0], sum(forces), position, velocity)
+        return _Ripple(float(lines[0][0]), np.sum(lines, 0), forces[0], np.sum(forces, 0), position, velocity)

@@ -24,6 +24,7 @@ from whirlmap.data import Row
 from whirlmap.output.diagnostics import as_rows, overloads
 from whirlmap.output.drop import (
     catcher_row,
+    catcher_rows,
     drop_arrays,
     drop_listings,
     drop_sentences,
@@ -31,8 +32,8 @@ from whirlmap.output.drop import (
     is_spinning_up,
     phase_rows,
 )
-from whirlmap.output.motion import VELOCITY, ending_of, history_rows, read_duration, read_tolerance
-from whirlmap.output.rows import hertz, state_row
+from whirlmap.output.motion import VELOCITY, ending_of, history_rows, line_rows, read_duration, read_tolerance
+from whirlmap.output.rows import hertz, state_row, states_table
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
 
@@ -69,9 +70,11 @@ class RotorDrop(Result):
     def _tables(self) -> dict[str, list[Row]]:
         time, whirl = self._arrays["whirl_time"], self._arrays["whirl_frequency"] / TURN
         touching = np.isfinite(whirl)
-        tables = {name: self.data[name] for name in ("states", "lines", "phases")}
+        tables = {"states": states_table(self.data["states"]), "lines": line_rows(self.data)}
+        tables["phases"] = self.data["phases"]
         tables["catchers"] = [
-            {key: value for key, value in row.items() if "column" not in key} for row in self.data["catchers"]
+            {key: value for key, value in row.items() if "column" not in key}
+            for row in catcher_rows(self.data)
         ]
         whirls = as_rows({"time_s": time[touching], "whirl_hz": whirl[touching]})
         return tables | {"whirl": whirls, "history": as_rows(self.history)}

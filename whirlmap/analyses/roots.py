@@ -18,7 +18,14 @@ from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.arguments import speeds_of, system_for
 from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
-from whirlmap.output.rows import frequency_column, hertz, state_listing, state_row
+from whirlmap.output.rows import (
+    contact_listing,
+    frequency_column,
+    hertz,
+    state_listing,
+    state_row,
+    states_table,
+)
 from whirlmap.output.tables import Column, Listing
 from whirlmap.output.verdict import speeds_text
 from whirlmap.result import Result
@@ -69,11 +76,13 @@ class CircularWhirls(Result):
         )
         return [
             state_listing(f"Circular whirls{some}", states, unit),
+            contact_listing([row for row in states if row["stable"]], unit),
             Listing(f"Rejected roots{some}", columns, rejected),
         ]
 
     def _tables(self) -> dict[str, list[Row]]:
-        return {name: self.data[name] or [] for name in ("states", "unbounded", "rejected")}
+        whirls = {name: states_table(self.data[name]) for name in ("states", "unbounded")}
+        return whirls | {"rejected": self.data["rejected"] or []}
 
 
 def roots(

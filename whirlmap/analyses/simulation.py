@@ -45,12 +45,13 @@ from whirlmap.output.motion import (
     ending_of,
     history_rows,
     line_listing,
+    line_rows,
     motion_sentence,
     read_duration,
     read_tolerance,
     shown_frequency,
 )
-from whirlmap.output.rows import hertz, state_listing
+from whirlmap.output.rows import contact_listing, hertz, state_listing, states_table
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
 
@@ -90,7 +91,8 @@ class Simulation(Result):
         sentences += [motion_sentence(row | spared, unit) for row in data["states"]] + data["out_of_range"]
         if data["label"] is not None:
             sentences.append(lyapunov_sentence(data))
-        if data["settled"] is False and data["label"] != "chaotic":
+        is_destructive = any(row.get("destructive") for row in data["states"])
+        if data["settled"] is False and data["label"] != "chaotic" and not is_destructive:
             sentences.append(
                 "The motion had not settled, so these figures will still change: run for longer."
             )
@@ -105,13 +107,19 @@ class Simulation(Result):
     def _listings(self, unit: str) -> list[Listing]:
         return [
             state_listing("End of the run", self.data["states"], unit),
-            line_listing(self.data["lines"], unit),
+            contact_listing(self.data["states"], unit),
+            line_listing(self.data, unit),
             frequency_listing(self.data["bearings"], unit),
         ]
 
     def _tables(self) -> dict[str, list[Row]]:
-        sampled = {"history": as_rows(self.history), "poincare": as_rows(self.poincare)}
-        return {name: self.data[name] for name in ("states", "lines", "bearings")} | sampled
+        return {
+            "states": states_table(self.data["states"]),
+            "lines": line_rows(self.data),
+            "bearings": self.data["bearings"],
+            "history": as_rows(self.history),
+            "poincare": as_rows(self.poincare),
+        }
 
 
 def simulate(

@@ -13,7 +13,7 @@ from transient.drop import Balance, Dropped
 from transient.spectrum import window
 from whirlmap.data import Data, Row
 from whirlmap.output.motion import ORBIT_SAMPLES, Arrays, motion_sentence, shown_frequency
-from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_listing
+from whirlmap.output.rows import contact_listing, frequency_column, hertz, per_hertz, state_listing
 from whirlmap.output.tables import Column, Listing, readable
 
 SPUN_UP = 0.97
@@ -57,6 +57,15 @@ def catcher_row(system: System, number: int, rating: float | None, run: Dropped,
         "thrust_heat_j": heat_of(chain.face),
     }
     return row | _ribbon(system, chain, outline) | _race(system, number, outline)
+
+
+def catcher_rows(data: Data) -> list[Row]:
+    """The catchers for a table. A landing that ends in a destructive whirl has no steady loads."""
+    is_destructive = (data["landed"] or {}).get("destructive")
+    return [
+        {key: None if is_destructive and key.startswith("steady") else value for key, value in row.items()}
+        for row in data["catchers"]
+    ]
 
 
 def _ribbon(system: System, chain: Chain, outline: Arrays) -> Row:
@@ -236,8 +245,9 @@ def drop_listings(data: Data, unit: str) -> list[Listing]:
     return [
         state_listing("Before the magnetic bearings return", lifted, unit),
         state_listing("End of the run", data["states"], unit),
+        contact_listing(lifted or data["states"], unit),
         Listing("Course of the whirl", phases, data["phases"], 12),
-        Listing("Bearing loads", [name, *loads], data["catchers"]),
+        Listing("Bearing loads", [name, *loads], catcher_rows(data)),
         Listing("Races and friction heat", [name, *races], data["catchers"]),
         Listing("Energy balance", energy, [data["energy"]] if data["energy"] else []),
     ]

@@ -1,8 +1,7 @@
 """What `simulate` and `drop` share: their arguments, and a run's history as JSON, arrays and words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,8 +16,8 @@ from transient.record import Record
 from transient.settle import is_steady
 from transient.spectrum import full_spectrum, spectral_lines
 from whirlmap.arguments import Quantity, read_quantity
-from whirlmap.data import Row
-from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_row
+from whirlmap.data import Data, Row
+from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_row, touched_ring
 from whirlmap.output.tables import Column, Listing, readable
 
 Arrays = dict[str, np.ndarray]
@@ -101,7 +100,7 @@ def _spectrum(record: Record) -> Arrays:
     }
 
 
-def history_rows(data: Mapping[str, Any], arrays: Arrays) -> Arrays:
+def history_rows(data: Data, arrays: Arrays) -> Arrays:
     """The outline of a run as named columns."""
     columns = {"time_s": arrays["time"], "speed_hz": arrays["speed"] / TURN}
     for index, name in enumerate(data["probes"]):
@@ -114,13 +113,20 @@ def history_rows(data: Mapping[str, Any], arrays: Arrays) -> Arrays:
     return columns
 
 
-def line_listing(lines: Sequence[Row], unit: str) -> Listing:
+def line_rows(data: Data) -> list[Row]:
+    """The spectral lines of a run's end. Those of a destructive whirl have only their frequencies."""
+    blank = {"amplitude_m": None} if any(row.get("destructive") for row in data["states"]) else {}
+    return [line | blank for line in data["lines"]]
+
+
+def line_listing(data: Data, unit: str) -> Listing:
     columns = [
         frequency_column("frequency_hz", "Frequency", unit),
         Column("amplitude_m", "Amplitude\nµm", 1e6),
     ]
-    strong = [line for line in lines[:8] if line["amplitude_m"] > 1e-4 * lines[0]["amplitude_m"]]
-    return Listing("Strongest lines (negative is backward)", columns, strong)
+    lines = data["lines"]
+    strong = sum(line["amplitude_m"] > 1e-4 * lines[0]["amplitude_m"] for line in lines[:8])
+    return Listing("Strongest lines (negative is backward)", columns, line_rows(data)[:strong])
 
 
 def shown_frequency(hz: float, unit: str) -> str:
@@ -128,18 +134,35 @@ def shown_frequency(hz: float, unit: str) -> str:
 
 
 def motion_sentence(row: Row, unit: str) -> str:
-    whirl = row["whirl_hz"]
+    whirl, ring = row["whirl_hz"], touched_ring(row)
     if row["unbounded"]:
         turning = "" if whirl is None else f", whirling at {shown_frequency(whirl, unit)}"
-        return f"The motion grows without bound{turning}; the run was stopped."
+        against = "" if ring is None else f" against {ring}"
+        return f"The motion grows without bound{turning}{against}; the run was stopped."
     sentence = f"At the end the rotor {_KINDS[row['kind']]}"
     if whirl is not None:
         whirling = ", whirling" if row["kind"] in ("bouncing", "clear") else ""
         sentence += f"{whirling} at {shown_frequency(whirl, unit)}"
-    sentence += f", and reaches {readable(row['peak_amplitude_m'], 1e6)} µm"
-    if row["peak_force_n"]:
-        forces = readable(row["normal_force_n"]), readable(row["peak_force_n"])
-        sentence += f". The contact force is {forces[0]} N on average and {forces[1]} N at its peak"
+    if row.get("destructive"):
+        return (
+            f"{sentence}, hardest against {ring}. The whirl is destructive: it stays beyond the limit of "
+            "the contact's law, so it has no size worth quoting."
+        )
+    if ring is None:
+        return f"{sentence}, and reaches {readable(row['peak_amplitude_m'], 1e6)} µm."
+    return f"{sentence}, and {'. '.join(_at_the_rings(row, ring))}."
+
+
+def _at_the_rings(row: Row, ring: str) -> Iterator[str]:
+    touched = [each for each in row.get("contacts", ()) if each["contact_fraction"]]
+    loaded = next((each for each in touched if each["normal_force_n"] == row["normal_force_n"]), row)
+    yield f"reaches {readable(loaded['peak_amplitude_m'], 1e6)} µm" + f" at {ring}" * bool(touched)
+    mean, peak = readable(loaded["normal_force_n"]), readable(loaded["peak_force_n"])
+    yield f"The contact force is {mean} N on average and {peak} N at its peak"
+    if others := [each["name"] for each in touched if each is not loaded]:
+        yield f"It also touches {' and '.join(others)}"
+    if torque := row.get("friction_torque_n_m"):
+        size, power = readable(abs(torque)), readable(abs(row["power_w"]))
+        yield f"Friction {'brakes' if torque > 0 else 'drives'} the rotor with {size} N·m, or {power} W"
     if not row["in_range"]:
-        sentence += ". The contact is pressed in deeper than its clearance, where its law no longer holds"
-    return sentence + "."
+        yield "A contact is pressed in beyond its limit, where its law no longer holds"

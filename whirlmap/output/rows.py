@@ -1,13 +1,15 @@
 """States and events as the JSON rows of the interface, and as tables for people."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from rotormodel.arrays import TURN
-from rotormodel.state import Event, State
+from rotormodel.state import ContactState, Event, State
 from rotormodel.system import System
-from whirlmap.data import Row
+from whirlmap.data import Data, Row
 from whirlmap.output.tables import Column, Listing
+
+_RING_KEYS = ("peak_amplitude_m", "normal_force_n", "peak_force_n", "contact_fraction")
+_SIZES = ("whirl_amplitude_m", "synchronous_amplitude_m", *_RING_KEYS[:3], "friction_torque_n_m", "power_w")
 
 
 def hertz(frequency: float | None) -> float | None:
@@ -32,6 +34,7 @@ def _flag(value: bool | None) -> bool | None:
 
 
 def state_row(state: State, system: System) -> Row:
+    torque = state.friction_torque
     return {
         "speed_hz": hertz(state.speed),
         "kind": state.kind,
@@ -42,12 +45,16 @@ def state_row(state: State, system: System) -> Row:
         "peak_amplitude_m": _number(state.peak_amplitude),
         "normal_force_n": _number(state.normal_force),
         "peak_force_n": _number(state.peak_force),
+        "friction_torque_n_m": _number(torque),
+        "power_w": None if torque is None else float(torque * state.speed),
         "stable": _flag(state.stable),
         "growth_rate_per_s": _number(state.growth_rate),
         "in_range": bool(state.in_range),
+        "destructive": bool(state.destructive),
         "unbounded": bool(state.unbounded),
         "contact": None if state.contact is None else system.elements[state.contact].name,
         "contact_fraction": _number(state.contact_fraction),
+        "contacts": [_contact_row(each, system) for each in state.contacts],
         "branch": state.branch,
         "error_estimate": _number(state.error_estimate),
         "unbalance_small": _flag(state.unbalance_small),
@@ -55,6 +62,38 @@ def state_row(state: State, system: System) -> Row:
         "label": state.label,
         "note": state.note,
     }
+
+
+def _contact_row(contact: ContactState, system: System) -> Row:
+    return {
+        "name": system.elements[contact.element].name,
+        "peak_amplitude_m": float(contact.peak_amplitude),
+        "normal_force_n": float(contact.normal_force),
+        "peak_force_n": float(contact.peak_force),
+        "contact_fraction": float(contact.contact_fraction),
+    }
+
+
+def _quotable(row: Data) -> Row:
+    """The row without the sizes of a destructive motion. One saved by version 0.1 gains empty `contacts`."""
+    blank = dict.fromkeys(_SIZES if row.get("destructive") else ())
+
+    def blanked(own: Data) -> Row:
+        return {key: blank.get(key, value) for key, value in own.items()}
+
+    return blanked(row) | {"contacts": [blanked(ring) for ring in row.get("contacts", ())]}
+
+
+def states_table(rows: Sequence[Data]) -> list[Row]:
+    """The rows for a CSV file, with columns such as "gland peak_force_n" for each ring."""
+    table = [_quotable(row) for row in rows]
+    for row in table:
+        for ring in row.pop("contacts"):
+            name = ring["name"]
+            while f"{name} contact_fraction" in row:  # two rings may share a name
+                name += "'"
+            row |= {f"{name} {key}": ring[key] for key in _RING_KEYS}
+    return table
 
 
 def event_row(event: Event) -> Row:
@@ -66,7 +105,7 @@ def event_row(event: Event) -> Row:
     }
 
 
-def state_listing(title: str, rows: Sequence[Mapping[str, Any]], unit: str) -> Listing:
+def state_listing(title: str, rows: Sequence[Data], unit: str) -> Listing:
     columns = [
         frequency_column("speed_hz", "Speed", unit),
         Column("kind", "Motion"),
@@ -74,6 +113,7 @@ def state_listing(title: str, rows: Sequence[Mapping[str, Any]], unit: str) -> L
         Column("whirl_amplitude_m", "Whirl\nµm", 1e6),
         Column("synchronous_amplitude_m", "1×\nµm", 1e6),
         Column("peak_amplitude_m", "Peak\nµm", 1e6),
+        Column("ring", "Ring"),
         Column("normal_force_n", "Force\nN"),
         Column("peak_force_n", "Peak\nN"),
         Column("stable", "Stable"),
@@ -81,14 +121,45 @@ def state_listing(title: str, rows: Sequence[Mapping[str, Any]], unit: str) -> L
         Column("method", "Method"),
         Column("remark", "Remark"),
     ]
-    return Listing(title, columns, [{**row, "remark": _remark(row)} for row in rows])
+    shown = [_quotable(row) | {"ring": touched_ring(row), "remark": _remark(row)} for row in rows]
+    return Listing(title, columns, shown)
 
 
-def _remark(row: Mapping[str, Any]) -> str:
+def contact_listing(rows: Sequence[Data], unit: str) -> Listing:
+    """Each ring's part in each motion that has a size. Torque and power are those of all rings together."""
+    columns = [
+        frequency_column("speed_hz", "Speed", unit),
+        Column("kind", "Motion"),
+        frequency_column("whirl_hz", "Whirl", unit),
+        Column("name", "Ring"),
+        Column("peak_amplitude_m", "Orbit\nµm", 1e6),
+        Column("normal_force_n", "Force\nN"),
+        Column("peak_force_n", "Peak\nN"),
+        Column("contact_fraction", "Touches\n% of time", 100),
+        Column("friction_torque_n_m", "Torque\nN·m"),
+        Column("power_w", "Power\nW"),
+    ]
+    lines: list[Row] = []
+    for row in (row for row in rows if row.get("contacts") and not row["destructive"]):
+        motion = {key: row[key] for key in ("speed_hz", "kind", "whirl_hz")}
+        lines += [motion | ring for ring in row["contacts"]]
+        lines += [motion | {"name": "all rings"}] * (len(row["contacts"]) > 1)
+        lines[-1] |= {key: row[key] for key in ("friction_torque_n_m", "power_w")}
+    return Listing("At each ring", columns, lines)
+
+
+def touched_ring(row: Data) -> str | None:
+    """The name of the most loaded contact, unless the rotor is clear of them all."""
+    return None if row["contact_fraction"] == 0 else row["contact"]
+
+
+def _remark(row: Data) -> str:
+    is_destructive = row.get("destructive") and not row["unbounded"]
     remarks = {
         "grows without bound": row["unbounded"],
+        "destructive": is_destructive,
         str(row["label"]): row["label"] is not None,
-        "beyond the force law": not row["in_range"] and not row["unbounded"],
+        "beyond the force law": not (row["in_range"] or row["unbounded"] or is_destructive),
         "unbalance not small": row["unbalance_small"] is False,
         "interpolated": row["interpolated"],
     }
