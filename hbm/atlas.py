@@ -7,7 +7,7 @@ import numpy as np
 
 from hbm.branch import Branch, trace
 from hbm.continuation import Course, is_same
-from hbm.measure import is_valid
+from hbm.measure import is_valid, overrun
 from hbm.point import Point
 from hbm.problem import Problem
 from hbm.switching import branch_off
@@ -16,10 +16,13 @@ MOST_BRANCHES = 80
 
 
 class Atlas:
-    """`failures` holds the branch and the speed of each solve that failed between two points of a branch."""
+    """Whirls, and the branches that are born on others, take the `whirl_course`.
 
-    def __init__(self, problem: Problem, course: Course) -> None:
-        self.problem, self.course = problem, course
+    `failures` holds the branch and the speed of each solve that failed between two points of a branch.
+    """
+
+    def __init__(self, problem: Problem, course: Course, whirl_course: Course | None = None) -> None:
+        self.problem, self.course, self.whirl_course = problem, course, whirl_course or course
         self.branches: list[Branch] = []
         self.failures: set[tuple[int, float]] = set()
         self._solved: dict[float, tuple[int, list[tuple[int, Point]]]] = {}
@@ -32,20 +35,23 @@ class Atlas:
         """Follow the branch through a solution, and those that begin on it. False if nothing was new."""
         if seed is None or self.is_full or not is_valid(self.problem, seed) or self.knows(seed):
             return False
+        course, born = self.whirl_course if seed.lines.family.whirls else self.course, self.whirl_course
+        if not course.exhaustive and overrun(self.problem, seed) > 0:
+            return False
         # With ball passage a branch often stops for want of lines, and a seed just beyond would retrace it.
         is_known = self.knows if seed.lines.family.passage else None
-        pending = [trace(self.problem, seed, self.course, is_known=is_known)]
+        pending = [trace(self.problem, seed, course, is_known=is_known)]
         while pending and not self.is_full:
             self.branches.append(branch := pending.pop())
             for point, event in branch.steps:
-                if event in ("neimark-sacker", "period-doubling"):
+                if event in ("neimark-sacker", "period-doubling") and born.low <= point.speed <= born.high:
                     first = branch_off(self.problem, point, event)
                     if (
                         first is not None
                         and is_valid(self.problem, first)
                         and not self._arrives(first, pending)
                     ):
-                        pending.append(trace(self.problem, first, self.course, both_ways=False))
+                        pending.append(trace(self.problem, first, born, both_ways=False))
         return True
 
     def knows(self, point: Point) -> bool:
@@ -53,7 +59,8 @@ class Atlas:
 
     def at(self, speed: float) -> list[tuple[int, Point]]:
         """Every distinct solution at this speed, with the number of its branch."""
-        self.solve_at([speed])
+        if self._solved.get(speed, (-1,))[0] != len(self.branches):
+            self.solve_at([speed])
         return self._solved[speed][1]
 
     def solve_at(self, speeds: Sequence[float]) -> None:

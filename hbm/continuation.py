@@ -23,6 +23,8 @@ from rotormodel.threads import stop_if_abandoned
 
 MOST_STEPS = 1500
 MOST_ROUGH_STEPS = 150
+UNSTABLE_STEPS = 3
+"""Enough to pass a brief loss of stability, as at a small ratio of whirl to spin."""
 _SHORTEST_STEP = 1e-7
 _QUICKEST_CONTACT = 12
 """A contact that opens and closes is balanced only if it rings at most this much faster than the motion."""
@@ -38,6 +40,7 @@ class Stop(Enum):
     LINES = "it needs more harmonics than the limit"
     ENDLESS = "its force or its frequency grows without bound"
     DESTRUCTIVE = "it passes the range of its force law"
+    UNSTABLE = "it is unstable from here on, and was not followed"
     STALLED = "no step along it converges"
     STEPS = "it takes more steps than the limit"
 
@@ -45,7 +48,8 @@ class Stop(Enum):
 class Course(NamedTuple):
     """The speeds between which branches are followed, and the longest step as a share of `span`.
 
-    Unless `exhaustive`, a branch ends where it becomes destructive.
+    Unless `exhaustive`, a branch ends where it becomes destructive. Unless it `follows_unstable`, it ends
+    soon after it has lost its stability.
     """
 
     low: float
@@ -53,6 +57,7 @@ class Course(NamedTuple):
     span: float
     step: float = 0.04
     exhaustive: bool = True
+    follows_unstable: bool = True
 
 
 Step = tuple[Point, EventKind | None]
@@ -76,7 +81,7 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
 
     At a corner the same motion comes twice, once in each regime.
     """
-    point, length, rough = start, course.step / 4, 0
+    point, length, rough, unstable = start, course.step / 4, 0, 0
     corners: list[Reals] = []
     folds: list[Reals] = []
     for count in range(MOST_STEPS):
@@ -131,6 +136,9 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
             return Stop.ENDLESS
         if (rough := rough + any(touch == PARTIAL for touch, _ in ahead.regimes)) > MOST_ROUGH_STEPS:
             break
+        unstable = 0 if course.follows_unstable or stability(problem, ahead).growth <= 0 else unstable + 1
+        if unstable >= UNSTABLE_STEPS:
+            return Stop.UNSTABLE
         point = ahead
     return Stop.STEPS
 

@@ -1,6 +1,5 @@
 """The record of one steady motion, whichever solver found it."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -125,21 +124,3 @@ class Event:
     speed: float
     whirl_frequency: float | None = None
     branch: int | None = None
-
-
-def alike(first: State, second: State, frequency: float, amplitude: float) -> bool:
-    """Whether two states are one motion, to these relative differences in frequency and in size."""
-    if first.unbounded or second.unbounded:
-        return first.unbounded == second.unbounded and first.is_backward == second.is_backward
-    if first.whirl_frequency is None or second.whirl_frequency is None:
-        if first.whirl_frequency is not None or second.whirl_frequency is not None:
-            return False
-        return math.isclose(
-            first.peak_amplitude or 0.0, second.peak_amplitude or 0.0, rel_tol=amplitude, abs_tol=1e-12
-        )
-    # Against the whole orbit, since a weak whirl on a large synchronous motion is hard to measure.
-    size = max(first.peak_amplitude or 0.0, second.peak_amplitude or 0.0)
-    in_tune = math.isclose(first.whirl_frequency, second.whirl_frequency, rel_tol=frequency)
-    return (
-        in_tune and abs((first.whirl_amplitude or 0.0) - (second.whirl_amplitude or 0.0)) <= amplitude * size
-    )

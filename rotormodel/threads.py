@@ -17,7 +17,9 @@ Progress = Callable[[str, int, int], None]
 """Called with the stage of the work, the steps done and the steps in all."""
 WORTH_SHARING = 12
 """From these many coordinates on, a solve spends most of its time without the interpreter lock."""
-_ABANDONED: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
+_POLL = 0.1
+"""Seconds between calls of `progress` while no job ends."""
+_ABANDONED: ContextVar[tuple[threading.Event, ...]] = ContextVar("abandoned", default=())
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
@@ -75,14 +77,14 @@ def shared(work: Callable[[Job], Outcome], jobs: Sequence[Job], is_costly: bool)
 def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progress) -> list[Outcome]:
     """As `in_threads`, for jobs of any kind. `progress` is called in this thread, also while it waits."""
     pool, abandoned = ThreadPoolExecutor(thread_count()), threading.Event()
-    token = _ABANDONED.set(abandoned)
+    token = _ABANDONED.set((*_ABANDONED.get(), abandoned))
     try:
         with one_blas_thread():
             # The context also holds numpy's treatment of overflow.
             futures = [pool.submit(copy_context().run, job) for job in jobs]
             pending = set(futures)
             while pending:
-                ended, pending = wait(pending, timeout=1.0, return_when=FIRST_COMPLETED)
+                ended, pending = wait(pending, timeout=_POLL, return_when=FIRST_COMPLETED)
                 for future in ended:
                     future.result()
                 progress(stage, len(jobs) - len(pending), len(jobs))
@@ -95,5 +97,5 @@ def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progre
 
 def stop_if_abandoned() -> None:
     """A long job calls this now and then, so that an interrupt need not wait for its end."""
-    if (abandoned := _ABANDONED.get()) is not None and abandoned.is_set():
+    if any(abandoned.is_set() for abandoned in _ABANDONED.get()):
         raise CancelledError

@@ -25,6 +25,8 @@ class ClearMotion:
         self.system, self.speed = system, speed
         self.rings = [element for element in system.elements if isinstance(element, Contact)]
         self.exists = self.is_linear = len(self.rings) == len(system.elements)
+        self.is_undamped = False
+        """Whether a free vibration never dies."""
         if not self.is_linear:
             return
         n, (self.mass, damping, stiffness) = system.size, system.matrices(speed)
@@ -32,6 +34,7 @@ class ClearMotion:
         rates, modes = np.linalg.eig(np.vstack([np.eye(n, 2 * n, n), pull]))
         self.rates, self.modes = rates.astype(np.complex128), modes.astype(np.complex128)
         rounding = 1e-10 * np.abs(rates).max()
+        self.is_undamped = bool(abs(rates.real.max()) < 1e-9 * system.scales.highest_frequency)
         nearest = min(np.abs(rates).min() / 1e3, np.abs(rates - 1j * speed).min())
         self.exists = self.is_linear = bool(rounding < nearest)
         if not self.is_linear:

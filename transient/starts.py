@@ -24,18 +24,20 @@ def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
 
 
 def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0) -> Snapshot:
-    """Add a lateral velocity to the rotor at an element, or at the probe if there is none.
+    """Add a lateral velocity to the rotor at an element, or at the probe if there is none."""
+    return replace(start, velocity=start.velocity + kick_shapes(system, element) @ [velocity.real, velocity.imag])
 
-    The rest of the rotor moves as a steady force there would bend it, which drives the low modes.
-    """
+
+def kick_shapes(system: System, element: int) -> Reals:
+    """The rotor bent by a steady force at an element, to a unit there in x and in y. It drives the low modes."""
     rotor = slice(system.rotor_size)
     rows = (system.elements[element].rows[:2] if system.elements else system.probe)[:, rotor]
     if not rows.any():
         rows = system.probe[:, rotor]
-    shapes = np.linalg.solve(_holding_stiffness(system)[rotor, rotor], rows.T)
-    added = np.zeros(system.size)
-    added[rotor] = shapes @ np.linalg.solve(rows @ shapes, [velocity.real, velocity.imag])
-    return replace(start, velocity=start.velocity + added)
+    bent = np.linalg.solve(holding_stiffness(system)[rotor, rotor], rows.T)
+    shapes = np.zeros((system.size, 2))
+    shapes[rotor] = bent @ np.linalg.inv(rows @ bent)
+    return shapes
 
 
 def perturbed(system: System, start: Snapshot, size: float, seed: int = 0) -> Snapshot:
@@ -43,7 +45,7 @@ def perturbed(system: System, start: Snapshot, size: float, seed: int = 0) -> Sn
     length, lowest, _ = system.scales
     mass = system.mass
     change = np.random.default_rng(seed).standard_normal(system.size)
-    smooth = np.linalg.solve(_holding_stiffness(system) + lowest**2 * mass, mass @ change)
+    smooth = np.linalg.solve(holding_stiffness(system) + lowest**2 * mass, mass @ change)
     change = smooth / np.linalg.norm(smooth) + 0.1 * change / np.linalg.norm(change)
     change *= system.is_lateral
     normals = []
@@ -60,7 +62,7 @@ def perturbed(system: System, start: Snapshot, size: float, seed: int = 0) -> Sn
     return replace(start, velocity=start.velocity + size * scale * change / np.abs(change).max())
 
 
-def _holding_stiffness(system: System) -> Reals:
+def holding_stiffness(system: System) -> Reals:
     """A stiffness that can be inverted even if the rotor is free."""
     stiffness = system.matrices(0.0)[2] + system.supporting_stiffness
     return np.asarray((stiffness + stiffness.T) / 2 + 1e-3 * system.scales.lowest_frequency**2 * system.mass)

@@ -10,7 +10,8 @@ import numpy as np
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Snapshot, Spectrum, State, alike
+from rotormodel.state import Snapshot, Spectrum, State
+from rotormodel.matching import LISTED, RERUN, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
 from transient.measure import measure
@@ -134,9 +135,9 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
         if is_weak or (off == ["whirl amplitude"] and not settled.regular):
             errors = {name: error for name, error in errors.items() if name not in off}
             return Check(state, "holds", seen, errors, "its lines are unsteady, so the orbit was compared")
-    if is_simulated and not alike(state, seen, 0.05, math.inf):
+    if is_simulated and not alike(state, seen, LISTED._replace(amplitude=math.inf)):
         # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
-        if seen.is_backward and not any(other.lasts and alike(other, seen, 0.05, 0.15) for other in beside):
+        if seen.is_backward and not any(other.lasts and alike(other, seen, LISTED) for other in beside):
             return Check(state, "miss", seen, errors, "it gave way to a whirl that is not on the map")
         return Check(state, "inconclusive", seen, errors, "it is only a passing motion, and gave way")
     if is_simulated and _shows_in_part(system, state):
@@ -200,7 +201,7 @@ def _check_is_left(system: System, state: State) -> Check:
         # A circle that leaves out unbalance and gravity is never followed closely, so only its end tells.
         pushed = perturbed(system, start, DISTURBANCE)
         seen = settle(system, pushed, state.speed, frequency=state.whirl_frequency).state
-        if seen.kind == state.kind and alike(state, seen, 0.01, 0.03):
+        if seen.kind == state.kind and alike(state, seen, RERUN):
             return Check(state, "miss", seen, remark=_STAYED)
         return Check(state, "left", seen, remark=f"it ends as: {seen.kind}")
     # Any wrong state is left, so first see that the machine follows this one at all.

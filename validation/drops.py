@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from rotormodel.errors import SolveError
-from rotormodel.state import State, alike
+from rotormodel.state import State
+from rotormodel.matching import SAME_SORT, alike
 from rotormodel.system import System
 from transient.drop import released
 from transient.settle import settle
@@ -17,7 +18,7 @@ def drop_at(system: System, speed: float, predicted: Sequence[State]) -> Check:
     except SolveError as error:
         return Check(State(speed=speed, kind="clear", method="simulation"), "inconclusive", remark=str(error))
     seen = settled.state
-    near = [state for state in predicted if state.lasts and alike(state, seen, 0.3, 0.3)]
+    near = [state for state in predicted if state.lasts and alike(state, seen, SAME_SORT)]
     if not near:
         if settled.drifting:
             return Check(seen, "inconclusive", seen, remark="the drop had not settled")

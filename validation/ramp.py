@@ -8,7 +8,8 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.state import Kind, Snapshot, State, alike
+from rotormodel.state import Kind, Snapshot, State
+from rotormodel.matching import IDEALISED, LISTED, alike
 from rotormodel.system import System
 from transient.history import History
 from transient.integrate import Run, natural_sample_rate
@@ -77,7 +78,7 @@ def _without_ringing(leg: State, predicted: Sequence[State]) -> State:
     near = (
         state for state in predicted if state.lasts and math.isclose(state.speed, leg.speed, rel_tol=0.05)
     )
-    if any(alike(leg, state, 0.05, 0.25) for state in near):
+    if any(alike(leg, state, IDEALISED) for state in near):
         return leg
     kind: Kind = "synchronous" if leg.contact_fraction else "clear"
     return replace(leg, kind=kind, whirl_frequency=None, whirl_amplitude=None)
@@ -93,7 +94,7 @@ def _stays(legs: Sequence[State], predicted: Sequence[State]) -> list[Stay]:
         fits = [
             state for state in near if state.method != "simulation" or state.kind == leg.kind == "bouncing"
         ]
-        fits = [state for state in fits if state.kind == leg.kind == "clear" or alike(leg, state, 0.03, 0.15)]
+        fits = [state for state in fits if state.kind == leg.kind == "clear" or alike(leg, state, LISTED)]
         return min(fits, key=lambda state: state.kind != leg.kind).branch if fits else None
 
     stays = []

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotormodel.errors import SolveError
-from rotormodel.state import State, alike
+from rotormodel.state import State
+from rotormodel.matching import LISTED, alike
 from rotormodel.system import System
 from transient.settle import settle
 from transient.starts import at_rest, kicked
@@ -53,9 +54,9 @@ def kick_at(system: System, speed: float, predicted: Sequence[State], seed: int)
         if (
             seen.is_backward
             and not settled.drifting
-            and not any(alike(seen, known.predicted, 0.03, 0.1) for known in checks)
+            and not any(alike(seen, known.predicted, LISTED) for known in checks)
         ):
-            known = any(state.lasts and alike(seen, state, 0.05, 0.15) for state in predicted)
+            known = any(state.lasts and alike(seen, state, LISTED) for state in predicted)
             remark = "a kick led to it" if known else "a kick led to this whirl, which is not on the map"
             checks.append(Check(seen, "holds" if known else "miss", seen, remark=remark))
     return checks

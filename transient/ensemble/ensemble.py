@@ -153,7 +153,7 @@ class Ensemble:
                     contact_fraction=tallies[lanes.CLOSED].T / stride,
                     stuck_fraction=tallies[lanes.STUCK].T / stride,
                     depth=tallies[lanes.DEPTH].T * machine.length,
-                    spin_work=none,
+                    torque=none,
                     friction_heat=none,
                     other_loss=none,
                     end=Snapshot(end[0], end[1], float(angles[-1] % TURN)),

@@ -2,20 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from rotormodel.errors import SolveError
 from rotormodel.motion import snapshot_of
 from rotormodel.state import State
 from rotormodel.system import System
+from rotormodel.threads import in_threads, no_progress
 from transient.lyapunov import character
 from transient.poincare import passage_ratios
 
 IRREGULAR = "irregular"
+LABEL_SPACING = 5
+"""In steps of the map's resolution. An exponent is costly, so it stands for the speeds this near to it."""
+
+
+def label(system: System, states: dict[float, State], resolution: float) -> None:
+    """Label the states of one motion. Impacts are irregular as a rule, so there it is not worth the cost."""
+    if all(element.is_contact for element in system.elements):
+        return
+    speeds = [speed for speed in sorted(states) if is_in_doubt(system, states[speed])]
+    chosen = _spaced(speeds, LABEL_SPACING * resolution)
+    found = in_threads(partial(labelled, system), [states[speed] for speed in chosen], "", no_progress)
+    for speed in speeds:
+        nearest = min(found, key=lambda state: abs(state.speed - speed))
+        states[speed] = replace(states[speed], label=nearest.label, note=nearest.note)
 
 
 def is_in_doubt(system: System, state: State) -> bool:
     """Beside the sag, a rattle in the bearings is too small to make a motion look irregular."""
-    return state.note == IRREGULAR or (state.note is None and bool(passage_ratios(system)))
+    is_odd = state.note == IRREGULAR or (state.note is None and bool(passage_ratios(system)))
+    return is_odd and not state.destructive
 
 
 def labelled(system: System, state: State) -> State:
@@ -26,10 +43,10 @@ def labelled(system: System, state: State) -> State:
     return replace(state, label=label, note=None)
 
 
-def spaced(places: Sequence[int], least: int) -> list[int]:
-    """The middle one of these sorted places, and outward from it those at least so far apart."""
-    chosen = list(places[len(places) // 2 :][:1])
-    for place in sorted(places, key=lambda place: abs(place - places[len(places) // 2])):
-        if all(abs(place - other) >= least for other in chosen):
-            chosen.append(place)
+def _spaced(speeds: Sequence[float], least: float) -> list[float]:
+    """The middle one of these sorted speeds, and outward from it those at least so far apart."""
+    chosen = list(speeds[len(speeds) // 2 :][:1])
+    for speed in sorted(speeds, key=lambda speed: abs(speed - speeds[len(speeds) // 2])):
+        if all(abs(speed - other) >= least for other in chosen):
+            chosen.append(speed)
     return chosen

@@ -3,42 +3,68 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
 from rotormodel.catcher import CatcherPart, Landing
+from rotormodel.matching import GLIMPSED, SAME_SORT, alike
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Event, State, alike
+from rotormodel.state import Event, State
 from rotormodel.system import System
-from rotormodel.threads import Progress, in_threads
+from rotormodel.threads import in_threads, stop_if_abandoned
+from transient.clear import ClearMotion
 from transient.drop import released
 from transient.starts import kicked, perturbed
 from whirl.circular import SMALL_UNBALANCE
 from whirl.landed.branches import Branch, Branches
 from whirl.landed.states import LIFTED
-from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
+from whirlmap.mapping.attractors import Encounter
+from whirlmap.mapping.exposure import families_of
+from whirlmap.mapping.meter import Meter
+from whirlmap.mapping.reference import Reference
+from whirlmap.mapping.settings import CREDIBLE_KICK, SWEEP, MapOptions
+from whirlmap.mapping.starts import NUDGE, Kick, Start
 from whirlmap.mapping.stretches import RANGE_ENDS, REASONS, Stretch
-from whirlmap.mapping.sweep import Trail, rows_of
-from whirlmap.mapping.system_map import SystemMap
+from whirlmap.mapping.system_map import Coverage, SystemMap
+from whirlmap.mapping.tracking import rows_of
 
 SIMULATED_SPEEDS, MOST_UNSTABLE_STARTS = 4, 3
 KICKS = (4.0, 20.0j)
 """In clearances times the lowest natural frequency."""
+PEAK_FORCE_EXCESS = 1.15
+"""A run whose peak force is higher than the circle's by this factor is listed as a motion of its own."""
 _LEFT = "stable as a circle, but left in simulation under unbalance and gravity"
 
 
-def map_landed(found: SystemMap, system: System, speeds: Reals, simulate: bool, progress: Progress) -> None:
+class _Searched(NamedTuple):
+    """At one speed: the new motions, the branches that the machine leaves, and where each start ended."""
+
+    found: list[State]
+    left: set[int | None]
+    encounters: list[Encounter]
+    starts: int
+
+
+def map_landed(found: SystemMap, system: System, speeds: Reals, options: MapOptions, meter: Meter) -> None:
     """Fill an empty map, for a system that has dropped."""
-    progress("Circles on the catcher bearings", 0, len(speeds))
+    report = meter.stage("Circles on the catcher bearings", 0.3)
     branches = Branches(system, *found.traced, speeds if len(speeds) == 1 else speeds[:0])
     circles: dict[float, list[State]] = {}
     for done, speed in enumerate(speeds.tolist()):
-        progress("Circles on the catcher bearings", done, len(speeds))
+        stop_if_abandoned()
+        report(done / len(speeds))
         circles[speed] = [replace(state, branch=number) for number, state in branches.at(speed).items()]
-    chosen = _simulated_speeds(circles) if simulate else []
-    searches = in_threads(lambda speed: _search(system, speed, circles[speed]), chosen, "Dropping", progress)
-    left = {speed: numbers for speed, (_, numbers) in zip(chosen, searches, strict=True)}
+    chosen, report = _simulated_speeds(circles) if options.simulate else [], meter.stage("Dropping", 1.0)
+    found.states = [circle for here in circles.values() for circle in here if circle.note != LIFTED]
+    searches = in_threads(
+        lambda speed: _search(system, speed, circles[speed], options.hardest_kick, found.problems),
+        chosen,
+        "",
+        lambda _, done, total: report(done / total),
+    )
+    left = {speed: search.left for speed, search in zip(chosen, searches, strict=True)}
 
     def judged(state: State, number: int | None) -> State:
         """As the nearest simulation found it."""
@@ -53,10 +79,14 @@ def map_landed(found: SystemMap, system: System, speeds: Reals, simulate: bool, 
         for speed, kind in branch.events.items():
             if (state := branch.points[speed].state).note != LIFTED:
                 found.events.append(Event(kind, speed, state.whirl_frequency, number))
-    for number, trail in enumerate(_trails([scout for scout, _ in searches]), start=len(branches.found)):
-        _add_trail(found, trail, number, chosen, speeds)
-    found.searched = len(chosen)
-    found.problems += dict.fromkeys(problem for scout, _ in searches for problem in scout.problems)
+    for number, track in enumerate(_tracks([search.found for search in searches]), start=len(branches.found)):
+        _add_track(found, track, number, chosen, speeds)
+    found.coverage = Coverage(sum(search.starts for search in searches), len(chosen))
+    found.is_searched, found.problems = options.simulate, sorted(found.problems)
+    pieces = found.stretches
+    if len(speeds) == 1:
+        pieces = [Stretch(-1 - at, [row], row.lasts, (RANGE_ENDS, RANGE_ENDS)) for at, row in enumerate(found.states)]
+    found.families = families_of(pieces, [each for search in searches for each in search.encounters], [], 0.0)
     found.unchecked += _unchecked(system, chosen)
     found.states.sort(key=lambda state: (state.speed, -(state.whirl_frequency or 0.0)))
     found.events.sort(key=lambda event: event.speed)
@@ -82,36 +112,42 @@ def _ripple(circle: State) -> float:
     return (circle.peak_force or 0.0) / (circle.normal_force or 1.0) - 1
 
 
-def _search(system: System, speed: float, circles: list[State]) -> tuple[Scout, set[int | None]]:
-    """Follow the circles, the drop and some kicks. Also returns the branches that the machine leaves."""
+def _search(
+    system: System, speed: float, circles: list[State], hardest_kick: float | None, problems: list[str]
+) -> _Searched:
+    """Follow the circles, the drop and some kicks."""
     circles = [circle for circle in circles if circle.motion is not None]
-    scout, left = Scout(system, speed, [], SWEEP_CYCLES), set()
+    reference, left = Reference(ClearMotion(system, speed), [], SWEEP.lasting_periods, problems), set()
     stable = [circle for circle in circles if circle.stable and circle.note != LIFTED]
     for circle in stable:
-        scout.known.append(circle)
-        seen = scout.follow(perturbed(system, snapshot_of(system, circle), 0.01), circle.whirl_frequency)
+        reference.known.append(circle)
+        seen = reference.follow(perturbed(system, snapshot_of(system, circle), NUDGE), circle.whirl_frequency)
         if seen is None or not _stands_for(circle, seen):
-            scout.known = [state for state in scout.known if state is not circle]
+            reference.known = [state for state in reference.known if state is not circle]
             left |= {circle.branch} if seen is not None else set()
-    start = released(system, speed)
-    scout.follow(start)
+    starts = [Start(released(system, speed), is_rest=True)]
     contacts = [at for at, part in enumerate(system.elements) if part.is_contact]
     for at in (
         at for at in contacts if at == contacts[0] or not isinstance(system.elements[at], CatcherPart)
     ):
-        for size in KICKS:
-            velocity = size * system.elements[at].clearance * system.scales.lowest_frequency
-            scout.follow(kicked(system, start, velocity, at))
+        unit = system.elements[at].clearance * system.scales.lowest_frequency
+        for velocity in (size * unit for size in KICKS):
+            kick = Kick(abs(velocity), at, "kick", abs(velocity) <= (hardest_kick or CREDIBLE_KICK * unit))
+            starts.append(Start(kicked(system, starts[0].snapshot, velocity, at), kick))
+    ends = [(reference.follow(start.snapshot), start) for start in starts]
     others = sorted((c for c in circles if c not in stable), key=lambda circle: circle.growth_rate or 0.0)
-    for circle in others[: MOST_UNSTABLE_STARTS + sum(bool(circle.stable) for circle in others)]:
-        scout.follow(perturbed(system, snapshot_of(system, circle), 0.01), circle.whirl_frequency)
+    others = others[: MOST_UNSTABLE_STARTS + sum(bool(circle.stable) for circle in others)]
+    for circle in others:
+        reference.follow(perturbed(system, snapshot_of(system, circle), NUDGE), circle.whirl_frequency)
     held = [circle for circle in stable if circle.branch not in left]
-    scout.found = [seen for seen in scout.found if not any(_stands_for(circle, seen) for circle in held)]
-    return scout, left
+    new = [seen for seen in reference.found if not any(_stands_for(circle, seen) for circle in held)]
+    encounters = [Encounter(end, [start]) for end, start in ends if end is not None]
+    return _Searched(new, left, encounters, len(stable) + len(starts) + len(others))
 
 
 def _stands_for(circle: State, seen: State) -> bool:
-    return alike(circle, seen, 0.015, 0.05) and (seen.peak_force or 0.0) < 1.15 * (circle.peak_force or 0.0)
+    is_smooth = (seen.peak_force or 0.0) < PEAK_FORCE_EXCESS * (circle.peak_force or 0.0)
+    return is_smooth and alike(circle, seen, GLIMPSED._replace(contact=np.inf))
 
 
 def _stretches(branch: Branch, states: list[State], number: int) -> Iterator[Stretch]:
@@ -128,28 +164,27 @@ def _stretches(branch: Branch, states: list[State], number: int) -> Iterator[Str
             yield Stretch(number, run, bool(run[0].stable), (low, reason(run[-1].speed, run is runs[-1])))
 
 
-def _trails(scouts: list[Scout]) -> list[Trail]:
-    """The simulated motions, each joined to its like at the speed before."""
-    trails: list[Trail] = []
-    for place, scout in enumerate(scouts):
-        for state in scout.found:
-            for trail in trails:
-                before = trail.states.get(place - 1)
-                if before is not None and place not in trail.states and alike(before, state, 0.3, 0.3):
-                    trail.states[place] = state
+def _tracks(found: list[list[State]]) -> list[dict[int, State]]:
+    """The simulated motions by the number of their speed, each joined to its like at the speed before."""
+    tracks: list[dict[int, State]] = []
+    for place, states in enumerate(found):
+        for state in states:
+            for track in tracks:
+                if place - 1 in track and place not in track and alike(track[place - 1], state, SAME_SORT):
+                    track[place] = state
                     break
             else:
-                trails.append(Trail({place: state}, [None, None]))
-    return trails
+                tracks.append({place: state})
+    return tracks
 
 
-def _add_trail(found: SystemMap, trail: Trail, number: int, chosen: list[float], speeds: Reals) -> None:
+def _add_track(found: SystemMap, track: dict[int, State], number: int, chosen: list[float], speeds: Reals) -> None:
     """Where it ends is not known, so it is taken to last up to the next speed that was simulated."""
-    first, last = min(trail.states), max(trail.states)
+    first, last = min(track), max(track)
     low = chosen[first - 1] if first else -np.inf
     high = chosen[last + 1] if last + 1 < len(chosen) else np.inf
     between = speeds[(speeds > low) & (speeds < high)].tolist()
-    rows = [replace(row, branch=number) for row in rows_of(trail, between, np.inf)]
+    rows = [replace(row, branch=number) for row in rows_of(list(track.values()), between, np.inf)]
     ends = [
         RANGE_ENDS if np.isinf(end) else f"simulation did not find it at {end / TURN:.4g} Hz"
         for end in (low, high)
@@ -166,5 +201,7 @@ def _unchecked(system: System, chosen: list[float]) -> Iterator[str]:
     elif len(chosen) > 1:
         listed = ", ".join(f"{speed / TURN:.4g}" for speed in chosen)
         yield f"Motions other than circles were looked for only at {listed} Hz."
+    if chosen:
+        yield "Too few kicks were tried to call a whirl remote, so one that they missed has no exposure."
     if any(part.is_contact and not isinstance(part, CatcherPart) for part in system.elements):
         yield "Motions that touch a rub as well as the catcher bearings were found by simulation only."

@@ -1,85 +1,240 @@
-"""The search in time, at one speed, for lasting motions that the frequency domain does not have."""
+"""The search in time over the speeds: starts are sorted, survivors identified, and new motions tracked."""
 
-import cmath
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
-from rotormodel.contact import Contact
+from rotormodel.matching import NEXT_SPEED, alike, continues
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Snapshot, Spectrum, State
-from rotormodel.system import System
-from transient.starts import at_rest, kicked, perturbed
-from whirl.circular import Roots
-from whirl.ghosts import ghost_whirls
-from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, Scout, is_undamped
+from rotormodel.state import State
+from rotormodel.threads import in_threads, no_progress, stop_if_abandoned, together
+from whirlmap.mapping.attractors import Encounter, Site, recognised
+from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.labels import label
+from whirlmap.mapping.seeding import seed_from_simulation
+from whirlmap.mapping.settings import Effort, MapOptions
+from whirlmap.mapping.starts import Design, Start, scattered, suggested_starts
+from whirlmap.mapping.system_map import Coverage
+from whirlmap.mapping.tracking import Track, extend, fill, rows_of
 
-KICKS = (3.0, 8.0, 24.0)
-MORE_KICKS = (1.6, 2.2, 4.2, 5.8, 11.0, 16.0, 40.0)
-"""In clearances times the lowest natural frequency. A kick of 1 just reaches the ring."""
-JOLTS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
-"""Factors on a whip's positions and velocities. A bouncing whirl may last right beside it."""
-THROWS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
-"""How far short of its mode a circle that nearly whirls is, and a factor on its velocities."""
+MOST_TRACKS = 30
+"""Beyond these many, a motion is listed where it was found and not followed."""
+SURVIVING_SHARE = 0.25
+"""A chaotic motion may end by chance. It lasts if this share of the lanes is still in it."""
+CONFIRMATIONS = 2
+"""For the same reason the reference integrator gets a second try."""
+DESTRUCTIVE_PERIODS = 60
+"""No machine survives for longer, so a whirl beyond its law need not be shown to."""
+_FURTHER_BLOCKS = 64
+"""The first block of the design that the even speeds leave unused."""
 
 
-def search_speed(system: System, speed: float, known: Sequence[State], roots: Roots, thorough: bool) -> Scout:
-    """Start from every unstable state, from circles that nearly whirl, and from kicks.
+class Search:
+    """`encounters` holds the motions that have been identified, and `waiting` those that have not.
 
-    The scout that is returned has `found`, the lasting motions that were not `known`, and `problems`.
+    `loose` motions were found at one speed and not followed.
     """
-    scout = Scout(system, speed, [*known, *roots.unbounded], CYCLES if thorough else SWEEP_CYCLES)
-    if is_undamped(system, speed) and (roots.unbounded or not _is_fed(system, speed)):
-        # Every start would keep a motion of its own size, or grow as the algebra has already found.
-        return scout
-    for start, frequency in _starts(system, speed, known, roots, thorough):
-        scout.follow(start, frequency)
-    return scout
 
+    def __init__(self, branches: Branches, options: MapOptions, effort: Effort) -> None:
+        self.branches, self.system, self._options, self._effort = branches, branches.system, options, effort
+        self.design = Design(self.system, options.hardest_kick)
+        self.is_tracking = len(branches.asked) > 1
+        self.speeds = branches.grid if self.is_tracking else list(branches.asked)
+        self.waiting: dict[float, list[Encounter]] = {}
+        self.encounters: list[Encounter] = []
+        self.tracks: list[Track] = []
+        self.loose: list[State] = []
+        self.problems: list[str] = []
+        self._proof: dict[float, float] = {}
+        self._starts: list[int] = []
+        self._designed: list[int] = []
+        self._sites: dict[float, Site] = {}
+        self._measured: dict[Track, Track] = {}
+        self._finished: set[Track] = set()
+        self._blocks = _FURTHER_BLOCKS
 
-def _is_fed(system: System, speed: float) -> bool:
-    """Whether friction can pass energy from the spin to a whirl."""
-    rubs = [element for element in system.elements if isinstance(element, Contact)]
-    return any(rub.friction and (speed or rub.radius is None) for rub in rubs)
+    @property
+    def coverage(self) -> Coverage:
+        return Coverage(sum(self._starts), len(self._designed), min(self._designed, default=0))
 
+    def site(self, speed: float) -> Site:
+        if speed not in self._sites:
+            self._sites[speed] = Site(self.system, speed, self.known, self.problems)
+        return self._sites[speed]
 
-def _starts(
-    system: System, speed: float, known: Sequence[State], roots: Roots, thorough: bool
-) -> Iterator[tuple[Snapshot, float | None]]:
-    held = [state for state in known if state.stable and state.is_backward]
-    for state in known:
-        if not state.lasts and state.motion is not None:
-            start = snapshot_of(system, state)
-            # A little faster, so that a threshold state falls on its dangerous side.
-            faster = replace(start, velocity=start.velocity * (1.05 if state.is_backward else 1.0))
-            if thorough or not _guards(state, held):
-                yield perturbed(system, faster, 0.01), state.whirl_frequency
-    # A sweep has few starts at each speed, so they differ from speed to speed. What one finds is followed.
-    lowest = system.scales.lowest_frequency
-    luck = (1000 * speed / lowest) % 1
-    for state in known:
-        is_whip = isinstance(state.motion, Spectrum) and state.kind == "whip"
-        if is_whip and (thorough or state.stable or _guards(state, held)):
-            start = snapshot_of(system, state)
-            for inward, onward in JOLTS if thorough else [JOLTS[int(luck * len(JOLTS))]]:
-                yield Snapshot(inward * start.position, onward * start.velocity), state.whirl_frequency
-    for short, onward in THROWS if thorough else [THROWS[int(luck * len(THROWS))]]:
-        for ghost in ghost_whirls(system, roots, short):
-            frequency, start = ghost.whirl_frequency or 0.0, snapshot_of(system, ghost)
-            if thorough or all(abs((state.whirl_frequency or 0.0) / frequency - 1) >= 0.1 for state in held):
-                yield replace(start, velocity=onward * start.velocity), frequency
+    def known(self, speed: float) -> list[State]:
+        margin = self.branches.resolution
+        tracked = [row for track in self.tracks for row in rows_of(track.ordered(), [speed], margin)]
+        return [*self.branches.known(speed), *tracked, *(state for state in self.loose if state.speed == speed)]
 
-    rest = at_rest(system, speed)
-    if thorough or not any(state.stable and state.whirl_frequency is None for state in known):
-        yield perturbed(system, rest, 1e-3), None
-    sizes = KICKS + MORE_KICKS if thorough else [size * 2.5 ** (luck - 0.5) for size in KICKS]
-    for index, element in enumerate(system.elements):
-        if element.is_contact:
-            for turn, size in enumerate(sizes):
-                velocity = cmath.rect(size * element.clearance * lowest, 2.4 * turn)
-                yield kicked(system, rest, velocity, index), None
+    def explore(self, speed: float) -> None:
+        """Run the design and what the algebra suggests at one of the `speeds`."""
+        site, roots, effort, number = self.site(speed), self.branches.roots(speed), self._effort, self.speeds.index(speed)
+        # The lanes do not wait for the branches, so they start from the circles.
+        guides = roots.states if site.lanes is not None and self.is_tracking else self.known(speed)
+        if site.lanes is None and site.is_idle:
+            return self._run(site, [])
+        designed = site.designed(self.design, number, (effort.starts, effort.stepper_starts))
+        suggested = suggested_starts(self.system, roots, guides, number if self.is_tracking else None)
+        self._run(site, [*suggested, *site.from_rest(), *designed])
+        self._designed.append(len(designed))
 
+    def has_tried(self, holds: Callable[[float], bool]) -> bool:
+        """Whether enough credible starts were tried at these speeds to call what they all missed remote."""
+        return sum(share for speed, share in self._proof.items() if holds(speed)) >= 1
 
-def _guards(state: State, held: Sequence[State]) -> bool:
-    """Whether an unstable whirl is the threshold of a stable one just beyond it, where a start would end."""
-    frequency = state.whirl_frequency or 0.0
-    return any(1 < (other.whirl_frequency or 0.0) / frequency < 1.1 for other in held) if frequency else False
+    def try_credible(self, speeds: Sequence[float]) -> None:
+        """As many credible starts at each speed as `has_tried` asks for."""
+        counts = self._effort.proof_starts, self._effort.stepper_proof_starts
+
+        def run(job: tuple[int, float]) -> None:
+            site = self.site(job[1])
+            self._run(site, site.designed(self.design, job[0], counts, only_credible=True))
+
+        in_threads(run, list(enumerate(speeds, self._blocks)), "", no_progress)
+        self._blocks += len(speeds)
+
+    def release(self, steps: Sequence[tuple[State, float]]) -> None:
+        """Let each motion go at a speed where it is not known to last."""
+
+        def run(step: tuple[State, float]) -> list[Encounter]:
+            site = self.site(step[1])
+            return self._sorted(site, site.continuing(step[0]))
+
+        self.branches.states_at(sorted({speed for _, speed in steps}))
+        for (_, speed), found in zip(steps, in_threads(run, steps, "", no_progress), strict=True):
+            self.waiting.setdefault(speed, []).extend(found)
+
+    def visit(self, state: State, speed: float) -> None:
+        """Let a motion go at one speed, and keep what is new there without following it."""
+        site = self.site(speed)
+        for rough, _ in self._sorted(site, site.continuing(state)):
+            self.identified(rough, is_followed=False)
+
+    def identify(self, report: Callable[[float], None] = lambda share: None) -> None:
+        """Take each waiting motion for a known one, or confirm it and follow it."""
+        self.branches.states_at(sorted(self.waiting))
+        done = 0
+        while queue := [each for speed in sorted(self.waiting) for each in self.waiting[speed]]:
+            for encounter in sorted(queue, key=self._urgency):
+                stop_if_abandoned()
+                report(done / (done + sum(map(len, self.waiting.values()))))
+                if (state := self.identified(encounter.state)) is not None:
+                    self.encounters.append(Encounter(state, encounter.starts))
+                here, done = self.waiting[encounter.state.speed], done + 1
+                here[:] = [each for each in here if each is not encounter]
+
+    def identified(self, rough: State, is_followed: bool = True) -> State | None:
+        """The lasting motion that a rough one is, or gives way to."""
+        site, known = self.site(rough.speed), self.known(rough.speed)
+        if site.lanes is None:
+            state = rough if recognised(rough, known) is None else None
+        elif recognised(rough, known) is not None or site.is_idle:
+            state = None
+        else:
+            state, is_new = self._confirmed(rough)
+            if not is_new:
+                return state
+        if state is None:
+            return recognised(rough, known)
+        is_survived = self._options.exhaustive or not state.destructive
+        if is_survived and is_followed and seed_from_simulation(self.branches.atlas, state):
+            if (solved := recognised(state, self.branches.states(state.speed))) is not None:
+                return solved
+        if is_followed and self.is_tracking:
+            self._track(state)
+        else:
+            self.loose.append(state)
+        return state
+
+    def measure(self, report: Callable[[float], None]) -> None:
+        """Give every track the figures of the reference integrator."""
+        tracks = [track for track in self.tracks if track not in self._finished]
+        jobs = [(track, state) for track in tracks for state in track.ordered()]
+
+        def figures(job: tuple[Track, State]) -> None:
+            track, rough = job
+            if rough.speed not in self._measured[track].states:
+                state, is_new = (rough, True) if self.site(rough.speed).lanes is None else self._confirmed(rough, track)
+                if state is not None and is_new and (alike(rough, state, NEXT_SPEED) or rough.unbounded):
+                    self._measured[track].states[rough.speed] = state
+
+        in_threads(figures, jobs, "", lambda _, done, total: report(done / total))
+        for track in tracks:
+            self._hold_ends(track)
+            label(self.system, self._measured[track].states, self.branches.resolution)
+            self._finished.add(track)
+
+    def measured_tracks(self) -> Iterator[Track]:
+        return (self._measured[track] for track in self.tracks)
+
+    def _run(self, site: Site, starts: list[Start]) -> None:
+        found = self._sorted(site, starts)
+        self.waiting.setdefault(site.speed, []).extend(found)
+        credible = sum(start.kick is not None and start.kick.is_credible for start in starts)
+        needed = site.count(self.design, (self._effort.proof_starts, self._effort.stepper_proof_starts))
+        self._proof[site.speed] = self._proof.get(site.speed, 0.0) + (credible / needed if needed else 1.0)
+
+    def _sorted(self, site: Site, starts: list[Start]) -> list[Encounter]:
+        found = site.encounters(starts, self._effort.lasting_periods)
+        self._starts.append(len(starts))
+        return found
+
+    def _urgency(self, encounter: Encounter) -> tuple[bool, bool, bool, int]:
+        """What a credible start reaches comes first. Of that, what the balance may take saves the most work."""
+        state, starts = encounter
+        is_reached = any(start.is_rest or start.origin or (start.kick and start.kick.is_credible) for start in starts)
+        return not is_reached, state.destructive, state.kind == "bouncing", -len(starts)
+
+    def _confirmed(self, rough: State, own: Track | None = None) -> tuple[State | None, bool]:
+        """What the reference integrator makes of it, and whether that is new. `own` is not counted as known."""
+        site, periods = self.site(rough.speed), self._effort.lasting_periods
+        reference = site.reference(periods, self.branches.known(rough.speed) if own else None)
+        state = reference.confirm(rough, self._options.exhaustive)
+        for again in scattered(self.system, snapshot_of(self.system, rough), CONFIRMATIONS - 1):
+            if rough.kind == "bouncing" and (state is None or not alike(rough, state, NEXT_SPEED)):
+                state = reference.settle(again, rough.whirl_frequency) or state
+        return state, any(state is found for found in reference.found)
+
+    def _track(self, state: State) -> None:
+        if len(self.tracks) >= MOST_TRACKS:
+            self.loose.append(state)
+            self.problems.append("Too many irregular motions to follow: some last further than is shown.")
+            return
+        track, others, resolution = Track({state.speed: state}), list(self.tracks), self.branches.resolution
+        self._measured[track] = Track({state.speed: state}, track.beyond)
+        met: tuple[list[Encounter], list[Encounter]] = [], []
+        carries = [partial(self._carry, others, found) for found in met]
+        self.tracks.append(track)
+        together([partial(extend, track, side, self.speeds, resolution, carries[side]) for side in (0, 1)], "", no_progress)
+        if not state.destructive:
+            fill(track, resolution, carries[0])
+        for encounter in (*met[0], *met[1]):
+            self.waiting.setdefault(encounter.state.speed, []).append(encounter)
+
+    def _carry(self, others: list[Track], met: list[Encounter], state: State, speed: float) -> tuple[State | None, bool]:
+        """See `tracking.Carry`. `met` gains the other motions that this one gives way to."""
+        site = self.site(speed)
+        known = self.branches.known(speed) + [row for each in others for row in rows_of(each.ordered(), [speed], 0.0)]
+        if site.is_idle:
+            return next((each for each in known if each.unbounded), None), False
+        is_brief = state.destructive and not self._options.exhaustive
+        starts = site.continuing(state)
+        found = site.encounters(starts, DESTRUCTIVE_PERIODS if is_brief else self._effort.lasting_periods, known)
+        found.sort(key=lambda each: -len(each.starts))
+        same = [each for each in found if continues(state, each.state) and recognised(each.state, known) is None]
+        goes_on = sum(len(each.starts) for each in same) >= SURVIVING_SHARE * len(starts)
+        rest = [each for each in found if not any(each is other for other in same)]
+        # A long step is a jolt, and where that leads says nothing of a slow run-up.
+        if abs(speed - state.speed) <= self.branches.resolution or (goes_on and not state.is_whirl):
+            met += rest
+        return (same[0].state, True) if goes_on else (rest[0].state if rest else None, False)
+
+    def _hold_ends(self, track: Track) -> None:
+        """Where the lanes kept a chaotic motion that one run lost by chance, it counts as lasting."""
+        measured, stride = self._measured[track].states, self.speeds[1] - self.speeds[0]
+        for end in (min, max):
+            last = end(measured)
+            far = end(speed for speed in track.states if abs(speed - last) <= stride)
+            if far != last and measured[last].kind == "bouncing":
+                measured[far] = replace(measured[last], speed=far, interpolated=True)

@@ -1,13 +1,14 @@
-"""Finding every branch: each algebraic start that lies on no known branch begins a new one."""
+"""The seeds of branches: each algebraic start that lies on no known branch begins a new one."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from hbm.atlas import Atlas
 from hbm.lines import passage_ratio
-from hbm.measure import is_valid, whirl_frequency
+from hbm.measure import is_valid, overrun, whirl_frequency
 from hbm.point import Guess
 from hbm.problem import Problem
 from hbm.sampling import MEAN_FORCE
@@ -19,13 +20,22 @@ from hbm.seeds import (
     synchronous_rubs,
     with_loads,
 )
-from rotormodel.arrays import Reals
+from hbm.stability import stability
+from rotormodel.arrays import Reals, to_complex
+from rotormodel.contact import Contact
 from rotormodel.idealised import idealised
-from rotormodel.state import State
+from rotormodel.matching import IDEALISED
+from rotormodel.motion import snapshot_of
+from rotormodel.state import Spectrum, State
 from rotormodel.system import System
 from whirl.circular import Roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
 from whirl.receptance import rubs
+
+NEARLY_CLOSED = 0.9
+"""A simulated whirl seeds a branch only if each ring that it touches is closed for this share of the time."""
+SEVERAL_RING_RATES = np.geomspace(0.8, 12, 24)
+"""Circles on several rings are sought at these multiples of the slowest coupled mode."""
 
 
 def balances_whirls(system: System) -> bool:
@@ -59,24 +69,32 @@ def seed_synchronous(atlas: Atlas, speed: float) -> None:
         atlas.add(settle_regimes(problem, guess))
 
 
+def is_worth_refining(atlas: Atlas, root: State) -> bool:
+    """Not a circle that no machine would survive, nor an unstable one where whirls are costly to follow."""
+    course = atlas.whirl_course
+    is_wanted = (course.exhaustive or not root.destructive) and (root.stable or course.follows_unstable)
+    return bool(is_wanted) and balances_whirls(atlas.problem.system)
+
+
 def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
-    """Returns the roots from which harmonic balance finds nothing.
+    """Returns the roots that no solution stands for.
 
     Unless `thorough`, a root that lies close beside a known solution is taken to be that one.
     """
     problem, unrefined = atlas.problem, []
-    if not balances_whirls(problem.system):
-        return roots.states
     for root in roots.states:
-        if not thorough and is_known(atlas, root):
+        is_wanted = is_worth_refining(atlas, root)
+        if not (thorough and is_wanted) and is_known(atlas, root):
             continue
-        point = settle_regimes(problem, from_circle(problem, root), patient=thorough or bool(root.stable))
+        patient = thorough or bool(root.stable)
+        point = settle_regimes(problem, from_circle(problem, root), patient) if is_wanted else None
         atlas.add(point)
-        if point is None or not math.isclose(point.whirl, root.whirl_frequency or 0.0, rel_tol=0.1):
+        frequency = root.whirl_frequency or 0.0
+        if point is None or not math.isclose(point.whirl, frequency, rel_tol=2 * IDEALISED.frequency):
             unrefined.append(root)
-    if thorough:
-        for guess in _on_several_rings(problem, roots):
-            atlas.add(settle_regimes(problem, guess))
+        elif not atlas.whirl_course.exhaustive and overrun(problem, point) > 0:
+            # The circle is within the law, but unbalance and gravity take the whirl beyond it.
+            unrefined.append(replace(root, in_range=False, destructive=True))
     return unrefined
 
 
@@ -90,14 +108,40 @@ def is_known(atlas: Atlas, root: State) -> bool:
     )
 
 
-def _on_several_rings(problem: Problem, roots: Roots) -> Iterator[Guess]:
-    ideal = idealised(problem.system)
-    if len(rubs(ideal)) < 2:
+def seed_on_several_rings(atlas: Atlas, ideal: Problem, roots: Roots) -> None:
+    """The polynomial lets one ring touch at a time, so these circles are found by Newton's method."""
+    problem, course = atlas.problem, atlas.whirl_course
+    if len(rubs(ideal.system)) < 2 or not balances_whirls(problem.system):
         return
     speeds = np.array([roots.speed])
-    modes = np.concatenate([coupled_frequencies(ideal, speeds, index)[0] for index, _ in rubs(ideal)])
+    modes = np.concatenate([coupled_frequencies(ideal.system, speeds, at)[0] for at, _ in rubs(ideal.system)])
     slowest = np.abs(np.append(modes[modes < 0], problem.frequency)).min()
     frequencies = [root.frequency.real for root in roots.rejected if root.reason == "another contact touches"]
-    frequencies += (-slowest * np.geomspace(0.8, 12, 24)).tolist()
-    for circle in circles_on_several(Problem(ideal), roots.speed, frequencies):
-        yield with_loads(problem, circle)
+    for circle in circles_on_several(ideal, roots.speed, [*frequencies, *(-slowest * SEVERAL_RING_RATES)]):
+        is_survived = course.exhaustive or overrun(ideal, circle) <= 0
+        if is_survived and (course.follows_unstable or stability(ideal, circle).growth <= 0):
+            atlas.add(settle_regimes(problem, with_loads(problem, circle)))
+
+
+def seed_from_simulation(atlas: Atlas, state: State) -> bool:
+    """Start from the circle that a simulated whirl is nearest to. True if that gave a new branch."""
+    problem = atlas.problem
+    if not (state.whirl_frequency and balances_whirls(problem.system)):
+        return False
+    return any(atlas.add(settle_regimes(problem, guess)) for guess in _circles_like(problem, state))
+
+
+def _circles_like(problem: Problem, state: State) -> Iterator[Guess]:
+    system = problem.system
+    touching = [each for each in state.contacts if each.contact_fraction]
+    if not touching or min(each.contact_fraction for each in touching) < NEARLY_CLOSED:
+        return
+    gaps = to_complex(system.rows @ snapshot_of(system, state).position)
+    forces = np.zeros((1, len(gaps)), dtype=np.complex128)
+    for each in touching:
+        ring, pair = system.elements[each.element], problem.first_pairs[each.element]
+        if not isinstance(ring, Contact):
+            return
+        forces[0, pair] = complex(1, ring.friction) * each.normal_force * np.exp(1j * np.angle(gaps[pair]))
+    frequencies = np.array([state.whirl_frequency])
+    yield from_circle(problem, replace(state, motion=Spectrum(frequencies, forces, gaps[:1], False, gaps[None])))

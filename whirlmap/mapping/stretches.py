@@ -7,10 +7,12 @@ from itertools import groupby, pairwise
 from hbm.branch import Branch
 from hbm.continuation import Stop
 from hbm.measure import state_of
+from rotormodel.matching import NEXT_SPEED, continues, distance
 from rotormodel.state import Event, EventKind, State
-from whirlmap.mapping.sweep import Trail
+from whirlmap.mapping.tracking import Track
 
 RANGE_ENDS = Stop.RANGE.value
+_BACK_IN_RANGE = "it comes within the range of its force law"
 REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
     "neimark-sacker": "it loses stability to a second frequency (Neimark-Sacker)",
@@ -30,6 +32,9 @@ class Stretch:
     lasts: bool
     ends: tuple[str, str]
 
+    def holds(self, speed: float, margin: float = 0.0) -> bool:
+        return self.states[0].speed - margin <= speed <= self.states[-1].speed + margin
+
 
 def stretches_of(branch: Branch, number: int) -> list[Stretch]:
     steps = branch.steps
@@ -41,7 +46,7 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
             at_corner = place > 0 and steps[place - 1][0].regimes != start.regimes
             typical = states[place + 1 if (before or at_corner) and not after else place]
             natures.append(
-                (place, (typical.kind, typical.stable, end.speed > start.speed, start.regimes), typical)
+                (place, (typical.kind, typical.stable, end.speed > start.speed, start.regimes, typical.destructive), typical)
             )
 
     def reason(place: int, side: int) -> str:
@@ -51,10 +56,10 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         return REASONS[marks[-1]] if marks else "it goes on as another motion"
 
     found = []
-    for (kind, stable, rising, _), group in groupby(natures, key=lambda nature: nature[1]):
+    for (kind, stable, rising, _, destructive), group in groupby(natures, key=lambda nature: nature[1]):
         places = [place for place, _, _ in group]
         first, last = places[0], places[-1] + 1
-        run = [replace(state, kind=kind, stable=stable) for state in states[first : last + 1]]
+        run = [replace(state, kind=kind, stable=stable, destructive=destructive) for state in states[first : last + 1]]
         ends = reason(first, 0), reason(last, 1)
         found.append(
             Stretch(number, run if rising else run[::-1], bool(stable), ends if rising else ends[::-1])
@@ -86,32 +91,62 @@ def events_of(branch: Branch, number: int) -> Iterator[Event]:
     yield from kept
 
 
-def stretch_of_trail(trail: Trail, number: int, low: float, high: float) -> Stretch:
-    states = [replace(state, branch=number) for state in trail.ordered()]
+def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -> list[Stretch]:
+    """A simulated branch, cut where it passes the range of its law."""
+    runs = [
+        [replace(state, branch=number) for state in run]
+        for _, run in groupby(track.ordered(), key=lambda state: state.destructive)
+    ]
 
-    def reason(end: State, beyond: State | None) -> str:
-        if end.speed in (low, high):
+    def reason(run: list[State], side: int) -> str:
+        if run is not runs[-side]:
+            return Stop.DESTRUCTIVE.value if not run[0].destructive else _BACK_IN_RANGE
+        if run[-side].speed in window:
             return RANGE_ENDS
-        if beyond is None:
+        if (beyond := track.beyond[side]) is None:
             return "in simulation the rotor comes clear"
         return f"in simulation it gives way to {describe(beyond)}"
 
-    return Stretch(
-        number, states, True, (reason(states[0], trail.beyond[0]), reason(states[-1], trail.beyond[1]))
-    )
+    found = [Stretch(number, run, True, (reason(run, 0), reason(run, 1))) for run in runs]
+    # The speeds between two runs go to the destructive one.
+    for lower, upper in pairwise(runs):
+        if lower[-1].destructive:
+            lower.append(replace(lower[-1], speed=upper[0].speed, interpolated=True))
+        else:
+            upper.insert(0, replace(upper[0], speed=lower[-1].speed, interpolated=True))
+    return found
 
 
-def runaway_stretches(
-    found: Sequence[Sequence[State]], number: int, low: float, high: float
-) -> Iterator[Stretch]:
-    """`found` lists the unbounded whirls at rising speeds."""
-    for present, group in groupby(found, key=bool):
-        if present:
-            states = [replace(some[0], branch=number) for some in group]
-            first, last = (
-                RANGE_ENDS if end.speed in (low, high) else "it is bounded" for end in (states[0], states[-1])
-            )
-            yield Stretch(number, states, True, (first, last))
+def circle_stretches(found: Sequence[Sequence[State]], number: int, window: tuple[float, float]) -> list[Stretch]:
+    """`found` lists the lasting circles at rising speeds. Each goes on from the nearest at the speed before."""
+    runs: list[list[State]] = []
+    ending: list[list[State]] = []
+    for here in found:
+        before, ending = ending, []
+        for state in here:
+            fits = [run for run in before if run[-1].contact == state.contact and _goes_on(run[-1], state)]
+            if fits:
+                run = min(fits, key=lambda run: distance(run[-1], state, NEXT_SPEED))
+                before = [other for other in before if other is not run]
+            else:
+                runs.append(run := [])
+            run.append(state)
+            ending.append(run)
+
+    def reason(end: State) -> str:
+        if end.speed in window:
+            return RANGE_ENDS
+        return "it is bounded" if end.unbounded else "no such circle is stable beyond"
+
+    return [
+        Stretch(branch, [replace(state, branch=branch) for state in run], True, (reason(run[0]), reason(run[-1])))
+        for branch, run in enumerate(runs, number)
+    ]
+
+
+def _goes_on(before: State, after: State) -> bool:
+    is_alike = (before.destructive, before.unbounded) == (after.destructive, after.unbounded)
+    return is_alike and continues(before, after)
 
 
 def describe(state: State) -> str:
@@ -123,4 +158,6 @@ def describe(state: State) -> str:
         "forward": "a forward whirl",
         "bouncing": "a bouncing whirl",
     }
-    return "growth without bound" if state.unbounded else names[state.kind]
+    if state.unbounded:
+        return "growth without bound"
+    return "a destructive whirl" if state.destructive else names[state.kind]

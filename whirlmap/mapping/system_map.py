@@ -1,36 +1,50 @@
-"""What is asked of a map, and what it holds."""
+"""What a map holds."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from hbm.continuation import Stop
-from hbm.problem import Accuracy
 from rotormodel.arrays import Reals
 from rotormodel.state import Event, State
+from whirlmap.mapping.exposure import Family
+from whirlmap.mapping.settings import CONFIDENCE
 from whirlmap.mapping.stretches import Stretch
 
 
-@dataclass(frozen=True)
-class MapOptions:
-    """`reach` widens the range of speeds over which branches are followed."""
+class Coverage(NamedTuple):
+    """The extent of the search in time. `designed` is the fewest space-filling starts at one of the `speeds`."""
 
-    simulate: bool = True
-    accuracy: Accuracy = field(default_factory=Accuracy)
-    step: float = 0.04
-    reach: tuple[float, float] | None = None
-    two_term: bool = False
+    starts: int = 0
+    speeds: int = 0
+    designed: int = 0
+
+    @property
+    def share(self) -> float | None:
+        """The share of starts that must lead to a motion for it to be found at one speed, with CONFIDENCE."""
+        return 1 - float((1 - CONFIDENCE) ** (1 / self.designed)) if self.designed else None
 
 
 @dataclass
 class SystemMap:
+    """`families` are the lasting motions at the speeds asked for, each with its exposure."""
+
     traced: tuple[float, float]
     states: list[State] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     stretches: list[Stretch] = field(default_factory=list)
     stops: dict[int, tuple[Stop, Stop]] = field(default_factory=dict)
-    searched: int = 0
-    """The number of speeds at which the rotor was kicked."""
+    families: list[Family] = field(default_factory=list)
+    coverage: Coverage = field(default_factory=Coverage)
+    is_searched: bool = False
+    """Whether the search in time took in every element, and ran to its end."""
+    is_cut_short: bool = False
     unchecked: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether what the map lacks may be said not to exist."""
+        return self.is_searched and not self.problems
 
     def next_branch(self) -> int:
         return max([len(self.stops), *(stretch.branch + 1 for stretch in self.stretches)])

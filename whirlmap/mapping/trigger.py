@@ -10,8 +10,10 @@ import numpy as np
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
+from transient.clear import ClearMotion
 from transient.starts import kicked
-from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
+from whirlmap.mapping.reference import Reference
+from whirlmap.mapping.settings import SWEEP
 
 DIRECTIONS = 4
 PRECISION = 0.02
@@ -20,7 +22,7 @@ LARGEST_KICK = 200.0
 _RUNG = 1.2
 
 
-class Trigger(NamedTuple):
+class SoftestKick(NamedTuple):
     """`kick` is None if nothing up to `largest` starts a whirl. `into` is the whirl that it starts."""
 
     speed: float
@@ -31,22 +33,24 @@ class Trigger(NamedTuple):
     problems: list[str]
 
 
-def trigger_at(system: System, speed: float, states: Sequence[State]) -> Trigger | None:
+def trigger_at(system: System, speed: float, states: Sequence[State]) -> SoftestKick | None:
     """None where the rotor cannot run clear, or no whirl lasts."""
     clear = next((state for state in states if state.kind == "clear" and state.stable and state.motion), None)
     if clear is None or not any(state.is_backward and state.lasts for state in states):
         return None
-    start, scout = snapshot_of(system, clear), Scout(system, speed, states, SWEEP_CYCLES)
+    start = snapshot_of(system, clear)
+    problems: list[str] = []
+    reference = Reference(ClearMotion(system, speed), states, SWEEP.lasting_periods, problems)
     thresholds = [state for state in states if state.is_backward and not state.lasts and state.motion]
     estimate = min((_same_energy(system, start, state) for state in thresholds), default=None)
     unit = system.scales.length * system.scales.lowest_frequency
-    contacts = [index for index, element in enumerate(system.elements) if element.is_contact]
+    contacts = [index for index, element in enumerate(system.elements) if element.reach]
 
     def outcome(size: float) -> State | None:
         for index in contacts:
             for turn in range(DIRECTIONS if system.is_driven or not system.is_axisymmetric else 1):
                 velocity = cmath.rect(size, 2 * math.pi * turn / DIRECTIONS)
-                reached = scout.follow(kicked(system, start, velocity, index))
+                reached = reference.follow(kicked(system, start, velocity, index))
                 if reached is not None and reached.is_backward:
                     return reached
         return None
@@ -55,7 +59,7 @@ def trigger_at(system: System, speed: float, states: Sequence[State]) -> Trigger
     high = 0.4 * min(estimate or unit, 2 * unit)
     while (into := outcome(high)) is None:
         if (high := high * _RUNG) > LARGEST_KICK * unit:
-            return Trigger(speed, estimate, None, LARGEST_KICK * unit, None, scout.problems)
+            return SoftestKick(speed, estimate, None, LARGEST_KICK * unit, None, problems)
     low = high / _RUNG
     while low > 1e-3 * unit and high <= 0.8 * unit and (softer := outcome(low)) is not None:
         high, low, into = low, low / 2, softer
@@ -64,7 +68,7 @@ def trigger_at(system: System, speed: float, states: Sequence[State]) -> Trigger
             low = middle
         else:
             high, into = middle, softer
-    return Trigger(speed, estimate, high, LARGEST_KICK * unit, into, scout.problems)
+    return SoftestKick(speed, estimate, high, LARGEST_KICK * unit, into, problems)
 
 
 def _same_energy(system: System, clear: Snapshot, threshold: State) -> float:

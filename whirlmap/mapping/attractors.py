@@ -1,0 +1,118 @@
+"""The motions that starts at one speed end in: by the lanes where they can take the machine, else one by one."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.contact import Contact
+from rotormodel.matching import GLIMPSED, SKETCHED, distance
+from rotormodel.motion import snapshot_of
+from rotormodel.state import Snapshot, State
+from rotormodel.system import System
+from transient.clear import ClearMotion
+from transient.ensemble.ensemble import ensemble_of
+from transient.ensemble.vectors import LANES
+from transient.starts import at_rest, perturbed
+from whirlmap.mapping.reference import Reference
+from whirlmap.mapping.starts import NUDGE, Design, Start, scattered
+
+PHASES = 8
+"""The moments in a revolution at which a kick may come."""
+
+
+class Encounter(NamedTuple):
+    """A motion, and the starts at its speed that ended in it."""
+
+    state: State
+    starts: list[Start]
+
+
+class Site:
+    """The machine at one speed. `known` gives the states there, and `problems` gains each run that fails."""
+
+    def __init__(
+        self, system: System, speed: float, known: Callable[[float], list[State]], problems: list[str]
+    ) -> None:
+        self.system, self.speed, self._known, self._problems = system, speed, known, problems
+        self.clear = ClearMotion(system, speed)
+        self.lanes = ensemble_of(self.clear)
+
+    def reference(self, periods: int, known: list[State] | None = None) -> Reference:
+        """A run stops early on any of the `known` motions, which by default are all."""
+        return Reference(self.clear, self._known(self.speed) if known is None else known, periods, self._problems)
+
+    def encounters(self, starts: Sequence[Start], periods: int, known: list[State] | None = None) -> list[Encounter]:
+        """What does not come clear. From the lanes its figures are rough, and it may yet prove to pass."""
+        snapshots = [start.snapshot for start in starts]
+        if self.lanes is not None and starts:
+            ends = self.lanes.ends(snapshots, periods)
+        else:
+            ends = list(map(self.reference(periods, known).follow, snapshots))
+        found: dict[int, Encounter] = {}
+        for start, end in zip(starts, ends, strict=True):
+            if end is not None:
+                found.setdefault(id(end), Encounter(end, [])).starts.append(start)
+        return list(found.values())
+
+    def designed(self, design: Design, block: int, counts: tuple[int, int], only_credible: bool = False) -> list[Start]:
+        """A block of the design."""
+        count = self.count(design, counts)
+        return design.starts(self.calm, block, count, only_credible) if count else []
+
+    def count(self, design: Design, counts: tuple[int, int]) -> int:
+        """Of `counts`, the first is for the lanes, and the second for each contact without them."""
+        return counts[0] if self.lanes is not None else counts[1] * len(design.elements)
+
+    def from_rest(self) -> list[Start]:
+        """Only where the rotor cannot run clear, since otherwise it does."""
+        if self.clear.exists or (self.lanes is None and self._steady is not None):
+            return []
+        return [Start(perturbed(self.system, at_rest(self.system, self.speed), NUDGE), is_rest=True)]
+
+    def continuing(self, state: State) -> list[Start]:
+        """Starts on a motion of a neighbouring speed, in every lane."""
+        start = snapshot_of(self.system, state)
+        if state.unbounded:
+            # Go back to a size from which it may as well die out.
+            shrink = 10 * self.system.scales.length / np.abs(start.position).max()
+            start = Snapshot(start.position * shrink, start.velocity * shrink, start.angle)
+        copies = scattered(self.system, start, 1 if self.lanes is None else LANES)
+        return [Start(copy, origin=state) for copy in copies]
+
+    @cached_property
+    def calm(self) -> list[Snapshot]:
+        """The motion that a kick meets, at even steps of a revolution if it is known at all of them."""
+        if self.clear.exists:
+            return [self.clear.steady(TURN * phase / PHASES) for phase in range(PHASES)]
+        steady = None if self.lanes is not None else self._steady
+        return [at_rest(self.system, self.speed) if steady is None else snapshot_of(self.system, steady)]
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no search is needed, because nothing damps the machine.
+
+        Every start would then keep a motion of its own size, or grow as the algebra has already found.
+        """
+        if not self.clear.is_undamped:
+            return False
+        rings: list[Contact] = self.clear.rings
+        is_fed = any(ring.friction and (self.speed or ring.radius is None) for ring in rings)
+        return not is_fed or any(state.unbounded for state in self._known(self.speed))
+
+    @cached_property
+    def _steady(self) -> State | None:
+        steady = (state for state in self._known(self.speed) if state.stable and state.motion is not None)
+        return next((state for state in steady if state.kind == "clear" and not state.is_whirl), None)
+
+
+def recognised(rough: State, known: Sequence[State]) -> State | None:
+    """The known lasting motion that a rough one is."""
+
+    def apart(other: State) -> float:
+        return distance(rough, other, SKETCHED if other.method == "simulation" else GLIMPSED)
+
+    best = min((other for other in known if other.lasts), key=apart, default=None)
+    return best if best is not None and apart(best) <= 1 else None

@@ -1,0 +1,77 @@
+"""What a map must say of its own limits."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from hbm.lines import passage_ratio
+from rotormodel.arrays import TURN, Reals
+from rotormodel.state import State
+from rotormodel.system import System
+from transient.clear import ClearMotion
+from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.seeding import balances_whirls
+from whirlmap.mapping.settings import CONFIDENCE, MapOptions
+from whirlmap.mapping.system_map import SystemMap
+
+
+def annotated(system: System, state: State) -> State:
+    if abs(state.whirl_frequency or 0.0) <= system.trusted_frequency:
+        return state
+    doubt = "faster than the reduced model was checked for"
+    return replace(state, note=f"{state.note}; {doubt}" if state.note else doubt)
+
+
+def unchecked(found: SystemMap, branches: Branches, options: MapOptions) -> Iterator[str]:
+    system, has_contacts = branches.system, bool(branches.atlas.problem.contacts)
+    if options.two_term:
+        yield "The rows of whirls are the two-term approximation; events and curves are not."
+    if not options.simulate:
+        yield "Bouncing and irregular whirls were not looked for, because simulation was turned off."
+        if speeds := [state.speed for state in found.states if state.is_backward and not state.lasts]:
+            yield f"{_between(speeds).capitalize()} Hz there are unstable whirls, near which one may bounce."
+        if lost := [f"{speed / TURN:.5g}" for speed, _ in branches.lost(found.states)]:
+            yield f"A stable motion has no row at {', '.join(lost[:8])} Hz, where its solve failed."
+    if ClearMotion(system, branches.asked[-1]).is_undamped:
+        yield "A mode has no damping, so a free vibration lasts at any size. Those are not listed."
+    if (share := found.coverage.share) is not None:
+        starts, speeds_searched, _ = found.coverage
+        where = "at one speed" if speeds_searched == 1 else f"at {speeds_searched} speeds"
+        yield (
+            f"The search in time ran {starts:,} starts {where}. With {100 * CONFIDENCE:.0f} % confidence it found "
+            f"every motion that takes {100 * share:.2g} % of the starts at such a speed. A rarer one may be missing."
+        )
+    for element in (element for element in system.elements if not element.is_searchable):
+        yield f"The search could not size its kicks at {element.name}, so a whirl there may be missing. Give it a limit."
+    if has_contacts and not branches.atlas.whirl_course.follows_unstable:
+        yield "Unstable whirls are given as circles, without unbalance or gravity. --exhaustive refines them."
+    if passage_ratio(system) is None:
+        yield "The bearings' balls pass at different rates, so only simulation was used."
+    elif not balances_whirls(system) and has_contacts:
+        yield "With ball passage a whirl has three frequencies, so whirls were found by simulation only."
+
+
+def problems(branches: Branches) -> Iterator[str]:
+    if branches.atlas.is_full:
+        yield "There are more branches than can be followed. Map a narrower range of speeds."
+
+
+def holes(found: SystemMap, speeds: Reals) -> Iterator[str]:
+    if empty := found.speeds_without_a_motion(speeds):
+        yield (
+            f"No lasting motion of any kind was found at {len(empty)} speeds between "
+            f"{empty[0] / TURN:.5g} and {empty[-1] / TURN:.5g} Hz. Map them one at a time, with --speed."
+        )
+
+
+def stopped(is_interrupted: bool, unconfirmed: Sequence[State] | None) -> str:
+    cause = "interrupted" if is_interrupted else "stopped at its time limit"
+    sentence = f"The map was {cause}, so it is incomplete: a whirl may last where none is listed."
+    if unconfirmed:
+        where = _between([state.speed for state in unconfirmed])
+        sentence += f" Starts had led to whirls that were not yet confirmed, {where} Hz."
+    return sentence
+
+
+def _between(speeds: Sequence[float]) -> str:
+    low, high = (f"{end(speeds) / TURN:.4g}" for end in (min, max))
+    return f"at {low}" if low == high else f"from {low} to {high}"

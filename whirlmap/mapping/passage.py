@@ -1,0 +1,76 @@
+"""A slow run-up and run-down, in steps, for a map that has no branches to say where those lead."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from rotormodel.state import State
+from whirlmap.mapping.attractors import Site
+from whirlmap.mapping.exposure import Onset
+from whirlmap.mapping.starts import Start
+
+STEP_PERIODS = 100
+"""The longest stay at one step. A steady motion moves on sooner."""
+WHIRL_STEPS = 20
+"""A whirl that has begun is hard to shake off, so it is carried over the range in these few steps."""
+
+
+def spontaneous_at(
+    site: Callable[[float], Site], target: float, speeds: list[float], runs_clear: Callable[[float], bool]
+) -> Iterator[tuple[State, Onset]]:
+    """The rough motions at the target, which is one of the sorted `speeds`, that the rotor gets into by itself."""
+    for course in (speeds, speeds[::-1]):
+        for state, onset in passage(site, course, runs_clear):
+            if is_strong_whirl(state):
+                if whirl := _carried(site, state, target, (speeds[-1] - speeds[0]) / WHIRL_STEPS):
+                    yield whirl, onset
+            elif state.speed == target:
+                yield state, onset
+
+
+def passage(
+    site: Callable[[float], Site], speeds: Sequence[float], runs_clear: Callable[[float], bool]
+) -> Iterator[tuple[State, Onset]]:
+    """The rough motion at each of these speeds, in their order, at which the rotor is not clear.
+
+    After a whirl has begun nothing is given until the rotor can run clear again.
+    """
+    held: State | None = None
+    is_whirling = False
+    for before, speed in pairwise([speeds[0], *speeds]):
+        if held is None and runs_clear(speed):
+            is_whirling = False
+        elif not is_whirling:
+            here = site(speed)
+            starts = here.continuing(held) if held else [Start(calm) for calm in site(before).calm]
+            ends = [state for state, _ in here.encounters(starts, STEP_PERIODS)]
+            held = max(ends, key=lambda state: (state.is_whirl, _strength(state)), default=None)
+            if held is not None:
+                course = "steady speed" if speed == before else "run-up" if speed > before else "run-down"
+                yield held, Onset(speed, course)  # type: ignore[arg-type]
+            if held is not None and (is_whirling := is_strong_whirl(held)):
+                held = None
+            elif held is not None and held.kind == "clear" and not held.is_whirl and runs_clear(speed):
+                held = None
+
+
+def is_strong_whirl(state: State) -> bool:
+    """Whether the whirl is most of the motion, and no ripple on a rub that may yet grow or pass."""
+    return state.is_whirl and (state.destructive or _strength(state) > 0.5)
+
+
+def _carried(site: Callable[[float], Site], state: State, target: float, stride: float) -> State | None:
+    """The whirl that this one has become at the target speed, if it is one all the way there."""
+    steps = int(np.ceil(abs(target - state.speed) / stride))
+    for speed in np.linspace(state.speed, target, steps + 1)[1:].tolist():
+        here = site(speed)
+        whirls = [each for each in here.encounters(here.continuing(state), STEP_PERIODS) if each.state.is_whirl]
+        if not whirls:
+            return None
+        state = max(whirls, key=lambda each: len(each.starts)).state
+    return state
+
+
+def _strength(state: State) -> float:
+    return (state.whirl_amplitude or 0.0) / (state.peak_amplitude or 1.0)

@@ -1,0 +1,245 @@
+"""The one map: seed, continue, search in time, track, and rate each lasting motion by its exposure."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rotormodel.arrays import Reals
+from rotormodel.catcher import chains
+from rotormodel.lightened import Lightened
+from rotormodel.state import State
+from rotormodel.system import System
+from rotormodel.threads import Progress, in_threads, no_progress, together
+from whirlmap.mapping import caveats
+from whirlmap.mapping.attractors import Encounter
+from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.exposure import Family, Onset, families_of, meets
+from whirlmap.mapping.landed import map_landed
+from whirlmap.mapping.meter import Meter
+from whirlmap.mapping.passage import spontaneous_at
+from whirlmap.mapping.rows import Rows
+from whirlmap.mapping.search import Search
+from whirlmap.mapping.settings import ONE_SPEED, SWEEP, MapOptions
+from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, stretches_of_track
+from whirlmap.mapping.system_map import SystemMap
+
+FIRST_LOOK = (0.5, 0.9, 0.2)
+"""The places among the searched speeds that come first, for the provisional verdict."""
+MOST_ROUNDS = 3
+"""A release can find a new motion, whose own ends are then released."""
+Glimpse = Callable[[list[Encounter]], None]
+"""Told once of the lasting circles and the rough motions that the first look has found."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been found by then."""
+
+    def __init__(self, found: object) -> None:
+        super().__init__()
+        self.found = found
+
+
+class _TimeIsUp(Exception):
+    pass
+
+
+def map_system(
+    system: System,
+    speeds: Reals,
+    options: MapOptions | None = None,
+    progress: Progress = no_progress,
+    glimpse: Glimpse = lambda found: None,
+) -> SystemMap:
+    speeds, options = np.unique(speeds), options or MapOptions()
+    light, meter = Lightened(system), Meter()
+    found = SystemMap(_traced(light.system, speeds, options))
+    deadline = time.monotonic() + (options.time_limit or np.inf)
+
+    def watch(*_: object) -> None:
+        progress(*meter.reading)
+        if time.monotonic() > deadline and not meter.is_done:
+            raise _TimeIsUp
+
+    # A trial step may overflow; it is then refused.
+    with np.errstate(all="ignore"):
+        mapping = None if chains(system) else _Mapping(found, light.system, speeds.tolist(), options, meter)
+        work = partial(mapping.run, glimpse) if mapping else partial(map_landed, found, system, speeds, options, meter)
+        stop: BaseException | None = None
+        try:
+            # In a thread of its own, so that Ctrl-C never lands in the middle of a solve.
+            together([lambda: (work(), meter.finish())], "", watch)
+        except (_TimeIsUp, KeyboardInterrupt) as error:
+            stop, found.is_searched, found.is_cut_short = error, False, True
+            found.problems.append(caveats.stopped(isinstance(error, KeyboardInterrupt), mapping and mapping.unconfirmed))
+        if mapping is not None:
+            mapping.conclude()
+    found.states = [light.restored(caveats.annotated(system, state)) for state in found.states]
+    if options.simulate and stop is None:
+        found.problems += caveats.holes(found, speeds)
+    found.problems = sorted(set(found.problems), key=found.problems.index)
+    for family in found.families:
+        family.is_searched &= found.is_complete
+    if isinstance(stop, KeyboardInterrupt):
+        raise Interrupted(found) from None
+    return found
+
+
+def _traced(system: System, speeds: Reals, options: MapOptions) -> tuple[float, float]:
+    low, high = options.reach or (speeds[0], speeds[-1])
+    low, high = float(min(low, speeds[0])), float(max(high, speeds[-1]))
+    return (low, high) if low < high else (0.0, max(1.5 * high, system.scales.lowest_frequency))
+
+
+class _Mapping:
+    """`run` does the work, most important first. `conclude` fills the map from whatever of it is done."""
+
+    def __init__(self, found: SystemMap, system: System, asked: list[float], options: MapOptions, meter: Meter) -> None:
+        self._found, self._system, self._asked, self._options, self._meter = found, system, asked, options, meter
+        self._effort = SWEEP if len(asked) > 1 else ONE_SPEED
+        self._branches = Branches(system, found.traced, asked, options, self._effort)
+        self._search = Search(self._branches, options, self._effort)
+        self._rows = Rows(self._branches, self._search if options.simulate else None)
+        self._passed: list[tuple[State, Onset]] = []
+        self._summits: list[State] = []
+
+    @property
+    def unconfirmed(self) -> list[State]:
+        return [state for some in self._search.waiting.values() for state, _ in some if state.is_whirl]
+
+    def run(self, glimpse: Glimpse) -> None:
+        meter, search, simulate = self._meter, self._search, self._options.simulate
+        self._seed_and_search(glimpse)
+        if simulate:
+            search.identify(meter.stage("Following simulated motions", 0.7))
+            self._release_ends(meter.stage("Finding where each motion leads", 0.78))
+            self._prove_remote(meter.stage("Trying to reach the other whirls", 0.82))
+            search.measure(meter.stage("Measuring simulated motions", 0.92))
+        self._rows.solve(meter.stage("Solving at the speeds asked for", 0.98))
+        if simulate:
+            self._rows.patch(self._stretches())
+        if len(self._asked) > 1:
+            self._summits = list(self._branches.summits())
+        elif simulate:
+            self._pass_slowly()
+        self._found.is_searched = simulate and all(element.is_searchable for element in self._system.elements)
+
+    def conclude(self) -> None:
+        found, branches, search = self._found, self._branches, self._search
+        found.stretches = self._stretches()
+        found.stops = {number: branch.stops for number, branch in enumerate(branches.atlas.branches)}
+        found.events = sorted(branches.events(), key=lambda event: event.speed)
+        found.states = self._rows.listed(found.stretches, self._options.two_term) + self._summits
+        found.states.sort(key=lambda state: (state.speed, -(state.whirl_frequency or 0.0), state.peak_amplitude or 0.0))
+        found.families = self._families(found.stretches, found.states)
+        found.coverage = search.coverage
+        found.problems += sorted(search.problems)
+        found.problems += caveats.problems(branches)
+        found.unchecked += caveats.unchecked(found, branches, self._options)
+
+    def _seed_and_search(self, glimpse: Glimpse) -> None:
+        """The lanes need only the roots, so they run beside the continuation. The stepper needs the branches."""
+        branches, search, meter = self._branches, self._search, self._meter
+        speeds = search.speeds
+        first = list(dict.fromkeys(speeds[int(share * len(speeds))] for share in FIRST_LOOK))
+        meter.stage("A first look", 0.05)
+        branches.find_roots(first)
+        simulate, early = self._options.simulate, self._options.simulate and search.site(first[0]).lanes is not None
+        looked = first if early and search.is_tracking else []
+        in_threads(search.explore, looked, "", no_progress)
+        circles = [Encounter(root, []) for at in first for root in (*branches.roots(at).states, *branches.roots(at).unbounded) if root.lasts]
+        glimpse([*(each for speed in looked for each in search.waiting[speed]), *circles])
+
+        branches.find_roots(speeds)
+        rest = [speed for speed in speeds if speed not in looked] if simulate else []
+        report, shares = meter.stage("Following branches, and trying starts", 0.6), [0.0, float(not rest)]
+
+        def advance(part: int, share: float) -> None:
+            shares[part] = share
+            report(sum(shares) / 2)
+
+        def follow() -> None:
+            branches.follow(partial(advance, 0))
+            branches.states_at(speeds)
+            self._rows.prepare()
+
+        def explore(speed: float, is_early: bool) -> None:
+            if is_early == (bool(looked) and search.site(speed).lanes is not None):
+                search.explore(speed)
+                advance(1, shares[1] + 1 / len(rest))
+
+        together([follow, *(partial(explore, speed, True) for speed in rest)], "", no_progress)
+        # In waves, so that most runs of the stepper can stop as soon as they meet a motion that is tracked.
+        for wave in (rest[4::8], rest[0::8], rest[2::4], rest[1::2]):
+            in_threads(partial(explore, is_early=False), wave, "", no_progress)
+            if not looked:
+                search.identify()
+
+    def _release_ends(self, report: Callable[[float], None]) -> None:
+        """Just past each end of a lasting solution another motion takes over, perhaps for a short while only."""
+        branches = self._branches
+        released: set[tuple[float, float]] = set()
+        for done in range(MOST_ROUNDS if self._search.is_tracking else 0):
+            report(done / MOST_ROUNDS)
+            lasting = [each for each in branches.stretches() + branches.circle_stretches(len(branches.atlas.branches)) if each.lasts]
+            steps = [step for step in _past_ends(lasting, branches) if (step[0].speed, step[1]) not in released]
+            released |= {(state.speed, speed) for state, speed in steps}
+            self._search.release(steps)
+            self._search.identify()
+
+    def _prove_remote(self, report: Callable[[float], None]) -> None:
+        """A whirl that lives at few speeds has met few starts, and gets more before it is called remote."""
+        wanted: set[float] = set()
+        for family in self._families(self._stretches(rough=True), []) if self._search.is_tracking else ():
+            if family.is_whirl and family.exposure is None:
+                speeds = sorted(state.speed for state in family.states)
+                wanted.add(speeds[len(speeds) // 2])
+        self._search.try_credible(sorted(wanted))
+        self._search.identify(report)
+
+    def _pass_slowly(self) -> None:
+        """One speed has no branches that reach beyond it, so a run-up and a run-down are simulated."""
+        search, (speed,) = self._search, self._asked
+        rows = self._rows.listed(self._stretches(), False)
+        if all(family.onset for family in self._families([], rows)):
+            return
+        self._meter.stage("A slow run-up and run-down", 1.0)
+        clear = [each for each in self._branches.stretches() if each.lasts and each.states[0].kind == "clear"]
+        steps = self._effort.passage_steps if search.site(speed).lanes is not None else self._effort.speeds
+        speeds = np.union1d(np.linspace(*self._found.traced, steps + 1), [speed]).tolist()
+        for rough, onset in spontaneous_at(search.site, speed, speeds, lambda at: any(each.holds(at) for each in clear)):
+            if (state := search.identified(rough)) is not None:
+                self._passed.append((state, onset))
+
+    def _stretches(self, rough: bool = False) -> list[Stretch]:
+        """With `rough`, tracks are given as the lanes followed them."""
+        branches, search = self._branches, self._search
+        found = branches.stretches()
+        found += branches.circle_stretches(len(branches.atlas.branches))
+        first = max([len(branches.atlas.branches), *(stretch.branch + 1 for stretch in found)])
+        for number, track in enumerate(search.tracks if rough else search.measured_tracks(), first):
+            found += stretches_of_track(track, number, branches.window)
+        return found
+
+    def _families(self, stretches: list[Stretch], rows: list[State]) -> list[Family]:
+        """Of the stretches, and of the lasting rows that lie on none. At one speed only its rows count."""
+        search = self._search
+        pieces = stretches if search.is_tracking else []
+        for row in (row for row in rows if row.lasts):
+            if not any(each.lasts and each.branch == row.branch and each.holds(row.speed, self._branches.resolution) for each in pieces):
+                pieces = [*pieces, Stretch(-1 - len(pieces), [row], True, (RANGE_ENDS, RANGE_ENDS))]
+        families = families_of(pieces, search.encounters, self._passed, self._branches.resolution)
+        for family in families:
+            family.is_searched = search.has_tried(family.holds)
+        return families
+
+
+def _past_ends(lasting: list[Stretch], branches: Branches) -> Iterator[tuple[State, float]]:
+    (low, high), step = branches.window, branches.resolution
+    for stretch in (stretch for stretch in lasting if not stretch.states[0].destructive):
+        if not any(meets(other, stretch, step) for other in lasting) and (end := stretch.states[0]).speed > low:
+            yield end, max(end.speed - step, low)
+        if not any(meets(stretch, other, step) for other in lasting) and (end := stretch.states[-1]).speed < high:
+            yield end, min(end.speed + step, high)

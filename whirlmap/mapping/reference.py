@@ -1,0 +1,167 @@
+"""Following one start with the reference integrator, only for as long as it takes to know where it ends."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.contact import Contact
+from rotormodel.errors import SolveError
+from rotormodel.laws.packing import packed
+from rotormodel.laws.protocol import EFFECTIVE_MASS
+from rotormodel.matching import GLIMPSED, RERUN, SETTLED, alike, distance, nearest
+from rotormodel.motion import snapshot_of
+from rotormodel.state import Snapshot, State
+from transient.clear import ClearMotion
+from transient.integrate import Run
+from transient.measure import measure
+from transient.record import Record
+from transient.settle import settle
+from transient.starts import perturbed
+from whirlmap.mapping.labels import IRREGULAR
+
+TOLERANCE = 1e-5
+LOOK_PERIODS, MOST_LOOKS = 12, 10
+"""A start is first run in these short looks, any of which may show a known motion."""
+LOOK_SAMPLES = 384
+GLANCE_CYCLES = 24
+"""Of a destructive whirl, which is run only to confirm it and to read its frequency."""
+FIRM_PUSH = 0.05
+"""It tells a lasting motion from one that is only slow in leaving an unstable state."""
+_STEADY_FORCE = 1e-4
+_BOUNDLESS = 1000
+"""In clearances. The integrator has this limit too, but counts from the start of each run."""
+
+
+class Reference:
+    """Runs at one speed, of at most `periods` each. `known` grows by every new motion that they find."""
+
+    def __init__(self, clear: ClearMotion, known: Sequence[State], periods: int, problems: list[str]) -> None:
+        self.system, self.speed, self.periods = clear.system, clear.speed, periods
+        self._clear, self._problems = clear, problems
+        self._unstable = [state for state in known if not state.lasts and state.method == "harmonic-balance"]
+        self.known = [state for state in known if state.lasts]
+        self.found: list[State] = []
+
+    def follow(self, start: Snapshot, frequency: float | None = None) -> State | None:
+        """The lasting motion that the start leads to. None if the rotor comes clear, or the run fails."""
+        span = LOOK_PERIODS * TURN / self.system.scales.lowest_frequency
+        run = self._run(start, span * MOST_LOOKS)
+        before, forces = None, []
+        for _ in range(MOST_LOOKS):
+            record = run.advance(span, sample_rate=LOOK_SAMPLES / span)
+            if record.status != "done":
+                if runaway := next((state for state in self.known if state.unbounded), None):
+                    return runaway
+                if record.problem:
+                    self._problems.append(f"At {self.speed / TURN:.5g} Hz {record.problem}.")
+                    return None
+                return self.settle(start, frequency)
+            if not record.peak_force[-20:].any() and self._clear.is_reached_from(run.now):
+                return None
+            near = self._shown_by(record)
+            if near is not None and near is before:
+                return near
+            before = near
+            forces.append(float(record.normal_force[1:].sum()))
+            if near is None and len(forces) > 2 and np.ptp(forces[-3:]) < _STEADY_FORCE * forces[-1]:
+                break  # it has arrived, and at nothing that is known
+        return self.settle(run.now, frequency)
+
+    def confirm(self, rough: State, exhaustive: bool) -> State | None:
+        """The motion that the lanes found, with this integrator's figures, or what it gives way to."""
+        start = snapshot_of(self.system, rough)
+        if rough.destructive and not rough.unbounded and not exhaustive and rough.whirl_frequency:
+            span = 2 * GLANCE_CYCLES * TURN / abs(rough.whirl_frequency)
+            record = self._run(start, span).advance(span, sample_rate=2 * LOOK_SAMPLES / span)
+            if record.status == "done" and (seen := measure(self.system, record.last(0.5))).destructive:
+                return self._kept(replace(seen, speed=self.speed))
+        return self.settle(start, rough.whirl_frequency)
+
+    def settle(self, start: Snapshot, frequency: float | None, again: bool = False) -> State | None:
+        """As `follow`, for a start that is known to be on its motion already."""
+        try:
+            settled = settle(
+                self.system,
+                start,
+                self.speed,
+                frequency=frequency,
+                cycles=self.periods,
+                precision=2e-3,
+                tolerance=TOLERANCE,
+            )
+        except SolveError as error:
+            self._problems.append(f"{str(error)[0].upper()}{str(error)[1:]}.")
+            return None
+        state = replace(settled.state, speed=self.speed)
+        if state.kind == "clear" and self._clear.exists:
+            return None
+        clearances = [element.clearance for element in self.system.elements if element.clearance]
+        if (state.peak_amplitude or 0.0) > _BOUNDLESS * max(clearances, default=math.inf):
+            state = state.without_bound()
+        # Without damping, a rotor that comes clear keeps a free vibration that just grazes the ring.
+        is_grazing = not state.unbounded and (state.contact_fraction or 0.0) < 1e-3
+        if is_grazing and self._clear.exists and self._clear.is_undamped:
+            return None
+        if settled.drifting:
+            dying = (known for known in self.known if _is_dying_on(state, known))
+            if (known := nearest(state, self.known, RERUN) or next(dying, None)) is not None:
+                return known
+        is_poised = settled.drifting or any(alike(state, other, SETTLED) for other in self._unstable)
+        if is_poised and not again and not state.destructive and self._same(state) is None:
+            pushed = perturbed(self.system, snapshot_of(self.system, state), FIRM_PUSH)
+            return self.settle(pushed, frequency, again=True)
+        return self._kept(state if settled.regular or state.note else replace(state, note=IRREGULAR))
+
+    def _same(self, state: State) -> State | None:
+        def apart(known: State) -> float:
+            return distance(state, known, RERUN if known.method == "simulation" else SETTLED)
+
+        best = min(self.known, key=apart, default=None)
+        return best if best is not None and apart(best) <= 1 else None
+
+    def _kept(self, state: State) -> State:
+        if (known := self._same(state)) is not None:
+            return known
+        self.known.append(state)
+        self.found.append(state)
+        return state
+
+    def _shown_by(self, record: Record) -> State | None:
+        """The known motion that a look shows. Its force is compared first, since that costs nothing."""
+        force = float(record.normal_force[1:].mean(axis=0).max(initial=0.0))
+        likely = [
+            known
+            for known in self.known
+            if not known.unbounded
+            and (not known.normal_force or math.isclose(force, known.normal_force, rel_tol=GLIMPSED.contact))
+        ]
+        return nearest(measure(self.system, record), likely, GLIMPSED) if likely else None
+
+    def _run(self, start: Snapshot, duration: float) -> Run:
+        most_steps = int(20 * duration * self._quickest) + 100_000
+        return Run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
+
+    @cached_property
+    def _quickest(self) -> float:
+        """The highest frequency that a bounded motion could ring at."""
+        quickest = 100 * self.system.scales.lowest_frequency + 2 * self.system.scales.highest_frequency
+        for element, mass in zip(
+            self.system.elements, packed(self.system).parameters[:, EFFECTIVE_MASS], strict=True
+        ):
+            stiffness = element.stiffness if isinstance(element, Contact) else element.typical_stiffness
+            if isinstance(element, Contact):
+                stiffness *= element.clearance ** (element.exponent - 1)
+                quickest += self.speed * (element.radius or 0.0) / element.clearance + element.damping / mass
+            quickest += math.sqrt(stiffness / mass)
+        return float(quickest)
+
+
+def _is_dying_on(state: State, known: State) -> bool:
+    """Whether the state is a forced motion with the last of a weakly damped whirl on it."""
+    peak = known.peak_amplitude or 0.0
+    is_weak = known.whirl_frequency is None and (state.whirl_amplitude or 0.0) < 0.05 * peak
+    return is_weak and math.isclose(state.peak_amplitude or 0.0, peak, rel_tol=0.1)

@@ -1,0 +1,127 @@
+"""The rows of a map: every motion at each speed that was asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from hbm.two_term import two_term
+from rotormodel.matching import IDEALISED, NEXT_SPEED, alike, nearest
+from rotormodel.state import State
+from rotormodel.threads import stop_if_abandoned
+from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.search import Search
+from whirlmap.mapping.seeding import balances_whirls, is_worth_refining
+from whirlmap.mapping.stretches import Stretch
+from whirlmap.mapping.tracking import rows_of
+
+MOST_HOLES = 60
+"""Beyond these many speeds without any motion something is amiss, and the map says so instead."""
+BATCH, MOST_KEPT = 100, 2000
+"""Speeds are solved in batches. Beyond these many their solutions are not kept, so that memory stays flat."""
+_LEFT = "stable as a circle, but left in simulation under the machine's loads"
+
+
+class Rows:
+    """Without a `search`, the frequency domain gives them all."""
+
+    def __init__(self, branches: Branches, search: Search | None) -> None:
+        self._branches, self._search, self._asked = branches, search, list(branches.asked)
+        self._solved: dict[float, list[State]] = {}
+        self._left: set[int] = set()
+
+    def prepare(self) -> None:
+        """Solve on the branches that are known so far. It saves time later, and changes nothing."""
+        if len(self._asked) <= MOST_KEPT:
+            for batch in self._batches():
+                self._branches.states_at(batch)
+
+    def solve(self, report: Callable[[float], None]) -> None:
+        branches = self._branches
+        for batch in self._batches():
+            branches.unrefined(batch)
+            if len(self._asked) > MOST_KEPT:
+                branches.forget(batch)
+        for batch in self._batches():
+            report(len(self._solved) / len(self._asked))
+            self._solved |= zip(batch, branches.states_at(batch), strict=True)
+            if len(self._asked) > MOST_KEPT:
+                branches.forget(batch)
+
+    def patch(self, stretches: list[Stretch]) -> None:
+        """Simulate where the rows leave a doubt: a failed solve, a stable circle, or no motion at all."""
+        search, branches = self._search, self._branches
+        assert search is not None
+        for speed, state in branches.lost([state for some in self._solved.values() for state in some]):
+            search.visit(state, speed)
+        for speed in self._asked:
+            for root in branches.circles[speed]:
+                is_doubted = root.stable and not branches.stands_alone(root)
+                if is_doubted and nearest(root, self._lasting(speed, stretches), IDEALISED) is None:
+                    search.visit(root, speed)
+                    self._left.add(id(root))
+        here = {speed: self._lasting(speed, stretches) for speed in self._asked}
+        lasting = [state for some in here.values() for state in some if state.stable and state.motion is not None]
+        # A force with corners can defeat the balance at one speed of a branch, and the next has a motion.
+        for speed in [speed for speed, some in here.items() if not some][: MOST_HOLES if lasting else 0]:
+            search.visit(min(lasting, key=lambda state: abs(state.speed - speed)), speed)
+
+    def listed(self, stretches: list[Stretch], is_two_term: bool) -> list[State]:
+        rows = []
+        for speed in self._asked:
+            here = self._refined(speed, stretches)
+            here += self._circles(speed, here, stretches)
+            rows += self._with_two_terms(speed, here) if is_two_term and speed in self._solved else here
+        return rows
+
+    def _batches(self) -> Iterator[list[float]]:
+        for first in range(0, len(self._asked), BATCH):
+            stop_if_abandoned()
+            yield self._asked[first : first + BATCH]
+
+    def _refined(self, speed: float, stretches: Sequence[Stretch]) -> list[State]:
+        """By harmonic balance or by simulation."""
+        branches, search = self._branches, self._search
+        rows = list(self._solved[speed] if speed in self._solved else branches.solved(speed))
+        simulated = [each for each in stretches if each.states[0].method == "simulation"]
+        for stretch in sorted(simulated, key=lambda each: not each.holds(speed)):
+            if all(row.branch != stretch.branch for row in rows):
+                rows += rows_of(stretch.states, [speed], branches.resolution)
+        return rows + [state for state in (search.loose if search else ()) if state.speed == speed]
+
+    def _lasting(self, speed: float, stretches: Sequence[Stretch]) -> list[State]:
+        branches = self._branches
+        circles = filter(branches.stands_alone, [*branches.circles[speed], *branches.roots(speed).unbounded])
+        return [*(row for row in self._refined(speed, stretches) if row.lasts), *circles]
+
+    def _circles(self, speed: float, refined: list[State], stretches: Sequence[Stretch]) -> list[State]:
+        """Roots that nothing better stands for."""
+        branches, found = self._branches, []
+        if speed not in branches.circles:
+            return []
+        lasting = [row for row in refined if row.lasts]
+        runs = [each.states for each in stretches if each.states[0].method == "polynomial"]
+        running = [row for run in runs for row in rows_of(run, [speed], branches.resolution)]
+        for root in (*branches.circles[speed], *branches.roots(speed).unbounded):
+            if branches.stands_alone(root):
+                run = nearest(root, (row for row in running if row.contact == root.contact), NEXT_SPEED)
+                found.append(replace(root, branch=run and run.branch, note=root.note or self._why(root)))
+            elif not root.stable:
+                found.append(replace(root, note=self._why(root)))
+            elif not any(alike(root, row, IDEALISED) for row in lasting):
+                left = replace(root, stable=False, growth_rate=None, note=_LEFT)
+                found.append(left if id(root) in self._left else replace(root, note=self._why(root)))
+        return found
+
+    def _why(self, root: State) -> str:
+        atlas = self._branches.atlas
+        if not balances_whirls(self._branches.system):
+            return "a circle of the machine with linear bearings, from which a simulation may start"
+        if root.destructive and not atlas.whirl_course.exhaustive:
+            return "not refined, since it is beyond the range of its force law"
+        if not is_worth_refining(atlas, root):
+            return "not refined, since it is unstable"
+        return "harmonic balance found no motion in lasting contact near this circle"
+
+    def _with_two_terms(self, speed: float, rows: list[State]) -> list[State]:
+        """Put the paper's approximation, for every root, in place of the refined whirls."""
+        kept = [row for row in rows if row.unbounded or row.method == "simulation" or not row.is_backward]
+        return kept + [two_term(self._branches.atlas.problem, root) for root in self._branches.roots(speed).states]

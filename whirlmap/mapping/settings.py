@@ -1,0 +1,54 @@
+"""What is asked of a map, and how much effort it spends on each part."""
+
+from dataclasses import dataclass, field
+
+from hbm.problem import Accuracy
+
+CREDIBLE_KICK = 40.0
+"""In clearances times the lowest natural frequency: 1600 times the energy that just reaches the ring."""
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The size of the search in time. Periods are those of the lowest natural frequency."""
+
+    speeds: int = 31
+    """Evenly spread over the range, whatever speeds were asked for, so that those do not change the map."""
+    resolution: float = 1 / 300
+    """The share of the range to which the ends of a simulated motion are located."""
+    starts: int = 64
+    """From the space-filling design, at each speed. A power of two keeps Sobol's points balanced."""
+    stepper_starts: int = 4
+    """The same for each contact where the lanes cannot take the machine, and each costs some fifty times more."""
+    proof_starts: int = 256
+    """The credible starts that must fail at a whirl's own speeds before it is called remote."""
+    stepper_proof_starts: int = 8
+    lasting_periods: int = 250
+    """A motion lasts if it is still there after these. One that is followed has to last at each speed."""
+    window: float = 1.0
+    """The share of the range, on either side of the speeds asked for, over which whirls are followed."""
+    passage_steps: int = 100
+    """The steps of a slow run-up over the whole range."""
+
+
+SWEEP = Effort()
+ONE_SPEED = Effort(starts=512, stepper_starts=16, lasting_periods=600, window=0.07)
+"""With no neighbours to find what it misses, one speed gets more starts and longer runs."""
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """`reach` is the machine's range of speeds, where that is wider than the speeds asked for.
+
+    `hardest_kick` is in m/s, and `time_limit` in seconds.
+    """
+
+    simulate: bool = True
+    accuracy: Accuracy = field(default_factory=Accuracy)
+    step: float = 0.04
+    reach: tuple[float, float] | None = None
+    two_term: bool = False
+    exhaustive: bool = False
+    hardest_kick: float | None = None
+    time_limit: float | None = None

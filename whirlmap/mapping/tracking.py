@@ -1,0 +1,97 @@
+"""Simulated branches: a motion carried from speed to speed, sparsely in the middle and closely at its ends."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from rotormodel.matching import Likeness, alike
+from rotormodel.state import ContactState, State
+
+STRAIGHT = Likeness(0.04, 0.1)
+"""Between two states that are this alike, a straight line will do."""
+_BLENDED = (
+    "whirl_frequency",
+    "whirl_amplitude",
+    "synchronous_amplitude",
+    "peak_amplitude",
+    "normal_force",
+    "peak_force",
+    "contact_fraction",
+    "friction_torque",
+)
+
+Carry = Callable[[State, float], tuple[State | None, bool]]
+"""What a motion becomes at another speed, and whether that is still the same motion."""
+
+
+@dataclass(eq=False)
+class Track:
+    """One motion by speed. `beyond` holds what took over past its low and its high end."""
+
+    states: dict[float, State]
+    beyond: list[State | None] = field(default_factory=lambda: [None, None])
+
+    def ordered(self) -> list[State]:
+        return [self.states[speed] for speed in sorted(self.states)]
+
+
+def extend(track: Track, side: int, grid: Sequence[float], resolution: float, carry: Carry) -> None:
+    """Go on from the low (0) or the high (1) end over these sorted speeds, as far as the motion lasts."""
+    speed = (min, max)[side](list(track.states))
+    for target in [at for at in grid if at > speed] if side else [at for at in grid[::-1] if at < speed]:
+        limit = trial = target
+        while speed != target:
+            state, goes_on = carry(track.states[speed], trial)
+            if state is not None and goes_on:
+                track.states[trial], speed = state, trial
+                limit = target if trial == limit else limit
+            elif abs(trial - speed) <= resolution:
+                track.beyond[side] = state
+                return
+            else:
+                limit = trial
+            # A step can fail only for being long, so the speed that failed is tried again from close by.
+            trial = limit if abs(limit - speed) <= resolution or limit == target == trial else (speed + limit) / 2
+
+
+def fill(track: Track, resolution: float, carry: Carry) -> None:
+    """Halve the gaps across which a straight line would not do."""
+    gaps = list(pairwise(sorted(track.states)))
+    while gaps:
+        low, high = gaps.pop()
+        if high - low > 4 * resolution and not alike(track.states[low], track.states[high], STRAIGHT):
+            state, goes_on = carry(track.states[low], middle := (low + high) / 2)
+            if state is not None and goes_on:
+                track.states[middle] = state
+                gaps += [(low, middle), (middle, high)]
+
+
+def rows_of(states: Sequence[State], speeds: Sequence[float], margin: float) -> list[State]:
+    """States that rise in speed, at these speeds. An end holds for `margin` more, where it was seen to be gone."""
+    rows, simulated = [], [state.speed for state in states]
+    for speed in speeds:
+        slack = 0.999 * margin + 1e-9 * speed
+        if not simulated[0] - slack <= speed <= simulated[-1] + slack:
+            continue
+        after = bisect_left(simulated, speed)
+        low, high = states[max(after - 1, 0)], states[min(after, len(states) - 1)]
+        nearest = min(low, high, key=lambda state: abs(state.speed - speed))
+        if abs(nearest.speed - speed) <= 1e-9 * speed:
+            rows.append(replace(nearest, speed=speed))
+        else:
+            share = 0.0 if low.speed == high.speed else (speed - low.speed) / (high.speed - low.speed)
+            rows.append(_blend(nearest, low, high, share, speed))
+    return rows
+
+
+def _blend(nearest: State, low: State, high: State, share: float, speed: float) -> State:
+    if low.destructive != high.destructive:
+        low = high = nearest
+    values = {name: (getattr(low, name), getattr(high, name)) for name in _BLENDED}
+    blended = {name: a + share * (b - a) for name, (a, b) in values.items() if None not in (a, b)}
+    contacts = tuple(
+        ContactState(first.element, *(a + share * (b - a) for a, b in zip(first[1:], second[1:], strict=True)))
+        for first, second in zip(low.contacts, high.contacts, strict=False)
+    )
+    return replace(nearest, speed=speed, interpolated=True, contacts=contacts or nearest.contacts, **blended)
