@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.model import Model, misplaced_among
+from rotormodel.paths import numbered_paths
 from rotormodel.schema.faults import MOST_FAULTS, describe_faults
 from rotormodel.schema.fields import doubts
 from rotormodel.text import read_text
@@ -100,7 +101,7 @@ def _syntax_remedy(text: str, message: str) -> str:
 
 
 def _validated(tables: dict[str, Any], source: str, changes: Mapping[str, object], folder: Path) -> Model:
-    faults = [f"{source}: {fault}" for path, value in changes.items() if (fault := _put(tables, path, value))]
+    faults = [f"{source}: {fault}" for path, value in changes.items() if (fault := _set(tables, path, value))]
     for key, value in tables.items():
         if isinstance(value, list) and len(value) > MOST_PARTS:
             raise InputError(f"{source}: {key}: has {len(value)} entries, and the limit is {MOST_PARTS}")
@@ -113,6 +114,16 @@ def _validated(tables: dict[str, Any], source: str, changes: Mapping[str, object
     if faults:
         raise InputError("\n".join(faults))
     return model
+
+
+def _set(tables: dict[str, Any], path: str, value: object) -> str | None:
+    """Set all that the path stands for, or say why not. The last comes first, in case entries are removed."""
+    try:
+        return next(
+            filter(None, (_put(tables, at, value) for at in numbered_paths(tables, path)[::-1])), None
+        )
+    except InputError as error:
+        return str(error)
 
 
 def _put(tables: dict[str, Any], path: str, value: object) -> str | None:

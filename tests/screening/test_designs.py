@@ -23,7 +23,7 @@ def table(tmp_path, text, encoding="utf-8"):
 def test_a_grid_has_every_combination():
     grid = varied(MODEL, {"rub.0.clearance": "0,2 mm:0.4mm:2", "rotor.damping": (1, 100, 3, "log")}, None, 0)
     assert values(grid) == [(gap, damping) for gap in (2e-4, 4e-4) for damping in (1, 10, 100)]
-    speeds = varied(MODEL, {"speeds.stop": "600 rpm:20 Hz:2", "speeds.points": "3:4:1"}, None, 0)
+    speeds = varied(MODEL, {"speeds.stop": "600 rpm:20 Hz:2", "speeds.points": "3:3:1"}, None, 0)
     assert values(speeds) == [(10 * HZ, 3), (20 * HZ, 3)]
 
 

@@ -25,6 +25,9 @@ _FIGURES = 4
 """So that the value in the summary is exactly the one that was judged."""
 REACH, _STEPS = 256.0, 16
 """Without a range, the search goes from the model's value over `REACH` to its value times `REACH`."""
+_DIFFERING = (
+    "The entries of {} differ in the model. Each trial gives them one value, starting from the largest."
+)
 
 
 class Margin(Result):
@@ -61,6 +64,7 @@ class Margin(Result):
         )
         return [
             answer,
+            *data.get("remarks", []),
             f"At {self._shown(data['value'])} it {now.rstrip('.')}.",
             f"To pass: {limits_in_words(data['limits'], unit)}.",
         ]
@@ -143,6 +147,7 @@ def margin(
         below=parameter.in_results(below),
         above=parameter.in_results(above),
         trials=rows,
+        remarks=[_DIFFERING.format(path)] * (len(set(parameter.entries.values())) > 1),
         problems=[f"Undecided, and so not passed, at {path} = {', '.join(undecided)}."] * bool(undecided),
         **basis,
     )
@@ -150,7 +155,7 @@ def margin(
 
 def _course(parameter: Parameter, within: Range | None) -> tuple[float, Iterator[float], Iterator[float]]:
     """Where to start, and the values to try on the way down and on the way up."""
-    start = parameter.current
+    start = parameter.largest
     if within is not None:
         span = read_span(parameter, within)
         low, high = sorted((span.low, span.high))

@@ -20,7 +20,7 @@ from whirlmap.result import Result
 from whirlmap.screening import findings
 from whirlmap.screening.designs import varied
 from whirlmap.screening.limits import Limits, limits_in_words
-from whirlmap.screening.parameters import Range
+from whirlmap.screening.parameters import Range, Values
 from whirlmap.screening.table import read_designs
 
 if TYPE_CHECKING:
@@ -134,7 +134,7 @@ def _in_words(row: Row, scale: float) -> Row:
 
 def screen(
     model: Model,
-    vary: Mapping[str, Range] | None = None,
+    vary: Mapping[str, Range | Values] | None = None,
     *,
     samples: int | None = None,
     seed: int = 0,
@@ -150,6 +150,7 @@ def screen(
     """Judge variants of the model over its range of speeds.
 
     `vary` maps paths to "LOW:HIGH:COUNT" for a grid, or to "LOW:HIGH" for a Latin hypercube of `samples`.
+    A sequence is low, high and count too: list values as {"values": [100, 150, 200]}.
     `designs` is a CSV table instead. `limits` may hold allow_whirl, max_amplitude, max_force,
     min_contact_speed, max_stress and min_life. Rows are appended to the file `checkpoint` as they come,
     and the same call resumes from it.

@@ -41,7 +41,9 @@ def screen(
     model: ModelArgument,
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="PATH=LOW:HIGH:COUNT", help="A value to vary; add :log for ratios."),
+        typer.Option(
+            metavar="PATH=LOW:HIGH:COUNT", help="Add :log for ratios, or list values: PATH=[A,B,C]."
+        ),
     ] = None,
     samples: Annotated[int | None, typer.Option(metavar="N", help="A Latin hypercube over LOW:HIGH.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Chooses the hypercube.")] = 0,

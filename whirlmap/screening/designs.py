@@ -9,7 +9,16 @@ import numpy as np
 
 from rotormodel.errors import InputError
 from rotormodel.model import Model
-from whirlmap.screening.parameters import Parameter, Range, Span, parameter_at, read_span
+from whirlmap.screening.parameters import (
+    Parameter,
+    Range,
+    Values,
+    check_distinct,
+    is_listing,
+    parameter_at,
+    read_span,
+    read_values,
+)
 
 MOST_DESIGNS = 1_000_000
 
@@ -39,24 +48,24 @@ def check_count(source: str, count: int) -> None:
         )
 
 
-def varied(model: Model, vary: Mapping[str, Range], samples: int | None, seed: int) -> Designs:
-    parameters, spans, faults = [], [], []
+def varied(model: Model, vary: Mapping[str, Range | Values], samples: int | None, seed: int) -> Designs:
+    parameters: list[Parameter] = []
+    axes, faults = [], []
     for path, given in vary.items():
         try:
-            parameters.append(parameter_at(model, path))
-            spans.append(read_span(parameters[-1], given))
-            if (spans[-1].points is None) != (samples is not None):
+            check_distinct(parameter := parameter_at(model, path), parameters)
+            parameters.append(parameter)
+            axes.append(_axis(parameter, given))
+            if (axes[-1].points is None) != (samples is not None):
                 grid = "write LOW:HIGH:COUNT for a grid, or LOW:HIGH with --samples for a Latin hypercube"
                 faults.append(f"{path}: {grid}")
         except InputError as error:
             faults.append(str(error))
     if faults:
         raise InputError("\n".join(faults))
-    logarithmic = tuple(
-        each.path for each, span in zip(parameters, spans, strict=True) if span.is_logarithmic
-    )
+    logarithmic = tuple(each.path for each, axis in zip(parameters, axes, strict=True) if axis.is_logarithmic)
     if samples is None:
-        shape = [span.points or 1 for span in spans]
+        shape = [axis.points or 1 for axis in axes]
         check_count("vary", count := math.prod(shape))
         layout: dict[str, Any] = {"kind": "grid", "shape": shape}
 
@@ -66,13 +75,26 @@ def varied(model: Model, vary: Mapping[str, Range], samples: int | None, seed: i
         check_count("samples", count := samples)
         layout = {"kind": "latin-hypercube", "seed": seed}
         random = np.random.default_rng(seed)
-        strata = random.permuted(np.tile(np.arange(count), (len(spans), 1)), axis=1).T
+        strata = random.permuted(np.tile(np.arange(count), (len(axes), 1)), axis=1).T
         shares = ((strata + random.random(strata.shape)) / count).__getitem__
-    return Designs(
-        parameters, count, lambda number: _design(parameters, spans, shares(number)), layout, logarithmic
-    )
+
+    def design(number: int) -> Design:
+        return Design(tuple(axis.at(share) for axis, share in zip(axes, shares(number), strict=True)))
+
+    return Designs(parameters, count, design, layout, logarithmic)
 
 
-def _design(parameters: list[Parameter], spans: list[Span], shares: Any) -> Design:
-    triples = zip(parameters, spans, shares, strict=True)
-    return Design(tuple(parameter.tidy(float(span.at(share))) for parameter, span, share in triples))
+class _Axis(NamedTuple):
+    """The values of one parameter. `at` gives that at a share of the way from the first to the last."""
+
+    at: Callable[[Any], object]
+    points: int | None
+    is_logarithmic: bool = False
+
+
+def _axis(parameter: Parameter, given: Range | Values) -> _Axis:
+    if is_listing(given):
+        values = read_values(parameter, given)
+        return _Axis(lambda share: values[round(share * (len(values) - 1))], len(values))
+    span = read_span(parameter, given)
+    return _Axis(lambda share: parameter.tidy(float(span.at(share))), span.points, span.is_logarithmic)

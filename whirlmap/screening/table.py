@@ -3,22 +3,25 @@
 import csv
 import io
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from rotormodel.errors import InputError
 from rotormodel.model import Model
-from rotormodel.reading import typed_value
+from rotormodel.paths import part_names
+from rotormodel.reading import as_tables, typed_value
 from rotormodel.schema.faults import MOST_FAULTS
 from rotormodel.text import read_text
 from rotormodel.units import NUMBER, parse_quantity, split_quantity, unit_size
 from whirlmap.screening.designs import Design, Designs, check_count
-from whirlmap.screening.parameters import Parameter, parameter_at
+from whirlmap.screening.parameters import Parameter, check_distinct, parameter_at
 
 MOST_TABLE_BYTES = 128 * 2**20
 _LABELS = ("name", "design", "label", "id", "case")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _SUMS = ("total", "sum", "mean", "average")
-_HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
+# A bracket that a dot follows is part of a name, as in "gland (HP).friction".
+_HEADING = re.compile(r"(.*?)\s*(?!.*[)\]]\.[^\W\d])(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
 Line = tuple[int, list[str]]
 
 
@@ -70,22 +73,21 @@ def _heading(cell: str) -> tuple[str, str]:
     return match[1], (match[2] or match[3] or "").strip(" -")
 
 
-def _is_path(model: Model, cell: str) -> bool:
-    path = _heading(cell)[0].lower()
-    return (
-        bool(re.fullmatch(r"gravity|[a-z_]+(\.\w+)+", path))
-        and path.split(".")[0] in type(model).model_fields
-    )
+def _path_pattern(model: Model) -> re.Pattern[str]:
+    """What a path looks like. The name of a part may hold anything."""
+    names = [re.escape(name) for name in part_names(as_tables(model))]
+    first, between = ("|".join([*others, *names]) for others in (Model.model_fields, [r"[\w *-]+"]))
+    return re.compile(rf"gravity|({first})(\.({between}))?(\.[\w*]+)+", re.IGNORECASE)
 
 
 def _from_header(model: Model, text: str, source: str) -> tuple[list[Line], str]:
     """The rows from the header on, and the delimiter that finds the most paths in the header."""
     best: tuple[int, int, int, str] | None = None
-    rows = text.split("\n")
+    rows, pattern = text.split("\n"), _path_pattern(model)
     for number, row in enumerate(rows[:200]):
         for delimiter in ",;\t|":
             cells = _cells(row[:100_000], delimiter, source)[:1]
-            paths = sum(_is_path(model, cell) for _, found in cells for cell in found)
+            paths = sum(bool(pattern.fullmatch(_heading(cell)[0])) for _, found in cells for cell in found)
             if paths and (best is None or (paths, len(cells[0][1])) > best[:2]):
                 best = paths, len(cells[0][1]), number, delimiter
         if best:
@@ -121,17 +123,23 @@ def _columns(
             label = place if label is None else label
         elif path and path.lower() not in _REMARKS:
             try:
-                parameter = parameter_at(
-                    model, path if "materials" in path or "parameters" in path else path.lower()
-                )
+                parameter = _parameter(model, path)
                 if any(known.path == parameter.path for known, _ in columns.values()):
                     raise InputError(f"{path}: heads two columns; keep one")
+                check_distinct(parameter, [known for known, _ in columns.values()])
                 columns[place] = parameter, unit
             except InputError as error:
                 faults.append(
                     f"column {error}" + ('; other columns may be "name" and "note"' * ("." not in path))
                 )
     return columns, label, faults
+
+
+def _parameter(model: Model, path: str) -> Parameter:
+    """A spreadsheet may have capitalised the keys, but a name keeps its spelling if it can."""
+    with suppress(InputError):
+        return parameter_at(model, path)
+    return parameter_at(model, path if "materials" in path or "parameters" in path else path.lower())
 
 
 def _is_unit_row(cells: list[str], columns: dict[int, tuple[Parameter, str]]) -> bool:
