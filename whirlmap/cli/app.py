@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from whirlmap.cli import bearings, drop, examples, laws, linear, mapping, saved, screening, simulation, sizing
+from whirlmap.cli.options import StrictCommand
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
@@ -17,6 +18,7 @@ app = typer.Typer(
 for module in (mapping, simulation, drop, linear, bearings, screening, sizing, saved, examples):
     app.add_typer(module.commands)
     for command in module.commands.registered_commands:
+        command.cls = StrictCommand
         # Given outright, a summary is wrapped in the list of commands, and not cut short.
         command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
 

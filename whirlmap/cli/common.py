@@ -58,7 +58,10 @@ def read_model(name: str, assignments: list[str] | None) -> "Model":
     from rotormodel.schema.faults import suggestion
     from whirlmap.examples import example_names, example_text
 
-    changes = dict(map(_assignment, assignments or []))
+    changes: dict[str, object] = {}
+    for path, value in map(_assignment, assignments or []):
+        if changes.setdefault(path, value) != value:
+            raise InputError(f"--set {path}: is given two values; keep one")
     if not os.path.isfile(name) and name in example_names():  # noqa: PTH113 (it never raises)
         model = parse_model(example_text(name), name, changes)
     elif not os.path.exists(name):  # noqa: PTH110
