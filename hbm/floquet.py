@@ -1,16 +1,18 @@
 """Floquet multipliers of M q'' + C q' + K q + Bᵀ(c(t) Bq' + k(t) Bq) = 0, by three-stage Radau IIA.
 
 The method is of fifth order, and stays accurate for the slow modes however stiff the contact is.
-Where M, C and K are constant they are factorised once, and each step solves for the elements' forces alone.
+Its polynomials belong to a frame that turns with the contact, but its equations are written in the fixed one.
+There every step is alike but for the elements, even on anisotropic supports. So the machine is factorised
+once, and each step solves for the elements' forces alone.
 """
 
 import math
 
 import numpy as np
 
-from hbm.lapack import DGEEV, DGESV, eigenvalues, solve_in_place
+from hbm.lapack import ROUTINES, Routines, eigenvalues, solve_in_place
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.compiled import kernel, subroutine
+from rotormodel.compiled import hot_subroutine, kernel, subroutine
 
 _ROOT = math.sqrt(6)
 NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1.0])
@@ -19,56 +21,42 @@ _TABLEAU = (NODES[:, None] ** [1, 2, 3] / [1, 2, 3]) @ np.linalg.inv(NODES[:, No
 _INVERSE = np.linalg.inv(_TABLEAU)
 
 
-def log_multipliers(matrices: Reals, rows: Reals, tangents: Reals, step: float) -> Complexes:
-    """`tangents` holds (c, k) at the three nodes of every step of one period, and `rows` is B.
+def log_multipliers(
+    matrices: Reals, rows: Reals, tangents: Reals, step: float, rate: float = 0.0, lead: float = 0.0
+) -> Complexes:
+    """`matrices` is (M, C, K), `rows` is B, and `tangents` holds (c, k) at the three nodes of every step.
 
-    `matrices` holds (M, C, K) once if they are constant, and otherwise for every node.
+    The frame turns at `rate`. With each step it gains the angle `lead` on the axes in which the tangents are
+    given, and over the period that must come to whole turns.
     """
-    return _log_multipliers(np.ascontiguousarray(matrices), rows, tangents, step, DGESV, DGEEV)
+    return _log_multipliers(matrices, rows, tangents, step, rate * step, lead, ROUTINES)
 
 
 @kernel
 def _log_multipliers(
-    matrices: Reals, rows: Reals, tangents: Reals, step: float, dgesv: int, dgeev: int
+    matrices: Reals, rows: Reals, tangents: Reals, step: float, turn: float, lead: float, lapack: Routines
 ) -> Complexes:
-    """`product` is the transposed map of (q, step · q') so far, divided by e to the power `shrunk`."""
+    """`product` is the map of (q, step · q') so far, divided by e to the power `shrunk`."""
     d, n = rows.shape
+    free, pushed, inputs = _free_step(matrices, rows, step, turn, lead, lapack)
     product, shrunk = np.zeros((2 * n, 2 * n)), 0.0
     for i in range(2 * n):
         product[i, i] = 1.0
-    columns, forces = np.empty((3 * d, 3 * d)), np.empty((2 * n, 3 * d))
+    equations, forces = np.empty((3 * d, 3 * d + 2 * n)), np.empty((3 * d, 2 * n))
     whole, spare = np.zeros((2 * n, 2 * n)), np.empty((2 * n, 2 * n))
-    ends, inputs = whole, tangents  # only for their types
     for first in range(0, len(tangents), 3):
-        if not first or len(matrices) > 1:
-            ends, inputs = _free_step(matrices, rows, first, step, dgesv)
-        for case in range(2 * n + 3 * d):
-            for node in range(3):
-                for i in range(d):
-                    force = 0.0
-                    for j in range(d):
-                        force += tangents[first + node, 0, i, j] * step * inputs[case, 0, node, j]
-                        force += tangents[first + node, 1, i, j] * step * step * inputs[case, 1, node, j]
-                    if case < 2 * n:
-                        forces[case, node * d + i] = force
-                    else:
-                        columns[case - 2 * n, node * d + i] = (case - 2 * n == node * d + i) - force
-        if d:
-            solve_in_place(dgesv, columns, forces)
-            np.dot(forces, ends[2 * n :], whole)
-        for i in range(2 * n):
-            for j in range(2 * n):
-                whole[i, j] = ends[i, j] + (whole[i, j] if d else 0.0)
-        product, spare, size = np.dot(product, whole, spare), product, 1e-300
-        for i in range(2 * n):
-            for j in range(2 * n):
-                size += abs(product[i, j])
+        _solve_forces(tangents[first : first + 3], inputs, equations, forces)
+        np.dot(pushed, forces, whole)
+        for i in range(whole.size):
+            whole.flat[i] += free.flat[i]
+        product, spare, size = np.dot(whole, product, spare), product, 1e-300
+        for i in range(product.size):
+            size += abs(product.flat[i])
         if not 1e-50 < size < 1e50:  # a long period could overflow
             shrunk += math.log(size)
-            for i in range(2 * n):
-                for j in range(2 * n):
-                    product[i, j] /= size
-    logs = eigenvalues(dgeev, product)
+            for i in range(product.size):
+                product.flat[i] /= size
+    logs = eigenvalues(lapack, product)
     for i in range(2 * n):
         real, imaginary = logs[i].real + 1e-300, logs[i].imag
         size = math.log(math.hypot(real, imaginary)) + shrunk if math.isfinite(shrunk) else math.inf
@@ -76,38 +64,122 @@ def _log_multipliers(
     return logs
 
 
-@subroutine
-def _free_step(matrices: Reals, rows: Reals, first: int, step: float, dgesv: int) -> tuple[Reals, Reals]:
-    """One step without the elements: from each unit state, then from rest under each unit force at a node.
+@hot_subroutine
+def _solve_forces(tangents: Reals, inputs: Reals, equations: Reals, forces: Reals) -> None:
+    """The elements' forces at the nodes of a step (rows), from each unit state at its start (columns).
 
-    Gives for each case the state at the end, and the elements' inputs (step · rate, value) at the nodes.
+    By Gauss and Jordan's method, whose every update is of one long row. LAPACK is slow on so few rows.
+    """
+    d, (count, width) = tangents.shape[2], equations.shape
+    for node in range(3):
+        for i in range(d):
+            row = node * d + i
+            for case in range(width):
+                equations[row, case] = 0.0
+            for part in range(2):
+                for j in range(d):
+                    entry = tangents[node, part, i, j]
+                    for case in range(width if entry else 0):
+                        equations[row, case] += entry * inputs[part, node, j, case]
+            equations[row, row] -= 1.0
+    for k in range(count):
+        best = k
+        for i in range(k + 1, count):
+            if abs(equations[i, k]) > abs(equations[best, k]):
+                best = i
+        for case in range(width if best != k else 0):
+            equations[k, case], equations[best, case] = equations[best, case], equations[k, case]
+        inverse = 1 / equations[k, k]
+        for i in range(count):
+            factor = equations[i, k] * inverse
+            for case in range(width if i != k else 0):
+                equations[i, case] -= factor * equations[k, case]
+    for k in range(count):
+        inverse = -1 / equations[k, k]
+        for case in range(forces.shape[1]):
+            forces[k, case] = inverse * equations[k, np.uint64(count + case)]
+
+
+@subroutine
+def _free_step(
+    matrices: Reals, rows: Reals, step: float, turn: float, lead: float, lapack: Routines
+) -> tuple[Reals, Reals, Reals]:
+    """One step without the elements: from rest under each unit force at a node, and from each unit state.
+
+    Gives the state at the end from each state, the same from each force, and the elements' inputs
+    (rate, value) at the nodes in every case, forces first.
     """
     d, n = rows.shape
-    # The unknowns are the velocities at the nodes, times the step.
-    columns, cases = np.empty((3 * n, 3 * n)), np.zeros((2 * n + 3 * d, 3 * n))
+    derivative, integral, start = _collocation(turn, lead, lapack)
+    # The unknowns are the velocities at the nodes, times the step. `drift` is the place that they add to.
+    columns, cases, drift = (
+        np.zeros((3 * n, 3 * n)),
+        np.zeros((3 * d + 2 * n, 3 * n)),
+        np.dot(integral, start),
+    )
     for node in range(3):
-        at = min(first + node, len(matrices) - 1)
         for i in range(n):
+            row = node * n + i
             for j in range(n):
-                mass, stiffness = matrices[at, 0, i, j], step * step * matrices[at, 2, i, j]
-                cases[j, node * n + i] = -stiffness
-                for other in range(3):
-                    entry = _INVERSE[node, other] * mass + _TABLEAU[node, other] * stiffness
-                    columns[other * n + j, node * n + i] = entry
-                    cases[n + j, node * n + i] += _INVERSE[node, other] * mass
-                columns[node * n + j, node * n + i] += step * matrices[at, 1, i, j]
+                mass, stiffness = matrices[0, i, j], step * step * matrices[2, i, j]
+                columns[node * n + j, row] += step * matrices[1, i, j]
+                here = 2 * node + j % 2
+                for axis in range(2):
+                    k = j - j % 2 + axis
+                    cases[3 * d + k, row] -= stiffness * drift[here, axis]
+                    cases[3 * d + n + k, row] += mass * start[here, axis]
+                    for other in range(3):
+                        there = 2 * other + axis
+                        entry = mass * derivative[here, there] + stiffness * integral[here, there]
+                        columns[other * n + k, row] += entry
             for j in range(d):
-                cases[2 * n + node * d + j, node * n + i] = -rows[j, i]
-    solve_in_place(dgesv, columns, cases)
-    ends, inputs = np.empty((len(cases), 2 * n)), np.zeros((len(cases), 2, 3, d))
+                cases[node * d + j, row] = -step * step * rows[j, i]
+    solve_in_place(lapack, columns, cases)
+    free, pushed, inputs = np.empty((2 * n, 2 * n)), np.empty((2 * n, 3 * d)), np.zeros((2, 3, d, len(cases)))
     for case in range(len(cases)):
+        state = case - 3 * d
         for node in range(3):
             for i in range(n):
-                velocity, position = cases[case, node * n + i], 1.0 if case == i else 0.0
-                for other in range(3):
-                    position += _TABLEAU[node, other] * cases[case, other * n + i]
-                ends[case, i], ends[case, n + i] = position, velocity
+                here, velocity = 2 * node + i % 2, cases[case, node * n + i]
+                position = drift[here, state % 2] if state // 2 == i // 2 else 0.0
+                for there in range(6):
+                    position += integral[here, there] * cases[case, there // 2 * n + i - i % 2 + there % 2]
+                if state < 0:
+                    pushed[i, case], pushed[n + i, case] = position, velocity
+                else:
+                    free[i, state], free[n + i, state] = position, velocity
                 for j in range(d):
-                    inputs[case, 0, node, j] += rows[j, i] * velocity
-                    inputs[case, 1, node, j] += rows[j, i] * position
-    return ends, inputs
+                    inputs[0, node, j, case] += rows[j, i] * velocity / step
+                    inputs[1, node, j, case] += rows[j, i] * position
+    return free, pushed, inputs
+
+
+@subroutine
+def _collocation(turn: float, lead: float, lapack: Routines) -> tuple[Reals, Reals, Reals]:
+    """D, its inverse, and s, such that step · q' = D q − s q₀ for one (x, y) pair at the three nodes."""
+    derivative, spent, integral, start = (
+        np.zeros((6, 6)),
+        np.zeros((6, 6)),
+        np.zeros((6, 6)),
+        np.zeros((6, 2)),
+    )
+    for node in range(3):
+        integral[2 * node, 2 * node] = integral[2 * node + 1, 2 * node + 1] = 1.0
+        for other in range(3):
+            weight = _INVERSE[node, other]
+            _add_turned(start, node, 0, weight, lead * NODES[node])
+            for matrix in (derivative, spent):
+                _add_turned(matrix, node, other, weight, lead * (NODES[node] - NODES[other]))
+                _add_turned(matrix, node, other, turn * (node == other), 0.5 * math.pi)
+    solve_in_place(lapack, spent, integral)
+    return derivative, integral, start
+
+
+@hot_subroutine
+def _add_turned(matrix: Reals, row: int, column: int, size: float, angle: float) -> None:
+    """Add size · e^{i angle} to this 2 x 2 block."""
+    along, aside = size * math.cos(angle), size * math.sin(angle)
+    matrix[2 * row, 2 * column] += along
+    matrix[2 * row, 2 * column + 1] -= aside
+    matrix[2 * row + 1, 2 * column] += aside
+    matrix[2 * row + 1, 2 * column + 1] += along

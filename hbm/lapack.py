@@ -16,11 +16,11 @@ from numba.extending import get_cython_function_address, intrinsic
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import hot_subroutine, kernel, subroutine
 
-DGESV, DGEEV = (
+Routines = tuple[int, ...]
+ROUTINES: Routines = tuple(
     int(get_cython_function_address("scipy.linalg.cython_lapack", name)) for name in ("dgesv", "dgeev")
 )
-"""Kernels take these as arguments, since an address must not get into their cached code."""
-_MOST_BY_HAND = 26
+"""Kernels take these as an argument, since an address must not get into their cached code."""
 _NO_VECTORS = ord("N")
 
 
@@ -39,39 +39,37 @@ _fortran: Callable[[int, tuple[np.ndarray, ...]], None] = intrinsic(_call)
 
 
 @subroutine
-def solve_in_place(dgesv: int, columns: Reals, sides: Reals) -> bool:
-    """Replace each row of `sides` by its solution. The matrix is stored by columns, and is spent."""
-    if len(columns) <= _MOST_BY_HAND:
-        return _eliminate(columns, sides)
+def solve_in_place(lapack: Routines, columns: Reals, sides: Reals) -> np.ndarray:
+    """Replace each row of `sides` by its solution, and the matrix, stored by columns, by its LU factors.
+
+    Returns the pivots. If the matrix is singular the solutions are not numbers.
+    """
     size = np.empty(3 + len(columns), np.int32)
     size[0], size[1] = len(columns), len(sides)
-    _fortran(dgesv, (size, size[1:], columns, size, size[3:], sides, size, size[2:]))
-    return bool(size[2] == 0)
+    _fortran(lapack[0], (size, size[1:], columns, size, size[3:], sides, size, size[2:]))
+    for k in range(sides.size if size[2] else 0):
+        sides.flat[k] = np.nan
+    return size[3:]
 
 
 @hot_subroutine
-def _eliminate(columns: Reals, sides: Reals) -> bool:
-    """Gauss and Jordan's method, whose every update is of one whole column."""
-    size = len(columns)
+def solve_again(factors: Reals, pivots: np.ndarray, side: Reals) -> None:
+    """Replace one more side by its solution, with what `solve_in_place` left."""
+    size = len(side)
     for k in range(size):
-        best = k
-        for i in range(k + 1, size):
-            if abs(columns[k, i]) > abs(columns[k, best]):
-                best = i
-        if columns[k, best] == 0:
-            return False
-        inverse, columns[k, best], columns[k, k] = 1 / columns[k, best], columns[k, k], 0.0
-        for j in range(k + 1, size + len(sides)):
-            other = columns[j] if j < size else sides[j - size]
-            factor, other[best] = other[best] * inverse, other[k]
-            for i in range(size):
-                other[i] -= factor * columns[k, i]
-            other[k] = factor
-    return True
+        side[k], side[pivots[k] - 1] = side[pivots[k] - 1], side[k]
+    for k in range(size):
+        known, rest, column = side[k], side[k + 1 :], factors[k, k + 1 :]
+        for i in range(len(rest)):
+            rest[i] -= known * column[i]
+    for k in range(size - 1, -1, -1):
+        known = side[k] = side[k] / factors[k, k]
+        for i in range(k):
+            side[i] -= known * factors[k, i]
 
 
 @subroutine
-def eigenvalues(dgeev: int, matrix: Reals) -> Complexes:
+def eigenvalues(lapack: Routines, matrix: Reals) -> Complexes:
     """The matrix is spent. If it is not finite, or the method fails, all are infinite."""
     count, total = len(matrix), 0.0
     values, work, size = np.empty(count, np.complex128), np.empty((66, count)), np.empty(4, np.int32)
@@ -82,7 +80,7 @@ def eigenvalues(dgeev: int, matrix: Reals) -> Complexes:
     if math.isfinite(total):
         no, real, imaginary, rest = size[3:], work[0], work[1], work[2]
         _fortran(
-            dgeev,
+            lapack[1],
             (no, no, size, matrix, size, real, imaginary, rest, size, rest, size, rest, size[1:], size[2:]),
         )
     for i in range(count):
@@ -90,25 +88,25 @@ def eigenvalues(dgeev: int, matrix: Reals) -> Complexes:
     return values
 
 
-def exponents_of(matrices: Reals) -> Complexes:
-    """`rotormodel.disturbance.exponents` for one real (M, C, K)."""
-    return _exponents(np.ascontiguousarray(matrices), DGESV, DGEEV)
+def exponents_of(matrices: Reals, rate: float = 0.0) -> Complexes:
+    """`rotormodel.disturbance.exponents` for one real (M, C, K), in a frame that turns at `rate`."""
+    return _exponents(np.ascontiguousarray(matrices), rate, ROUTINES)
 
 
 @kernel
-def _exponents(matrices: Reals, dgesv: int, dgeev: int) -> Complexes:
+def _exponents(matrices: Reals, rate: float, lapack: Routines) -> Complexes:
     n = matrices.shape[1]
     mass, forces, first_order = np.empty((n, n)), np.empty((2 * n, n)), np.zeros((2 * n, 2 * n))
     for i in range(n):
         for j in range(n):
-            mass[j, i], forces[n + j, i], forces[j, i] = (
-                matrices[0, i, j],
-                matrices[1, i, j],
-                matrices[2, i, j],
-            )
-    scale = -1.0 if solve_in_place(dgesv, mass, forces) else np.inf
+            mass[j, i] = matrices[0, i, j]
+            forces[n + j, i], forces[j, i] = matrices[1, i, j], matrices[2, i, j]
+    solve_in_place(lapack, mass, forces)
     for i in range(n):
         first_order[n + i, i] = 1.0
         for j in range(2 * n):
-            first_order[j, n + i] = scale * forces[j, i]
-    return eigenvalues(dgeev, first_order)
+            first_order[j, n + i] = -forces[j, i]
+    for i in range(0, 2 * n, 2):
+        first_order[i + 1, i] += rate
+        first_order[i, i + 1] -= rate
+    return eigenvalues(lapack, first_order)

@@ -67,7 +67,8 @@ class Grid(NamedTuple):
     """What a kernel needs of a line set.
 
     `places` are the lines' (a, b) as sampled. For each angle, the waves turn coefficients into samples, and
-    the analysis turns samples into the coefficients of all sums and differences of lines.
+    the analysis turns samples into the coefficients of all sums and differences of lines. Those of θ₂ are
+    transposed, to multiply from the right.
     `angles` gives ANGLE and TRAVEL at each sample, and `paces` the samples passed in each angle for a
     turn at Ψ and at Ω.
     """
@@ -167,9 +168,9 @@ class LineSet:
             self.sampled_indices,
             np.array(mirrors),
             waves[0],
-            waves[1],
+            waves[1].T.copy(),
             analyses[0],
-            analyses[1],
+            analyses[1].T.copy(),
             self.rotor_angles(mesh),
             self.angle_rates * [[count * (count > 1)] for count in self.samples],
         )
@@ -178,7 +179,7 @@ class LineSet:
         """The sum of the lines with these coefficients, at each sample of θ₁ (rows) and θ₂ (columns)."""
         first, second = (
             waves[:, self.sampled_indices[:, k] + self.reach[k]]
-            for k, waves in enumerate((self.grid.first_waves, self.grid.second_waves))
+            for k, waves in enumerate((self.grid.first_waves, self.grid.second_waves.T))
         )
         return np.asarray((first * values) @ second.T)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hbm.iteration import iterate
-from hbm.lapack import DGESV
+from hbm.lapack import ROUTINES
 from hbm.lines import LineSet, next_order
 from hbm.point import Guess, Point, carried, regime_numbers
 from hbm.problem import Problem
@@ -44,18 +44,18 @@ def correct(
             problem.elements,
             regime_numbers(guess.regimes),
             problem.springs,
+            problem.acting(guess.regimes).pairs,
             (problem.force, problem.frequency, origin),
             lines.family.whirls,
             unknowns,
             plane,
             iterations,
-            DGESV,
+            ROUTINES,
         )
         if not converged:
             break
         if not problem.system.tables or unknowns[-1] == origin:
-            reported = motion[:, : len(problem.springs) + 1].copy()
-            return Point(lines, guess.regimes, unknowns, reported, extremes, tangent)
+            return Point(lines, guess.regimes, unknowns, motion, extremes, tangent)
     return None
 
 

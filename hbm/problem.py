@@ -1,20 +1,20 @@
 """A machine made ready for harmonic balance, and one evaluation of its equations."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from hbm.iteration import equations_at
+from hbm.jacobian import equations_at
 from hbm.lines import Family, LineSet, Pair, family_of, line_set
-from hbm.point import Guess, Regimes, force_lines, regime_numbers
-from hbm.response import Structure, respond
-from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex
-from rotormodel.disturbance import in_turning_frame, quarter_turn, rotor_rows
+from hbm.point import Guess, Regimes, regime_numbers
+from hbm.response import MOTION, RECEPTANCE, Structure, respond
+from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean, to_complex
+from rotormodel.disturbance import rotor_rows
 from rotormodel.idealised import condensed
 from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
+from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, FORCE, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
 from rotormodel.system import System
 from rotormodel.threads import WORTH_SHARING
 
@@ -34,6 +34,16 @@ class Accuracy:
 class Evaluation(NamedTuple):
     residual: Reals
     columns: Reals
+
+
+class Acting(NamedTuple):
+    """The `pairs` whose force lines are unknown, and the `rows` of the elements that are not open.
+
+    An open contact has no force, but it must still take back a spring that it has lent.
+    """
+
+    pairs: Integers
+    rows: Reals
 
 
 @cache
@@ -71,6 +81,8 @@ class Problem:
         self.passes = any(element.passage_ratio for element in system.elements)
         self.families = {whirls: family_of(system, whirls) for whirls in (False, True)}
         self.is_costly = self.passes or system.size >= WORTH_SHARING
+        self._all_pairs = np.arange(len(self.springs))
+        self._acting: dict[Regimes, Acting] = {}
         self._doubled = not system.has_isotropic_structure
         self._base = self._structure(0.0, 1.0)
         self._latest = (0.0, 1.0), self._base
@@ -98,34 +110,30 @@ class Problem:
         """A structure whose slopes reach this speed, and the speed to which it belongs."""
         return (self.structure(speed, load), speed) if self.system.tables or load != 1 else (self._base, 0.0)
 
-    def turning_matrices(self, speed: float, rate: float) -> Reals:
-        """(M, C, K) of an isotropic machine, as seen from a frame that turns at this rate."""
-        if self.system.tables:
-            return in_turning_frame(self.system.matrices(speed), rate)
-        factors = 1.0, rate, rate * rate, speed, speed * rate, 0.0
-        return np.asarray(np.dot(factors, self._turning)).reshape(3, self.system.size, -1)
-
-    @cached_property
-    def _turning(self) -> Reals:
-        """The terms of `turning_matrices` in each power of the rate: at rest, and for each unit of speed."""
-        terms = []
-        for matrices in (self.system.matrices(0.0), self.system.slopes(0.0)):
-            (mass, damping, _), turn, none = matrices, quarter_turn(self.system.size), 0 * matrices[0]
-            terms += [matrices, [none, 2 * mass @ turn, damping @ turn], [none, none, -mass]]
-        return np.array(terms).reshape(6, -1)
+    def acting(self, regimes: Regimes) -> Acting:
+        if (found := self._acting.get(regimes)) is None:
+            touches = np.repeat([touch != OPEN for touch, _ in regimes], np.diff(self.elements.starts) // 2)
+            touches = touches.astype(bool)
+            pairs = np.flatnonzero(touches | (self.springs != 0))
+            found = self._acting[regimes] = Acting(pairs, self.system.rows[np.repeat(touches, 2)])
+        return found
 
     def respond(self, guess: Guess) -> tuple[Complexes, Complexes]:
-        """See `hbm.response.respond`."""
-        grid, structure = guess.lines.grid, self.structure(guess.speed)
-        return respond(structure, grid.rates, grid.mirrors, guess.forces, guess.whirl, guess.speed)
+        """The outputs (lines x outputs), and α (lines x outputs x inputs); see `hbm.response`."""
+        response = self._response(guess)
+        return response[:, MOTION], response[:, RECEPTANCE:].swapaxes(1, 2)
 
     def evaluate(self, lines: LineSet, regimes: Regimes, unknowns: Reals) -> Evaluation:
-        grid, forces = lines.grid, force_lines(lines, unknowns)
-        whirl, speed = unknowns[-2:].tolist()
-        motion, receptance = self.respond(Guess(lines, regimes, unknowns))
-        frequencies, numbers = grid.rates @ unknowns[-2:], regime_numbers(regimes)
-        laws = grid, self.elements, numbers, self.springs
-        return Evaluation(*equations_at(*laws, forces, motion, receptance, frequencies, whirl, speed))
+        guess = Guess(lines, regimes, unknowns)
+        laws = lines.grid, self.elements, regime_numbers(regimes), self.springs, self._all_pairs
+        motion = guess.forces, self._response(guess), guess.whirl, guess.speed
+        return Evaluation(*equations_at(*laws, *motion, np.empty((len(regimes), FORCE, *lines.samples))))
+
+    def _response(self, guess: Guess) -> Complexes:
+        grid, structure, pairs = guess.lines.grid, self.structure(guess.speed), self._all_pairs
+        return respond(
+            structure, grid.rates, grid.mirrors, pairs, guess.forces, guess.whirl, guess.speed, True
+        )
 
     def _structure(self, speed: float, load: float) -> Structure:
         system = self.system
@@ -136,10 +144,9 @@ class Problem:
         inputs = outputs[: len(self.springs)].conj()
         if self._doubled:
             loads = np.hstack([loads, loads[[0, 2, 1]].conj()])
-            outputs = np.hstack([outputs, np.zeros_like(outputs)])
             inputs = np.block([[inputs, np.zeros_like(inputs)], [np.zeros_like(inputs), inputs.conj()]])
         slopes = system.slopes(speed)
-        parts = (self._complex(matrices, load), self._complex(slopes, load), inputs, outputs, load * loads)
+        parts = (self._complex(matrices, load), self._complex(slopes, load), inputs, outputs.T, load * loads)
         return Structure(*(np.ascontiguousarray(part, dtype=np.complex128) for part in parts))
 
     def _complex(self, matrices: Reals, load: float) -> Complexes:

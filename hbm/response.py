@@ -1,7 +1,7 @@
 """The linear machine condensed onto the elements: for each line, U = U₀ − α F.
 
 Anisotropic supports answer a force at ω with motion at ω and −ω. The matrices are then doubled, to act on
-a line together with the conjugate of its mirror line.
+a line together with the conjugate of its mirror line, and one solve serves both.
 """
 
 from typing import NamedTuple
@@ -12,11 +12,13 @@ from rotormodel.arrays import Complexes, Integers, Reals
 from rotormodel.compiled import kernel
 from rotormodel.elimination import dot, factorise_at, substitute
 
+MOTION, BY_WHIRL, BY_SPEED, RECEPTANCE = range(4)
+
 
 class Structure(NamedTuple):
     """(M, C, K) and their derivatives by speed, and where the machine is loaded and watched.
 
-    `outputs` gives the elements' input pairs, the probe, and then the rotor alone at each element.
+    `outputs` has a column for each of the elements' input pairs, the probe, and the rotor at each element.
     `inputs` has a row for each force: its load on the coordinates. `loads` holds the static load, the
     unbalance, and what the unbalance puts on the line at −Ω.
     """
@@ -30,18 +32,35 @@ class Structure(NamedTuple):
 
 @kernel
 def respond(
-    structure: Structure, rates: Reals, mirrors: Integers, forces: Complexes, whirl: float, speed: float
-) -> tuple[Complexes, Complexes]:
-    """The outputs and their derivatives by Ψ and Ω (3 x lines x outputs); α (lines x outputs x inputs)."""
+    structure: Structure,
+    rates: Reals,
+    mirrors: Integers,
+    acting: Integers,
+    forces: Complexes,
+    whirl: float,
+    speed: float,
+    with_slopes: bool,
+) -> Complexes:
+    """Lines x cases x outputs, under the `forces` on the `acting` pairs.
+
+    The first case is the MOTION. `with_slopes`, its derivatives BY_WHIRL and BY_SPEED follow, and from
+    RECEPTANCE on α for each acting pair, and then for the conjugate of each on the mirror line.
+    """
     matrices, slopes, inputs, outputs, loads = structure
     lines, pairs = forces.shape
-    size = matrices.shape[1]
-    motion = np.empty((3, lines, len(outputs)), np.complex128)
-    receptance = np.empty((lines, len(outputs), len(inputs)), np.complex128)
+    size, half = matrices.shape[1], len(outputs)
+    count = len(acting) * (size // half)
+    cases = RECEPTANCE + count if with_slopes else 1
+    shapes, work = (
+        np.empty((lines, cases, half), np.complex128),
+        np.empty((RECEPTANCE + count, size), np.complex128),
+    )
     factors, pivots = np.empty((size, size), np.complex128), np.empty(size, np.int64)
-    work = np.empty((4, size), np.complex128)
-    shape, column, by_frequency, by_speed = work[0], work[1], work[2], work[3]
+    shape, by_frequency, by_speed = work[MOTION], work[BY_WHIRL], work[BY_SPEED]
     for line in range(lines):
+        mirror = mirrors[line] if half < size else line
+        if mirror < line:
+            continue
         frequency = rates[line, 0] * whirl + rates[line, 1] * speed
         factorise_at(matrices, frequency, factors, pivots)
         for i in range(size):
@@ -51,24 +70,26 @@ def respond(
             elif rates[line, 0] == 0 and abs(rates[line, 1]) == 1:
                 unbalance = loads[1 if rates[line, 1] > 0 else 2, i]
                 shape[i], by_speed[i] = speed * speed * unbalance, 2 * speed * unbalance
+        for k in range(count):
+            pair, is_own = acting[k % len(acting)], k < len(acting)
+            force = forces[line, pair] if is_own else forces[mirror, pair].conjugate()
+            for i in range(size):
+                load = work[RECEPTANCE + k, i] = inputs[pair if is_own else pairs + pair, i]
+                shape[i] -= force * load
         substitute(factors, pivots, shape)
-        for k in range(len(inputs)):
-            force = forces[line, k] if k < pairs else forces[mirrors[line], k - pairs].conjugate()
-            for i in range(size):
-                column[i] = inputs[k, i]
-            substitute(factors, pivots, column)
-            for i in range(size):
-                shape[i] -= force * column[i]
-            for out in range(len(outputs)):
-                receptance[line, out, k] = dot(outputs[out], column)
-        for i in range(size):
-            by_frequency[i] = 2 * frequency * dot(matrices[0, i], shape) - 1j * dot(matrices[1, i], shape)
+        for i in range(size if with_slopes else 0):
+            change = 2 * frequency * dot(matrices[0, i], shape) - 1j * dot(matrices[1, i], shape)
             by_speed[i] += frequency * frequency * dot(slopes[0, i], shape) - dot(slopes[2, i], shape)
-            by_speed[i] += rates[line, 1] * by_frequency[i] - 1j * frequency * dot(slopes[1, i], shape)
-        substitute(factors, pivots, by_frequency)
-        substitute(factors, pivots, by_speed)
-        for out in range(len(outputs)):
-            motion[0, line, out] = dot(outputs[out], shape)
-            motion[1, line, out] = rates[line, 0] * dot(outputs[out], by_frequency)
-            motion[2, line, out] = dot(outputs[out], by_speed)
-    return motion, receptance
+            by_speed[i] += rates[line, 1] * change - 1j * frequency * dot(slopes[1, i], shape)
+            by_frequency[i] = rates[line, 0] * change
+        for case in range(cases):
+            if case != MOTION:
+                substitute(factors, pivots, work[case])
+            # What is a force of its own to this line is its mirror's to the other.
+            other = case if case < RECEPTANCE else RECEPTANCE + (case - RECEPTANCE + len(acting)) % count
+            for i in range(half):
+                shapes[line, case, i] = work[case, i]
+            for i in range(half if mirror != line else 0):
+                shapes[mirror, other, i] = work[case, half + i].conjugate()
+    response: Complexes = np.dot(shapes.reshape(lines * cases, half), outputs)
+    return response.reshape(lines, cases, outputs.shape[1])

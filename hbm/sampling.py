@@ -3,8 +3,9 @@
 import numpy as np
 
 from hbm.lines import Grid
+from hbm.response import MOTION
 from rotormodel.arrays import Complexes, Integers, Reals
-from rotormodel.compiled import hot_subroutine, inlined, subroutine
+from rotormodel.compiled import hot_subroutine, subroutine
 from rotormodel.laws.packing import PackedElements
 from rotormodel.laws.protocol import (
     ANGLE,
@@ -32,59 +33,51 @@ MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACT
 
 
 @subroutine
-def sample_forces(
+def sample_law(
     grid: Grid,
     elements: PackedElements,
+    e: int,
     regimes: Integers,
     springs: Reals,
     forces: Complexes,
-    motion: Complexes,
-    frequencies: Reals,
+    response: Complexes,
     whirl: float,
     speed: float,
-) -> tuple[Complexes, Reals]:
-    """The Fourier coefficients of the laws' results, and their slots at each sample.
+    slots: Reals,
+) -> Complexes:
+    """What the law of element e gives (θ₁ x channels x θ₂). Also fills its `slots` at each sample.
 
-    The channels are each pair's force, then its derivative by speed, then for each element and each two of
-    its pairs three derivatives (by displacement, velocity and hint), each as δf = A δu + B conj δu.
+    The channels are each pair's force. If the `response` has slopes, their derivatives by speed follow,
+    then for each two pairs three more (by displacement, velocity and hint), each as δf = A δu + B conj δu.
     """
-    addresses, _, starts, accelerated, _ = elements
-    pairs = forces.shape[1]
-    packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], 3 * pairs), np.complex128)
+    first, count = elements.starts[e] // 2, (elements.starts[e + 1] - elements.starts[e]) // 2
+    lines = np.empty((len(forces), 3 * count), np.complex128)
     for line in range(len(forces)):
-        values = packed[
-            grid.places[line, 0] + packed.shape[0] // 2, grid.places[line, 1] + packed.shape[1] // 2
-        ]
-        for i in range(pairs):
-            values[i] += motion[line, i]
-            values[pairs + i] += 1j * frequencies[line] * motion[line, i]
-            if accelerated[i]:
-                values[2 * pairs + i] -= frequencies[line] ** 2 * motion[line, i]
+        frequency = grid.rates[line, 0] * whirl + grid.rates[line, 1] * speed
+        for i in range(count):
+            place = lines[line, i] = response[line, MOTION, first + i]
+            lines[line, count + i] = 1j * frequency * place
+            if elements.accelerated[first + i]:
+                lines[line, 2 * count + i] = -frequency * frequency * place
             else:
-                values[2 * pairs + i] += forces[line, i] + springs[i] * motion[line, i]
-    waves = _transform(grid.first_waves, grid.second_waves, packed)
-
-    channels, widest = 2 * pairs, 0
-    for e in range(len(addresses)):
-        widest = max(widest, starts[e + 1] - starts[e])
-        channels += 6 * ((starts[e + 1] - starts[e]) // 2) ** 2
-    results = np.zeros((waves.shape[0], waves.shape[1], channels), np.complex128)
-    slots = np.zeros((len(addresses), FORCE, waves.shape[0], waves.shape[1]))
-    work = np.zeros((3, MOMENT_SIZE + FORCE + 3 * widest * (widest + 1)))
+                lines[line, 2 * count + i] = forces[line, first + i] + springs[first + i] * place
+    waves = _sampled(grid, lines)
+    channels = count * (2 + 6 * count) if response.shape[1] > 1 else count
+    results = np.zeros((waves.shape[0], channels, waves.shape[2]), np.complex128)
+    work = np.zeros((3, MOMENT_SIZE + FORCE + 6 * count * (2 * count + 1)))
     moment, pace = work[0], 0.0
     for k in range(2):
         pace = max(pace, abs(grid.paces[k, 0] * whirl + grid.paces[k, 1] * speed))
     moment[PURPOSE], moment[CELL] = BALANCE, 2 * np.pi / pace if pace else 0.0
-    count = len(grid.angles)
-    flat = waves.reshape(count, -1), results.reshape(count, -1), slots.reshape(len(slots), FORCE, count)
-    _call_laws(elements, regimes, grid.angles, speed, work, *flat)
-    return _transform(grid.first_analysis, grid.second_analysis, results), slots
+    moment[TOUCH], moment[GRIP] = regimes[e, 0], regimes[e, 1]
+    _call_law(elements, e, grid.angles, speed, work, waves, results, slots[e])
+    return results
 
 
 @hot_subroutine
-def _call_laws(
+def _call_law(
     elements: PackedElements,
-    regimes: Integers,
+    e: int,
     angles: Reals,
     speed: float,
     work: Reals,
@@ -93,82 +86,74 @@ def _call_laws(
     slots: Reals,
 ) -> None:
     """Fill `results` and `slots` for each sample of the `waves`."""
-    addresses, parameters, starts, _, feels_speed = elements
-    moment, inputs, out, pairs = work[0], work[1], work[2], starts[-1] // 2
-    channel = 2 * pairs
-    for e in range(len(addresses)):
-        first, count, own = starts[e] // 2, (starts[e + 1] - starts[e]) // 2, parameters[e]
-        moment[TOUCH], moment[GRIP], acts = regimes[e, 0], regimes[e, 1], regimes[e, 0] != OPEN
-        # A law gives no derivative by the spin speed itself, so that one is a difference.
-        step = 1e-7 * (abs(speed) + own[LOWEST_FREQUENCY])
-        varies = acts and (feels_speed[e] or regimes[e, 1] == ROLLING)
-        for s in range(len(angles)):
+    address, own, count = elements.addresses[e], elements.parameters[e], waves.shape[1] // 3
+    moment, inputs, out, size = work[0], work[1], work[2], 2 * count
+    with_slopes = results.shape[1] > count and moment[TOUCH] != OPEN
+    # A law gives no derivative by the spin speed itself, so that one is a difference.
+    step = 1e-7 * (abs(speed) + own[LOWEST_FREQUENCY])
+    varies = with_slopes and (elements.feels_speed[e] or moment[GRIP] == ROLLING)
+    for a in range(waves.shape[0]):
+        for b in range(waves.shape[2]):
+            s = a * waves.shape[2] + b
             moment[ANGLE], moment[TRAVEL] = angles[s, 0], angles[s, 1]
-            for part in range(3):
-                for i in range(count):
-                    at, value = 2 * (part * count + i), waves[s, part * pairs + first + i]
-                    inputs[at], inputs[at + 1] = value.real, value.imag
+            for i in range(3 * count):
+                inputs[2 * i], inputs[2 * i + 1] = waves[a, i, b].real, waves[a, i, b].imag
             for shifted in range(1 if varies else 0, -1, -1):
                 moment[SPEED] = speed + shifted * step
-                for k in range(FORCE + 2 * count + 12 * count * count):
+                for k in range(FORCE + size + 3 * size * size):
                     out[k] = 0.0
-                call_law(addresses[e], own, moment, inputs, out)
+                call_law(address, own, moment, inputs, out)
                 for i in range(count):
-                    results[s, shifted * pairs + first + i] = complex(
-                        out[FORCE + 2 * i], out[FORCE + 2 * i + 1]
-                    )
-            for i in range(first, first + count if varies else first):
-                results[s, pairs + i] = (results[s, pairs + i] - results[s, i]) * (1 / step)
-            if acts:
-                _store_derivatives(out, count, results[s], channel)
+                    results[a, shifted * count + i, b] = complex(out[FORCE + 2 * i], out[FORCE + 2 * i + 1])
+            for i in range(count if varies else 0):
+                results[a, count + i, b] = (results[a, count + i, b] - results[a, i, b]) * (1 / step)
+            for i in range(count if with_slopes else 0):
+                for j in range(count):
+                    for part in range(3):
+                        at = FORCE + size + part * size * size + 2 * (i * size + j)
+                        xx, xy, yx, yy = out[at], out[at + 1], out[at + size], out[at + size + 1]
+                        channel = size + 6 * (i * count + j) + 2 * part
+                        results[a, channel, b] = complex(0.5 * (xx + yy), 0.5 * (yx - xy))
+                        results[a, channel + 1, b] = complex(0.5 * (xx - yy), 0.5 * (yx + xy))
             for slot in range(FORCE):
-                slots[e, slot, s] = out[slot]
-        channel += 6 * count * count
+                slots[slot, a, b] = out[slot]
 
 
 @subroutine
-def _transform(first: Complexes, second: Complexes, values: Complexes) -> Complexes:
-    """Apply one matrix along each of the first two axes."""
-    rows, columns, channels = values.shape
-    half: Complexes = np.dot(first, values.reshape(rows, columns * channels)).reshape(
-        len(first), columns, channels
-    )
-    if len(second) == columns == 1:
-        return half
-    whole = np.empty((len(first), len(second), channels), np.complex128)
-    for row in range(len(first)):
-        np.dot(second, half[row], whole[row])
-    return whole
-
-
-@inlined
-def _store_derivatives(out: Reals, count: int, results: Complexes, channel: int) -> None:
-    size = 2 * count
-    for i in range(count):
-        for j in range(count):
-            for part in range(3):
-                at = FORCE + size + part * size * size + 2 * (i * size + j)
-                xx, xy, yx, yy = out[at], out[at + 1], out[at + size], out[at + size + 1]
-                results[channel] = complex(0.5 * (xx + yy), 0.5 * (yx - xy))
-                results[channel + 1] = complex(0.5 * (xx - yy), 0.5 * (yx + xy))
-                channel += 2
+def _sampled(grid: Grid, lines: Complexes) -> Complexes:
+    """From lines x channels to θ₁ x channels x θ₂."""
+    rows, columns = grid.first_waves.shape[1], len(grid.second_waves)
+    packed = np.zeros((rows, lines.shape[1], columns), np.complex128)
+    for line in range(len(lines)):
+        for k in range(lines.shape[1]):
+            packed[grid.places[line, 0] + rows // 2, k, grid.places[line, 1] + columns // 2] += lines[line, k]
+    return transform(grid.first_waves, packed, grid.second_waves)
 
 
 @subroutine
-def extremes(grid: Grid, slots: Reals, motion: Complexes) -> Reals:
-    """The last columns of `motion` are the probe, and then the rotor at each element."""
+def transform(first: Complexes, values: Complexes, second: Complexes) -> Complexes:
+    """first · values · second, for each channel along the middle axis."""
+    rows, channels, columns = values.shape
+    whole: Complexes = np.dot(first, values.reshape(rows, channels * columns))
+    if second.size > 1:
+        whole = np.dot(whole.reshape(len(first) * channels, columns), second)
+    return whole.reshape(len(first), channels, second.shape[1])
+
+
+@subroutine
+def extremes(grid: Grid, slots: Reals, response: Complexes) -> Reals:
+    """The last outputs of the `response` are the probe, and then the rotor at each element."""
     count = len(slots) + 1
     found, radii = np.zeros((count, PEAK_RADIUS + 1)), np.empty((slots.shape[2], slots.shape[3]))
-    packed = np.zeros((grid.first_waves.shape[1], grid.second_waves.shape[1], count), np.complex128)
-    for line in range(len(motion)):
-        first, second = grid.places[line, 0] + len(packed) // 2, grid.places[line, 1] + packed.shape[1] // 2
+    lines = np.empty((len(response), count), np.complex128)
+    for line in range(len(response)):
         for k in range(count):
-            packed[first, second, k] += motion[line, motion.shape[1] - count + k]
-    orbits = _transform(grid.first_waves, grid.second_waves, packed)
+            lines[line, k] = response[line, MOTION, response.shape[2] - count + k]
+    orbits = _sampled(grid, lines)
     for k in range(count):
-        for i in range(len(radii)):
-            for j in range(radii.shape[1]):
-                radii[i, j] = np.sqrt(orbits[i, j, k].real ** 2 + orbits[i, j, k].imag ** 2)
+        for a in range(len(radii)):
+            for b in range(radii.shape[1]):
+                radii[a, b] = np.sqrt(orbits[a, k, b].real ** 2 + orbits[a, k, b].imag ** 2)
         found[k - 1, PEAK_RADIUS] = _summit(radii, 1.0)
     share = 1 / (slots.shape[2] * slots.shape[3])
     for e in range(len(slots)):

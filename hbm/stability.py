@@ -18,12 +18,13 @@ from hbm.point import Point, Stability, regime_numbers
 from hbm.problem import Problem
 from hbm.tangents import tangents_along
 from rotormodel.arrays import TURN, Complexes, Reals
-from rotormodel.disturbance import exponents, in_turning_frame, leading_exponent, quarter_turn
+from rotormodel.disturbance import leading_exponent
 from rotormodel.laws.protocol import CLOSED
 
 MOST_TURNS = 8
 MOST_STEPS = 1500
 _STEP_ANGLE = 0.5
+_FROZEN_STEPS = 4
 
 
 def stability(problem: Problem, point: Point) -> Stability:
@@ -47,7 +48,7 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
     winding = _winding(problem, point)
     frame = winding * rates[1]
     if not any(lines.family.spans):
-        values = exponents_of(_Disturbance(problem, point, (0, 0), 1, winding, 0.0).whole(slice(1))[0])
+        values = _Disturbance(problem, point, (0, 0), 1, winding, 0.0).frozen(0)
         return Stability(leading_exponent(values, neutral), frame)
 
     turns = _closed_path(rates[0] * lines.family.spans[0], rates[1] * lines.family.spans[1])
@@ -59,8 +60,8 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
     needed = period * (abs(frame) + 2 * problem.frequency) / _STEP_ANGLE
     if needed > MOST_STEPS:
         # So slow a motion is a succession of equilibria.
-        frozen = exponents(_Disturbance(problem, point, turns, 4, winding, 0.0).whole(slice(None)))
-        leading = [leading_exponent(values, neutral) for values in frozen]
+        slow = _Disturbance(problem, point, turns, _FROZEN_STEPS, winding, 0.0)
+        leading = [leading_exponent(slow.frozen(node), neutral) for node in range(3 * _FROZEN_STEPS)]
         return Stability(complex(np.mean(np.real(leading)), abs(leading[0].imag)), frame)
     needed = max(needed, first * fineness[0], second * fineness[1])
     steps = min(MOST_STEPS, 2 * math.ceil(needed / 2))
@@ -72,7 +73,7 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
     exponent = leading_exponent((_without_phase(logs) if neutral else logs) / period, False)
     if smooth and (disturbance.quickest() + abs(frame)) * step > 3 * _STEP_ANGLE:
         # The steps damp what they do not resolve. Such modes are too quick to feel the motion's own rhythm.
-        quick = exponents_of(disturbance.whole(slice(node := 3 * steps // 4, node + 1))[0])
+        quick = disturbance.frozen(3 * steps // 4)
         quick = quick[np.abs(quick) * step > 3 * _STEP_ANGLE]
         if quick.size and (fastest := leading_exponent(quick, False)).real > max(exponent.real, 0.0):
             return Stability(fastest, frame)
@@ -119,14 +120,12 @@ def _closed_path(*rates: float) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=64)
-def _path(
-    lines: LineSet, turns: tuple[int, int], steps: int, winding: int
-) -> tuple[Complexes, Reals, Complexes]:
-    """At every node: each line's phase, the rotor's angles, and the direction of the frame."""
+def _path(lines: LineSet, turns: tuple[int, int], steps: int) -> tuple[Complexes, Reals]:
+    """At every node: each line's phase, and the rotor's angles."""
     progress = (np.arange(steps)[:, None] + NODES).ravel() / steps if any(turns) else np.zeros(1)
-    angles = TURN * np.outer(progress, turns)
-    frames = np.exp(1j * winding * angles[:, 1])
-    return np.exp(1j * angles @ lines.indices.T), lines.rotor_angles(angles), frames
+    cycles, which = np.unique(lines.indices @ turns, return_inverse=True)
+    phases = np.exp(1j * TURN * np.outer(progress, cycles)).take(which, axis=1)
+    return phases, lines.rotor_angles(TURN * np.outer(progress, turns))
 
 
 class _Disturbance:
@@ -136,13 +135,8 @@ class _Disturbance:
         self, problem: Problem, point: Point, turns: tuple[int, int], steps: int, winding: int, step: float
     ) -> None:
         self._problem, self._speed, self._step = problem, point.speed, step
-        system = problem.system
-        phases, rotor_angles, self._frames = _path(point.lines, turns, steps, winding)
-        self._rate = winding * point.angle_rates[1]
-        # Only an isotropic machine looks the same from a frame at any angle.
-        self._is_constant = not winding or system.has_isotropic_structure
-        seen_from = self._rate if self._is_constant else 0.0
-        self._matrices = problem.turning_matrices(self._speed, seen_from)
+        self._rate, self._lead = winding * point.angle_rates[1], winding * TURN * turns[1] / steps
+        self._matrices, self._rows = problem.system.matrices(self._speed), problem.acting(point.regimes).rows
         self._tangents = tangents_along(
             problem.elements,
             regime_numbers(point.regimes),
@@ -150,31 +144,19 @@ class _Disturbance:
             point.forces,
             point.motion,
             point.frequencies,
-            phases,
-            rotor_angles,
-            self._frames if self._is_constant else np.ones_like(self._frames),
+            *_path(point.lines, turns, steps),
             self._speed,
-            seen_from,
             step,
         )
 
-    def whole(self, nodes: slice) -> Reals:
-        """(M, C, K) with the elements in them."""
-        system, tangents = self._problem.system, self._tangents[nodes]
-        matrices = self._matrices[None].repeat(len(tangents), axis=0)
-        matrices[:, 1:] += system.rows.T @ tangents @ system.rows
-        if self._is_constant:
-            return matrices
-        frames = self._frames[nodes, None, None, None]
-        rotation = frames.real * np.eye(system.size) + frames.imag * quarter_turn(system.size)
-        return in_turning_frame(rotation.swapaxes(-1, -2) @ matrices @ rotation, self._rate)
+    def frozen(self, node: int) -> Complexes:
+        """The exponents if the equations stayed as they are at this node."""
+        matrices = self._matrices.copy()
+        matrices[1:] += self._rows.T @ self._tangents[node] @ self._rows
+        return exponents_of(matrices, self._rate)
 
     def log_multipliers(self) -> Complexes:
-        rows = self._problem.system.rows
-        if self._is_constant:
-            return log_multipliers(self._matrices[None], rows, self._tangents, self._step)
-        none = np.zeros((len(self._tangents), 2, 0, 0))
-        return log_multipliers(self.whole(slice(None)), rows[:0], none, self._step)
+        return log_multipliers(self._matrices, self._rows, self._tangents, self._step, self._rate, self._lead)
 
     def quickest(self) -> float:
         """Above the rate of every mode."""

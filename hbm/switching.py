@@ -32,7 +32,7 @@ def branch_off(problem: Problem, point: Point, event: EventKind) -> Point | None
     change = np.zeros_like(first.unknowns)
     change[:-2] = _null_vector(problem, first)
     moved = Guess(first.lines, first.regimes, first.unknowns + problem.force * change)
-    sizes = np.abs(problem.respond(moved)[0][0] - problem.respond(first)[0][0]).max(axis=1)
+    sizes = np.abs(problem.respond(moved)[0] - problem.respond(first)[0]).max(axis=1)
     strongest = float(first.frequencies[sizes.argmax()])
     return _step_off(problem, _on_family(problem, point, whirling, strongest))
 
@@ -69,7 +69,7 @@ def _null_vector(problem: Problem, guess: Guess) -> Reals:
 def _step_off(problem: Problem, guess: Guess) -> Point | None:
     direction = np.append(_null_vector(problem, guess), (0.0, 0.0))
     moved = Guess(guess.lines, guess.regimes, guess.unknowns + problem.force * direction)
-    travel = np.abs(problem.respond(moved)[0][0] - problem.respond(guess)[0][0]).max()
+    travel = np.abs(problem.respond(moved)[0] - problem.respond(guess)[0]).max()
     largest = np.abs(guess.unknowns[:-2]).max() or problem.force
     # Small beside both the clearance and the force that is already there.
     size = min(problem.force * problem.length / travel, largest)

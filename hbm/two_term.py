@@ -22,7 +22,7 @@ def two_term(problem: Problem, root: State) -> State:
     lines = line_set(Family(False, (False, False), mirrored=not problem.system.has_isotropic_structure))
     forces = np.zeros((len(lines), len(problem.springs)), dtype=np.complex128)
     motion, receptance = problem.respond(Guess(lines, problem.clear, unknowns_of(forces, 0.0, root.speed)))
-    free, alpha = motion[0, lines.synchronous], receptance[lines.synchronous, :, pair]
+    free, alpha = motion[lines.synchronous], receptance[lines.synchronous, :, pair]
     coupling = circle.displacements[0, pair] / circle.forces[0, pair]
     force = free[pair] / (alpha[pair] + coupling * (1 - alpha[pair] * problem.springs[pair]))
     synchronous = np.abs(free - alpha * force * (1 - problem.springs[pair] * coupling))

@@ -121,29 +121,30 @@ class _Search:
     def _add_states(
         self, found: list[Roots], places: Integers, frequencies: Reals, forces: Complexes, rolling: bool
     ) -> None:
-        if not places.size:
-            return
-        system, ideal, speeds = self.system, idealised(self.system), self.speeds[places]
+        system, ideal = self.system, idealised(self.system)
+        pairs, radius = packed(ideal).starts // 2, self.contact.radius
         shapes = -forces[:, None] * self.receptance.shapes(places, frequencies)
         inputs = shapes @ isotropic_mean(ideal.rows)[:, self.receptance.coordinates].T
+        alone = np.ones(len(places), dtype=bool)
+        for other, element in enumerate(ideal.elements):
+            if other != self.index and element.is_contact:
+                alone &= ~(np.abs(inputs[:, pairs[other]]) > element.clearance)
+        for place, frequency in zip(places[~alone].tolist(), frequencies[~alone].tolist(), strict=True):
+            self._reject(found[place], frequency, "another contact touches")
+        if not alone.any():
+            return
+        places, frequencies, forces = places[alone], frequencies[alone], forces[alone]
+        speeds, shapes, inputs = self.speeds[places], shapes[alone], inputs[alone]
         amplitudes = shapes @ isotropic_mean(system.probe)[0, self.receptance.coordinates]
         orbits = np.abs(shapes @ isotropic_mean(rotor_rows(ideal))[:, self.receptance.coordinates].T)
-        pairs, radius = packed(ideal).starts // 2, self.contact.radius
         loads = self._other_loads(places, frequencies, shapes)
         loads[:, pairs[self.index]] = forces
         motion = np.stack([inputs, 1j * frequencies[:, None] * inputs, loads], axis=1)
         growth = growth_rates(ideal, self.index, rolling, speeds, frequencies, self.matrices[places], motion)
-        touches = np.zeros(len(places), dtype=bool)
-        for other, element in enumerate(ideal.elements):
-            if other != self.index and element.is_contact:
-                touches |= np.abs(inputs[:, pairs[other]]) > element.clearance
         synchronous = self._synchronous_force(places, inputs[:, pairs[self.index]] / forces)
         small = np.abs(synchronous) < SMALL_UNBALANCE * np.abs(forces)
         in_range = self.contact.depth(forces.real) <= self.contact.deepest
         for case, (place, frequency) in enumerate(zip(places, frequencies.tolist(), strict=True)):
-            if touches[case]:
-                self._reject(found[place], frequency, "another contact touches")
-                continue
             kind: Kind = "rolling" if rolling else "whip" if frequency < 0 else "forward"
             one = slice(case, case + 1)
             state = State(

@@ -81,21 +81,25 @@ def test_floquet_stability_tends_to_that_of_the_circle():
 
 
 @pytest.mark.parametrize("mean", [0.25, 0.6])
-def test_floquet_multipliers_of_mathieus_equation(mean):
-    steps, period = 40, 2 * np.pi
+@pytest.mark.parametrize("turns", [0, -1])
+def test_floquet_multipliers_of_coupled_mathieu_equations_in_any_frame(mean, turns):
+    steps, period = 120, 2 * np.pi
     times = period * (np.arange(steps)[:, None] + NODES).ravel() / steps
-    matrices = np.column_stack([np.ones_like(times), np.full_like(times, 0.02), mean + 0.2 * np.cos(times)])
+    matrices = np.array([[[1, 0.1], [0.1, 1.3]], [[0.02, 0.1], [-0.1, 0.03]], [[mean, 0], [0, 0.9]]])
+    rows = np.array([[2.0, 0.5]])
+
+    def tangent(time):
+        return np.array([0.01 * np.sin(time), 0.05 * np.cos(time)])[:, None, None]
 
     def rates(time, state):
-        return [*state[2:], *(-0.02 * state[2:] - (mean + 0.2 * np.cos(time)) * state[:2])]
+        place, velocity = state.reshape(2, 2, 4)
+        damping, stiffness = matrices[1:] + rows.T @ tangent(time) @ rows
+        return np.append(velocity, -np.linalg.solve(matrices[0], damping @ velocity + stiffness @ place))
 
-    monodromy = solve_ivp(rates, (0, period), np.eye(2).ravel(), rtol=1e-11, atol=1e-12).y[:, -1]
-    wanted = np.sort(np.linalg.eigvals(monodromy.reshape(2, 2)))
-    matrices, constant = matrices[..., None, None], np.array([1, 0.01, 0.1]).reshape(1, 3, 1, 1)
-    whole = log_multipliers(matrices, np.zeros((0, 1)), np.zeros((len(times), 2, 0, 0)), period / steps)
-    split = log_multipliers(constant, np.array([[2.0]]), (matrices - constant)[:, 1:] / 4, period / steps)
-    for found in (whole, split):
-        assert np.sort(np.exp(found)) == pytest.approx(wanted, rel=1e-6)
+    monodromy = solve_ivp(rates, (0, period), np.eye(4).ravel(), rtol=1e-11, atol=1e-12).y[:, -1]
+    wanted, step = np.linalg.eigvals(monodromy.reshape(4, 4)), period / steps
+    found = log_multipliers(matrices, rows, np.array([*map(tangent, times)]), step, turns, turns * step)
+    assert np.abs(np.exp(found)[:, None] / wanted - 1).min(axis=0).max() < 1e-6
 
 
 def test_the_two_term_form_is_the_papers_equation_21():
