@@ -12,8 +12,8 @@ from hbm.problem import Accuracy, Problem
 from hbm.seeds import from_circle, settle_regimes
 from rotormodel.model import assemble
 from whirl.circular import circular_whirls
-from whirlmap.mapping.survey import map_system
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.pipeline import map_system
+from whirlmap.mapping.settings import MapOptions
 
 
 def _tenfold(work: Callable[[int], object], size: int, repeats: int = 3) -> str:

@@ -17,8 +17,8 @@ from transient.integrate import integrate
 from transient.measure import measure as measure_record
 from whirl.polynomial import polynomial_roots, whirl_polynomial
 from whirl.receptance import free_matrices, receptance_at, rubs
-from whirlmap.mapping.survey import map_system
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.pipeline import map_system
+from whirlmap.mapping.settings import MapOptions
 
 
 def _map(system: System, speeds: np.ndarray) -> Rows:

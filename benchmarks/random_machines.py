@@ -23,8 +23,8 @@ from rotormodel.system import System
 from rotormodel.threads import thread_count
 from transient.settle import settle
 from transient.starts import perturbed
-from whirlmap.mapping.survey import map_system
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.pipeline import map_system
+from whirlmap.mapping.settings import MapOptions
 
 KICKS = 16
 CYCLES = 1500

@@ -19,6 +19,8 @@ from transient.spectrum import quick_length, window
 WINDOW_CYCLES = 24
 PATIENCE = 4
 """A whirl that keeps growing or shrinking is followed for this many times the cycles asked for."""
+WRECKING_CHANGE = 0.05
+"""A destructive whirl is run only until its force changes by less than this from one window to the next."""
 MOST_STEPS = 200_000_000
 
 
@@ -66,6 +68,7 @@ def settle(
     clear: ClearMotion | None = None
     records: list[Record] = []
     history: list[Reals] = []
+    wrecking = math.inf
     while True:
         record = run.advance(span, sample_rate=rate)
         if record.problem:
@@ -79,6 +82,9 @@ def settle(
         state = measure(system, record)
         records = [*records[-(planned // 2) :], record]
         history.append(_features(system, record, state))
+        if state.destructive and math.isclose(wrecking, state.peak_force or 0.0, rel_tol=WRECKING_CHANGE):
+            return Settled(state, False, is_regular(system, record), run.time, record=record)
+        wrecking = (state.peak_force or 0.0) if state.destructive else math.inf
         if _has_converged(np.array(history[-4:]), precision):
             regular = is_regular(system, joined(records[-2:]))
             return Settled(state, True, regular, run.time, record=record)

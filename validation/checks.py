@@ -11,7 +11,7 @@ from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State
-from rotormodel.matching import LISTED, RERUN, alike
+from rotormodel.matching import LISTED, Likeness, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
 from transient.measure import measure
@@ -35,6 +35,8 @@ IRREGULAR = {"frequency": 0.02, "whirl amplitude": 0.06, "mean force": 0.15}
 DISTURBANCE = 2e-3
 LEAVING = 0.03
 """An unstable state is left once the orbit strays this far from it, as a share of its size."""
+STAYED = Likeness(0.01, 0.03)
+"""A run that ends this near to an unstable circle has stayed on it."""
 MOST_CYCLES = 3000
 TOLERANCE = 1e-7
 _STAYED = "called unstable, but the simulation stayed on it"
@@ -201,7 +203,7 @@ def _check_is_left(system: System, state: State) -> Check:
         # A circle that leaves out unbalance and gravity is never followed closely, so only its end tells.
         pushed = perturbed(system, start, DISTURBANCE)
         seen = settle(system, pushed, state.speed, frequency=state.whirl_frequency).state
-        if seen.kind == state.kind and alike(state, seen, RERUN):
+        if seen.kind == state.kind and alike(state, seen, STAYED):
             return Check(state, "miss", seen, remark=_STAYED)
         return Check(state, "left", seen, remark=f"it ends as: {seen.kind}")
     # Any wrong state is left, so first see that the machine follows this one at all.

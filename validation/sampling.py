@@ -6,7 +6,7 @@ import numpy as np
 
 from rotormodel.errors import SolveError
 from rotormodel.state import State
-from rotormodel.matching import LISTED, alike
+from rotormodel.matching import LISTED, SKETCHED, alike
 from rotormodel.system import System
 from transient.settle import settle
 from transient.starts import at_rest, kicked
@@ -54,7 +54,7 @@ def kick_at(system: System, speed: float, predicted: Sequence[State], seed: int)
         if (
             seen.is_backward
             and not settled.drifting
-            and not any(alike(seen, known.predicted, LISTED) for known in checks)
+            and not any(alike(seen, known.predicted, SKETCHED) for known in checks)
         ):
             known = any(state.lasts and alike(seen, state, LISTED) for state in predicted)
             remark = "a kick led to it" if known else "a kick led to this whirl, which is not on the map"

@@ -17,8 +17,8 @@ from transient.integrate import integrate
 from transient.settle import settle
 from transient.starts import at_rest
 from validation.checks import check_state
-from whirlmap.mapping.survey import map_system
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.pipeline import map_system
+from whirlmap.mapping.settings import MapOptions
 
 LOOSE = {**BALLS, "clearance": 5e-6, "damping": 2e3}
 RING = {"friction": 0.1, "stiffness": 5e7, "damping": 2e3, "radius": 0.05}

@@ -14,7 +14,7 @@ from transient.settle import settle
 from transient.starts import kicked
 from validation.checks import check_state
 from whirlmap.analyses.whirl_map import mapped
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.settings import MapOptions
 
 RIGID = {"rub.0.stiffness": None, "rub.0.damping": None}
 UNDAMPED = {"rotor.damping": 0, "rotor.tilt_damping": 0, "rub.0.stator.damping": 0}

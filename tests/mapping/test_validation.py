@@ -12,7 +12,7 @@ from validation.checks import check_state
 from validation.sampling import kick_at
 from whirlmap.analyses import validation
 from whirlmap.analyses.whirl_map import mapped
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.settings import MapOptions
 
 
 @cache

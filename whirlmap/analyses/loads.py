@@ -75,7 +75,7 @@ def running_loads(
     Over a range of speeds, each branch is sampled evenly and wherever its amplitude or force peaks.
     """
     from whirlmap.loads import rated_bearings, representative, state_loads
-    from whirlmap.mapping.survey import map_system
+    from whirlmap.mapping.pipeline import map_system
 
     if model.rotor.kind != "beam" and not model.rating:
         raise InputError(

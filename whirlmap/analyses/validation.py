@@ -22,7 +22,7 @@ from validation.sampling import kick_at, sample_states
 from whirlmap.analyses.whirl_map import Mapped, mapped
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
-from whirlmap.mapping.system_map import MapOptions
+from whirlmap.mapping.settings import MapOptions
 from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result

@@ -1,7 +1,7 @@
 """The main job: every steady motion over the speed range."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import Field
@@ -12,22 +12,25 @@ from rotormodel.contact import Contact
 from rotormodel.errors import InputError
 from rotormodel.model import Model
 from rotormodel.schema.beam import Beam
-from rotormodel.schema.fields import Count, Number, Table
+from rotormodel.schema.fields import Count, Number, Table, Time, Velocity
 from rotormodel.system import System
-from rotormodel.threads import Progress, in_threads, no_progress
-from whirlmap.arguments import read_arguments, speeds_of, system_for
+from rotormodel.threads import Progress, no_progress
+from whirlmap.arguments import Quantity, read_arguments, speeds_of, system_for
 from whirlmap.data import Row
+from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.guides import guides_of
 from whirlmap.mapping.orbits import orbit_of, typical_states
-from whirlmap.mapping.scout import CYCLES, SWEEP_CYCLES, TOLERANCE
-from whirlmap.mapping.survey import map_system
-from whirlmap.mapping.system_map import MapOptions, SystemMap
-from whirlmap.mapping.trigger import trigger_at
+from whirlmap.mapping.pipeline import Glimpse, Interrupted, map_system
+from whirlmap.mapping.reference import TOLERANCE
+from whirlmap.mapping.settings import CONFIDENCE, ONE_SPEED, SWEEP, MapOptions
+from whirlmap.mapping.system_map import SystemMap
+from whirlmap.mapping.trigger import SoftestKick
 from whirlmap.mapping.verdict import stretch_row, transitions_of, verdict_of
 from whirlmap.output.curves import joined_roots
-from whirlmap.output.rows import event_row, frequency_column, hertz, state_listing, state_row
-from whirlmap.output.tables import Column, Listing
-from whirlmap.output.verdict import verdict_sentences
+from whirlmap.output.map_tables import map_listings
+from whirlmap.output.rows import event_row, hertz, state_row, states_table
+from whirlmap.output.tables import Listing
+from whirlmap.output.verdict import provisional_sentence, verdict_sentences
 from whirlmap.result import Result
 
 if TYPE_CHECKING:
@@ -46,58 +49,19 @@ class WhirlMap(Result):
         return map_figures(self.data, self._arrays, unit)
 
     def _listings(self, unit: str) -> list[Listing]:
-        data = self.data
-        speed = frequency_column("speed_hz", "Speed", unit)
-        whirl = frequency_column("whirl_hz", "Whirl", unit)
-        kicks = [
-            speed,
-            Column("kick_m_per_s", "Kick\nm/s"),
-            Column("estimate_m_per_s", "Estimate\nm/s"),
-            whirl,
-        ]
-        triggers = data["triggers"] or []
-        softest = Listing("Softest kick into a whirl", kicks, triggers[:: 1 + len(triggers) // 31])
-        if data["speeds_hz"][0] == data["speeds_hz"][1]:
-            return [state_listing("Steady motions", data["states"], unit), softest]
-        lasting = [row for row in data["stretches"] if row["stable"] or row["unbounded"]]
-        shown = [
-            row | {"low_whirl": row["curve"]["whirl_hz"][0], "high_whirl": row["curve"]["whirl_hz"][-1]}
-            | ({"kind": "unbounded"} if row["unbounded"] else {})
-            for row in sorted(lasting, key=lambda row: row["from_hz"])
-        ]  # fmt: skip
-        motions = [
-            Column("kind", "Motion"),
-            frequency_column("from_hz", "From", unit),
-            frequency_column("to_hz", "To", unit),
-            frequency_column("low_whirl", "Whirl from", unit),
-            frequency_column("high_whirl", "Whirl to", unit),
-            Column("peak_amplitude_m", "Peak\nµm", 1e6),
-            Column("peak_force_n", "Peak\nN"),
-            Column("method", "Method"),
-            Column("branch", "Branch"),
-        ]
-        ends = [speed, Column("kind", "Motion"), whirl, Column("reason", "Why it ends")]
-        ends.append(Column("lasting_beyond", "What lasts beyond"))
-        return [
-            Listing("Motions that last", motions, shown),
-            *(
-                Listing(f"On a slow {direction}", ends, list(rows))
-                for direction, rows in groupby(data["transitions"], key=lambda row: row["direction"])
-            ),
-            Listing(
-                "Events", [Column("kind", "Event"), speed, whirl, Column("branch", "Branch")], data["events"]
-            ),
-            softest,
-        ]
+        return map_listings(self.data, unit)
 
     def _tables(self) -> dict[str, list[Row]]:
-        return {name: self.data[name] or [] for name in ("states", "events", "transitions", "triggers")}
+        others = {name: self.data[name] or [] for name in ("events", "transitions", "triggers")}
+        return {"states": states_table(self.data["states"])} | others
 
 
 class _Arguments(Table):
     tolerance: Number = Field(1e-4, ge=1e-10, le=0.1)
     harmonics: Count | None = Field(None, ge=1, le=60)
     step: Number = Field(0.04, ge=0.002, le=0.5)
+    hardest_kick: Velocity | None = Field(None, gt=0, le=1000)
+    time_limit: Time | None = Field(None, gt=0)
 
 
 class Mapped(NamedTuple):
@@ -120,32 +84,75 @@ def whirl_map(
     tolerance: float = 1e-4,
     harmonics: int | None = None,
     step: float = 0.04,
+    exhaustive: bool = False,
+    hardest_kick: Quantity | None = None,
+    time_limit: Quantity | None = None,
+    provisional: Callable[[str], None] | None = None,
+    unit: str = "Hz",
     progress: Progress = no_progress,
 ) -> WhirlMap:
     """Every steady motion over the model's speeds, or at one speed such as "3000 rpm".
 
-    Without `simulate`, bouncing whirls are not looked for. `trigger` adds the softest kick into a whirl.
+    Without `simulate`, bouncing whirls are not looked for. `trigger` adds the softest kick at every speed.
     `two_term` gives whirls by the paper's approximation. Harmonics are added until the outermost are below
     `tolerance`, unless `harmonics` fixes their number. `step` is the longest, as a share of the speed range.
+    `exhaustive` also refines whirls that are unstable or beyond their laws. A kick is credible up to
+    `hardest_kick`. After `time_limit` the map is returned as far as it got, marked incomplete; after Ctrl-C
+    it is the `found` of the KeyboardInterrupt. `provisional` is given an early verdict, in this `unit`.
     """
-    given = read_arguments(_Arguments, "map", tolerance=tolerance, harmonics=harmonics, step=step)
-    if two_term and model.catcher:
-        raise InputError("two-term: that approximation is for a rub, not for catcher bearings; leave it out")
-    options = MapOptions(simulate, Accuracy(given.tolerance, given.harmonics), given.step, two_term=two_term)
-    system, _, found, data, arrays = mapped(model, speed, options, progress)
-    shown = typical_states(found.states)
+    numbers = {"tolerance": tolerance, "harmonics": harmonics, "step": step}
+    given = read_arguments(_Arguments, "map", **numbers, hardest_kick=hardest_kick, time_limit=time_limit)
+    if model.catcher and (two_term or exhaustive):
+        flag = "two-term" if two_term else "exhaustive"
+        raise InputError(f"{flag}: that is for a rub, not for catcher bearings; leave it out")
+    if hardest_kick is not None and not simulate:
+        raise InputError("hardest-kick: kicks are simulated; leave this out, or --no-simulate")
+    options = MapOptions(
+        simulate,
+        Accuracy(given.tolerance, given.harmonics),
+        given.step,
+        trigger=trigger,
+        two_term=two_term,
+        exhaustive=exhaustive,
+        hardest_kick=given.hardest_kick,
+        time_limit=given.time_limit,
+    )
+
+    def glimpse(system: System, found: list[Encounter]) -> None:
+        if provisional is not None:
+            provisional(provisional_sentence(system, found, simulate, unit))
+
+    try:
+        return _result(model, mapped(model, speed, options, progress, glimpse), trigger)
+    except Interrupted as stop:
+        assert isinstance(stop.found, Mapped)
+        raise Interrupted(_result(model, stop.found, trigger)) from None
+
+
+def _result(model: Model, made: Mapped, has_triggers: bool) -> WhirlMap:
+    system, _, found, data, arrays = made
+    shown = [] if found.is_cut_short else typical_states(found.states)
     arrays |= {f"orbit_{place}": orbit_of(system, state) for place, state in enumerate(shown)}
     data["orbits"] = [state_row(state, system) for state in shown]
-    data["triggers"] = _triggers(system, found, data["problems"], progress) if trigger else None
+    data["triggers"] = list(map(_trigger_row, found.softest_kicks)) if has_triggers else None
     return WhirlMap._of(model, arrays, states=[state_row(state, system) for state in found.states], **data)
 
 
-def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progress) -> Mapped:
+def mapped(
+    model: Model, speed: str | None, options: MapOptions, progress: Progress, glimpse: Glimpse | None = None
+) -> Mapped:
     speeds = speeds_of(model, speed)
     system = system_for(model, speeds)
     if model.speeds is not None:
         options = replace(options, reach=(model.speeds.start, model.speeds.stop))
-    found = map_system(system, speeds, options, progress)
+    try:
+        return _described(model, system, speeds, options, map_system(system, speeds, options, progress, glimpse))
+    except Interrupted as stop:
+        assert isinstance(stop.found, SystemMap)
+        raise Interrupted(_described(model, system, speeds, options, stop.found)) from None
+
+
+def _described(model: Model, system: System, speeds: Reals, options: MapOptions, found: SystemMap) -> Mapped:
     if isinstance(model.rotor, Beam) and model.rub and not _is_damped(model.rotor):
         found.unchecked.append(
             "The shaft has no damping of its own, so a whirl's stability may hang on modes that the "
@@ -153,18 +160,23 @@ def mapped(model: Model, speed: str | None, options: MapOptions, progress: Progr
         )
     span = float(speeds[0]), float(speeds[-1])
     values, arrays = guides_of(model, system, *found.traced, found.states)
-    circles = [state for state in found.states if state.method == "polynomial" and not state.unbounded]
-    circles = [] if model.catcher else circles  # on catcher bearings they are the stretches themselves
-    searched = options.simulate and not found.problems
+    circles = [state for state in found.states if state.method == "polynomial" and state.branch is None]
+    starts, searched_speeds, designed = found.coverage
     data: Row = values | {
         "speeds_hz": list(map(hertz, span)),
         "traced_hz": list(map(hertz, found.traced)),
-        "verdict": verdict_of(
-            system, found.stretches, found.states, span, TURN * values["slow_limit_hz"], searched
-        ),
+        "verdict": verdict_of(system, found, span, TURN * values["slow_limit_hz"]),
+        "complete": found.is_complete,
+        "coverage": {
+            "starts": starts,
+            "speeds": searched_speeds,
+            "designed_starts_per_speed": designed,
+            "least_share": found.coverage.share,
+            "confidence": CONFIDENCE,
+        },
         "events": list(map(event_row, found.events)),
         "transitions": transitions_of(found.stretches, found.traced),
-        "stretches": list(map(stretch_row, found.stretches)),
+        "stretches": [stretch_row(stretch, found.families) for stretch in found.stretches],
         "circles": list(joined_roots([state_row(state, system) for state in circles])),
         "branches": [
             {"branch": number, "stops": [stop.value for stop in stops]}
@@ -196,26 +208,20 @@ def _tolerances(system: System, options: MapOptions, found: SystemMap, is_single
         tolerances = {"Harmonic balance: fixed number of harmonics": options.accuracy.harmonics}
     if options.simulate:
         tolerances["Simulation: error of one step"] = TOLERANCE
-        tolerances["Simulation: periods that a motion must last"] = CYCLES if is_single else SWEEP_CYCLES
-        tolerances["Simulation: speeds at which the rotor was kicked"] = found.searched
+        tolerances["Simulation: periods that a motion must last"] = (ONE_SPEED if is_single else SWEEP).lasting_periods
+        tolerances["Simulation: speeds at which the rotor was kicked"] = found.coverage.speeds
     if system.reduced is not None:
         tolerances["Reduced model: checked up to, Hz"] = hertz(system.reduced.frequency)
         tolerances["Reduced model: error of its receptance"] = system.reduced.error
     return tolerances
 
 
-def _triggers(system: System, found: SystemMap, problems: list[str], progress: Progress) -> list[Row]:
-    jobs = [(speed, list(states)) for speed, states in groupby(found.states, key=lambda state: state.speed)]
-    triggers = list(filter(None, in_threads(lambda job: trigger_at(system, *job), jobs, "Kicking", progress)))
-    problems += dict.fromkeys(problem for trigger in triggers for problem in trigger.problems)
-    return [
-        {
-            "speed_hz": hertz(trigger.speed),
-            "kick_m_per_s": trigger.kick,
-            "estimate_m_per_s": trigger.estimate,
-            "largest_tried_m_per_s": trigger.largest,
-            "kind": None if trigger.into is None else trigger.into.kind,
-            "whirl_hz": None if trigger.into is None else hertz(trigger.into.whirl_frequency),
-        }
-        for trigger in triggers
-    ]
+def _trigger_row(trigger: SoftestKick) -> Row:
+    return {
+        "speed_hz": hertz(trigger.speed),
+        "kick_m_per_s": trigger.kick,
+        "estimate_m_per_s": trigger.estimate,
+        "largest_tried_m_per_s": trigger.largest,
+        "kind": None if trigger.into is None else trigger.into.kind,
+        "whirl_hz": None if trigger.into is None else hertz(trigger.into.whirl_frequency),
+    }

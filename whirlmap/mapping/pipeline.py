@@ -2,8 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
@@ -25,12 +25,13 @@ from whirlmap.mapping.search import Search
 from whirlmap.mapping.settings import ONE_SPEED, SWEEP, MapOptions
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, stretches_of_track
 from whirlmap.mapping.system_map import SystemMap
+from whirlmap.mapping.trigger import trigger_at
 
 FIRST_LOOK = (0.5, 0.9, 0.2)
 """The places among the searched speeds that come first, for the provisional verdict."""
 MOST_ROUNDS = 3
 """A release can find a new motion, whose own ends are then released."""
-Glimpse = Callable[[list[Encounter]], None]
+Glimpse = Callable[[System, list[Encounter]], None]
 """Told once of the lasting circles and the rough motions that the first look has found."""
 
 
@@ -51,7 +52,7 @@ def map_system(
     speeds: Reals,
     options: MapOptions | None = None,
     progress: Progress = no_progress,
-    glimpse: Glimpse = lambda found: None,
+    glimpse: Glimpse | None = None,
 ) -> SystemMap:
     speeds, options = np.unique(speeds), options or MapOptions()
     light, meter = Lightened(system), Meter()
@@ -109,7 +110,7 @@ class _Mapping:
     def unconfirmed(self) -> list[State]:
         return [state for some in self._search.waiting.values() for state, _ in some if state.is_whirl]
 
-    def run(self, glimpse: Glimpse) -> None:
+    def run(self, glimpse: Glimpse | None) -> None:
         meter, search, simulate = self._meter, self._search, self._options.simulate
         self._seed_and_search(glimpse)
         if simulate:
@@ -124,6 +125,8 @@ class _Mapping:
             self._summits = list(self._branches.summits())
         elif simulate:
             self._pass_slowly()
+        if self._options.trigger:
+            self._find_softest_kicks(meter.stage("Finding the softest kicks", 1.0))
         self._found.is_searched = simulate and all(element.is_searchable for element in self._system.elements)
 
     def conclude(self) -> None:
@@ -135,11 +138,12 @@ class _Mapping:
         found.states.sort(key=lambda state: (state.speed, -(state.whirl_frequency or 0.0), state.peak_amplitude or 0.0))
         found.families = self._families(found.stretches, found.states)
         found.coverage = search.coverage
+        found.hardest_kick = float(search.design.hardest.max()) if search.design.elements else None
         found.problems += sorted(search.problems)
         found.problems += caveats.problems(branches)
         found.unchecked += caveats.unchecked(found, branches, self._options)
 
-    def _seed_and_search(self, glimpse: Glimpse) -> None:
+    def _seed_and_search(self, glimpse: Glimpse | None) -> None:
         """The lanes need only the roots, so they run beside the continuation. The stepper needs the branches."""
         branches, search, meter = self._branches, self._search, self._meter
         speeds = search.speeds
@@ -150,7 +154,8 @@ class _Mapping:
         looked = first if early and search.is_tracking else []
         in_threads(search.explore, looked, "", no_progress)
         circles = [Encounter(root, []) for at in first for root in (*branches.roots(at).states, *branches.roots(at).unbounded) if root.lasts]
-        glimpse([*(each for speed in looked for each in search.waiting[speed]), *circles])
+        if glimpse is not None:
+            glimpse(self._system, [*(each for speed in looked for each in search.waiting[speed]), *circles])
 
         branches.find_roots(speeds)
         rest = [speed for speed in speeds if speed not in looked] if simulate else []
@@ -205,13 +210,20 @@ class _Mapping:
         rows = self._rows.listed(self._stretches(), False)
         if all(family.onset for family in self._families([], rows)):
             return
-        self._meter.stage("A slow run-up and run-down", 1.0)
+        self._meter.stage("A slow run-up and run-down", 0.99)
         clear = [each for each in self._branches.stretches() if each.lasts and each.states[0].kind == "clear"]
         steps = self._effort.passage_steps if search.site(speed).lanes is not None else self._effort.speeds
         speeds = np.union1d(np.linspace(*self._found.traced, steps + 1), [speed]).tolist()
         for rough, onset in spontaneous_at(search.site, speed, speeds, lambda at: any(each.holds(at) for each in clear)):
             if (state := search.identified(rough)) is not None:
                 self._passed.append((state, onset))
+
+    def _find_softest_kicks(self, report: Callable[[float], None]) -> None:
+        rows = self._rows.listed(self._stretches(), False)
+        jobs = [(speed, list(states)) for speed, states in groupby(rows, key=lambda state: state.speed)]
+        kicks = in_threads(lambda job: trigger_at(self._system, *job), jobs, "", lambda _, done, total: report(done / total))
+        self._found.softest_kicks = list(filter(None, kicks))
+        self._found.problems += [problem for kick in self._found.softest_kicks for problem in kick.problems]
 
     def _stretches(self, rough: bool = False) -> list[Stretch]:
         """With `rough`, tracks are given as the lanes followed them."""

@@ -48,6 +48,7 @@ class MapOptions:
     accuracy: Accuracy = field(default_factory=Accuracy)
     step: float = 0.04
     reach: tuple[float, float] | None = None
+    trigger: bool = False
     two_term: bool = False
     exhaustive: bool = False
     hardest_kick: float | None = None

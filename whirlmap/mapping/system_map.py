@@ -9,6 +9,7 @@ from rotormodel.state import Event, State
 from whirlmap.mapping.exposure import Family
 from whirlmap.mapping.settings import CONFIDENCE
 from whirlmap.mapping.stretches import Stretch
+from whirlmap.mapping.trigger import SoftestKick
 
 
 class Coverage(NamedTuple):
@@ -35,6 +36,8 @@ class SystemMap:
     stops: dict[int, tuple[Stop, Stop]] = field(default_factory=dict)
     families: list[Family] = field(default_factory=list)
     coverage: Coverage = field(default_factory=Coverage)
+    hardest_kick: float | None = None
+    softest_kicks: list[SoftestKick] = field(default_factory=list)
     is_searched: bool = False
     """Whether the search in time took in every element, and ran to its end."""
     is_cut_short: bool = False

@@ -4,26 +4,17 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import groupby
 
-from rotormodel.arrays import TURN
 from rotormodel.catcher import CatcherPart
 from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.data import Row
+from whirlmap.mapping.exposure import Family
+from whirlmap.mapping.motions import Span, exposure_row, merged, motion_row, motions_of, peaks_row, spans_row
+from whirlmap.mapping.settings import SWEEP
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, describe
+from whirlmap.mapping.system_map import SystemMap
 from whirlmap.output.bearings import overload
 from whirlmap.output.rows import hertz
-
-Span = tuple[float, float]
-
-
-def merged(spans: Iterable[Span], gap: float) -> list[Span]:
-    joined: list[Span] = []
-    for low, high in sorted(spans):
-        if joined and low <= joined[-1][1] + gap:
-            joined[-1] = joined[-1][0], max(high, joined[-1][1])
-        else:
-            joined.append((low, high))
-    return joined
 
 
 def _outside(span: Span, others: Sequence[Span], gap: float) -> list[Span]:
@@ -36,72 +27,32 @@ def _outside(span: Span, others: Sequence[Span], gap: float) -> list[Span]:
 
 
 def _resolution(span: Span) -> float:
-    """A little over one step of the lattice, to which simulations know their ends."""
-    return (span[1] - span[0]) / 290
+    """A little over that to which simulations know their ends."""
+    return 1.03 * SWEEP.resolution * (span[1] - span[0])
 
 
-def _group(state: State, slow_limit: float) -> str | None:
-    if state.unbounded:
-        return "unbounded"
-    if state.whirl_frequency is None:
-        return "clear" if state.kind == "clear" else "rub"
-    if state.whirl_frequency > 0:
-        return "forward"
-    return "backward" if -state.whirl_frequency <= slow_limit else "fast backward"
-
-
-def verdict_of(
-    system: System,
-    stretches: Sequence[Stretch],
-    states: Sequence[State],
-    span: Span,
-    slow_limit: float,
-    searched: bool,
-) -> Row:
+def verdict_of(system: System, found: SystemMap, span: Span, slow_limit: float) -> Row:
     """With one speed as the span, only the states there count."""
-    runs = [[state] for state in states if state.lasts]
-    if span[0] < span[1]:
-        runs += [stretch.states for stretch in stretches if stretch.lasts]
-    gap = _resolution(span)
-    pieces: dict[str | None, list[list[State]]] = {}
-    for run in runs:
-        last: list[State] = []
-        for group, members in groupby(run, key=lambda state: _group(state, slow_limit)):
-            piece = list(members)
-            pieces.setdefault(group, []).append(piece)
-            if last:  # the speeds between two groups belong to one of them
-                pieces[group].append(
-                    [State(speed=last[-1].speed, kind=piece[0].kind, method="simulation"), piece[0]]
-                )
-            last = piece
-
-    def spans(groups: Iterable[str], backward: bool = False) -> list[list[float | None]]:
-        chosen = [piece for group in groups for piece in pieces.get(group, [])]
-        ends = [
-            (piece[0].speed, piece[-1].speed) for piece in chosen if piece[-1].is_backward or not backward
-        ]
-        return [[hertz(low), hertz(high)] for low, high in merged(ends, gap)]
-
-    motions = []
-    for group in ("unbounded", "backward", "fast backward", "forward", "rub"):
-        if group in pieces:
-            worst = _worst([state for piece in pieces[group] for state in piece])
-            motions.append({"motion": group, "speeds_hz": spans([group])} | worst)
-    whirling = spans(["unbounded", "backward", "fast backward"], backward=True)
-    any_whirl = bool(pieces.keys() - {"clear", "rub"})
-    touching = _touching(stretches, states, span)
+    stretches, states, gap = found.stretches, found.states, _resolution(span)
+    runs = [stretch.states for family in found.families for stretch in family.stretches]
+    motions, unless_missed = motions_of(found.families, slow_limit), False if found.is_complete else None
+    whirls = [motion for motion in motions if motion.is_whirl]
+    whirling = spans_row((each for motion in whirls if motion.is_backward for each in motion.spans), gap)
     leaving = [run.states for run in stretches if not run.lasts and span[0] < span[1]]
     leaving += [[state] for state in states if not state.lasts]
     unstable = [(run[0].speed, run[-1].speed) for run in leaving if run[0].kind == "clear"]
-    clear = merged([(piece[0].speed, piece[-1].speed) for piece in pieces.get("clear", [])], gap)
+    clear = merged((each for motion in motions if motion.sort == "clear" for each in motion.spans), gap)
     unstable = [part for whole in merged(unstable, gap) for part in _outside(whole, clear, gap)]
+    exposure = exposure_row([family for motion in whirls for family in motion.families], found.is_complete)
     return {
-        "whirl_can_last": True if any_whirl else False if searched else None,
-        "backward_whirl_can_last": True if whirling else False if searched else None,
+        "whirl_can_last": bool(whirls) or unless_missed,
+        "backward_whirl_can_last": bool(whirling) or unless_missed,
+        **exposure | ({} if found.is_searched else {"exposure": None}),
+        "hardest_kick_m_per_s": found.hardest_kick,
         "whirl_speeds_hz": whirling,
-        "contact_speeds_hz": [[hertz(low), hertz(high)] for low, high in touching],
-        "unstable_clear_speeds_hz": [[hertz(low), hertz(high)] for low, high in unstable],
-        "motions": motions,
+        "contact_speeds_hz": None if found.is_cut_short else spans_row(_touching(stretches, states, span), 0.0),
+        "unstable_clear_speeds_hz": spans_row(unstable, 0.0),
+        "motions": [motion_row(motion, system, gap) for motion in motions if motion.sort != "clear"],
         "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", 0.5, gap),
         "out_of_range": [
             {"element": element.name, "speeds_hz": where, "meaning": overload(element)}
@@ -128,18 +79,7 @@ def _where(
                 spans.append(
                     (state.speed - share * (state.speed - below), state.speed + share * (above - state.speed))
                 )
-    return [[hertz(low), hertz(high)] for low, high in merged(spans, gap)]
-
-
-def _worst(states: Sequence[State]) -> Row:
-    frequencies = [state.whirl_frequency / TURN for state in states if state.whirl_frequency is not None]
-    return {
-        "kinds": sorted({state.kind for state in states}),
-        "whirl_hz": [min(frequencies, key=abs), max(frequencies, key=abs)] if frequencies else None,
-        "peak_amplitude_m": max(state.peak_amplitude or 0.0 for state in states) or None,
-        "peak_force_n": max(state.peak_force or 0.0 for state in states) or None,
-        "in_range": all(state.in_range for state in states),
-    }
+    return spans_row(spans, gap)
 
 
 def _touching(stretches: Sequence[Stretch], states: Sequence[State], span: Span) -> list[Span]:
@@ -164,12 +104,15 @@ def _touching(stretches: Sequence[Stretch], states: Sequence[State], span: Span)
 
 
 def transitions_of(stretches: Sequence[Stretch], span: Span) -> list[Row]:
-    """Where a slow run-up or run-down must leave each lasting motion, and what lasts just beyond."""
+    """Where a slow run-up or run-down must leave each lasting motion, and what lasts just beyond.
+
+    No machine is run up or down in a destructive whirl.
+    """
     lasting, rows = [stretch for stretch in stretches if stretch.lasts], []
     for direction, side, sense in (("run-up", 1, 1), ("run-down", 0, -1)):
         for stretch in sorted(lasting, key=lambda stretch: sense * stretch.states[-side].speed):
             end = stretch.states[-side]
-            if stretch.ends[side] == RANGE_ENDS:
+            if stretch.ends[side] == RANGE_ENDS or end.destructive:
                 continue
             beyond = end.speed + sense * _resolution(span)
             others = [other for other in lasting if other.states[0].speed <= beyond <= other.states[-1].speed]
@@ -188,20 +131,21 @@ def transitions_of(stretches: Sequence[Stretch], span: Span) -> list[Row]:
     return rows
 
 
-def stretch_row(stretch: Stretch) -> Row:
+def stretch_row(stretch: Stretch, families: Sequence[Family]) -> Row:
     states = stretch.states
     middle = states[len(states) // 2]
-    worst = _worst(states)
+    family = next((each for each in families if any(own is stretch for own in each.stretches)), None)
     return {
         "branch": stretch.branch,
         "kind": middle.kind,
         "method": middle.method,
         "stable": stretch.lasts and not middle.unbounded,
         "unbounded": middle.unbounded,
+        "destructive": middle.destructive,
+        "exposure": family and family.exposure,
         "from_hz": hertz(states[0].speed),
         "to_hz": hertz(states[-1].speed),
-        "peak_amplitude_m": worst["peak_amplitude_m"],
-        "peak_force_n": worst["peak_force_n"],
+        **peaks_row(states),
         "low_end": stretch.ends[0],
         "high_end": stretch.ends[1],
         "curve": curve_of(states),

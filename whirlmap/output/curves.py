@@ -9,6 +9,10 @@ import numpy as np
 from whirlmap.data import Data
 
 
+def _nature(row: Data) -> list[object]:
+    return [row.get(key) for key in ("kind", "stable", "unbounded", "destructive", "contact")]
+
+
 def joined_roots(rows: Sequence[Data]) -> Iterator[Data]:
     """Roots are found speed by speed. Each continues the nearest of its kind at the speed before."""
     curves: list[list[Data]] = []
@@ -16,10 +20,9 @@ def joined_roots(rows: Sequence[Data]) -> Iterator[Data]:
     for _, here in groupby(sorted(rows, key=itemgetter("speed_hz")), key=itemgetter("speed_hz")):
         before, open_curves = open_curves, []
         for row in here:
-            nature = itemgetter("kind", "stable", "unbounded", "contact")
             gaps = [
                 abs(curve[-1]["whirl_hz"] / row["whirl_hz"] - 1)
-                if nature(curve[-1]) == nature(row)
+                if _nature(curve[-1]) == _nature(row)
                 else np.inf
                 for curve in before
             ]

@@ -54,7 +54,7 @@ def state_row(state: State, system: System) -> Row:
         "unbounded": bool(state.unbounded),
         "contact": None if state.contact is None else system.elements[state.contact].name,
         "contact_fraction": _number(state.contact_fraction),
-        "contacts": [_contact_row(each, system) for each in state.contacts],
+        "contacts": [contact_row(each, system) for each in state.contacts],
         "branch": state.branch,
         "error_estimate": _number(state.error_estimate),
         "unbalance_small": _flag(state.unbalance_small),
@@ -64,7 +64,7 @@ def state_row(state: State, system: System) -> Row:
     }
 
 
-def _contact_row(contact: ContactState, system: System) -> Row:
+def contact_row(contact: ContactState, system: System) -> Row:
     return {
         "name": system.elements[contact.element].name,
         "peak_amplitude_m": float(contact.peak_amplitude),

@@ -1,10 +1,28 @@
-"""The verdict of a map in words."""
+"""The verdict of a map in words: the worst whirl first, and what starts it."""
 
+import math
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
+from rotormodel.arrays import TURN
 from whirlmap.data import Data
 from whirlmap.output.rows import per_hertz
 from whirlmap.output.tables import readable
+
+if TYPE_CHECKING:
+    from rotormodel.system import System
+    from whirlmap.mapping.attractors import Encounter
+
+SHOCK_DURATION = 0.011
+"""In seconds. Equipment is commonly tested with a half sine of this length."""
+STANDARD_GRAVITY = 9.80665
+_NAMES = {
+    "unbounded": "Growth without bound",
+    "backward": "Backward whirl",
+    "fast backward": "Much faster backward whirl",
+    "forward": "Forward whirl",
+    "rub": "Rub without whirl",
+}
 
 
 def speeds_text(spans: Sequence[Sequence[float]], unit: str) -> str:
@@ -12,50 +30,16 @@ def speeds_text(spans: Sequence[Sequence[float]], unit: str) -> str:
         first, last = (readable(float(speed), per_hertz(unit)) for speed in (low, high))
         return f"at {first}" if first == last else f"from {first} to {last}"
 
-    parts = [one(*span) for span in spans]
-    return f"{', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]} {unit}"
-
-
-def _size(motion: Data) -> str:
-    peak = motion["peak_amplitude_m"] or 0.0
-    amplitude = f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm"
-    force = f", and the contact force {readable(motion['peak_force_n'])} N" if motion["peak_force_n"] else ""
-    beyond = "" if motion["in_range"] else " In places this is beyond the range of the force law."
-    return f"The rotor's orbit reaches {amplitude}{force}.{beyond}"
-
-
-def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
-    where = speeds_text(motion["speeds_hz"], unit)
-    if motion["motion"] == "unbounded" and is_dropped:
-        return f"A whirl can grow until it wrecks the catcher bearings {where}."
-    if motion["motion"] == "unbounded":
-        return f"A motion can grow without bound {where}: nothing in the model limits it."
-    if motion["motion"] == "rub":
-        return f"A rub without whirl can last {where}. {_size(motion)}"
-    frequency = speeds_text([motion["whirl_hz"]], unit).replace("from", "at", 1)
-    if motion["motion"] == "forward":
-        return f"A forward whirl lasts {where}, whirling {frequency}. {_size(motion)}"
-    name = "Backward whirl" if motion["motion"] == "backward" else "Much faster backward whirl"
-    return f"{name} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}. {_size(motion)}"
+    return f"{_listed([one(*span) for span in spans])} {unit}"
 
 
 def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
+    """Results of format 1 from before exposure was rated lack its keys, and are worded without them."""
     verdict, covered = data["verdict"], speeds_text([data["speeds_hz"]], unit)
-    groups = {motion["motion"] for motion in verdict["motions"]}
     is_dropped = bool(data["model"].get("catcher"))
     if is_dropped:
         yield "This is the rotor on its catcher bearings, once their races have spun up."
-    if groups & {"forward", "unbounded"} and not verdict["backward_whirl_can_last"]:
-        yield "A motion other than a backward whirl can feed itself; see below."
-    if verdict["backward_whirl_can_last"]:
-        where = speeds_text(verdict["whirl_speeds_hz"], unit)
-        yield f"A backward whirl can last {where}."
-    elif verdict["backward_whirl_can_last"] is None:
-        yield f"No stable backward whirl was found {covered}, but the search was not complete: one may last."
-    elif data["clearance_m"] is None:
-        yield f"The model has no rub, and no backward whirl was found {covered}."
-    else:
-        yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
+    yield from _headline(data, covered, unit)
     yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
     if verdict["unstable_clear_speeds_hz"]:
         yield f"Running clear is unstable {speeds_text(verdict['unstable_clear_speeds_hz'], unit)}."
@@ -64,18 +48,154 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield f"The motion can be chaotic {where}: its largest Lyapunov exponent is positive."
     for row in verdict["out_of_range"]:
         yield f"Out of range {speeds_text(row['speeds_hz'], unit)}. {row['meaning']}"
-    if data["clearance_m"] is not None and not is_dropped:
-        cause = (
-            "Unbalance alone, with the static load, reaches"
-            if data["model"].get("gravity")
-            else "Unbalance alone reaches"
-        )
+    if data["clearance_m"] is not None and not is_dropped and verdict["contact_speeds_hz"] is not None:
+        cause = "Unbalance alone, with the static load," if data["model"].get("gravity") else "Unbalance alone"
         if verdict["contact_speeds_hz"]:
-            yield f"{cause} contact {speeds_text(verdict['contact_speeds_hz'], unit)}."
+            yield f"{cause} reaches contact {speeds_text(verdict['contact_speeds_hz'], unit)}."
         else:
-            yield f"Unbalance alone does not reach contact {covered}."
+            yield f"{cause} does not reach contact {covered}."
     kicks = [row for row in data.get("triggers") or [] if row["kick_m_per_s"] is not None]
     if kicks:
         least = min(kicks, key=lambda row: row["kick_m_per_s"])
-        where = speeds_text([[least["speed_hz"]] * 2], unit)
-        yield f"The softest kick that starts a whirl is {readable(least['kick_m_per_s'])} m/s, {where}."
+        where = _at(least["speed_hz"], unit)
+        yield f"Of the kicks at each speed, the softest that starts a whirl is {least['kick_m_per_s']:.3g} m/s, {where}."
+
+
+def provisional_sentence(system: "System", found: "Sequence[Encounter]", is_simulated: bool, unit: str) -> str:
+    """What a first look at a few speeds shows. It has no figures but the kick, and never says safe."""
+    whirls = [each for each in found if each.state.is_whirl]
+    resting = [state for state, starts in whirls if any(start.is_rest for start in starts)]
+    kicks = [(start.kick, state) for state, starts in whirls for start in starts if start.kick]
+    kicks = [(kick, state) for kick, state in kicks if kick.is_credible]
+    if resting:
+        state, cause = resting[0], "with no kick at all the rotor gets into"
+    elif kicks:
+        kick, state = min(kicks, key=lambda pair: (pair[0].form == "throw", pair[0].velocity))
+        cause = f"{_kick(kick.velocity, kick.form, system.elements[kick.element].name)} starts"
+    elif whirls:
+        state, cause = whirls[0].state, "the rotor can hold"
+    else:
+        return f"Provisional: no whirl so far, but {'the search has only begun' if is_simulated else 'few speeds are done'}."
+    name = f"{'destructive ' * state.destructive}{'backward ' * state.is_backward}whirl"
+    return f"Provisional: {_at(state.speed / TURN, unit)} {cause} a {name}. There may be worse."
+
+
+def _headline(data: Data, covered: str, unit: str) -> Iterator[str]:
+    verdict = data["verdict"]
+    whirls = [motion for motion in verdict["motions"] if motion["motion"] != "rub"]
+    if whirls and "exposure" in verdict:
+        yield from _worst(verdict, whirls, covered, unit)
+    elif verdict["backward_whirl_can_last"]:
+        yield f"A backward whirl can last {speeds_text(verdict['whirl_speeds_hz'], unit)}."
+    elif whirls:
+        yield "A motion other than a backward whirl can feed itself; see below."
+    if verdict["backward_whirl_can_last"] is None:
+        yield f"No stable backward whirl was found {covered}, but the search was not complete: one may last."
+    elif not verdict["backward_whirl_can_last"] and data["clearance_m"] is None:
+        yield f"The model has no rub, and no backward whirl was found {covered}."
+    elif not verdict["backward_whirl_can_last"]:
+        yield f"No lasting backward whirl was found {covered}, by harmonic balance or by kicks in simulation."
+
+
+def _worst(verdict: Data, whirls: Sequence[Data], covered: str, unit: str) -> Iterator[str]:
+    worst = whirls[0]
+    is_backward = (worst["whirl_hz"] or [0])[0] < 0 and worst["motion"] != "forward"
+    alike = [each for each in whirls if each["exposure"] == worst["exposure"]]
+    alike = [each for each in alike if (each["motion"] == "forward") == (worst["motion"] == "forward")]
+    where = speeds_text(_joined([span for each in alike for span in each["speeds_hz"]]), unit)
+    if worst["exposure"] == "remote":
+        hardest = verdict["hardest_kick_m_per_s"]
+        kicks = f": no kick of up to {hardest:.3g} m/s ({_shock(hardest)}) started a whirl" if hardest else ""
+        yield f"No credible start upset the rotor {covered}{kicks}. A whirl exists {where}, but it is remote."
+        return
+    opening = "A backward whirl can last" if is_backward else "A motion other than a backward whirl can feed itself"
+    if worst["exposure"] == "triggered":
+        worst_way = min(alike, key=lambda each: (each["trigger"]["form"] == "throw", each["trigger_m_per_s"]))
+        way = f", and {_way_in(worst_way, unit)}. That is {_shock(worst_way['trigger_m_per_s'])}"
+    elif worst["exposure"] == "spontaneous":
+        way = f", and {_way_in(worst, unit)}"
+    else:
+        way = ". The search was not complete, so how easily it starts is not known"
+    ring = f" It rubs hardest at {_quoted(worst['rings'][0])}." if worst["rings"] else ""
+    if worst["destructive"]:
+        harm = f"pressing {_quoted(worst['rings'][0])} in beyond the range of its force law" if ring else "with no bound"
+        there = speeds_text(_joined([span for each in alike if each["destructive"] for span in each["speeds_hz"]]), unit)
+        ring = f" It is destructive{f' {there}' * (there != where)}, {harm}."
+    yield f"{opening} {where}{way}.{ring}"
+
+
+def _way_in(motion: Data, unit: str) -> str:
+    if (onset := motion["onset"]) is not None:
+        course = "at a steady speed" if onset["course"] == "steady speed" else f"on a slow {onset['course']}"
+        return f"the rotor gets into it by itself {course}, {_at(onset['speed_hz'], unit)}"
+    trigger = motion["trigger"]
+    kick = _kick(motion["trigger_m_per_s"], trigger["form"], trigger["contact"])
+    return f"{kick} starts it {_at(trigger['speed_hz'], unit)}"
+
+
+def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
+    where, exposure = speeds_text(motion["speeds_hz"], unit), motion.get("exposure")
+    if motion["motion"] == "rub":
+        return f"A rub without whirl can last {where}. {_size(motion)}"
+    if motion["motion"] == "unbounded" and is_dropped:
+        sentence = f"A whirl can grow until it wrecks the catcher bearings {where}."
+    elif motion["motion"] == "unbounded":
+        sentence = f"A motion can grow without bound {where}: nothing in the model limits it."
+    else:
+        frequency = speeds_text([motion["whirl_hz"]], unit).replace("from", "at", 1)
+        sentence = f"{_NAMES[motion['motion']]} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}."
+        sentence += f" {_size(motion)}"
+    if exposure in ("spontaneous", "triggered"):
+        return f"{sentence} {exposure.capitalize()}: {_way_in(motion, unit)}."
+    if exposure == "remote" and motion["trigger"]:
+        return f"{sentence} Remote: {_way_in(motion, unit)}, which is harder than is credible."
+    return sentence + " Remote: no credible start reached it." * (exposure == "remote")
+
+
+def _size(motion: Data) -> str:
+    rings = list(map(_quoted, motion.get("rings", [])))
+    if motion.get("destructive"):
+        return f"It is destructive{f', at {_listed(rings)}' if rings else ''}."
+    peak = max([motion["peak_amplitude_m"] or 0.0, *(each["peak_amplitude_m"] for each in motion.get("contacts", []))])
+    sentence = "The rotor's orbit reaches " + (f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm")
+    if motion["peak_force_n"]:
+        sentence += f", and the contact force {readable(motion['peak_force_n'])} N{f' at {rings[0]}' if rings else ''}"
+    if motion.get("power_w"):
+        sentence += f". Friction takes up to {readable(motion['friction_torque_n_m'])} N·m and {readable(motion['power_w'], 1e-3)} kW"
+    return sentence + ("." if motion["in_range"] else ". In places this is beyond the range of the force law.")
+
+
+def _kick(velocity: float, form: str, ring: str) -> str:
+    if form == "throw":
+        return f"a backward throw of {velocity:.3g} m/s along {_quoted(ring)}"
+    return f"a kick of {velocity:.3g} m/s at {_quoted(ring)}"
+
+
+def _shock(velocity: float) -> str:
+    """The half sine that gives the same change of velocity."""
+    peak = math.pi * velocity / (2 * SHOCK_DURATION * STANDARD_GRAVITY)
+    return f"the impulse of a {float(f'{peak:.2g}'):g} g shock lasting {1e3 * SHOCK_DURATION:g} ms"
+
+
+def _joined(spans: list[list[float]]) -> list[list[float]]:
+    """Spans that overlap, or all but touch, as one."""
+    joined: list[list[float]] = []
+    gap = (max(high for _, high in spans) - min(low for low, _ in spans)) / 250
+    for low, high in sorted(spans):
+        if joined and low <= joined[-1][1] + gap:
+            joined[-1][1] = max(high, joined[-1][1])
+        else:
+            joined.append([low, high])
+    return joined
+
+
+def _at(speed_hz: float, unit: str) -> str:
+    return speeds_text([[speed_hz, speed_hz]], unit)
+
+
+def _quoted(name: str) -> str:
+    return f'"{name}"'
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return f"{', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]}"

@@ -21,7 +21,7 @@ from whirl.circular import find_roots
 from whirlmap.data import Row
 from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.search import search_speed
-from whirlmap.mapping.survey import map_system
+from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.mapping.verdict import merged
 from whirlmap.output.rows import hertz
