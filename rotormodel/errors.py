@@ -13,5 +13,13 @@ class OutputError(OSError):
     """A file that could not be written. Earlier files are as they were."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been `found` by then."""
+
+    def __init__(self, found: object) -> None:
+        super().__init__()
+        self.found = found
+
+
 class ModelWarning(UserWarning):
     """A value that is possible, but more likely a slip."""

@@ -56,6 +56,8 @@ class Check:
 def check_state(system: System, state: State, beside: Sequence[State] = ()) -> Check:
     """`beside` are the map's other states at that speed."""
     try:
+        if state.destructive and state.stable:
+            return _check_destroys(system, state)
         return _check_holds(system, state, beside) if state.stable else _check_is_left(system, state)
     except SolveError as error:
         return Check(state, "inconclusive", remark=str(error))
@@ -94,6 +96,19 @@ def _moving_share(state: State) -> float:
 def _disturbed(system: System, state: State) -> Snapshot:
     share = _moving_share(state) if passage_ratios(system) else 1.0
     return perturbed(system, snapshot_of(system, state), DISTURBANCE * share)
+
+
+def _check_destroys(system: System, state: State) -> Check:
+    """A destructive whirl has no size to compare. It must stay beyond its law, at its frequency."""
+    seen = settle(system, _disturbed(system, state), state.speed, frequency=state.whirl_frequency).state
+    errors = {name: error for name, error in errors_of(state, seen).items() if name == "frequency"}
+    if seen.destructive and alike(state, seen, LISTED):
+        return Check(state, "holds", seen, errors, "destructive, so only its frequency was compared")
+    if seen.destructive:
+        return Check(state, "inconclusive", seen, errors, "it gave way to another destructive whirl")
+    if seen.in_range or not alike(state, seen, LISTED):
+        return Check(state, "miss", seen, errors, "called destructive, but it did not stay beyond its law")
+    return Check(state, "inconclusive", seen, errors, "it passes the range of its law only now and then")
 
 
 def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check:

@@ -20,7 +20,7 @@ def sample_states(states: Sequence[State], count: int) -> list[State]:
     groups: dict[object, list[State]] = {}
     for state in states:
         if state.motion is not None and not state.interpolated and not state.unbounded:
-            groups.setdefault((state.branch, state.kind, state.stable, state.method), []).append(state)
+            groups.setdefault((state.branch, state.kind, state.stable, state.method, state.destructive), []).append(state)
     chosen = []
     for group in groups.values():
         wanted = len(group) if group[0].speed == group[-1].speed else count

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, Interrupted
 from rotormodel.model import Model
 from rotormodel.threads import Progress, no_progress
-from whirlmap.analyses.screening import basis_of_verdicts
+from whirlmap.analyses.screening import basis_of_verdicts, depth_of
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing, readable
@@ -25,6 +25,7 @@ _FIGURES = 4
 """So that the value in the summary is exactly the one that was judged."""
 REACH, _STEPS = 256.0, 16
 """Without a range, the search goes from the model's value over `REACH` to its value times `REACH`."""
+_CUT_SHORT = "The search for the margin was stopped, so it is incomplete."
 _DIFFERING = (
     "The entries of {} differ in the model. Each trial gives them one value, starting from the largest."
 )
@@ -49,7 +50,9 @@ class Margin(Result):
         ]
         tried = [row["value"] for row in data["trials"] if row["verdict"] != "error"]
         reach = f"from {self._shown(min(tried))} to {self._shown(max(tried))}"
-        if passes:
+        if data.get("complete") is False:
+            answer = _CUT_SHORT + f" The design passes with {path} {' and '.join(found)}." * bool(found)
+        elif passes:
             answer = (
                 f"The design passes with {path} {' and '.join(found) or f'at every value tried, {reach}'}."
             )
@@ -83,6 +86,7 @@ class Margin(Result):
         columns = [
             Column("value", f"{self.data['path']}\n{self.data['unit']}"),
             Column("verdict", "Verdict"),
+            Column("exposure", "Exposure"),
             Column("decided_by", "By"),
             Column("reason", "Reason"),
         ]
@@ -99,25 +103,32 @@ def margin(
     *,
     limits: Mapping[str, Quantity | bool] | None = None,
     thorough: bool = False,
+    exhaustive: bool = False,
+    time_limit: Quantity | None = None,
     progress: Progress = no_progress,
 ) -> Margin:
     """How much, or how little, of the value at `path` removes the whirl, or may be had before one appears.
 
-    `within` is "LOW:HIGH". `limits` are those of `screen`.
+    `within` is "LOW:HIGH". The other arguments are those of `screen`. When time is up, or as the `found` of a
+    KeyboardInterrupt, the result has the values tried so far and no margin that is not final.
     """
     from whirlmap.screening.job import Job
+    from whirlmap.screening.verdict import blank_row
 
     wanted = read_arguments(Limits, "limits", **(limits or {}))
     wanted.check_model(model)
     parameter = parameter_at(model, path)
     start, downward, upward = _course(parameter, within)
-    job = replace(Job.of(model, wanted, thorough), sized=False)
+    job = Job.of(model, wanted, replace(depth_of("margin", thorough, exhaustive, time_limit), sized=False))
     trials: dict[float, Row] = {}
 
     def verdict(value: float) -> str:
         if value not in trials:
             progress(f"Trying {path}", len(trials), max(len(trials) + 1, 2 * _STEPS))
-            trials[value] = {"value": parameter.in_results(value)} | job({path: parameter.in_model(value)})
+            row = job({path: parameter.in_model(value)})
+            if job.depth.is_late:
+                raise TimeoutError
+            trials[value] = {"value": parameter.in_results(value)} | row
         return str(trials[value]["verdict"])
 
     def likely(values: Iterator[float]) -> Iterator[float]:
@@ -127,9 +138,17 @@ def margin(
             if within is None and trials[value].get("warning"):
                 return
 
-    if verdict(start) == "error":
-        raise InputError(trials[start]["reason"])
-    below, above = (_boundary(parameter, start, likely(values), verdict) for values in (downward, upward))
+    bounds: list[float | None] = []
+    stop: BaseException | None = None
+    try:
+        if verdict(start) == "error":
+            raise InputError(trials[start]["reason"])
+        for values in (downward, upward):
+            bounds.append(_boundary(parameter, start, likely(values), verdict))
+    except (TimeoutError, KeyboardInterrupt) as error:
+        stop = error
+        trials.setdefault(start, {"value": parameter.in_results(start)} | blank_row("undecided", "it was not judged in time"))
+    below, above, *_ = *bounds, None, None
     rows = [trials[value] for value in sorted(trials)]
     undecided = [readable(row["value"]) for row in rows if row["verdict"] == "undecided"]
     basis = basis_of_verdicts(model, wanted, rows)
@@ -137,7 +156,7 @@ def margin(
     basis["unchecked"].append(
         "Values between those tried, and beyond the first change of verdict on each side."
     )
-    return Margin._of(
+    result = Margin._of(
         model,
         path=path,
         unit=parameter.unit,
@@ -148,9 +167,13 @@ def margin(
         above=parameter.in_results(above),
         trials=rows,
         remarks=[_DIFFERING.format(path)] * (len(set(parameter.entries.values())) > 1),
-        problems=[f"Undecided, and so not passed, at {path} = {', '.join(undecided)}."] * bool(undecided),
+        problems=[f"Undecided, and so not passed, at {path} = {', '.join(undecided)}."] * bool(undecided) + [_CUT_SHORT] * bool(stop),
+        complete=stop is None,
         **basis,
     )
+    if isinstance(stop, KeyboardInterrupt):
+        raise Interrupted(result) from None
+    return result
 
 
 def _course(parameter: Parameter, within: Range | None) -> tuple[float, Iterator[float], Iterator[float]]:

@@ -1,5 +1,6 @@
 """Design screening: many variants of a model, each passed or failed against the user's limits."""
 
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from pydantic import Field
 
 from rotormodel.errors import InputError
 from rotormodel.model import Model
-from rotormodel.schema.fields import Count, Table, doubts
+from rotormodel.schema.fields import Count, Table, Time, doubts
 from rotormodel.threads import Progress, no_progress, thread_count
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
@@ -26,6 +27,8 @@ from whirlmap.screening.table import read_designs
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from whirlmap.screening.verdict import Depth
+
 MOST_LISTED = 40
 
 
@@ -33,6 +36,17 @@ class _Options(Table):
     samples: Count | None = Field(None, ge=1)
     seed: Count = Field(ge=0)
     workers: Count | None = Field(None, ge=1, le=1024)
+
+
+class _Clock(Table):
+    time_limit: Time | None = Field(None, gt=0)
+
+
+def depth_of(source: str, thorough: bool, exhaustive: bool, time_limit: Quantity | None) -> "Depth":
+    from whirlmap.screening.verdict import Depth
+
+    seconds = read_arguments(_Clock, source, time_limit=time_limit).time_limit
+    return Depth(thorough, exhaustive, deadline=seconds and time.time() + seconds)
 
 
 class Screening(Result):
@@ -49,6 +63,9 @@ class Screening(Result):
             "; ".join([f"{counts['pass']} of {len(rows)} designs pass", *others]) + ".",
             f"To pass from {low} to {high} {unit}: {limits_in_words(data['limits'], unit)}.",
         ]
+        exposures = Counter(row.get("exposure") for row in rows)
+        if rated := [f"{words} in {exposures[key]}" for key, words in _EXPOSURES.items() if exposures[key]]:
+            lines.append(f"The worst whirl {', '.join(rated)}.")
         if len(data["ranking"]) > 1:
             first = data["ranking"][0]
             trend = (
@@ -71,6 +88,7 @@ class Screening(Result):
         names += [Column(each["path"], f"{each['path']}\n{each['unit']}") for each in data["parameters"]]
         measures = [
             Column("verdict", "Verdict"),
+            *[Column("exposure", "Exposure"), Column("trigger_m_per_s", "Kick\nm/s")] * any(row.get("exposure") for row in rows),
             Column("whirls", f"Whirls at\n{unit}"),
             Column("peak_amplitude_m", "Peak\nµm", 1e6),
             Column("peak_force_n", "Force\nN"),
@@ -97,6 +115,7 @@ class Screening(Result):
         return {"designs": self.data["designs"], "transient-runs": self.data["transient_runs"]}
 
 
+_EXPOSURES = {"spontaneous": "starts by itself", "triggered": "needs a kick", "remote": "is remote"}
 _OTHER_VERDICTS = {"fail": "fail", "undecided": "are undecided", "error": "could not be judged"}
 
 
@@ -122,10 +141,11 @@ def _in_words(row: Row, scale: float) -> Row:
 
     # The ranges of unstable whirls that only fringe a stable one say nothing new.
     gaps = [span for span in row["unsettled_ranges_hz"] or [] if span[1] > 1.02 * span[0]]
-    beyond = row["in_range"] is False and "beyond" not in (row["reason"] or "")
+    beyond = row["in_range"] is False and "beyond" not in (row["reason"] or "") and not row.get("destructive")
     remarks = [
         row["reason"] if row["reason"] != "lasting whirl" else None,
         f"may bounce at {spans(gaps)}" * bool(gaps),
+        "a whirl is destructive" * bool(row.get("destructive") and not row["unbounded"]),
         "partly beyond a force law" * beyond,
         row["warning"],
     ]
@@ -141,6 +161,8 @@ def screen(
     designs: str | Path | None = None,
     limits: Mapping[str, Quantity | bool] | None = None,
     thorough: bool = False,
+    exhaustive: bool = False,
+    time_limit: Quantity | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
@@ -151,9 +173,10 @@ def screen(
 
     `vary` maps paths to "LOW:HIGH:COUNT" for a grid, or to "LOW:HIGH" for a Latin hypercube of `samples`.
     A sequence is low, high and count too: list values as {"values": [100, 150, 200]}.
-    `designs` is a CSV table instead. `limits` may hold allow_whirl, max_amplitude, max_force,
-    min_contact_speed, max_stress and min_life. Rows are appended to the file `checkpoint` as they come,
-    and the same call resumes from it.
+    `designs` is a CSV table instead. `limits` may hold allow_whirl, allow_remote, hardest_kick,
+    max_amplitude, max_force, min_contact_speed, max_stress and min_life. `thorough` maps every design, and
+    `exhaustive` does so as `whirl_map` does. Designs not judged within `time_limit` are undecided. Rows are
+    appended to the file `checkpoint` as they come, and the same call resumes from it.
     """
     from whirlmap.screening.job import Job
     from whirlmap.screening.run import judge_all
@@ -167,7 +190,7 @@ def screen(
         read_designs(model, designs) if designs else varied(model, vary or {}, options.samples, options.seed)
     )
     rows = judge_all(
-        Job.of(model, wanted, thorough),
+        Job.of(model, wanted, depth_of("screen", thorough, exhaustive, time_limit)),
         plan,
         workers=options.workers or thread_count(),
         scheduler=scheduler,
@@ -203,7 +226,7 @@ def _problems(rows: list[Row]) -> list[str]:
 
 def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str, Any]:
     """The keys of a result that say what the verdicts rest on."""
-    from whirlmap.screening import circles, verdict
+    from whirlmap.screening import circles, kicks, verdict
 
     assert model.speeds is not None
     solvers = Counter(row["decided_by"] for row in rows)
@@ -226,7 +249,7 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
     tolerances = {
         "speeds searched for circular whirls": circles.ROOT_SPEEDS,
-        "speeds kicked where there are none": verdict.KICKED_SPEEDS,
+        "speeds kicked without a full map": kicks.KICKED_SPEEDS,
         "speeds of a full map": verdict.MAP_SPEEDS,
     }
     return {

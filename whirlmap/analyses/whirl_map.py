@@ -9,7 +9,7 @@ from pydantic import Field
 from hbm.problem import Accuracy
 from rotormodel.arrays import TURN, Reals
 from rotormodel.contact import Contact
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, Interrupted
 from rotormodel.model import Model
 from rotormodel.schema.beam import Beam
 from rotormodel.schema.fields import Count, Number, Table, Time, Velocity
@@ -20,7 +20,7 @@ from whirlmap.data import Row
 from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.guides import guides_of
 from whirlmap.mapping.orbits import orbit_of, typical_states
-from whirlmap.mapping.pipeline import Glimpse, Interrupted, map_system
+from whirlmap.mapping.pipeline import Glimpse, map_system
 from whirlmap.mapping.reference import TOLERANCE
 from whirlmap.mapping.settings import CONFIDENCE, ONE_SPEED, SWEEP, MapOptions
 from whirlmap.mapping.system_map import SystemMap

@@ -37,7 +37,7 @@ def _run() -> tuple[int | str | None, str | None]:
     """The exit status, and what there is to say about it."""
     from rotormodel.errors import InputError, OutputError, SolveError
 
-    interrupted = 130, "Interrupted. Files from earlier runs are as they were."
+    interrupted = 130, "Interrupted. A result that was not reported above has not been written."
     try:
         from whirlmap.cli import common
         from whirlmap.cli.app import app

@@ -4,14 +4,14 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from rotormodel.model import Model
@@ -46,6 +46,15 @@ OutOption = Annotated[
 UnitOption = Annotated[Unit, typer.Option("--unit", case_sensitive=False, help="For tables and axes.")]
 SpeedOption = Annotated[
     str | None, typer.Option("--speed", metavar="S", help='One speed, such as "3000 rpm".')
+]
+Exhaustive = Annotated[
+    bool, typer.Option("--exhaustive", help="Also refine whirls that are unstable or beyond their laws.")
+]
+HardestKick = Annotated[
+    str | None, typer.Option(metavar="V", help='The hardest credible kick, such as "2 m/s".')
+]
+TimeLimit = Annotated[
+    str | None, typer.Option(metavar="T", help='Stop after this long, such as "60 s", and keep what was found.')
 ]
 
 
@@ -127,6 +136,19 @@ def deliver(
         raise typer.Exit(1)
 
 
+def deliver_even_if_interrupted(work: "Callable[[], Result]", hand_over: "Callable[[Result], None]") -> None:
+    """After Ctrl-C, what had been found is still printed and saved."""
+    try:
+        result = work()
+    except Interrupted as stop:
+        found = stop.found
+    else:
+        return hand_over(result)
+    with suppress(typer.Exit):
+        hand_over(cast("Result", found))
+    raise Interrupted(found)
+
+
 def warn_script(sentences: list[str], as_json: bool) -> None:
     """A person reads these in the summary, which a script does not get."""
     for sentence in sentences if as_json else []:
@@ -138,24 +160,32 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     """Yields report(stage, done, total). A terminal shows bars, and a log gets a line now and then."""
     import time
 
+    began = last = time.monotonic()
+
+    def time_left(done: int, total: int) -> str:
+        if not done or done >= total:
+            return ""
+        seconds = (time.monotonic() - began) * (total - done) / done
+        return f"about {max(round(seconds), 1)} s left" if seconds < 100 else f"about {round(seconds / 60)} min left"
+
     if not sys.stderr.isatty():
-        last = time.monotonic()
 
         def log(stage: str, done: int, total: int) -> None:
             nonlocal last
             if time.monotonic() - last > 10:
                 last = time.monotonic()
-                print(f"{stage}: {done} of {total}", file=sys.stderr)
+                print(", ".join(filter(None, [f"{stage}: {done} of {total}", time_left(done, total)])), file=sys.stderr)
 
         yield log
         return
 
     from rich.console import Console
     from rich.markup import escape
-    from rich.progress import Progress
+    from rich.progress import BarColumn, Progress, TaskProgressColumn
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
-        task = bars.add_task("Starting", total=None)
+    columns = "{task.description}", BarColumn(), TaskProgressColumn(), "{task.fields[left]}"
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+        task = bars.add_task("Starting", total=None, left="")
         yield lambda stage, done, total: bars.update(
-            task, description=escape(stage), completed=done, total=total
+            task, description=escape(stage), completed=done, total=total, left=time_left(done, total)
         )

@@ -1,24 +1,32 @@
 """The map, its roots and its check."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rotormodel.errors import InputError
 from whirlmap.cli.common import (
+    Exhaustive,
+    HardestKick,
     JsonOption,
     ModelArgument,
     OutOption,
     SetOption,
     SpeedOption,
+    TimeLimit,
     Unit,
     UnitOption,
     default_folder,
     deliver,
+    deliver_even_if_interrupted,
     progress_bars,
     read_model,
 )
+
+if TYPE_CHECKING:
+    from whirlmap.result import Result
 
 commands = typer.Typer()
 
@@ -29,7 +37,7 @@ def map_command(
     speed: SpeedOption = None,
     simulate: Annotated[bool, typer.Option(help="Look for bouncing whirls by simulation.")] = True,
     trigger: Annotated[
-        bool, typer.Option("--trigger", help="Find the softest kick that starts a whirl.")
+        bool, typer.Option("--trigger", help="Find the softest kick at every speed.")
     ] = False,
     two_term: Annotated[
         bool, typer.Option("--two-term", help="Whirls by the paper's approximation.")
@@ -37,28 +45,38 @@ def map_command(
     tolerance: Annotated[float, typer.Option(help="The size of the outermost harmonics.")] = 1e-4,
     harmonics: Annotated[int | None, typer.Option(help="Fix the number of harmonics instead.")] = None,
     step: Annotated[float, typer.Option(help="The longest step, as a share of the speed range.")] = 0.04,
+    exhaustive: Exhaustive = False,
+    hardest_kick: HardestKick = None,
+    time_limit: TimeLimit = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     unit: UnitOption = Unit.HZ,
 ) -> None:
-    """Find every steady motion, and say where a backward whirl can last."""
+    """Find every steady motion, and say where a backward whirl can last and what starts it."""
     machine = read_model(model, assignments)
     from whirlmap.analyses.whirl_map import whirl_map
 
-    with progress_bars() as progress:
-        result = whirl_map(
-            machine,
-            speed,
-            simulate=simulate,
-            trigger=trigger,
-            two_term=two_term,
-            tolerance=tolerance,
-            harmonics=harmonics,
-            step=step,
-            progress=progress,
-        )
-    deliver(result, as_json, out, unit, default_folder(model))
+    def work() -> "Result":
+        with progress_bars() as progress:
+            return whirl_map(
+                machine,
+                speed,
+                simulate=simulate,
+                trigger=trigger,
+                two_term=two_term,
+                tolerance=tolerance,
+                harmonics=harmonics,
+                step=step,
+                exhaustive=exhaustive,
+                hardest_kick=hardest_kick,
+                time_limit=time_limit,
+                provisional=lambda sentence: print(sentence, file=sys.stderr, flush=True),
+                unit=unit,
+                progress=progress,
+            )
+
+    deliver_even_if_interrupted(work, lambda result: deliver(result, as_json, out, unit, default_folder(model)))
 
 
 @commands.command("roots")

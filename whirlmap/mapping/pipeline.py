@@ -9,6 +9,7 @@ import numpy as np
 
 from rotormodel.arrays import Reals
 from rotormodel.catcher import chains
+from rotormodel.errors import Interrupted
 from rotormodel.lightened import Lightened
 from rotormodel.state import State
 from rotormodel.system import System
@@ -33,14 +34,6 @@ MOST_ROUNDS = 3
 """A release can find a new motion, whose own ends are then released."""
 Glimpse = Callable[[System, list[Encounter]], None]
 """Told once of the lasting circles and the rough motions that the first look has found."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with what had been found by then."""
-
-    def __init__(self, found: object) -> None:
-        super().__init__()
-        self.found = found
 
 
 class _TimeIsUp(Exception):

@@ -10,6 +10,7 @@ from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.output.verdict import verdict_sentences
 
 if TYPE_CHECKING:
+    from rotormodel.state import State
     from validation.checks import Check
     from validation.ramp import Ramp
 
@@ -22,6 +23,10 @@ ERRORS = {
 }
 
 
+def _size(state: "State") -> float | None:
+    return None if state.destructive else state.peak_amplitude
+
+
 def check_row(check: "Check") -> Row:
     predicted, seen = check.predicted, check.simulated
     return {
@@ -32,10 +37,10 @@ def check_row(check: "Check") -> Row:
         "stable": predicted.stable,
         "outcome": check.outcome,
         "whirl_hz": hertz(predicted.whirl_frequency),
-        "peak_amplitude_m": predicted.peak_amplitude,
+        "peak_amplitude_m": _size(predicted),
         "simulated_kind": seen and seen.kind,
         "simulated_whirl_hz": seen and hertz(seen.whirl_frequency),
-        "simulated_peak_amplitude_m": seen and seen.peak_amplitude,
+        "simulated_peak_amplitude_m": seen and _size(seen),
         **{key: check.errors.get(name) for name, key in ERRORS.items()},
         "remark": check.remark or None,
     }
@@ -47,6 +52,7 @@ def ramp_row(name: str, ramp: "Ramp") -> Row:
             "from_hz": hertz(stay.first.speed),
             "to_hz": hertz(stay.last.speed),
             "kind": "unbounded" if stay.last.unbounded else stay.last.kind,
+            "destructive": stay.last.destructive,
             "whirl_hz": hertz(stay.last.whirl_frequency),
             "branch": stay.branch,
         }
@@ -57,7 +63,7 @@ def ramp_row(name: str, ramp: "Ramp") -> Row:
         "duration_s": ramp.duration,
         "stays": stays,
         "speed_hz": [hertz(leg.speed) for leg in ramp.legs],
-        "peak_amplitude_m": [leg.peak_amplitude for leg in ramp.legs],
+        "peak_amplitude_m": list(map(_size, ramp.legs)),
     }
 
 

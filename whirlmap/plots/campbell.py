@@ -21,6 +21,7 @@ EVENT_MARKERS = {
     "slip": "^",
     "lift-off": "v",
 }
+DESTRUCTIVE, REMOTE_ALPHA = "#5c0011", 0.35
 
 
 def values_of(stretch: Data, key: str) -> np.ndarray:
@@ -38,6 +39,9 @@ def draw_stretches(
     for stretch in sorted(data["stretches"] + data.get("circles", []), key=lambda stretch: stretch["stable"]):
         values = factor * values_of(stretch, key)
         values[~is_slow(data, stretch) & slow_only] = np.nan
+        if stretch.get("destructive") and key != "whirl_hz":
+            _mark_destruction(axes, stretch, scale)
+            continue
         if np.isnan(values).all() or (key.endswith("force_n") and not np.nanmax(values)):
             continue
         style: dict[str, Any] = {
@@ -47,6 +51,8 @@ def draw_stretches(
         }
         if stretch["unbounded"]:
             style |= {"color": "black", "linestyle": (0, (1, 1)), "label": "grows without bound"}
+        elif stretch.get("destructive") and stretch["stable"]:
+            style |= {"color": DESTRUCTIVE, "linewidth": 3.5, "label": "destructive"}
         elif stretch["method"] == "polynomial" and data.get("circles"):
             style |= {
                 "linestyle": "-" if stretch["stable"] else ":",
@@ -62,9 +68,25 @@ def draw_stretches(
                 "linewidth": 1.2,
                 "label": f"{stretch['kind']}, simulated",
             }
+        if stretch.get("exposure") == "remote" and values_of(stretch, "whirl_hz").any(where=~np.isnan(values_of(stretch, "whirl_hz"))):
+            style |= {"alpha": REMOTE_ALPHA, "label": f"{style['label']}, remote"}
         if len(values) == 1:
             style.setdefault("marker", ".")
         axes.plot(scale * values_of(stretch, "speed_hz"), values, **style)
+
+
+def _mark_destruction(axes: Axes, stretch: Data, scale: float) -> None:
+    """A bar along the top, since the whirl has no size to draw."""
+    if stretch["stable"] or stretch["unbounded"]:
+        is_remote, speeds = stretch.get("exposure") == "remote", scale * values_of(stretch, "speed_hz")[[0, -1]]
+        label = f"destructive whirl{', remote' * is_remote} (no size)"
+        style: dict[str, Any] = {"color": DESTRUCTIVE, "linewidth": 4, "alpha": REMOTE_ALPHA if is_remote else 1.0}
+        height = [0.96 if is_remote else 0.985] * 2
+        axes.plot(speeds, height, marker="|", transform=axes.get_xaxis_transform(), label=label, **style)
+
+
+def _sized(data: Data) -> list[Data]:
+    return [stretch for stretch in data["stretches"] if not stretch.get("destructive")]
 
 
 def speed_axes(
@@ -156,7 +178,7 @@ def amplitude_figure(data: Data, unit: str) -> Figure:
         axes.axhline(
             1e6 * data["clearance_m"], color="black", linewidth=0.8, linestyle=":", label="clearance"
         )
-    lasting = [stretch["peak_amplitude_m"] or 0.0 for stretch in data["stretches"] if stretch["stable"]]
+    lasting = [stretch["peak_amplitude_m"] or 0.0 for stretch in _sized(data) if stretch["stable"]]
     # An unstable branch may run off to infinity, and must not flatten the rest.
     ceiling = 2e6 * max([*lasting, data["clearance_m"] or 0.0]) or np.inf
     axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.08e6 * max(lasting, default=0.0)), ceiling))
@@ -170,7 +192,7 @@ def force_figure(data: Data, unit: str) -> Figure:
     both = [
         speed_axes(figure, data, unit, label, (1, 2, 1 + k)) for k, label in enumerate(("Mean, N", "Peak, N"))
     ]
-    peaks = [stretch["peak_force_n"] for stretch in data["stretches"] if stretch["peak_force_n"]]
+    peaks = [stretch["peak_force_n"] for stretch in _sized(data) if stretch["peak_force_n"]]
     for axes, key in zip(both, ("normal_force_n", "peak_force_n"), strict=True):
         draw_stretches(axes, data, key, scale, 1.0)
         axes.set(yscale="log", ylim=(max(min(peaks) / 10, max(peaks) / 1e5), 2 * max(peaks)))
@@ -218,7 +240,7 @@ def trigger_figure(data: Data, unit: str) -> Figure:
 
 def map_figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
     figures = {"campbell": campbell_figure(data, arrays, unit), "amplitude": amplitude_figure(data, unit)}
-    if any(stretch["peak_force_n"] for stretch in data["stretches"]):
+    if any(stretch["peak_force_n"] for stretch in _sized(data)):
         figures["force"] = force_figure(data, unit)
     if data.get("orbits"):
         figures["orbits"] = orbits_figure(data, arrays, unit)

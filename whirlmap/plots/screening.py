@@ -14,6 +14,7 @@ from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figur
 # Each class has its own shape too, for print and for colour-blind readers.
 _CLASSES = {
     "passes": ("#009e73", "o"),
+    "passes, with a remote whirl": ("#56b4e9", "P"),
     "fails, with a lasting whirl": (COLOURS["whip"], "X"),
     "fails, without a whirl": ("#e69f00", "s"),
     "undecided": (COLOURS["bouncing"], "D"),
@@ -54,6 +55,8 @@ def margin_figure(data: Data, unit: str) -> Figure:
 def _class_of(row: Data) -> str:
     if row["verdict"] == "fail":
         return "fails, with a lasting whirl" if row["whirl_ranges_hz"] else "fails, without a whirl"
+    if row["verdict"] == "pass" and row.get("exposure") == "remote":
+        return "passes, with a remote whirl"
     return {"pass": "passes", "undecided": "undecided"}.get(row["verdict"], "not judged")
 
 

@@ -9,12 +9,16 @@ import numpy as np
 
 from rotormodel.contact import Contact
 from rotormodel.idealised import idealised
+from rotormodel.matching import RERUN, alike
 from rotormodel.motion import snapshot_of
-from rotormodel.state import State, alike
+from rotormodel.state import State
 from rotormodel.system import System
+from transient.clear import ClearMotion
 from transient.starts import perturbed
 from whirl.circular import Roots, find_roots
-from whirlmap.mapping.scout import SWEEP_CYCLES, Scout
+from whirlmap.mapping.reference import Reference
+from whirlmap.mapping.settings import SWEEP
+from whirlmap.mapping.starts import NUDGE
 
 Ranges = list[tuple[float, float]]
 ROOT_SPEEDS = 65
@@ -74,16 +78,12 @@ def may_bounce(system: System, roots: list[Roots]) -> bool:
             largest = max(range(len(stretch)), key=lambda place: _size(stretch[place][1]))
             for place in {largest, len(stretch) // 2}:
                 each, state = stretch[place]
-                scout, start = (
-                    Scout(ideal, each.speed, _lasting(each), SWEEP_CYCLES),
-                    snapshot_of(ideal, state),
-                )
-                scout.follow(
-                    perturbed(ideal, replace(start, velocity=1.05 * start.velocity), 0.01),
-                    state.whirl_frequency,
-                )
+                reference = Reference(ClearMotion(ideal, each.speed), _lasting(each), SWEEP.lasting_periods, [])
+                start = snapshot_of(ideal, state)
+                faster = replace(start, velocity=(1 + 5 * NUDGE) * start.velocity)
+                reference.follow(perturbed(ideal, faster, NUDGE), state.whirl_frequency)
                 # A circle that is barely unstable may outlast the run, but it is no other motion.
-                if not all(alike(found, state, 0.01, 0.03) for found in scout.found):
+                if not all(alike(found, state, RERUN) for found in reference.found):
                     return True
     return False
 

@@ -57,7 +57,7 @@ def _effect(path: str, values: list[object], outcome: Reals) -> Row:
 def transient_runs(rows: Sequence[Row], paths: Sequence[str]) -> list[Row]:
     """The undecided, the passes that lie closest to a whirl, and the worst of the failures."""
     runs = [_run(row, row, "it is undecided") for row in rows if row["verdict"] == "undecided"][:2]
-    whirling = [row for row in rows if row["whirl_ranges_hz"]]
+    whirling = [row for row in rows if row["whirl_ranges_hz"] and row["worst_speed_hz"] is not None]
     passing = [row for row in rows if row["verdict"] == "pass" and not row["whirl_ranges_hz"]]
     if whirling and passing:
         runs += _borderline(passing, whirling, paths, MOST_RUNS - len(runs) - 2)
@@ -70,7 +70,7 @@ def transient_runs(rows: Sequence[Row], paths: Sequence[str]) -> list[Row]:
         where = {"worst_speed_hz": (start + stop) / 2, "worst_whirl_hz": None}
         runs.append(_run(row, where, "its whirls are unstable here, and may bounce"))
     if whirling:
-        worst = max(whirling, key=lambda row: (row["unbounded"], row["peak_amplitude_m"] or 0.0))
+        worst = max(whirling, key=lambda row: (row["peak_amplitude_m"] is None, row["peak_amplitude_m"] or 0.0))
         runs.append(_run(worst, worst, "it has the largest whirl"))
     return runs
 

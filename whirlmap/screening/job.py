@@ -22,9 +22,10 @@ from rotormodel.user_law import declared_law, force_law
 from whirlmap.data import Row
 from whirlmap.result import finite, own_version
 from whirlmap.screening.limits import Limits
-from whirlmap.screening.verdict import blank_row, judge
+from whirlmap.screening.verdict import Depth, blank_row, judge
 
 Law = tuple[Callable[..., complex], dict[str, str]]
+_LATER_LIMITS = ("allow_remote", "hardest_kick")
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,17 @@ class Job:
 
     tables: dict[str, Any]
     limits: dict[str, Any]
-    thorough: bool
+    depth: Depth
     laws: tuple[Law, ...]
     version: str
-    sized: bool = True
 
     @classmethod
-    def of(cls, model: Model, limits: Limits, thorough: bool) -> "Job":
+    def of(cls, model: Model, limits: Limits, depth: Depth) -> "Job":
         laws = map(declared_law, dict.fromkeys(force.law for force in model.force))
         carried = tuple(
             (law.function, {key: of.si_unit for key, of in law.dimensions.items()}) for law in laws
         )
-        return cls(as_tables(model), limits.model_dump(mode="json"), thorough, carried, own_version())
+        return cls(as_tables(model), limits.model_dump(mode="json"), depth, carried, own_version())
 
     def __call__(self, changes: Mapping[str, object]) -> Row:
         """The design's row. Whatever goes wrong with one design, it stays a row that says why."""
@@ -72,7 +72,7 @@ class Job:
         model = changed(base, changes)
         lost: list[str] = []
         row: Row = finite(
-            judge(model, Limits.model_validate(self.limits), self.thorough, self.sized), "", lost
+            judge(model, Limits.model_validate(self.limits), self.depth), "", lost
         )
         if lost:
             raise SolveError(f"no finite value came out for {lost[0]}")
@@ -82,9 +82,11 @@ class Job:
         """A digest of each thing that the rows depend on, with the files and laws that the model names."""
         model = Model.model_validate(self.tables)
         files = [value.read_bytes() for _, value in within(model) if isinstance(value, Path)]
+        # Limits that format 1 began without count only when they are set, so that its checkpoints resume.
+        limits = {key: value for key, value in self.limits.items() if value or key not in _LATER_LIMITS}
         return {
             "model": digest([self.tables, files, [_source(function) for function, _ in self.laws]]),
-            "limits": digest([self.limits, self.thorough]),
+            "limits": digest([limits, self.depth.thorough, *["exhaustive"] * self.depth.exhaustive]),
             "version of whirlmap": self.version,
         }
 

@@ -7,15 +7,20 @@ from pydantic import Field
 
 from rotormodel.errors import InputError
 from rotormodel.model import Model
-from rotormodel.schema.fields import Force, Length, Lifetime, Pressure, Speed, Table
+from rotormodel.schema.fields import Force, Length, Lifetime, Pressure, Speed, Table, Velocity
 from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import readable
 
 
 class Limits(Table):
-    """Each holds for every lasting motion in the model's range of speeds."""
+    """Each holds for every lasting motion in the model's range of speeds.
+
+    With `allow_remote`, a whirl that no kick up to `hardest_kick` reaches is left out.
+    """
 
     allow_whirl: bool = False
+    allow_remote: bool = False
+    hardest_kick: Velocity | None = Field(None, gt=0, le=1000)
     max_amplitude: Length | None = Field(None, gt=0)
     max_force: Force | None = Field(None, ge=0)
     min_contact_speed: Speed | None = Field(None, gt=0)
@@ -52,6 +57,8 @@ class Limits(Table):
     def as_row(self) -> dict[str, Any]:
         return {
             "allow_whirl": self.allow_whirl,
+            "allow_remote": self.allow_remote,
+            "hardest_kick_m_per_s": self.hardest_kick,
             "max_amplitude_m": self.max_amplitude,
             "max_force_n": self.max_force,
             "min_contact_speed_hz": hertz(self.min_contact_speed),
@@ -60,9 +67,10 @@ class Limits(Table):
         }
 
     def broken_by(self, row: Mapping[str, Any]) -> Iterator[str]:
+        is_spared = self.allow_whirl or (self.allow_remote and row["exposure"] == "remote")
         if row["unbounded"]:
             yield "motion grows without bound"
-        elif row["whirl_ranges_hz"] and not self.allow_whirl:
+        elif row["whirl_ranges_hz"] and not is_spared:
             yield "lasting whirl"
         elif not row["in_range"]:
             yield "beyond the range of a force law"
@@ -88,6 +96,7 @@ def limits_in_words(limits: Mapping[str, Any], unit: str) -> str:
         "min_life_h": ("a bearing life of at least {} h", 1.0),
     }
     words = ["bounded motion" if limits["allow_whirl"] else "no lasting whirl"]
+    words[0] += " that a credible start reaches" * bool(limits.get("allow_remote") and not limits["allow_whirl"])
     words += [
         form.format(readable(limits[key], scale))
         for key, (form, scale) in forms.items()

@@ -12,6 +12,7 @@ from whirlmap.screening.journal import Journal
 from whirlmap.screening.verdict import blank_row
 from whirlmap.screening.workers import Outcomes, Task, in_processes, in_this_process, on_cluster
 
+OUT_OF_TIME = "the time limit was reached first"
 _DIED = "the process that judged it died, perhaps for lack of memory"
 
 
@@ -37,12 +38,19 @@ def judge_all(
         workers = min(workers, designs.count - len(rows))
         outcomes = _outcomes(job, _tasks(designs, rows), workers, scheduler)
         for number, row in stack.enter_context(closing(outcomes)):
+            if job.depth.is_late:
+                break  # this row may have been cut short
             rows[number] = _row(designs, number, row or blank_row("error", _DIED))
             # A design whose process died gets another chance when the screening is resumed.
             if journal is not None and row is not None:
                 journal.add(rows[number])
             progress(stage, len(rows), designs.count)
-    return [rows[number] for number in range(designs.count)]
+    late, blank = blank_row("undecided", OUT_OF_TIME), blank_row("")
+    # A row from an earlier version's checkpoint lacks the later keys.
+    return [
+        rows[number] | {key: None for key in blank if key not in rows[number]} if number in rows else _row(designs, number, late)
+        for number in range(designs.count)
+    ]
 
 
 def _outcomes(job: Job, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Outcomes:
