@@ -20,8 +20,9 @@ from hbm.sampling import (
 from hbm.stability import stability
 from rotormodel.contact import Contact
 from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
+from rotormodel.naming import Name, Orbit, Touch, name_motion
 from rotormodel.rattle import is_rattle
-from rotormodel.state import ContactState, EventKind, Kind, Spectrum, State
+from rotormodel.state import ContactState, EventKind, Spectrum, State
 
 
 class Limit(NamedTuple):
@@ -86,10 +87,10 @@ def peak_amplitude(point: Point) -> float:
     return float(point.extremes[-1, PEAK_RADIUS])
 
 
-def whirl_line(point: Point) -> int | None:
-    """The strongest line at the probe that the spin alone would not drive."""
+def whirl_line(point: Point, pair: int = -1) -> int | None:
+    """The strongest line that the spin alone would not drive, at the probe or in a pair of inputs."""
     lines = point.lines.asynchronous
-    return int(lines[np.abs(point.motion[:, -1].take(lines)).argmax()]) if lines.size else None
+    return int(lines[np.abs(point.motion[:, pair].take(lines)).argmax()]) if lines.size else None
 
 
 def whirl_frequency(point: Point) -> float | None:
@@ -107,21 +108,20 @@ def may_lock(point: Point, within: float) -> bool:
 
 def state_of(problem: Problem, point: Point, branch: int | None = None) -> State:
     growth = stability(problem, point).growth
-    line, synchronous, frequencies = whirl_line(point), point.lines.synchronous, point.frequencies
-    frequency = None if line is None else float(frequencies[line])
+    synchronous, frequencies = point.lines.synchronous, point.frequencies
     found = point.extremes.tolist()
     touching = [index for index in problem.contacts if point.regimes[index][0] != OPEN]
     contact = max(touching, key=lambda index: found[index][MEAN_FORCE], default=None)
     loads = [0.0] * (FRACTION + 1) if contact is None else found[contact]
     inputs, probe = point.motion[:, :-1], point.motion[:, -1]
     exceeded = problem.system.exceeded_by([row[PEAK_DEPTH] for row in found])
-    if line is not None and _is_rattle(problem, point, line, contact is not None):
-        line = frequency = None
+    name, line = _named(problem, point, touching, contact)
     return State(
         speed=point.speed,
-        kind=_kind(None if contact is None else point.regimes[contact], frequency),
+        kind=name.kind,
         method="harmonic-balance",
-        whirl_frequency=frequency,
+        whirl_frequency=name.frequency,
+        role=name.role,
         whirl_amplitude=None if line is None else abs(probe[line]),
         synchronous_amplitude=abs(probe[synchronous]) if synchronous >= 0 else 0.0,
         peak_amplitude=found[-1][PEAK_RADIUS],
@@ -180,16 +180,35 @@ def _is_rattle(problem: Problem, point: Point, line: int, touches: bool) -> bool
     return is_rattle(problem.system, point.speed, sizes[line], sizes[grid.mirrors[line]], reach, touches)
 
 
-def _kind(regime: tuple[int, int] | None, frequency: float | None) -> Kind:
-    if frequency is None:
-        return "clear" if regime is None else "synchronous"
-    if regime is not None and regime[0] == PARTIAL:
-        return "bouncing"
-    if regime is not None and regime[1] == ROLLING:
-        return "rolling"
-    if frequency < 0:
-        return "clear" if regime is None else "whip"
-    return "forward"
+def _named(
+    problem: Problem, point: Point, touching: list[int], contact: int | None
+) -> tuple[Name, int | None]:
+    """The motion's name, and its line at the whirl frequency."""
+    touch, pair, frequencies = None, -1, point.frequencies
+    if contact is not None:
+        closure, grip = point.regimes[contact]
+        # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
+        touch, pair = (
+            Touch(touching, contact, closure != PARTIAL, grip == ROLLING),
+            problem.first_pairs[contact],
+        )
+    line = whirl_line(point, pair)
+    if line is None or _is_rattle(problem, point, line, contact is not None):
+        return name_motion(problem.system, point.speed, None, touch), None
+    sizes, mirror = np.abs(point.motion[:, pair]), int(point.lines.grid.mirrors[line])
+    still = point.lines.line_at(0.0, 0.0)
+    squares = np.square(sizes) * (np.arange(len(sizes)) != still)
+    orbit = Orbit(
+        frequency=float(frequencies[line]),
+        resolution=0.0 if point.lines.family.whirls else 1e-9 * point.speed,
+        line=sizes[line],
+        mirror=sizes[mirror] if mirror >= 0 else 0.0,
+        centre=point.motion[still, pair] if still >= 0 else 0j,
+        swing=float(np.sqrt(squares.sum())),
+        sweep=float(frequencies @ squares),
+    )
+    name = name_motion(problem.system, point.speed, orbit, touch)
+    return name, line if name.frequency == orbit.frequency else mirror
 
 
 def _note(problem: Problem, point: Point, touching: list[int]) -> str | None:

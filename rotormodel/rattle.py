@@ -1,9 +1,11 @@
-"""Telling a whirl from the rattle of a rotor in its rolling bearings."""
+"""Whether the linear machine feeds a whirl, which tells one from a rattle in the rolling bearings."""
 
 import numpy as np
 
-from rotormodel.disturbance import exponents
+from rotormodel.arrays import Complexes, Reals, isotropic_mean
+from rotormodel.disturbance import element_tangents, exponents, moments_at
 from rotormodel.idealised import condensed
+from rotormodel.laws.protocol import CLOSED, OPEN, SLIDING
 from rotormodel.system import System
 
 
@@ -20,7 +22,27 @@ def is_rattle(system: System, speed: float, line: float, mirror: float, reach: f
 
 
 def is_self_excited(system: System, speed: float) -> bool:
-    """Whether a mode grows, with seals centred, rings open and bearings at their typical stiffness."""
-    system = condensed(system)
-    rates = exponents(system.matrices(speed) + np.multiply.outer([0, 0, 1], system.supporting_stiffness))
-    return bool(rates.real.max() > 1e-9 * np.abs(rates).max())
+    """Whether a mode grows, with seals and laws centred, rings open and bearings typically stiff."""
+    return bool(_growing(_centred(condensed(system), speed)).size)
+
+
+def has_growing_backward_mode(system: System, speed: float) -> bool:
+    """As `is_self_excited`, on the mean of the supports, where each mode has one direction."""
+    return bool((_growing(isotropic_mean(_centred(condensed(system), speed))).imag < 0).any())
+
+
+def _centred(system: System, speed: float) -> Reals:
+    regimes = [
+        (OPEN if part.is_contact or part.typical_stiffness else CLOSED, SLIDING) for part in system.elements
+    ]
+    at_rest = np.zeros((1, 3, len(system.rows) // 2), dtype=np.complex128)
+    matrices = (
+        system.matrices(speed) + element_tangents(system, regimes, moments_at(np.array([speed])), at_rest)[0]
+    )
+    matrices[2] += system.supporting_stiffness
+    return np.asarray(matrices)
+
+
+def _growing(matrices: Reals | Complexes) -> Complexes:
+    rates = exponents(matrices)
+    return np.asarray(rates[rates.real > 1e-9 * np.abs(rates).max()])

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 from rotormodel.arrays import Complexes, Reals
 
 Kind = Literal["clear", "synchronous", "rolling", "whip", "forward", "bouncing"]
+Role = Literal["whirl", "sideband", "forced"]
+"""What an asynchronous line is: a whirl, a forward orbit's backward sideband, or a forced subharmonic."""
 Method = Literal["polynomial", "harmonic-balance", "simulation"]
 EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "slip", "lift-off"]
 
@@ -58,6 +60,8 @@ class State:
     kind: Kind
     method: Method
     whirl_frequency: float | None = None
+    role: Role = "whirl"
+    """That of the line at `whirl_frequency`."""
     whirl_amplitude: float | None = None
     synchronous_amplitude: float | None = None
     peak_amplitude: float | None = None
@@ -93,7 +97,13 @@ class State:
 
     @property
     def is_backward(self) -> bool:
-        return self.whirl_frequency is not None and self.whirl_frequency < 0
+        """Whether this is a backward whirl. A backward line alone does not make one."""
+        return self.role == "whirl" and self.whirl_frequency is not None and self.whirl_frequency < 0
+
+    @property
+    def is_whirl(self) -> bool:
+        """Whether the motion has a frequency of its own, in either direction, or has no bound."""
+        return self.unbounded or (self.whirl_frequency is not None and self.role != "forced")
 
     @property
     def lasts(self) -> bool:
@@ -107,6 +117,7 @@ class State:
             kind=self.kind,
             method=self.method,
             whirl_frequency=self.whirl_frequency,
+            role=self.role,
             stable=False,
             in_range=False,
             contact=self.contact,

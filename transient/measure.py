@@ -4,6 +4,7 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.catcher import CatcherPart
+from rotormodel.naming import Orbit, Touch, name_motion
 from rotormodel.rattle import is_rattle, is_self_excited
 from rotormodel.state import ContactState, Kind, State
 from rotormodel.system import System
@@ -22,6 +23,8 @@ from transient.spectrum import (
 FAINT = 1e-3
 """A line below this share of the orbit is the remains of a transient, not a whirl."""
 LASTING_CONTACT = 0.995
+LOCKED = 0.02
+"""A line is locked to a ratio of the spin if it is within this share of a bin. One that has settled is."""
 OVERRUNS = 6
 """A whirl stays beyond its law if it passes it in each of these many parts. One deep impact does not."""
 
@@ -42,25 +45,31 @@ def measure(system: System, record: Record) -> State:
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
         frequency = _going_round(system, record, orbit, frequency, fraction)
+    if frequency is not None and _is_rattle(system, record, rest, frequency, fraction > 0):
+        frequency = None
+    touch = None
+    if fraction and contact is not None:
+        touched = [each.element for each in contacts if each.contact_fraction]
+        touch = Touch(
+            touched, contact, fraction >= LASTING_CONTACT, record.stuck_fraction[:, contact].mean() > 0.5
+        )
+    asynchronous = None if frequency is None else _orbit(record, orbit, free, frequency)
+    kind, frequency, role = name_motion(system, float(window(len(rest)) @ record.speed), asynchronous, touch)
     amplitude = None
     if frequency is not None:
-        phasor = turning(frequency * record.interval, len(rest))
-        amplitude, mirror = abs(line_along(rest, phasor)), abs(line_along(rest, phasor.conj()))
-        rolling = [bool(element.passage_ratio) for element in system.elements]
-        reach = float(np.abs(record.gaps[:, rolling]).max(initial=0.0))
-        if is_rattle(system, float(record.speed[-1]), amplitude, mirror, reach, fraction > 0):
-            frequency = amplitude = None
-        elif (
-            0 < fraction < LASTING_CONTACT
+        amplitude = abs(line_along(rest, turning(frequency * record.interval, len(rest))))
+        if (
+            kind == "bouncing"
             and has_room_to_wander(len(rest), record.interval, frequency)
             and not is_regular(system, record)
         ):
             frequency, amplitude = wandering_line(rest, record.interval, frequency)
     exceeded = system.exceeded_by(record.depth.max(axis=0))
-    stuck = 0.0 if contact is None else float(record.stuck_fraction[:, contact].mean())
+    whirls = frequency is not None and role != "forced"
     return State(
         speed=float(record.speed[-1]),
-        kind=_kind(frequency, fraction, stuck),
+        kind=kind,
+        role=role,
         method="simulation",
         whirl_frequency=frequency,
         whirl_amplitude=amplitude,
@@ -71,13 +80,25 @@ def measure(system: System, record: Record) -> State:
         stable=True,
         in_range=not exceeded,
         exceeded=exceeded,
-        destructive=frequency is not None and any(_is_destroyed(system, record, at) for at in exceeded),
+        destructive=whirls and any(_is_destroyed(system, record, at) for at in exceeded),
         contact=contact,
         contact_fraction=None if loaded is None else fraction,
         contacts=contacts,
         friction_torque=_friction_torque(system, record, contacts),
         motion=record.end,
     )
+
+
+def _is_rattle(system: System, record: Record, rest: Complexes, frequency: float, touches: bool) -> bool:
+    rolling = [bool(element.passage_ratio) for element in system.elements]
+    if not any(rolling):
+        return False
+    phasor, reach = (
+        turning(frequency * record.interval, len(rest)),
+        float(np.abs(record.gaps[:, rolling]).max()),
+    )
+    line, mirror = (abs(line_along(rest, each)) for each in (phasor, phasor.conj()))
+    return is_rattle(system, float(record.speed[-1]), line, mirror, reach, touches)
 
 
 def _contacts(system: System, record: Record) -> tuple[ContactState, ...]:
@@ -228,16 +249,19 @@ def _lasts(system: System, record: Record, free: Complexes, frequency: float, si
     return late > 0.98 * early and bool((late > 0.05 * size and apart) or not np.ptp(record.speed))
 
 
-def _kind(frequency: float | None, fraction: float, stuck: float) -> Kind:
-    if not fraction:
-        return "forward" if frequency is not None and frequency > 0 else "clear"
-    if frequency is None:
-        return "synchronous"
-    if fraction < LASTING_CONTACT:
-        return "bouncing"
-    if frequency > 0:
-        return "forward"
-    return "rolling" if stuck > 0.5 else "whip"
+def _orbit(record: Record, whole: Complexes, free: Complexes, frequency: float) -> Orbit:
+    """`free` is the `whole` orbit without its mean and its synchronous line."""
+    weights, phasor = window(len(whole)), turning(frequency * record.interval, len(whole))
+    centred = whole - (centre := complex(weights @ whole))
+    return Orbit(
+        frequency=frequency,
+        resolution=LOCKED * TURN / (record.interval * len(whole)),
+        line=abs(line_along(free, phasor)),
+        mirror=abs(line_along(free, phasor.conj())),
+        centre=centre,
+        swing=float(np.sqrt(weights @ np.square(np.abs(centred)))),
+        sweep=float(np.vdot(centred[:-1], weights[1:] * centred[1:]).imag),
+    )
 
 
 def _unbounded(system: System, record: Record) -> State:

@@ -139,18 +139,30 @@ def motion_sentence(row: Row, unit: str) -> str:
         turning = "" if whirl is None else f", whirling at {shown_frequency(whirl, unit)}"
         against = "" if ring is None else f" against {ring}"
         return f"The motion grows without bound{turning}{against}; the run was stopped."
-    sentence = f"At the end the rotor {_KINDS[row['kind']]}"
-    if whirl is not None:
-        whirling = ", whirling" if row["kind"] in ("bouncing", "clear") else ""
-        sentence += f"{whirling} at {shown_frequency(whirl, unit)}"
+    sentence = f"At the end the rotor {_doing(row, unit)}"
     if row.get("destructive"):
+        where = "" if ring is None else f", hardest against {ring}"
         return (
-            f"{sentence}, hardest against {ring}. The whirl is destructive: it stays beyond the limit of "
-            "the contact's law, so it has no size worth quoting."
+            f"{sentence}{where}. The whirl is destructive: it stays beyond the limit of the force law, "
+            "so it has no size worth quoting."
         )
     if ring is None:
         return f"{sentence}, and reaches {readable(row['peak_amplitude_m'], 1e6)} µm."
     return f"{sentence}, and {'. '.join(_at_the_rings(row, ring))}."
+
+
+def _doing(row: Row, unit: str) -> str:
+    kind, role = row["kind"], row.get("whirl_role")
+    if row["whirl_hz"] is None:
+        return _KINDS[kind]
+    at = f"at {shown_frequency(row['whirl_hz'], unit)}"
+    if role == "forced":
+        return f"{'bounces' if kind == 'bouncing' else 'rubs'} {at}, a forced subharmonic and no whirl"
+    if role == "sideband":
+        return f"{'bounces' if kind == 'bouncing' else 'goes'} forward, with a backward sideband {at}"
+    if kind == "whip" and touched_ring(row) is None:
+        return f"whirls backward {at}"
+    return f"{_KINDS[kind]}{', whirling' * (kind in ('bouncing', 'clear'))} {at}"
 
 
 def _at_the_rings(row: Row, ring: str) -> Iterator[str]:

@@ -8,6 +8,10 @@ from rotormodel.system import System
 from whirlmap.data import Data, Row
 from whirlmap.output.tables import Column, Listing
 
+_ROLES = {
+    "sideband": "a forward orbit with a backward sideband",
+    "forced": "a subharmonic that unbalance forces, not a whirl",
+}
 _RING_KEYS = ("peak_amplitude_m", "normal_force_n", "peak_force_n", "contact_fraction")
 _SIZES = ("whirl_amplitude_m", "synchronous_amplitude_m", *_RING_KEYS[:3], "friction_torque_n_m", "power_w")
 
@@ -40,6 +44,7 @@ def state_row(state: State, system: System) -> Row:
         "kind": state.kind,
         "method": state.method,
         "whirl_hz": hertz(state.whirl_frequency),
+        "whirl_role": None if state.whirl_frequency is None else state.role,
         "whirl_amplitude_m": _number(state.whirl_amplitude),
         "synchronous_amplitude_m": _number(state.synchronous_amplitude),
         "peak_amplitude_m": _number(state.peak_amplitude),
@@ -60,7 +65,7 @@ def state_row(state: State, system: System) -> Row:
         "unbalance_small": _flag(state.unbalance_small),
         "interpolated": state.interpolated,
         "label": state.label,
-        "note": state.note,
+        "note": "; ".join(filter(None, [_ROLES.get(state.role), state.note])) or None,
     }
 
 
@@ -158,6 +163,8 @@ def _remark(row: Data) -> str:
     remarks = {
         "grows without bound": row["unbounded"],
         "destructive": is_destructive,
+        "forced subharmonic": row.get("whirl_role") == "forced",
+        "backward sideband": row.get("whirl_role") == "sideband",
         str(row["label"]): row["label"] is not None,
         "beyond the force law": not (row["in_range"] or row["unbounded"] or is_destructive),
         "unbalance not small": row["unbalance_small"] is False,
