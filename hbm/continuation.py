@@ -101,11 +101,9 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
         if limit is None and _passes_through_parent(point, ahead):
             return Stop.JOINS
         if not course.exhaustive and overrun(problem, ahead) > 0:
-            # A little short of the limit, so that the last point still has a size.
+            # Just past the limit, so that every seed within it lies on the branch.
             segment = Segment(problem, point, ahead, course.span)
-            last = segment.locate(lambda trial: overrun(problem, trial) + 2e-3, 1e-3)
-            if last is not point and overrun(problem, last) <= 0:
-                yield replace(last), None
+            yield replace(segment.locate(lambda trial: overrun(problem, trial) - 1e-3, 1e-4)), None
             return Stop.DESTRUCTIVE
         if count > 3 and _passes(problem, start, point, ahead, course):
             yield replace(start), None

@@ -25,7 +25,9 @@ def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
 
 def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0) -> Snapshot:
     """Add a lateral velocity to the rotor at an element, or at the probe if there is none."""
-    return replace(start, velocity=start.velocity + kick_shapes(system, element) @ [velocity.real, velocity.imag])
+    return replace(
+        start, velocity=start.velocity + kick_shapes(system, element) @ [velocity.real, velocity.imag]
+    )
 
 
 def kick_shapes(system: System, element: int) -> Reals:

@@ -9,9 +9,9 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
+from rotormodel.matching import LISTED, Likeness, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State
-from rotormodel.matching import LISTED, Likeness, alike
 from rotormodel.system import System
 from transient.integrate import Run, integrate
 from transient.measure import measure

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from rotormodel.errors import SolveError
-from rotormodel.state import State
 from rotormodel.matching import SAME_SORT, alike
+from rotormodel.state import State
 from rotormodel.system import System
 from transient.drop import released
 from transient.settle import settle

@@ -8,8 +8,8 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.state import Kind, Snapshot, State
 from rotormodel.matching import IDEALISED, LISTED, alike
+from rotormodel.state import Kind, Snapshot, State
 from rotormodel.system import System
 from transient.history import History
 from transient.integrate import Run, natural_sample_rate

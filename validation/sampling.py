@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotormodel.errors import SolveError
-from rotormodel.state import State
 from rotormodel.matching import LISTED, SKETCHED, alike
+from rotormodel.state import State
 from rotormodel.system import System
 from transient.settle import settle
 from transient.starts import at_rest, kicked
@@ -20,7 +20,9 @@ def sample_states(states: Sequence[State], count: int) -> list[State]:
     groups: dict[object, list[State]] = {}
     for state in states:
         if state.motion is not None and not state.interpolated and not state.unbounded:
-            groups.setdefault((state.branch, state.kind, state.stable, state.method, state.destructive), []).append(state)
+            groups.setdefault(
+                (state.branch, state.kind, state.stable, state.method, state.destructive), []
+            ).append(state)
     chosen = []
     for group in groups.values():
         wanted = len(group) if group[0].speed == group[-1].speed else count

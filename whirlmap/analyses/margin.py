@@ -147,7 +147,10 @@ def margin(
             bounds.append(_boundary(parameter, start, likely(values), verdict))
     except (TimeoutError, KeyboardInterrupt) as error:
         stop = error
-        trials.setdefault(start, {"value": parameter.in_results(start)} | blank_row("undecided", "it was not judged in time"))
+        trials.setdefault(
+            start,
+            {"value": parameter.in_results(start)} | blank_row("undecided", "it was not judged in time"),
+        )
     below, above, *_ = *bounds, None, None
     rows = [trials[value] for value in sorted(trials)]
     undecided = [readable(row["value"]) for row in rows if row["verdict"] == "undecided"]
@@ -167,7 +170,8 @@ def margin(
         above=parameter.in_results(above),
         trials=rows,
         remarks=[_DIFFERING.format(path)] * (len(set(parameter.entries.values())) > 1),
-        problems=[f"Undecided, and so not passed, at {path} = {', '.join(undecided)}."] * bool(undecided) + [_CUT_SHORT] * bool(stop),
+        problems=[f"Undecided, and so not passed, at {path} = {', '.join(undecided)}."] * bool(undecided)
+        + [_CUT_SHORT] * bool(stop),
         complete=stop is None,
         **basis,
     )

@@ -88,7 +88,8 @@ class Screening(Result):
         names += [Column(each["path"], f"{each['path']}\n{each['unit']}") for each in data["parameters"]]
         measures = [
             Column("verdict", "Verdict"),
-            *[Column("exposure", "Exposure"), Column("trigger_m_per_s", "Kick\nm/s")] * any(row.get("exposure") for row in rows),
+            *[Column("exposure", "Exposure"), Column("trigger_m_per_s", "Kick\nm/s")]
+            * any(row.get("exposure") for row in rows),
             Column("whirls", f"Whirls at\n{unit}"),
             Column("peak_amplitude_m", "Peak\nµm", 1e6),
             Column("peak_force_n", "Force\nN"),

@@ -146,7 +146,9 @@ def mapped(
     if model.speeds is not None:
         options = replace(options, reach=(model.speeds.start, model.speeds.stop))
     try:
-        return _described(model, system, speeds, options, map_system(system, speeds, options, progress, glimpse))
+        return _described(
+            model, system, speeds, options, map_system(system, speeds, options, progress, glimpse)
+        )
     except Interrupted as stop:
         assert isinstance(stop.found, SystemMap)
         raise Interrupted(_described(model, system, speeds, options, stop.found)) from None
@@ -208,7 +210,9 @@ def _tolerances(system: System, options: MapOptions, found: SystemMap, is_single
         tolerances = {"Harmonic balance: fixed number of harmonics": options.accuracy.harmonics}
     if options.simulate:
         tolerances["Simulation: error of one step"] = TOLERANCE
-        tolerances["Simulation: periods that a motion must last"] = (ONE_SPEED if is_single else SWEEP).lasting_periods
+        tolerances["Simulation: periods that a motion must last"] = (
+            ONE_SPEED if is_single else SWEEP
+        ).lasting_periods
         tolerances["Simulation: speeds at which the rotor was kicked"] = found.coverage.speeds
     if system.reduced is not None:
         tolerances["Reduced model: checked up to, Hz"] = hertz(system.reduced.frequency)

@@ -54,7 +54,8 @@ HardestKick = Annotated[
     str | None, typer.Option(metavar="V", help='The hardest credible kick, such as "2 m/s".')
 ]
 TimeLimit = Annotated[
-    str | None, typer.Option(metavar="T", help='Stop after this long, such as "60 s", and keep what was found.')
+    str | None,
+    typer.Option(metavar="T", help='Stop after this long, such as "60 s", and keep what was found.'),
 ]
 
 
@@ -166,7 +167,11 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
         if not done or done >= total:
             return ""
         seconds = (time.monotonic() - began) * (total - done) / done
-        return f"about {max(round(seconds), 1)} s left" if seconds < 100 else f"about {round(seconds / 60)} min left"
+        return (
+            f"about {max(round(seconds), 1)} s left"
+            if seconds < 100
+            else f"about {round(seconds / 60)} min left"
+        )
 
     if not sys.stderr.isatty():
 
@@ -174,7 +179,10 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
             nonlocal last
             if time.monotonic() - last > 10:
                 last = time.monotonic()
-                print(", ".join(filter(None, [f"{stage}: {done} of {total}", time_left(done, total)])), file=sys.stderr)
+                print(
+                    ", ".join(filter(None, [f"{stage}: {done} of {total}", time_left(done, total)])),
+                    file=sys.stderr,
+                )
 
         yield log
         return

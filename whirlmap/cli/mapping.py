@@ -36,9 +36,7 @@ def map_command(
     model: ModelArgument,
     speed: SpeedOption = None,
     simulate: Annotated[bool, typer.Option(help="Look for bouncing whirls by simulation.")] = True,
-    trigger: Annotated[
-        bool, typer.Option("--trigger", help="Find the softest kick at every speed.")
-    ] = False,
+    trigger: Annotated[bool, typer.Option("--trigger", help="Find the softest kick at every speed.")] = False,
     two_term: Annotated[
         bool, typer.Option("--two-term", help="Whirls by the paper's approximation.")
     ] = False,
@@ -76,7 +74,9 @@ def map_command(
                 progress=progress,
             )
 
-    deliver_even_if_interrupted(work, lambda result: deliver(result, as_json, out, unit, default_folder(model)))
+    deliver_even_if_interrupted(
+        work, lambda result: deliver(result, as_json, out, unit, default_folder(model))
+    )
 
 
 @commands.command("roots")

@@ -30,14 +30,25 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 AllowWhirl = Annotated[bool, typer.Option("--allow-whirl", help="Pass a whirl that keeps the other limits.")]
-AllowRemote = Annotated[bool, typer.Option("--allow-remote", help="Pass a whirl that no credible kick starts.")]
+AllowRemote = Annotated[
+    bool, typer.Option("--allow-remote", help="Pass a whirl that no credible kick starts.")
+]
 MaxAmplitude = Annotated[str | None, typer.Option(metavar="A", help="Limit: the rotor's largest radius.")]
 MaxForce = Annotated[str | None, typer.Option(metavar="F", help="Limit: the largest contact force.")]
 MinContactSpeed = Annotated[str | None, typer.Option(metavar="S", help="Limit: no contact below this speed.")]
 MaxStress = Annotated[str | None, typer.Option(metavar="STRESS", help="Limit: the shaft's bending stress.")]
 MinLife = Annotated[str | None, typer.Option(metavar="T", help="Limit: the life of each rated bearing.")]
 Thorough = Annotated[bool, typer.Option("--thorough", help="Map every design in full.")]
-_LIMITS = ("allow_whirl", "allow_remote", "hardest_kick", "max_amplitude", "max_force", "min_contact_speed", "max_stress", "min_life")
+_LIMITS = (
+    "allow_whirl",
+    "allow_remote",
+    "hardest_kick",
+    "max_amplitude",
+    "max_force",
+    "min_contact_speed",
+    "max_stress",
+    "min_life",
+)
 
 
 def _limits(options: dict[str, Any]) -> dict[str, Any]:

@@ -42,9 +42,13 @@ class Site:
 
     def reference(self, periods: int, known: list[State] | None = None) -> Reference:
         """A run stops early on any of the `known` motions, which by default are all."""
-        return Reference(self.clear, self._known(self.speed) if known is None else known, periods, self._problems)
+        return Reference(
+            self.clear, self._known(self.speed) if known is None else known, periods, self._problems
+        )
 
-    def encounters(self, starts: Sequence[Start], periods: int, known: list[State] | None = None) -> list[Encounter]:
+    def encounters(
+        self, starts: Sequence[Start], periods: int, known: list[State] | None = None
+    ) -> list[Encounter]:
         """What does not come clear. From the lanes its figures are rough, and it may yet prove to pass."""
         snapshots = [start.snapshot for start in starts]
         if self.lanes is not None and starts:
@@ -57,7 +61,9 @@ class Site:
                 found.setdefault(id(end), Encounter(end, [])).starts.append(start)
         return list(found.values())
 
-    def designed(self, design: Design, block: int, counts: tuple[int, int], only_credible: bool = False) -> list[Start]:
+    def designed(
+        self, design: Design, block: int, counts: tuple[int, int], only_credible: bool = False
+    ) -> list[Start]:
         """A block of the design."""
         count = self.count(design, counts)
         return design.starts(self.calm, block, count, only_credible) if count else []

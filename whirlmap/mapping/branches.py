@@ -61,7 +61,9 @@ class Branches:
         problem = Problem(system, options.accuracy)
         course = Course(low, high, span, options.step, options.exhaustive)
         whirls = course._replace(
-            low=self.window[0], high=self.window[1], follows_unstable=options.exhaustive or not problem.is_costly
+            low=self.window[0],
+            high=self.window[1],
+            follows_unstable=options.exhaustive or not problem.is_costly,
         )
         self.atlas = Atlas(problem, course, whirls)
         self.circles: dict[float, list[State]] = {}
@@ -88,9 +90,14 @@ class Branches:
         near = [speed for speed in survey if low <= speed <= high]
         self.find_roots(near)
         alone = list(self.asked) if len(self.asked) == 1 else []
-        steps: list[Callable[[], object]] = [partial(seed_synchronous, atlas, speed) for speed in survey + alone]
+        steps: list[Callable[[], object]] = [
+            partial(seed_synchronous, atlas, speed) for speed in survey + alone
+        ]
         steps += [partial(self._seed, speed, True) for speed in alone + near]
-        ideal, stride = Problem(idealised(self.system)), 1 if self._options.exhaustive else SEVERAL_RING_STRIDE
+        ideal, stride = (
+            Problem(idealised(self.system)),
+            1 if self._options.exhaustive else SEVERAL_RING_STRIDE,
+        )
         for speed in alone or near[stride // 2 :: stride]:
             steps.append(partial(seed_on_several_rings, atlas, ideal, self.roots(speed)))
         for done, step in enumerate(steps):
@@ -164,7 +171,9 @@ class Branches:
     def summits(self) -> Iterator[State]:
         for number, branch in enumerate(self.atlas.branches):
             if (top := branch.summit()) is not None and self.asked[0] <= top.speed <= self.asked[-1]:
-                yield replace(state_of(self.atlas.problem, top, number), note="the largest amplitude on its branch")
+                yield replace(
+                    state_of(self.atlas.problem, top, number), note="the largest amplitude on its branch"
+                )
 
     def lost(self, rows: Sequence[State]) -> list[tuple[float, State]]:
         """Speeds at which the solve failed on a stable stretch, each with the nearest state of it."""
@@ -192,7 +201,8 @@ class Branches:
         while gaps := [
             (low, high)
             for low, high in gaps
-            if high - low > self.resolution and len(self._lasting_circles(low)) != len(self._lasting_circles(high))
+            if high - low > self.resolution
+            and len(self._lasting_circles(low)) != len(self._lasting_circles(high))
         ]:
             stop_if_abandoned()
             middles = [(low + high) / 2 for low, high in gaps]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from rotormodel.matching import NEXT_SPEED, SKETCHED, alike, distance
+from rotormodel.matching import NEXT_SPEED, SETTLED, SKETCHED, alike, distance
 from rotormodel.state import State
 from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.starts import Kick
@@ -88,7 +88,10 @@ def families_of(
                 left.leads_to.append((reached, onset))
     running = [next(filter(_runs_clear, stretch.states), None) for stretch in stretches if stretch.lasts]
     resting = [state for state, starts in encounters if any(start.is_rest for start in starts)]
-    steady = [[(state, Onset(state.speed, "steady speed")) for state in some if state] for some in (running, resting)]
+    steady = [
+        [(state, Onset(state.speed, "steady speed")) for state in some if state]
+        for some in (running, resting)
+    ]
     # A run-up says more than a start from rest, so it is tried first.
     for ways in (steady[0], passed, steady[1]):
         for state, onset in ways:
@@ -130,9 +133,9 @@ def _joined(stretches: Sequence[Stretch], resolution: float) -> list[Family]:
 def meets(lower: Stretch, upper: Stretch, resolution: float) -> bool:
     """Whether one stretch goes on as the other."""
     end, beginning = lower.states[-1], upper.states[0]
+    if lower.branch == upper.branch and end.speed in (beginning.speed, upper.states[-1].speed):
+        return lower is not upper and any(alike(end, upper.states[-side], SETTLED) for side in (0, 1))
     is_touching = abs(end.speed - beginning.speed) <= resolution and end.speed < upper.states[-1].speed
-    if lower.branch == upper.branch and end.speed == beginning.speed and is_touching:
-        return alike(end, beginning, NEXT_SPEED)
     return is_touching and alike(end, beginning, SKETCHED)
 
 

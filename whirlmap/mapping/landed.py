@@ -85,7 +85,10 @@ def map_landed(found: SystemMap, system: System, speeds: Reals, options: MapOpti
     found.is_searched, found.problems = options.simulate, sorted(found.problems)
     pieces = found.stretches
     if len(speeds) == 1:
-        pieces = [Stretch(-1 - at, [row], row.lasts, (RANGE_ENDS, RANGE_ENDS)) for at, row in enumerate(found.states)]
+        pieces = [
+            Stretch(-1 - at, [row], row.lasts, (RANGE_ENDS, RANGE_ENDS))
+            for at, row in enumerate(found.states)
+        ]
     found.families = families_of(pieces, [each for search in searches for each in search.encounters], [], 0.0)
     found.unchecked += _unchecked(system, chosen)
     found.states.sort(key=lambda state: (state.speed, -(state.whirl_frequency or 0.0)))
@@ -178,7 +181,9 @@ def _tracks(found: list[list[State]]) -> list[dict[int, State]]:
     return tracks
 
 
-def _add_track(found: SystemMap, track: dict[int, State], number: int, chosen: list[float], speeds: Reals) -> None:
+def _add_track(
+    found: SystemMap, track: dict[int, State], number: int, chosen: list[float], speeds: Reals
+) -> None:
     """Where it ends is not known, so it is taken to last up to the next speed that was simulated."""
     first, last = min(track), max(track)
     low = chosen[first - 1] if first else -np.inf

@@ -36,7 +36,12 @@ class Motion:
 
     @property
     def rank(self) -> tuple[bool, int, bool, int]:
-        return not self.is_whirl, WORST_FIRST.index(self.exposure), not self.destructive, SORTS.index(self.sort)
+        return (
+            not self.is_whirl,
+            WORST_FIRST.index(self.exposure),
+            not self.destructive,
+            SORTS.index(self.sort),
+        )
 
 
 def motions_of(families: Sequence[Family], slow_limit: float) -> list[Motion]:
@@ -44,7 +49,9 @@ def motions_of(families: Sequence[Family], slow_limit: float) -> list[Motion]:
     for family in families:
         for stretch in family.stretches:
             below = stretch.states[0].speed  # the speeds between two sorts belong to one of them
-            for nature, run in groupby(stretch.states, lambda state: (_sort(state, slow_limit), state.destructive)):
+            for nature, run in groupby(
+                stretch.states, lambda state: (_sort(state, slow_limit), state.destructive)
+            ):
                 motion = found.setdefault((*nature, family.exposure), Motion(*nature, family.exposure))
                 motion.states += run
                 motion.spans.append((below, below := motion.states[-1].speed))
@@ -85,7 +92,10 @@ def softest(families: Iterable[Family]) -> Trigger | None:
 def exposure_row(families: Sequence[Family], is_complete: bool) -> Row:
     """The worst of these whirls. What an incomplete search did not find may be worse than any."""
     worst = min((family.exposure for family in families), key=WORST_FIRST.index, default="none")
-    trigger, destroys = softest(families), any(state.destructive for family in families for state in family.states)
+    trigger, destroys = (
+        softest(families),
+        any(state.destructive for family in families for state in family.states),
+    )
     return {
         "exposure": worst if is_complete or worst in WORST_FIRST[:2] else None,
         "trigger_m_per_s": trigger and trigger.kick.velocity,

@@ -17,7 +17,12 @@ def typical_states(states: Sequence[State]) -> list[State]:
     """The largest of each kind on each branch; whirls come first."""
     largest: dict[object, State] = {}
     for state in sorted(states, key=lambda state: state.peak_amplitude or 0.0):
-        if state.stable and state.motion is not None and state.peak_amplitude and not (state.interpolated or state.destructive):
+        if (
+            state.stable
+            and state.motion is not None
+            and state.peak_amplitude
+            and not (state.interpolated or state.destructive)
+        ):
             largest[state.kind, id(state) if state.branch is None else state.branch] = state
     ranked = sorted(
         largest.values(), key=lambda state: (not state.is_backward, -(state.peak_amplitude or 0.0))

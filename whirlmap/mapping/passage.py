@@ -49,9 +49,7 @@ def passage(
             if held is not None:
                 course = "steady speed" if speed == before else "run-up" if speed > before else "run-down"
                 yield held, Onset(speed, course)  # type: ignore[arg-type]
-            if held is not None and (is_whirling := is_strong_whirl(held)):
-                held = None
-            elif held is not None and held.kind == "clear" and not held.is_whirl and runs_clear(speed):
+            if (held is not None and (is_whirling := is_strong_whirl(held))) or (held is not None and held.kind == "clear" and not held.is_whirl and runs_clear(speed)):
                 held = None
 
 
@@ -65,7 +63,9 @@ def _carried(site: Callable[[float], Site], state: State, target: float, stride:
     steps = int(np.ceil(abs(target - state.speed) / stride))
     for speed in np.linspace(state.speed, target, steps + 1)[1:].tolist():
         here = site(speed)
-        whirls = [each for each in here.encounters(here.continuing(state), STEP_PERIODS) if each.state.is_whirl]
+        whirls = [
+            each for each in here.encounters(here.continuing(state), STEP_PERIODS) if each.state.is_whirl
+        ]
         if not whirls:
             return None
         state = max(whirls, key=lambda each: len(each.starts)).state

@@ -60,14 +60,20 @@ def map_system(
     # A trial step may overflow; it is then refused.
     with np.errstate(all="ignore"):
         mapping = None if chains(system) else _Mapping(found, light.system, speeds.tolist(), options, meter)
-        work = partial(mapping.run, glimpse) if mapping else partial(map_landed, found, system, speeds, options, meter)
+        work = (
+            partial(mapping.run, glimpse)
+            if mapping
+            else partial(map_landed, found, system, speeds, options, meter)
+        )
         stop: BaseException | None = None
         try:
             # In a thread of its own, so that Ctrl-C never lands in the middle of a solve.
             together([lambda: (work(), meter.finish())], "", watch)
         except (_TimeIsUp, KeyboardInterrupt) as error:
             stop, found.is_searched, found.is_cut_short = error, False, True
-            found.problems.append(caveats.stopped(isinstance(error, KeyboardInterrupt), mapping and mapping.unconfirmed))
+            found.problems.append(
+                caveats.stopped(isinstance(error, KeyboardInterrupt), mapping and mapping.unconfirmed)
+            )
         if mapping is not None:
             mapping.conclude()
     found.states = [light.restored(caveats.annotated(system, state)) for state in found.states]
@@ -90,8 +96,16 @@ def _traced(system: System, speeds: Reals, options: MapOptions) -> tuple[float, 
 class _Mapping:
     """`run` does the work, most important first. `conclude` fills the map from whatever of it is done."""
 
-    def __init__(self, found: SystemMap, system: System, asked: list[float], options: MapOptions, meter: Meter) -> None:
-        self._found, self._system, self._asked, self._options, self._meter = found, system, asked, options, meter
+    def __init__(
+        self, found: SystemMap, system: System, asked: list[float], options: MapOptions, meter: Meter
+    ) -> None:
+        self._found, self._system, self._asked, self._options, self._meter = (
+            found,
+            system,
+            asked,
+            options,
+            meter,
+        )
         self._effort = SWEEP if len(asked) > 1 else ONE_SPEED
         self._branches = Branches(system, found.traced, asked, options, self._effort)
         self._search = Search(self._branches, options, self._effort)
@@ -128,7 +142,9 @@ class _Mapping:
         found.stops = {number: branch.stops for number, branch in enumerate(branches.atlas.branches)}
         found.events = sorted(branches.events(), key=lambda event: event.speed)
         found.states = self._rows.listed(found.stretches, self._options.two_term) + self._summits
-        found.states.sort(key=lambda state: (state.speed, -(state.whirl_frequency or 0.0), state.peak_amplitude or 0.0))
+        found.states.sort(
+            key=lambda state: (state.speed, -(state.whirl_frequency or 0.0), state.peak_amplitude or 0.0)
+        )
         found.families = self._families(found.stretches, found.states)
         found.coverage = search.coverage
         found.hardest_kick = float(search.design.hardest.max()) if search.design.elements else None
@@ -143,10 +159,18 @@ class _Mapping:
         first = list(dict.fromkeys(speeds[int(share * len(speeds))] for share in FIRST_LOOK))
         meter.stage("A first look", 0.05)
         branches.find_roots(first)
-        simulate, early = self._options.simulate, self._options.simulate and search.site(first[0]).lanes is not None
+        simulate, early = (
+            self._options.simulate,
+            self._options.simulate and search.site(first[0]).lanes is not None,
+        )
         looked = first if early and search.is_tracking else []
         in_threads(search.explore, looked, "", no_progress)
-        circles = [Encounter(root, []) for at in first for root in (*branches.roots(at).states, *branches.roots(at).unbounded) if root.lasts]
+        circles = [
+            Encounter(root, [])
+            for at in first
+            for root in (*branches.roots(at).states, *branches.roots(at).unbounded)
+            if root.lasts
+        ]
         if glimpse is not None:
             glimpse(self._system, [*(each for speed in looked for each in search.waiting[speed]), *circles])
 
@@ -181,8 +205,14 @@ class _Mapping:
         released: set[tuple[float, float]] = set()
         for done in range(MOST_ROUNDS if self._search.is_tracking else 0):
             report(done / MOST_ROUNDS)
-            lasting = [each for each in branches.stretches() + branches.circle_stretches(len(branches.atlas.branches)) if each.lasts]
-            steps = [step for step in _past_ends(lasting, branches) if (step[0].speed, step[1]) not in released]
+            lasting = [
+                each
+                for each in branches.stretches() + branches.circle_stretches(len(branches.atlas.branches))
+                if each.lasts
+            ]
+            steps = [
+                step for step in _past_ends(lasting, branches) if (step[0].speed, step[1]) not in released
+            ]
             released |= {(state.speed, speed) for state, speed in steps}
             self._search.release(steps)
             self._search.identify()
@@ -207,14 +237,18 @@ class _Mapping:
         clear = [each for each in self._branches.stretches() if each.lasts and each.states[0].kind == "clear"]
         steps = self._effort.passage_steps if search.site(speed).lanes is not None else self._effort.speeds
         speeds = np.union1d(np.linspace(*self._found.traced, steps + 1), [speed]).tolist()
-        for rough, onset in spontaneous_at(search.site, speed, speeds, lambda at: any(each.holds(at) for each in clear)):
+        for rough, onset in spontaneous_at(
+            search.site, speed, speeds, lambda at: any(each.holds(at) for each in clear)
+        ):
             if (state := search.identified(rough)) is not None:
                 self._passed.append((state, onset))
 
     def _find_softest_kicks(self, report: Callable[[float], None]) -> None:
         rows = self._rows.listed(self._stretches(), False)
         jobs = [(speed, list(states)) for speed, states in groupby(rows, key=lambda state: state.speed)]
-        kicks = in_threads(lambda job: trigger_at(self._system, *job), jobs, "", lambda _, done, total: report(done / total))
+        kicks = in_threads(
+            lambda job: trigger_at(self._system, *job), jobs, "", lambda _, done, total: report(done / total)
+        )
         self._found.softest_kicks = list(filter(None, kicks))
         self._found.problems += [problem for kick in self._found.softest_kicks for problem in kick.problems]
 
@@ -233,7 +267,10 @@ class _Mapping:
         search = self._search
         pieces = stretches if search.is_tracking else []
         for row in (row for row in rows if row.lasts):
-            if not any(each.lasts and each.branch == row.branch and each.holds(row.speed, self._branches.resolution) for each in pieces):
+            if not any(
+                each.lasts and each.branch == row.branch and each.holds(row.speed, self._branches.resolution)
+                for each in pieces
+            ):
                 pieces = [*pieces, Stretch(-1 - len(pieces), [row], True, (RANGE_ENDS, RANGE_ENDS))]
         families = families_of(pieces, search.encounters, self._passed, self._branches.resolution)
         for family in families:
@@ -244,7 +281,13 @@ class _Mapping:
 def _past_ends(lasting: list[Stretch], branches: Branches) -> Iterator[tuple[State, float]]:
     (low, high), step = branches.window, branches.resolution
     for stretch in (stretch for stretch in lasting if not stretch.states[0].destructive):
-        if not any(meets(other, stretch, step) for other in lasting) and (end := stretch.states[0]).speed > low:
+        if (
+            not any(meets(other, stretch, step) for other in lasting)
+            and (end := stretch.states[0]).speed > low
+        ):
             yield end, max(end.speed - step, low)
-        if not any(meets(stretch, other, step) for other in lasting) and (end := stretch.states[-1]).speed < high:
+        if (
+            not any(meets(stretch, other, step) for other in lasting)
+            and (end := stretch.states[-1]).speed < high
+        ):
             yield end, min(end.speed + step, high)

@@ -59,7 +59,9 @@ class Rows:
                     search.visit(root, speed)
                     self._left.add(id(root))
         here = {speed: self._lasting(speed, stretches) for speed in self._asked}
-        lasting = [state for some in here.values() for state in some if state.stable and state.motion is not None]
+        lasting = [
+            state for some in here.values() for state in some if state.stable and state.motion is not None
+        ]
         # A force with corners can defeat the balance at one speed of a branch, and the next has a motion.
         for speed in [speed for speed, some in here.items() if not some][: MOST_HOLES if lasting else 0]:
             search.visit(min(lasting, key=lambda state: abs(state.speed - speed)), speed)
@@ -124,4 +126,6 @@ class Rows:
     def _with_two_terms(self, speed: float, rows: list[State]) -> list[State]:
         """Put the paper's approximation, for every root, in place of the refined whirls."""
         kept = [row for row in rows if row.unbounded or row.method == "simulation" or not row.is_backward]
-        return kept + [two_term(self._branches.atlas.problem, root) for root in self._branches.roots(speed).states]
+        return kept + [
+            two_term(self._branches.atlas.problem, root) for root in self._branches.roots(speed).states
+        ]

@@ -65,11 +65,20 @@ class Search:
     def known(self, speed: float) -> list[State]:
         margin = self.branches.resolution
         tracked = [row for track in self.tracks for row in rows_of(track.ordered(), [speed], margin)]
-        return [*self.branches.known(speed), *tracked, *(state for state in self.loose if state.speed == speed)]
+        return [
+            *self.branches.known(speed),
+            *tracked,
+            *(state for state in self.loose if state.speed == speed),
+        ]
 
     def explore(self, speed: float) -> None:
         """Run the design and what the algebra suggests at one of the `speeds`."""
-        site, roots, effort, number = self.site(speed), self.branches.roots(speed), self._effort, self.speeds.index(speed)
+        site, roots, effort, number = (
+            self.site(speed),
+            self.branches.roots(speed),
+            self._effort,
+            self.speeds.index(speed),
+        )
         # The lanes do not wait for the branches, so they start from the circles.
         guides = roots.states if site.lanes is not None and self.is_tracking else self.known(speed)
         if site.lanes is None and site.is_idle:
@@ -155,7 +164,9 @@ class Search:
         def figures(job: tuple[Track, State]) -> None:
             track, rough = job
             if rough.speed not in self._measured[track].states:
-                state, is_new = (rough, True) if self.site(rough.speed).lanes is None else self._confirmed(rough, track)
+                state, is_new = (
+                    (rough, True) if self.site(rough.speed).lanes is None else self._confirmed(rough, track)
+                )
                 if state is not None and is_new and (alike(rough, state, NEXT_SPEED) or rough.unbounded):
                     self._measured[track].states[rough.speed] = state
 
@@ -183,7 +194,9 @@ class Search:
     def _urgency(self, encounter: Encounter) -> tuple[bool, bool, bool, int]:
         """What a credible start reaches comes first. Of that, what the balance may take saves the most work."""
         state, starts = encounter
-        is_reached = any(start.is_rest or start.origin or (start.kick and start.kick.is_credible) for start in starts)
+        is_reached = any(
+            start.is_rest or start.origin or (start.kick and start.kick.is_credible) for start in starts
+        )
         return not is_reached, state.destructive, state.kind == "bouncing", -len(starts)
 
     def _confirmed(self, rough: State, own: Track | None = None) -> tuple[State | None, bool]:
@@ -206,23 +219,35 @@ class Search:
         met: tuple[list[Encounter], list[Encounter]] = [], []
         carries = [partial(self._carry, others, found) for found in met]
         self.tracks.append(track)
-        together([partial(extend, track, side, self.speeds, resolution, carries[side]) for side in (0, 1)], "", no_progress)
+        together(
+            [partial(extend, track, side, self.speeds, resolution, carries[side]) for side in (0, 1)],
+            "",
+            no_progress,
+        )
         if not state.destructive:
             fill(track, resolution, carries[0])
         for encounter in (*met[0], *met[1]):
             self.waiting.setdefault(encounter.state.speed, []).append(encounter)
 
-    def _carry(self, others: list[Track], met: list[Encounter], state: State, speed: float) -> tuple[State | None, bool]:
+    def _carry(
+        self, others: list[Track], met: list[Encounter], state: State, speed: float
+    ) -> tuple[State | None, bool]:
         """See `tracking.Carry`. `met` gains the other motions that this one gives way to."""
         site = self.site(speed)
-        known = self.branches.known(speed) + [row for each in others for row in rows_of(each.ordered(), [speed], 0.0)]
+        known = self.branches.known(speed) + [
+            row for each in others for row in rows_of(each.ordered(), [speed], 0.0)
+        ]
         if site.is_idle:
             return next((each for each in known if each.unbounded), None), False
         is_brief = state.destructive and not self._options.exhaustive
         starts = site.continuing(state)
-        found = site.encounters(starts, DESTRUCTIVE_PERIODS if is_brief else self._effort.lasting_periods, known)
+        found = site.encounters(
+            starts, DESTRUCTIVE_PERIODS if is_brief else self._effort.lasting_periods, known
+        )
         found.sort(key=lambda each: -len(each.starts))
-        same = [each for each in found if continues(state, each.state) and recognised(each.state, known) is None]
+        same = [
+            each for each in found if continues(state, each.state) and recognised(each.state, known) is None
+        ]
         goes_on = sum(len(each.starts) for each in same) >= SURVIVING_SHARE * len(starts)
         rest = [each for each in found if not any(each is other for other in same)]
         # A long step is a jolt, and where that leads says nothing of a slow run-up.

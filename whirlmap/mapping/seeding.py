@@ -144,4 +144,6 @@ def _circles_like(problem: Problem, state: State) -> Iterator[Guess]:
             return
         forces[0, pair] = complex(1, ring.friction) * each.normal_force * np.exp(1j * np.angle(gaps[pair]))
     frequencies = np.array([state.whirl_frequency])
-    yield from_circle(problem, replace(state, motion=Spectrum(frequencies, forces, gaps[:1], False, gaps[None])))
+    yield from_circle(
+        problem, replace(state, motion=Spectrum(frequencies, forces, gaps[:1], False, gaps[None]))
+    )

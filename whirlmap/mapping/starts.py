@@ -67,7 +67,9 @@ class Design:
             self._yielding = np.linalg.solve(holding_stiffness(system), self._rows.T)
             self._modes = _lowest_modes(system)
 
-    def starts(self, calm: Sequence[Snapshot], block: int, count: int, only_credible: bool = False) -> list[Start]:
+    def starts(
+        self, calm: Sequence[Snapshot], block: int, count: int, only_credible: bool = False
+    ) -> list[Start]:
         """`calm` holds the steady motion at even steps of a revolution."""
         if not self.elements:
             return []
@@ -86,7 +88,9 @@ class Design:
                 starts.append(Start(self._wild(base, place, heading, size, more)))
         return starts
 
-    def _kick(self, base: Snapshot, place: int, heading: complex, size: float, room: Reals, top: float) -> Start:
+    def _kick(
+        self, base: Snapshot, place: int, heading: complex, size: float, room: Reals, top: float
+    ) -> Start:
         shape = self._shapes[place]
         swings = np.linalg.norm((self._rows @ shape[:, 0]).reshape(-1, 2), axis=1)
         touching = self.system.scales.lowest_frequency / (swings / room).max()
@@ -94,16 +98,25 @@ class Design:
         kick = Kick(velocity, self.elements[place], "kick", bool(velocity <= self.hardest[place]))
         return Start(replace(base, velocity=base.velocity + shape @ _pair(velocity * heading)), kick)
 
-    def _throw(self, base: Snapshot, place: int, heading: complex, size: float, lean: float, top: float) -> Start:
+    def _throw(
+        self, base: Snapshot, place: int, heading: complex, size: float, lean: float, top: float
+    ) -> Start:
         """The rotor is bent as by a force at this ring until it touches one, and is sent backward round it."""
-        shape, velocity = self._shapes[place], _between(min(SOFTEST_THROW * self._units[place], top / 2), top, size)
+        shape, velocity = (
+            self._shapes[place],
+            _between(min(SOFTEST_THROW * self._units[place], top / 2), top, size),
+        )
         bend = shape @ _pair(heading)
         gaps, swings = (to_complex(self._rows @ part) for part in (base.position, bend))
         along = (gaps * swings.conj()).real
         spare = along**2 + np.abs(swings) ** 2 * np.maximum(self._reaches**2 - np.abs(gaps) ** 2, 0.0)
-        travel = np.nanmin(np.where(swings, (np.sqrt(spare) - along) / (np.abs(swings) ** 2 + 1e-300), np.nan))
+        travel = np.nanmin(
+            np.where(swings, (np.sqrt(spare) - along) / (np.abs(swings) ** 2 + 1e-300), np.nan)
+        )
         course = -1j * heading * np.exp(1j * (lean - 0.3))
-        thrown = Snapshot(base.position + travel * bend, base.velocity + shape @ _pair(velocity * course), base.angle)
+        thrown = Snapshot(
+            base.position + travel * bend, base.velocity + shape @ _pair(velocity * course), base.angle
+        )
         is_credible = bool(THROW_WORTH * velocity <= self.hardest[place])
         return Start(thrown, Kick(velocity, self.elements[place], "throw", is_credible))
 
@@ -120,7 +133,9 @@ class Design:
         return Snapshot(position, to_pairs(rate * to_complex(position)), base.angle)
 
 
-def suggested_starts(system: System, roots: Roots, known: Sequence[State], turn: int | None) -> Iterator[Start]:
+def suggested_starts(
+    system: System, roots: Roots, known: Sequence[State], turn: int | None
+) -> Iterator[Start]:
     """On each unstable state, beside each whip, and on circles that nearly whirl.
 
     A sweep takes one of the jolts and ghosts at each speed, by `turn`. Without it all are taken.

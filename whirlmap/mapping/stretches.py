@@ -46,7 +46,17 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
             at_corner = place > 0 and steps[place - 1][0].regimes != start.regimes
             typical = states[place + 1 if (before or at_corner) and not after else place]
             natures.append(
-                (place, (typical.kind, typical.stable, end.speed > start.speed, start.regimes, typical.destructive), typical)
+                (
+                    place,
+                    (
+                        typical.kind,
+                        typical.stable,
+                        end.speed > start.speed,
+                        start.regimes,
+                        typical.destructive,
+                    ),
+                    typical,
+                )
             )
 
     def reason(place: int, side: int) -> str:
@@ -59,7 +69,10 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
     for (kind, stable, rising, _, destructive), group in groupby(natures, key=lambda nature: nature[1]):
         places = [place for place, _, _ in group]
         first, last = places[0], places[-1] + 1
-        run = [replace(state, kind=kind, stable=stable, destructive=destructive) for state in states[first : last + 1]]
+        run = [
+            replace(state, kind=kind, stable=stable, destructive=destructive)
+            for state in states[first : last + 1]
+        ]
         ends = reason(first, 0), reason(last, 1)
         found.append(
             Stretch(number, run if rising else run[::-1], bool(stable), ends if rising else ends[::-1])
@@ -117,7 +130,9 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
     return found
 
 
-def circle_stretches(found: Sequence[Sequence[State]], number: int, window: tuple[float, float]) -> list[Stretch]:
+def circle_stretches(
+    found: Sequence[Sequence[State]], number: int, window: tuple[float, float]
+) -> list[Stretch]:
     """`found` lists the lasting circles at rising speeds. Each goes on from the nearest at the speed before."""
     runs: list[list[State]] = []
     ending: list[list[State]] = []
@@ -139,7 +154,9 @@ def circle_stretches(found: Sequence[Sequence[State]], number: int, window: tupl
         return "it is bounded" if end.unbounded else "no such circle is stable beyond"
 
     return [
-        Stretch(branch, [replace(state, branch=branch) for state in run], True, (reason(run[0]), reason(run[-1])))
+        Stretch(
+            branch, [replace(state, branch=branch) for state in run], True, (reason(run[0]), reason(run[-1]))
+        )
         for branch, run in enumerate(runs, number)
     ]
 

@@ -40,19 +40,20 @@ def extend(track: Track, side: int, grid: Sequence[float], resolution: float, ca
     """Go on from the low (0) or the high (1) end over these sorted speeds, as far as the motion lasts."""
     speed = (min, max)[side](list(track.states))
     for target in [at for at in grid if at > speed] if side else [at for at in grid[::-1] if at < speed]:
-        limit = trial = target
+        failed: float | None = None
         while speed != target:
+            # A step can fail only for being long, so the speed that failed is tried again from close by.
+            trial = target if failed is None else failed
+            if failed is not None and abs(failed - speed) > resolution:
+                trial = (speed + failed) / 2
             state, goes_on = carry(track.states[speed], trial)
             if state is not None and goes_on:
-                track.states[trial], speed = state, trial
-                limit = target if trial == limit else limit
+                track.states[trial], speed, failed = state, trial, None if trial == failed else failed
             elif abs(trial - speed) <= resolution:
                 track.beyond[side] = state
                 return
             else:
-                limit = trial
-            # A step can fail only for being long, so the speed that failed is tried again from close by.
-            trial = limit if abs(limit - speed) <= resolution or limit == target == trial else (speed + limit) / 2
+                failed = trial
 
 
 def fill(track: Track, resolution: float, carry: Carry) -> None:
@@ -91,7 +92,9 @@ def _blend(nearest: State, low: State, high: State, share: float, speed: float) 
     values = {name: (getattr(low, name), getattr(high, name)) for name in _BLENDED}
     blended = {name: a + share * (b - a) for name, (a, b) in values.items() if None not in (a, b)}
     contacts = tuple(
-        ContactState(first.element, *(a + share * (b - a) for a, b in zip(first[1:], second[1:], strict=True)))
+        ContactState(
+            first.element, *(a + share * (b - a) for a, b in zip(first[1:], second[1:], strict=True))
+        )
         for first, second in zip(low.contacts, high.contacts, strict=False)
     )
     return replace(nearest, speed=speed, interpolated=True, contacts=contacts or nearest.contacts, **blended)

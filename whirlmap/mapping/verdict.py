@@ -50,7 +50,9 @@ def verdict_of(system: System, found: SystemMap, span: Span, slow_limit: float) 
         **exposure | ({} if found.is_searched else {"exposure": None}),
         "hardest_kick_m_per_s": found.hardest_kick,
         "whirl_speeds_hz": whirling,
-        "contact_speeds_hz": None if found.is_cut_short else spans_row(_touching(stretches, states, span), 0.0),
+        "contact_speeds_hz": None
+        if found.is_cut_short
+        else spans_row(_touching(stretches, states, span), 0.0),
         "unstable_clear_speeds_hz": spans_row(unstable, 0.0),
         "motions": [motion_row(motion, system, gap) for motion in motions if motion.sort != "clear"],
         "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", 0.5, gap),

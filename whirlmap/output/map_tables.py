@@ -16,7 +16,11 @@ def map_listings(data: Data, unit: str) -> list[Listing]:
     softest = Listing("Softest kick into a whirl", kicks, triggers[:: 1 + len(triggers) // MOST_KICKS_LISTED])
     if data["speeds_hz"][0] == data["speeds_hz"][1]:
         touching = [row for row in data["states"] if row["stable"] and row["contact_fraction"]]
-        return [state_listing("Steady motions", data["states"], unit), contact_listing(touching, unit), softest]
+        return [
+            state_listing("Steady motions", data["states"], unit),
+            contact_listing(touching, unit),
+            softest,
+        ]
     ends = [speed, Column("kind", "Motion"), whirl, Column("reason", "Why it ends")]
     ends.append(Column("lasting_beyond", "What lasts beyond"))
     return [
@@ -26,7 +30,9 @@ def map_listings(data: Data, unit: str) -> list[Listing]:
             Listing(f"On a slow {direction}", ends, list(rows))
             for direction, rows in groupby(data["transitions"], key=lambda row: row["direction"])
         ),
-        Listing("Events", [Column("kind", "Event"), speed, whirl, Column("branch", "Branch")], data["events"]),
+        Listing(
+            "Events", [Column("kind", "Event"), speed, whirl, Column("branch", "Branch")], data["events"]
+        ),
         softest,
     ]
 
@@ -45,7 +51,9 @@ def _lasting(data: Data, unit: str) -> Listing:
         Column("branch", "Branch"),
     ]
     lasting = [row for row in data["stretches"] if row["stable"] or row["unbounded"]]
-    return Listing("Motions that last", columns, list(map(_shown, sorted(lasting, key=lambda row: row["from_hz"]))))
+    return Listing(
+        "Motions that last", columns, list(map(_shown, sorted(lasting, key=lambda row: row["from_hz"])))
+    )
 
 
 def _shown(stretch: Row) -> Row:

@@ -49,7 +49,9 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     for row in verdict["out_of_range"]:
         yield f"Out of range {speeds_text(row['speeds_hz'], unit)}. {row['meaning']}"
     if data["clearance_m"] is not None and not is_dropped and verdict["contact_speeds_hz"] is not None:
-        cause = "Unbalance alone, with the static load," if data["model"].get("gravity") else "Unbalance alone"
+        cause = (
+            "Unbalance alone, with the static load," if data["model"].get("gravity") else "Unbalance alone"
+        )
         if verdict["contact_speeds_hz"]:
             yield f"{cause} reaches contact {speeds_text(verdict['contact_speeds_hz'], unit)}."
         else:
@@ -61,7 +63,9 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield f"Of the kicks at each speed, the softest that starts a whirl is {least['kick_m_per_s']:.3g} m/s, {where}."
 
 
-def provisional_sentence(system: "System", found: "Sequence[Encounter]", is_simulated: bool, unit: str) -> str:
+def provisional_sentence(
+    system: "System", found: "Sequence[Encounter]", is_simulated: bool, unit: str
+) -> str:
     """What a first look at a few speeds shows. It has no figures but the kick, and never says safe."""
     whirls = [each for each in found if each.state.is_whirl]
     resting = [state for state, starts in whirls if any(start.is_rest for start in starts)]
@@ -108,7 +112,9 @@ def _worst(verdict: Data, whirls: Sequence[Data], covered: str, unit: str) -> It
         kicks = f": no kick of up to {hardest:.3g} m/s ({_shock(hardest)}) started a whirl" if hardest else ""
         yield f"No credible start upset the rotor {covered}{kicks}. A whirl exists {where}, but it is remote."
         return
-    opening = "A backward whirl can last" if is_backward else "A motion other than a backward whirl can feed itself"
+    opening = (
+        "A backward whirl can last" if is_backward else "A motion other than a backward whirl can feed itself"
+    )
     if worst["exposure"] == "triggered":
         worst_way = min(alike, key=lambda each: (each["trigger"]["form"] == "throw", each["trigger_m_per_s"]))
         way = f", and {_way_in(worst_way, unit)}. That is {_shock(worst_way['trigger_m_per_s'])}"
@@ -118,8 +124,14 @@ def _worst(verdict: Data, whirls: Sequence[Data], covered: str, unit: str) -> It
         way = ". The search was not complete, so how easily it starts is not known"
     ring = f" It rubs hardest at {_quoted(worst['rings'][0])}." if worst["rings"] else ""
     if worst["destructive"]:
-        harm = f"pressing {_quoted(worst['rings'][0])} in beyond the range of its force law" if ring else "with no bound"
-        there = speeds_text(_joined([span for each in alike if each["destructive"] for span in each["speeds_hz"]]), unit)
+        harm = (
+            f"pressing {_quoted(worst['rings'][0])} in beyond the range of its force law"
+            if ring
+            else "with no bound"
+        )
+        there = speeds_text(
+            _joined([span for each in alike if each["destructive"] for span in each["speeds_hz"]]), unit
+        )
         ring = f" It is destructive{f' {there}' * (there != where)}, {harm}."
     yield f"{opening} {where}{way}.{ring}"
 
@@ -143,7 +155,9 @@ def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
         sentence = f"A motion can grow without bound {where}: nothing in the model limits it."
     else:
         frequency = speeds_text([motion["whirl_hz"]], unit).replace("from", "at", 1)
-        sentence = f"{_NAMES[motion['motion']]} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}."
+        sentence = (
+            f"{_NAMES[motion['motion']]} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}."
+        )
         sentence += f" {_size(motion)}"
     if exposure in ("spontaneous", "triggered"):
         return f"{sentence} {exposure.capitalize()}: {_way_in(motion, unit)}."
@@ -156,13 +170,22 @@ def _size(motion: Data) -> str:
     rings = list(map(_quoted, motion.get("rings", [])))
     if motion.get("destructive"):
         return f"It is destructive{f', at {_listed(rings)}' if rings else ''}."
-    peak = max([motion["peak_amplitude_m"] or 0.0, *(each["peak_amplitude_m"] for each in motion.get("contacts", []))])
-    sentence = "The rotor's orbit reaches " + (f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm")
+    peak = max(
+        [
+            motion["peak_amplitude_m"] or 0.0,
+            *(each["peak_amplitude_m"] for each in motion.get("contacts", [])),
+        ]
+    )
+    sentence = "The rotor's orbit reaches " + (
+        f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm"
+    )
     if motion["peak_force_n"]:
         sentence += f", and the contact force {readable(motion['peak_force_n'])} N{f' at {rings[0]}' if rings else ''}"
     if motion.get("power_w"):
         sentence += f". Friction takes up to {readable(motion['friction_torque_n_m'])} N·m and {readable(motion['power_w'], 1e-3)} kW"
-    return sentence + ("." if motion["in_range"] else ". In places this is beyond the range of the force law.")
+    return sentence + (
+        "." if motion["in_range"] else ". In places this is beyond the range of the force law."
+    )
 
 
 def _kick(velocity: float, form: str, ring: str) -> str:

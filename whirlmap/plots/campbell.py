@@ -68,7 +68,9 @@ def draw_stretches(
                 "linewidth": 1.2,
                 "label": f"{stretch['kind']}, simulated",
             }
-        if stretch.get("exposure") == "remote" and values_of(stretch, "whirl_hz").any(where=~np.isnan(values_of(stretch, "whirl_hz"))):
+        if stretch.get("exposure") == "remote" and values_of(stretch, "whirl_hz").any(
+            where=~np.isnan(values_of(stretch, "whirl_hz"))
+        ):
             style |= {"alpha": REMOTE_ALPHA, "label": f"{style['label']}, remote"}
         if len(values) == 1:
             style.setdefault("marker", ".")
@@ -78,9 +80,16 @@ def draw_stretches(
 def _mark_destruction(axes: Axes, stretch: Data, scale: float) -> None:
     """A bar along the top, since the whirl has no size to draw."""
     if stretch["stable"] or stretch["unbounded"]:
-        is_remote, speeds = stretch.get("exposure") == "remote", scale * values_of(stretch, "speed_hz")[[0, -1]]
+        is_remote, speeds = (
+            stretch.get("exposure") == "remote",
+            scale * values_of(stretch, "speed_hz")[[0, -1]],
+        )
         label = f"destructive whirl{', remote' * is_remote} (no size)"
-        style: dict[str, Any] = {"color": DESTRUCTIVE, "linewidth": 4, "alpha": REMOTE_ALPHA if is_remote else 1.0}
+        style: dict[str, Any] = {
+            "color": DESTRUCTIVE,
+            "linewidth": 4,
+            "alpha": REMOTE_ALPHA if is_remote else 1.0,
+        }
         height = [0.96 if is_remote else 0.985] * 2
         axes.plot(speeds, height, marker="|", transform=axes.get_xaxis_transform(), label=label, **style)
 

@@ -78,7 +78,9 @@ def may_bounce(system: System, roots: list[Roots]) -> bool:
             largest = max(range(len(stretch)), key=lambda place: _size(stretch[place][1]))
             for place in {largest, len(stretch) // 2}:
                 each, state = stretch[place]
-                reference = Reference(ClearMotion(ideal, each.speed), _lasting(each), SWEEP.lasting_periods, [])
+                reference = Reference(
+                    ClearMotion(ideal, each.speed), _lasting(each), SWEEP.lasting_periods, []
+                )
                 start = snapshot_of(ideal, state)
                 faster = replace(start, velocity=(1 + 5 * NUDGE) * start.velocity)
                 reference.follow(perturbed(ideal, faster, NUDGE), state.whirl_frequency)

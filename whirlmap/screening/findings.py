@@ -70,7 +70,9 @@ def transient_runs(rows: Sequence[Row], paths: Sequence[str]) -> list[Row]:
         where = {"worst_speed_hz": (start + stop) / 2, "worst_whirl_hz": None}
         runs.append(_run(row, where, "its whirls are unstable here, and may bounce"))
     if whirling:
-        worst = max(whirling, key=lambda row: (row["peak_amplitude_m"] is None, row["peak_amplitude_m"] or 0.0))
+        worst = max(
+            whirling, key=lambda row: (row["peak_amplitude_m"] is None, row["peak_amplitude_m"] or 0.0)
+        )
         runs.append(_run(worst, worst, "it has the largest whirl"))
     return runs
 

@@ -71,9 +71,7 @@ class Job:
         base = Model.model_validate(self.tables)
         model = changed(base, changes)
         lost: list[str] = []
-        row: Row = finite(
-            judge(model, Limits.model_validate(self.limits), self.depth), "", lost
-        )
+        row: Row = finite(judge(model, Limits.model_validate(self.limits), self.depth), "", lost)
         if lost:
             raise SolveError(f"no finite value came out for {lost[0]}")
         return row | {"warning": "; ".join(sorted(set(doubts(model)) - set(doubts(base)))) or None}

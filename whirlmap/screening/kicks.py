@@ -23,7 +23,9 @@ STABILITY_SPEEDS = 33
 class Kicks:
     """For a machine whose only elements are rings. `problems` holds the runs that failed."""
 
-    def __init__(self, system: System, low: float, high: float, clear: ClearRunning, hardest: float | None) -> None:
+    def __init__(
+        self, system: System, low: float, high: float, clear: ClearRunning, hardest: float | None
+    ) -> None:
         self._system, self._low, self._high, self._clear = system, low, high, clear
         self._design = Design(system, hardest)
         self.problems: list[str] = []
@@ -39,7 +41,9 @@ class Kicks:
         for rough, starts in self._encounters(self.speeds):
             is_reached = any(start.is_rest or (start.kick and start.kick.is_credible) for start in starts)
             if is_strong_whirl(rough) and (is_reached or not only_credible):
-                state = self._site(rough.speed).reference(SWEEP.lasting_periods).confirm(rough, exhaustive=False)
+                state = (
+                    self._site(rough.speed).reference(SWEEP.lasting_periods).confirm(rough, exhaustive=False)
+                )
                 if state is not None and state.is_whirl:
                     return state
         return None
@@ -58,7 +62,9 @@ class Kicks:
         """On a slow run-up or run-down. None if there was a ripple of whirl that only the map can judge."""
         if self._runs_clear():
             return False
-        speeds = np.union1d(np.linspace(self._low, self._high, SWEEP.passage_steps + 1), [self._clear.closest_speed])
+        speeds = np.union1d(
+            np.linspace(self._low, self._high, SWEEP.passage_steps + 1), [self._clear.closest_speed]
+        )
         has_ripple = False
         for course in (speeds.tolist(), speeds[::-1].tolist()):
             for state, _ in passage(self._site, course, lambda speed: self._site(speed).clear.exists):

@@ -96,7 +96,9 @@ def limits_in_words(limits: Mapping[str, Any], unit: str) -> str:
         "min_life_h": ("a bearing life of at least {} h", 1.0),
     }
     words = ["bounded motion" if limits["allow_whirl"] else "no lasting whirl"]
-    words[0] += " that a credible start reaches" * bool(limits.get("allow_remote") and not limits["allow_whirl"])
+    words[0] += " that a credible start reaches" * bool(
+        limits.get("allow_remote") and not limits["allow_whirl"]
+    )
     words += [
         form.format(readable(limits[key], scale))
         for key, (form, scale) in forms.items()

@@ -48,7 +48,9 @@ def judge_all(
     late, blank = blank_row("undecided", OUT_OF_TIME), blank_row("")
     # A row from an earlier version's checkpoint lacks the later keys.
     return [
-        rows[number] | {key: None for key in blank if key not in rows[number]} if number in rows else _row(designs, number, late)
+        rows[number] | {key: None for key in blank if key not in rows[number]}
+        if number in rows
+        else _row(designs, number, late)
         for number in range(designs.count)
     ]
 

@@ -56,7 +56,9 @@ def blank_row(verdict: str, reason: str | None = None) -> Row:
     measures = ["peak_amplitude_m", "peak_force_n", "worst_speed_hz", "worst_whirl_hz", "first_contact_hz"]
     nothing = ["whirl_ranges_hz", "unsettled_ranges_hz", "whirl_share", *measures, "stress_pa", "life_h"]
     head: Row = {"verdict": verdict, "reason": reason, "decided_by": None, "whirl_free": None}
-    return head | dict.fromkeys([*nothing, "unbounded", "in_range", "exposure", "trigger_m_per_s", "destructive"])
+    return head | dict.fromkeys(
+        [*nothing, "unbounded", "in_range", "exposure", "trigger_m_per_s", "destructive"]
+    )
 
 
 def judge(model: Model, limits: Limits, depth: Depth | None = None) -> Row:
@@ -91,11 +93,16 @@ def judge(model: Model, limits: Limits, depth: Depth | None = None) -> Row:
 def _exposure(kicks: Kicks, whirls: Sequence[State]) -> Row | None:
     """None unless the rotor is seen to reach a whirl. Only the map can call one remote."""
     speeds = sorted({state.speed for state in whirls})
-    trigger = kicks.softest(sorted({speeds[int((k + 0.5) * len(speeds) / KICKED_SPEEDS)] for k in range(KICKED_SPEEDS)}))
+    trigger = kicks.softest(
+        sorted({speeds[int((k + 0.5) * len(speeds) / KICKED_SPEEDS)] for k in range(KICKED_SPEEDS)})
+    )
     by_itself = kicks.whirls_by_itself()
     if by_itself is None or not (by_itself or trigger):
         return None
-    return {"exposure": "spontaneous" if by_itself else "triggered", "trigger_m_per_s": trigger and trigger.kick.velocity}
+    return {
+        "exposure": "spontaneous" if by_itself else "triggered",
+        "trigger_m_per_s": trigger and trigger.kick.velocity,
+    }
 
 
 def _by_map(model: Model, system: System, limits: Limits, depth: Depth, row: Row) -> Row:
@@ -138,8 +145,12 @@ def _from_map(whole: SystemMap, low: float, high: float, allow_remote: bool) -> 
     for family in whole.families:
         for stretch in family.stretches:
             if not (allow_remote and family.is_whirl and family.exposure == "remote"):
-                rows = [row for row in whole.states if row.branch == stretch.branch and stretch.holds(row.speed)]
-                states += [state for state in (*rows, *stretch.states) if state.lasts and low <= state.speed <= high]
+                rows = [
+                    row for row in whole.states if row.branch == stretch.branch and stretch.holds(row.speed)
+                ]
+                states += [
+                    state for state in (*rows, *stretch.states) if state.lasts and low <= state.speed <= high
+                ]
             speeds = [state.speed for state in stretch.states if state.is_whirl]
             if speeds and speeds[0] <= high and speeds[-1] >= low:
                 spans.append((max(speeds[0], low), min(speeds[-1], high)))
