@@ -90,6 +90,19 @@ class Element(ABC):
         return False
 
     @property
+    def reach(self) -> float:
+        """The displacement at which its force sets in or becomes strongly nonlinear, which sizes a kick.
+
+        Zero for the inner parts of a catcher bearing, which are reached through its landing.
+        """
+        return self.clearance
+
+    @property
+    def is_searchable(self) -> bool:
+        """False if `reach` is a guess, so that kicks of that size prove nothing."""
+        return True
+
+    @property
     def runs_on(self) -> Reals:
         """The rows of inputs that may grow for ever, such as the turning of a race."""
         return self.rows[:0]

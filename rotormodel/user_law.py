@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
 from rotormodel.element import Element
 from rotormodel.errors import InputError
+from rotormodel.law_shape import Shape
 from rotormodel.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity
 
 Function = TypeVar("Function", bound=Callable[..., complex])
@@ -119,10 +120,12 @@ def run_law_file(path: Path) -> None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class UserForce(Element):
-    """`clearance` is the displacement up to which the law holds, or zero if it always does."""
+    """`limit` is the displacement up to which the law holds. If given, it is the `clearance` too."""
 
     law: UserLaw
     values: tuple[float, ...]
+    limit: float | None
+    shape: Shape
     stiffness: float
     is_axisymmetric: bool
     reads_angle: bool
@@ -132,7 +135,21 @@ class UserForce(Element):
         return self.law.compiled[0]
 
     def parameters(self) -> list[float]:
-        return [self.clearance, self.clearance or _USUAL_LENGTH, *self.values]
+        gap = self.clearance * self.is_contact
+        return [self.limit or 0.0, self.clearance or _USUAL_LENGTH, gap, *self.values]
+
+    @property
+    def reach(self) -> float:
+        return self.shape.reach or self.limit or _USUAL_LENGTH
+
+    @property
+    def is_searchable(self) -> bool:
+        """A linear law has no length to miss. Any other pure power has one only beside the machine."""
+        return bool(self.shape.reach or self.limit or self.shape.is_linear)
+
+    @property
+    def drives_whirl(self) -> bool:
+        return self.shape.pushes_backward
 
     @property
     def axisymmetric(self) -> bool:
@@ -149,6 +166,17 @@ class UserForce(Element):
     @property
     def wave_lines(self) -> tuple[tuple[int, int], ...]:
         return tuple((0, -order) for order in self.orders)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UserContact(UserForce):
+    """A law that has no force within its `clearance`. Its normal force is the radial part of its force."""
+
+    is_contact: ClassVar[bool] = True
+
+    @property
+    def deepest(self) -> float:
+        return self.limit - self.clearance if self.limit else self.clearance
 
 
 def distant_orders(law: UserLaw, values: tuple[float, ...], limit: float) -> tuple[int, ...]:

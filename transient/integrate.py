@@ -9,10 +9,12 @@ import numpy as np
 from rotormodel.arrays import TURN, Reals, to_complex
 from rotormodel.catcher import Landing, chains, wrecking_size
 from rotormodel.contact import Contact
-from rotormodel.laws.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
+from rotormodel.laws.packing import packed
+from rotormodel.laws.protocol import EFFECTIVE_MASS, OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from rotormodel.threads import stop_if_abandoned
+from rotormodel.user_law import UserForce
 from transient import stepper, tally
 from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of
 from transient.forces import MOMENT_ROOM, NEAR_COSINE, TRUE_ACCELERATION
@@ -57,7 +59,13 @@ def natural_sample_rate(system: System, speed: float) -> float:
     _, lowest, fastest = system.scales
     if chains(system):
         fastest = min(fastest, 3 * system.trusted_frequency)
-    for element in system.elements:
+    for element, mass in zip(system.elements, packed(system).parameters[:, EFFECTIVE_MASS], strict=True):
+        if isinstance(element, UserForce) and element.shape.gap:
+            # A whirl in a ring of the user's own is no faster than the rotor rings on it.
+            fastest = max(
+                fastest,
+                math.hypot(system.scales.highest_frequency, math.sqrt(element.shape.stiffness / mass)),
+            )
         fastest = max(fastest, 3 * element.passage_ratio * speed)
         if isinstance(element, Contact) and element.radius:
             fastest = max(fastest, speed * element.radius / element.clearance)
@@ -103,7 +111,7 @@ class Run:
             np.abs(counted * start.position).max(),
             np.abs(counted * start.velocity).max() / (10 * highest),
         ]
-        clearances = [element.clearance for element in system.elements if element.clearance]
+        clearances = [max(element.clearance, element.reach) for element in system.elements if element.reach]
         sag = np.abs(system.static_load / masses).max() / lowest**2
         self._bound = 1000 * float(max(length, sag, *reach, *(clearances or [1e-4])))
         self._bound = min(self._bound, float(max(wrecking_size(system), 30 * sag)))

@@ -14,75 +14,92 @@ from rotormodel.arrays import Reals
 from rotormodel.errors import ModelWarning
 from rotormodel.laws.protocol import (
     ANGLE,
+    CLOSED,
     FORCE,
     HEADER,
     INTEGRATE,
     LOWEST_FREQUENCY,
+    OPEN,
     PURPOSE,
     SIGNATURE,
     SPEED,
+    SWITCH,
+    SWITCH_RATE,
+    TOUCH,
 )
 from rotormodel.laws.slots import fill_slots
 
-LIMIT, LENGTH, VALUES = range(HEADER, HEADER + 3)
+LIMIT, LENGTH, GAP, VALUES = range(HEADER, HEADER + 4)
+"""GAP is the clearance of a contact, and zero for any other law."""
 STEP = 1e-6
 
 Push = Callable[[Reals, complex, complex, float, float], complex]
 
 
-def _law_of(push: Push, fill: Callable[[Reals, float, float], None]) -> Callable[..., None]:
+def _law_of(
+    given: Push, fill: Callable[[Reals, float, float], None], jit: Callable[[Any], Any]
+) -> Callable[..., None]:
+    @jit
+    def push(p: Reals, moment: Reals, place: complex, velocity: complex) -> complex:
+        """Harmonic balance needs a closed contact to pull inside its gap, so there the law is mirrored."""
+        distance, sign = abs(place), 1.0
+        if 0 < distance < p[GAP] and moment[TOUCH] == CLOSED and moment[PURPOSE] != INTEGRATE:
+            outward = place / distance
+            place, sign = (2 * p[GAP] - distance) * outward, -1.0
+            velocity -= 2 * (velocity * outward.conjugate()).real * outward
+        if 0 < p[LIMIT] < abs(place):
+            place *= p[LIMIT] / abs(place)
+        return sign * given(p, place, velocity, moment[SPEED], moment[ANGLE])
+
     def law(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
         # An exception cannot leave a law, so it must leave behind a force that stops the solver.
         out[FORCE] = out[FORCE + 1] = math.nan
         place, velocity = complex(motion[0], motion[1]), complex(motion[2], motion[3])
-        speed, angle = moment[SPEED], moment[ANGLE]
-        fill(out, 0.0, abs(place))
-        force = -push(p, place, velocity, speed, angle)
-        for column in range(0 if moment[PURPOSE] == INTEGRATE else 4):
+        speed, distance, acts = moment[SPEED], abs(place), p[GAP] == 0 or moment[TOUCH] != OPEN
+        fill(out, 0.0, distance - p[GAP])
+        force = -push(p, moment, place, velocity) if acts else 0j
+        for column in range(4 if acts and moment[PURPOSE] != INTEGRATE else 0):
             direction = 1j if column % 2 else 1 + 0j
             shift = boost = 0j
             if column < 2:
-                shift = STEP * (abs(place) + 1e-3 * p[LENGTH]) * direction
+                shift = STEP * (distance + 1e-3 * p[LENGTH]) * direction
             else:
                 boost = STEP * (abs(velocity) + 1e-3 * p[LENGTH] * (speed + p[LOWEST_FREQUENCY])) * direction
-            behind = push(p, place - shift, velocity - boost, speed, angle)
-            slope = (behind - push(p, place + shift, velocity + boost, speed, angle)) / (
-                2 * abs(shift + boost)
-            )
+            behind = push(p, moment, place - shift, velocity - boost)
+            slope = (behind - push(p, moment, place + shift, velocity + boost)) / (2 * abs(shift + boost))
             at = FORCE + 2 + 4 * (column // 2) + column % 2
             out[at], out[at + 2] = slope.real, slope.imag
         out[FORCE], out[FORCE + 1] = force.real, force.imag
-        fill(out, abs(force), abs(place))
+        if p[GAP] == 0:
+            fill(out, abs(force), distance)
+        else:
+            back = place.conjugate() / distance if distance > 0 else 0j
+            fill(out, (force * back).real, distance - p[GAP])
+            out[SWITCH], out[SWITCH_RATE] = distance - p[GAP], (velocity * back).real
 
     return law
 
 
-def _within_limit(p: Reals, place: complex) -> complex:
-    return place * (p[LIMIT] / abs(place)) if 0 < p[LIMIT] < abs(place) else place
-
-
 def _compiled(function: Callable[..., complex], count: int) -> Any:
-    quick, held = numba.njit(error_model="numpy")(function), numba.njit(_within_limit)
+    quick = numba.njit(error_model="numpy")(function)
 
     def push(p: Reals, place: complex, velocity: complex, speed: float, angle: float) -> complex:
         values = to_fixed_tuple(numba.carray(p, VALUES + count)[VALUES:], count)
-        return complex(quick(held(p, place), velocity, speed, angle, *values))
+        return complex(quick(place, velocity, speed, angle, *values))
 
-    return numba.cfunc(SIGNATURE, error_model="numpy")(_law_of(numba.njit(push), fill_slots))
+    return numba.cfunc(SIGNATURE, error_model="numpy")(_law_of(numba.njit(push), fill_slots, numba.njit))
 
 
 def _interpreted(function: Callable[..., complex], count: int, name: str) -> Any:
     def push(p: Reals, place: complex, velocity: complex, speed: float, angle: float) -> complex:
         try:
-            return complex(
-                function(_within_limit(p, place), velocity, speed, angle, *p[VALUES : VALUES + count])
-            )
+            return complex(function(place, velocity, speed, angle, *p[VALUES : VALUES + count]))
         except Exception as error:  # noqa: BLE001 - it is the user's code, and cannot unwind through a solver
             warnings.warn(f"the force law {name} raised {error!r}", ModelWarning, stacklevel=1)
             return complex(math.nan, math.nan)
 
     prototype = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 4)
-    return prototype(_law_of(push, fill_slots.py_func))  # type: ignore[attr-defined]
+    return prototype(_law_of(push, fill_slots.py_func, lambda plain: plain))  # type: ignore[attr-defined]
 
 
 def wrapped(function: Callable[..., complex], count: int, name: str) -> tuple[int, object]:

@@ -20,9 +20,9 @@ from transient.starts import at_rest, kicked
 from whirl.circular import circular_whirls
 
 
-@whirlmap.force_law(coupling="N/m", length="m")
-def backward_swirl(position, velocity, speed, angle, coupling, length):
-    return -1j * coupling * position / (1 + abs(position / length) ** 2)
+@whirlmap.force_law()
+def cubic_damper(position, velocity, speed, angle):
+    return -3000 * abs(velocity) ** 2 * velocity
 
 
 def ending(model, hz, kick=0.0, duration=3.0):
@@ -79,9 +79,9 @@ def test_a_bouncing_whirl_on_a_larger_forward_orbit_keeps_its_name():
 
 
 def test_an_unstable_backward_mode_on_a_larger_forward_orbit_is_a_backward_whirl():
-    law = {"law": "backward_swirl", "parameters": {"coupling": 3e5, "length": 7e-5}}
-    state, turns = ending(machine(SPRUNG, force=law, unbalance={"eccentricity": 1e-4}), 150, 0.01, duration=6)
-    assert turns > 0
+    parts = {"bearing": {"kxx": 0, "kyy": 0, "kxy": -1.5e5, "kyx": 1.5e5}, "force": {"law": "cubic_damper"}}
+    state, _ = ending(machine(SPRUNG, unbalance={"eccentricity": 2e-4}, **parts), 150, 0.1, duration=20)
+    assert state.speed * state.synchronous_amplitude**2 > -state.whirl_frequency * state.whirl_amplitude**2
     assert (state.kind, state.is_backward) == ("whip", True)
     assert state.whirl_frequency == pytest.approx(-((2e6 / 50) ** 0.5), rel=0.02)
 

@@ -13,6 +13,7 @@ from rotormodel.model import Model
 from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
+from rotormodel.user_law import UserContact
 from whirl.circular import Roots, find_roots
 from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.arguments import speeds_of, system_for
@@ -106,8 +107,9 @@ def roots(
             "use `whirlmap map --no-simulate`"
         )
     if not rubs(system):
+        laws = "".join(f", not of the law of {name}" for name in _own_contacts(system))
         raise InputError(
-            f"{model.name}: rub: the roots are those of a rub; add a [[rub]], or use `whirlmap map`"
+            f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
         )
     found = find_roots(system, speeds)
     states = [state for here in found for state in here.states]
@@ -148,7 +150,13 @@ def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
             }
 
 
+def _own_contacts(system: System) -> list[str]:
+    return [element.name for element in system.elements if isinstance(element, UserContact)]
+
+
 def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
+    for name in _own_contacts(system):
+        yield f"{name} is a law of your own, and has no roots. `whirlmap map` finds the whirls against it."
     if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
         yield (
             f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "

@@ -1,14 +1,19 @@
 """The linear response to unbalance and gravity, which says where the rotor first reaches a ring."""
 
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
+from rotormodel.catcher import CatcherPart
 from rotormodel.contact import Contact
+from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
 from rotormodel.system import System
+from whirl.linear.machine import LinearMachine
 
 _ANGLES = np.exp(1j * np.linspace(0, TURN, 90, endpoint=False))
 _POINTS, _ZOOM_POINTS, _ZOOMS = 129, 9, 8
@@ -24,9 +29,10 @@ class ClearRunning(NamedTuple):
 
 
 def clear_running(system: System, low: float, high: float) -> ClearRunning:
-    system = condensed(system)
+    """Seals, bearings and users' laws act by their tangents at the static position, as in `response`."""
+    machine = _held(system)
     speeds = np.linspace(low, high, _POINTS if high > low else 1)
-    values = _reach(system, speeds)
+    values = _reach(machine, speeds)
     # A resonance can be far narrower than the spacing, but it always lifts the sample nearest to it.
     for _ in range(_ZOOMS if high > low else 0):
         padded = np.pad(values, ((1, 1), (0, 0)), constant_values=-np.inf)
@@ -38,13 +44,25 @@ def clear_running(system: System, low: float, high: float) -> ClearRunning:
         edges = speeds[np.clip(tops[:, None] + [-1, 0, 1], 0, len(speeds) - 1)]
         more = np.concatenate([np.linspace(*pair, 5)[1:-1] for three in edges for pair in pairwise(three)])
         speeds, order = np.unique(np.concatenate([speeds, more]), return_index=True)
-        values = np.vstack([values, _reach(system, more)])[order]
+        values = np.vstack([values, _reach(machine, more)])[order]
     top, nearest = values.argmax(axis=0)
-    contact = _first_contact(system, speeds, values[:, 1])
+    contact = _first_contact(machine, speeds, values[:, 1])
     return ClearRunning(contact, float(values[top, 0]), float(speeds[top]), float(speeds[nearest]))
 
 
-def _first_contact(system: System, speeds: Reals, closure: Reals) -> float | None:
+def _held(system: System) -> LinearMachine:
+    """A rotor that lies in catcher bearings is held by their typical stiffness."""
+    system = condensed(system)
+    catchers = [part for part in system.elements if isinstance(part, CatcherPart)]
+    others = tuple(part for part in system.elements if part not in catchers)
+    # A trace of stiffness keeps a free rotor solvable.
+    support = sum(
+        (part.support for part in catchers), 1e-12 * system.scales.lowest_frequency**2 * system.mass
+    )
+    return LinearMachine(replace(system, elements=others, stiffness=system.stiffness + support))
+
+
+def _first_contact(machine: LinearMachine, speeds: Reals, closure: Reals) -> float | None:
     if closure.max() < 1:
         return None
     if closure[0] >= 1:
@@ -52,30 +70,44 @@ def _first_contact(system: System, speeds: Reals, closure: Reals) -> float | Non
     for _ in range(3):
         first = int(np.argmax(closure >= 1))
         speeds = np.linspace(speeds[first - 1], speeds[first], _ZOOM_POINTS)
-        closure = _reach(system, speeds)[:, 1]
+        closure = _reach(machine, speeds)[:, 1]
     first = int(np.argmax(closure >= 1))
     return float(np.interp(1.0, closure[first - 1 : first + 1], speeds[first - 1 : first + 1]))
 
 
-def _reach(system: System, speeds: Reals) -> Reals:
+def _reach(machine: LinearMachine, speeds: Reals) -> Reals:
     """For each speed, the largest radius at the probe, and the largest share of a clearance that is used."""
-    rings = [element for element in system.elements if isinstance(element, Contact)]
+    system = machine.system
+    rings = [element for element in system.elements if element.is_contact]
     rows = np.vstack([system.probe, *(ring.rows for ring in rings)])
     load = np.outer(system.unbalance, [1, -1j]).ravel()
     static, phasors = np.zeros((len(speeds), len(rows))), np.zeros((len(speeds), len(rows)), dtype=complex)
-    # A trace of stiffness and damping keeps a free rotor, or an undamped one at resonance, solvable.
-    support = system.supporting_stiffness + 1e-12 * system.scales.lowest_frequency**2 * system.mass
     batch = max(1, 200_000 // system.size**2)
     for first in range(0, len(speeds), batch):
         some = slice(first, first + batch)
-        mass, damping, stiffness = np.stack([system.matrices(speed) for speed in speeds[some]], axis=1)
-        rates, stiffness = speeds[some, None, None], stiffness + support
+        matrices, positions = _linearised(machine, speeds[some])
+        (mass, damping, stiffness), rates = matrices.transpose(1, 0, 2, 3), speeds[some, None, None]
+        # A trace of damping keeps an undamped rotor solvable at resonance.
         dynamic = stiffness + 1j * rates * damping - rates**2 * (1 - 1e-12j) * mass
         phasors[some] = np.linalg.solve(dynamic, rates**2 * load[:, None])[..., 0] @ rows.T
-        if system.static_load.any():
-            static[some] = np.linalg.solve(stiffness, system.static_load[:, None])[..., 0] @ rows.T
+        static[some] = positions @ rows.T
     orbits = to_complex(static[:, None] + (phasors[:, None] * _ANGLES[:, None]).real)
-    orbits[..., 1:] += np.outer(_ANGLES, [ring.runout for ring in rings]) - [ring.offset for ring in rings]
+    for column, ring in enumerate(rings, start=1):
+        if isinstance(ring, Contact):
+            orbits[..., column] += ring.runout * _ANGLES - ring.offset
     radii = np.abs(orbits).max(axis=1)
     closure = radii[:, 1:] / [ring.clearance for ring in rings]
     return np.column_stack([radii[:, 0], closure.max(axis=1, initial=0.0)])
+
+
+def _linearised(machine: LinearMachine, speeds: Reals) -> tuple[Reals, Reals]:
+    """The matrices and the static position at each speed. Laws that cannot carry the weight are left out."""
+    system = machine.system
+    if machine.linearised:
+        with suppress(SolveError):
+            return machine.matrices(speeds), np.array([machine.static_position(at) for at in speeds.tolist()])
+    matrices = system.matrices_over(speeds)
+    matrices[:, 2] += system.supporting_stiffness
+    if not system.static_load.any():
+        return matrices, np.zeros((len(speeds), system.size))
+    return matrices, np.asarray(np.linalg.solve(matrices[:, 2], system.static_load[:, None])[..., 0])
