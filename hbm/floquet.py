@@ -10,9 +10,10 @@ import math
 
 import numpy as np
 
-from hbm.lapack import ROUTINES, Routines, eigenvalues, solve_in_place
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import hot_subroutine, kernel, subroutine
+from rotormodel.eigenvalues import eigenvalues
+from rotormodel.lapack import ROUTINES, Routines, solve_in_place
 
 _ROOT = math.sqrt(6)
 NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1.0])

@@ -3,12 +3,12 @@
 import numpy as np
 
 from hbm.jacobian import equations_at
-from hbm.lapack import Routines, solve_again, solve_in_place
 from hbm.lines import Grid
 from hbm.response import MOTION, Structure, respond
 from hbm.sampling import extremes, sample_law
 from rotormodel.arrays import Complexes, Integers, Reals
 from rotormodel.compiled import kernel
+from rotormodel.lapack import Routines, solve_again, solve_in_place
 from rotormodel.laws.packing import PackedElements
 from rotormodel.laws.protocol import FORCE, OPEN
 

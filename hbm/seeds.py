@@ -1,5 +1,6 @@
 """First solutions at one speed, from which branches are followed."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, product
@@ -11,10 +12,12 @@ from hbm.measure import is_valid, margins
 from hbm.newton import correct, is_too_many, refine, solve
 from hbm.point import Guess, Point, Regimes, carried, unknowns_of
 from hbm.problem import Problem
-from rotormodel.arrays import Complexes
+from rotormodel.arrays import Complexes, Reals
 from rotormodel.contact import Contact
 from rotormodel.laws.protocol import CLOSED, OPEN, ROLLING, SLIDING
 from rotormodel.state import Spectrum, State
+
+_TRIAL_FORCES = np.geomspace(1e-4, 1e4, 600)
 
 
 def _blank(problem: Problem, whirls: bool, regimes: Regimes, whirl: float, speed: float) -> Guess:
@@ -106,7 +109,7 @@ def synchronous_rubs(problem: Problem, free: Point) -> Iterator[Guess]:
     The normal force then solves |s + δ(N) + (1 + iμ) α N| = |U₀|.
     """
     receptance = problem.respond(free)[1]
-    forces = problem.force * np.geomspace(1e-4, 1e4, 600)
+    forces = problem.force * _TRIAL_FORCES
     for index in problem.contacts:
         element, pair = problem.system.elements[index], problem.first_pairs[index]
         rub = element if isinstance(element, Contact) else None
@@ -131,34 +134,38 @@ def circles_on_several(ideal: Problem, speed: float, frequencies: Sequence[float
     """Circular whirls of an idealised machine on two or three rings, sought near these frequencies."""
     rubs = {index: part for index, part in enumerate(ideal.system.elements) if isinstance(part, Contact)}
     found: list[Point] = []
+    if len(rubs) < 2 or not len(frequencies):
+        return found
+    receptances = np.array(
+        [ideal.respond(_blank(ideal, True, ideal.clear, at, speed))[1][0] for at in frequencies]
+    )
     for touching in (*combinations(rubs, 2), *combinations(rubs, 3)):
         pairs, parts = ideal.first_pairs[list(touching)], [rubs[index] for index in touching]
         clearances = np.array([part.clearance for part in parts])
         lean = np.array([complex(1, part.friction) for part in parts])
         give = np.array([float(part.depth(np.array(ideal.force))) / ideal.force for part in parts]) / lean
-        for frequency, signs in product(frequencies, product((1, -1), repeat=len(touching) - 1)):
-            guess = _blank(ideal, True, _closed(ideal, touching), frequency, speed)
-            alpha = ideal.respond(guess)[1][0][np.ix_(pairs, pairs)] + np.diag(give)
-            forces = _pressing_forces(alpha, clearances * (1, *signs), lean)
-            if forces is None:
-                continue
+        places = clearances * np.array([(1, *signs) for signs in product((1, -1), repeat=len(touching) - 1)])
+        alphas = receptances[:, pairs[:, None], pairs] + np.diag(give)
+        for at, forces in _pressing_forces(alphas, places, lean):
+            guess = _blank(ideal, True, _closed(ideal, touching), frequencies[at], speed)
             guess.forces[0, pairs] = forces
             point = correct(ideal, guess, iterations=20)
             if point is not None and not is_valid(ideal, point):
                 point = _rolling_instead(ideal, point)
             if point is not None and not any(
-                np.isclose(point.whirl, known.whirl, rtol=1e-6) for known in found
+                math.isclose(point.whirl, known.whirl, rel_tol=1e-6) for known in found
             ):
                 found.append(point)
     return found
 
 
-def _pressing_forces(alpha: Complexes, places: Complexes, lean: Complexes) -> Complexes | None:
-    """The forces that hold the rotor at these places in its rings, unless one of them would pull."""
-    if not np.isfinite(alpha).all() or not np.linalg.det(alpha):
-        return None
-    forces = np.asarray(-np.linalg.solve(alpha, places), dtype=np.complex128)
-    return forces if ((forces / (lean * places)).real > 0).all() else None
+def _pressing_forces(alphas: Complexes, places: Reals, lean: Complexes) -> Iterator[tuple[int, Complexes]]:
+    """Which α, and the forces that hold the rotor at a row of places in its rings, unless one would pull."""
+    regular = np.flatnonzero(np.isfinite(alphas).all(axis=(1, 2)))
+    regular = regular[np.linalg.det(alphas[regular]) != 0]
+    forces = -np.linalg.solve(alphas[regular], places.T).swapaxes(1, 2)
+    presses = ((forces / (lean * places)).real > 0).all(axis=2)
+    return zip(regular[np.nonzero(presses)[0]].tolist(), forces[presses], strict=True)
 
 
 def _rolling_instead(ideal: Problem, point: Point) -> Point | None:

@@ -11,7 +11,6 @@ from functools import lru_cache
 import numpy as np
 
 from hbm.floquet import NODES, log_multipliers
-from hbm.lapack import exponents_of
 from hbm.lines import LineSet, next_order
 from hbm.newton import is_too_many, on_lines
 from hbm.point import Point, Stability, regime_numbers
@@ -19,6 +18,7 @@ from hbm.problem import Problem
 from hbm.tangents import tangents_along
 from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.disturbance import leading_exponent
+from rotormodel.eigenvalues import exponents_of
 from rotormodel.laws.protocol import CLOSED
 
 MOST_TURNS = 8

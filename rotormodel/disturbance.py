@@ -50,16 +50,6 @@ def quarter_turn(size: int) -> Reals:
     return np.kron(np.eye(size // 2), QUARTER_TURN)
 
 
-def in_turning_frame(matrices: Reals, rate: float | Reals) -> Reals:
-    """The matrices for r, where q = r e^{i rate t}, at the instant when the two frames coincide."""
-    turn, spin = quarter_turn(matrices.shape[-1]), np.asarray(rate)[..., None, None]
-    mass, damping = matrices[..., 0, :, :], matrices[..., 1, :, :]
-    turning = matrices.copy()
-    turning[..., 1, :, :] += 2 * spin * (mass @ turn)
-    turning[..., 2, :, :] += spin * (damping @ turn - spin * mass)
-    return turning
-
-
 def exponents(matrices: Reals | Complexes) -> Complexes:
     """The λ for which M q'' + C q' + K q = 0 has a solution e^{λt}."""
     size = matrices.shape[-1]

@@ -49,7 +49,7 @@ def find_roots(system: System, speeds: Reals) -> list[Roots]:
     """For each speed, without unbalance or gravity, and on the isotropic mean of the supports."""
     found, is_costly = [Roots(float(speed)) for speed in speeds], system.size >= WORTH_SHARING
     # In batches, so that memory does not grow with the number of speeds, and all cores get some.
-    batch = max(1, (10_000 if is_costly else 200_000) // system.size**2)
+    batch = max(1, (20_000 if is_costly else 200_000) // system.size**2)
 
     def fill(first: int) -> None:
         some = np.asarray(speeds[first : first + batch], dtype=np.float64)
@@ -79,8 +79,7 @@ class _Search:
         if not contact.friction and not receptance.is_damped:
             return  # every frequency balances, and nothing drives any of them
         roots = sliding_frequencies(receptance, contact.friction, self.system.scales.lowest_frequency)
-        for place, column in zip(*np.nonzero(roots.imag != 0), strict=True):
-            self._reject(found[place], complex(roots[place, column]), "complex")
+        self._reject(found, np.nonzero(roots.imag != 0)[0], roots[roots.imag != 0], "complex")
         places, columns = np.nonzero((roots.imag == 0) & np.isfinite(roots))
         self._add_sliding(found, np.ascontiguousarray(places), roots.real[places, columns])
         if contact.friction:
@@ -88,8 +87,9 @@ class _Search:
             for place, state in runaway_whirls(receptance, contact, self.index, self.speeds, roots):
                 found[place].unbounded.append(state)
 
-    def _reject(self, roots: Roots, frequency: complex, reason: Reason) -> None:
-        roots.rejected.append(Rejected(roots.speed, frequency, reason, self.index))
+    def _reject(self, found: list[Roots], places: Integers, roots: Reals | Complexes, reason: Reason) -> None:
+        for place, root in zip(places.tolist(), roots.astype(np.complex128).tolist(), strict=True):
+            found[place].rejected.append(Rejected(found[place].speed, root, reason, self.index))
 
     def _add_sliding(self, found: list[Roots], places: Integers, frequencies: Reals) -> None:
         contact, lean = self.contact, complex(1, self.contact.friction)
@@ -106,8 +106,7 @@ class _Search:
         }
         valid = np.ones(len(places), dtype=bool)
         for reason, fails in faults.items():
-            for place, frequency in zip(places[fails & valid], frequencies[fails & valid], strict=True):
-                self._reject(found[place], complex(frequency), reason)
+            self._reject(found, places[fails & valid], frequencies[fails & valid], reason)
             valid &= ~fails
         forces = np.asarray(lean * normal[valid], dtype=np.complex128)
         self._add_states(found, places[valid], frequencies[valid], forces, rolling=False)
@@ -129,8 +128,7 @@ class _Search:
         for other, element in enumerate(ideal.elements):
             if other != self.index and element.is_contact:
                 alone &= ~(np.abs(inputs[:, pairs[other]]) > element.clearance)
-        for place, frequency in zip(places[~alone].tolist(), frequencies[~alone].tolist(), strict=True):
-            self._reject(found[place], frequency, "another contact touches")
+        self._reject(found, places[~alone], frequencies[~alone], "another contact touches")
         if not alone.any():
             return
         places, frequencies, forces = places[alone], frequencies[alone], forces[alone]

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from rotormodel.arrays import Complexes, real_form
+from rotormodel.eigenvalues import eigenvalues_of
 from whirl.receptance import Receptance
 
 
@@ -18,20 +19,19 @@ def pencil_roots(receptance: Receptance, friction: float, unit: float) -> Comple
     across_load = scipy.linalg.null_space(real_form(row)[:1]).T
     across_output = scipy.linalg.null_space(real_form((1 + 1j * friction) * row)[1:])
     size = len(across_load)
-    roots = np.empty((len(receptance.matrices), 2 * size), dtype=np.complex128)
-    companion, leading = np.eye(2 * size, k=size), np.eye(2 * size)
-    for place, matrices in enumerate(receptance.matrices * np.outer(weights, weights)):
-        mass, damping, stiffness = (
-            across_load @ real_form(matrix * factor) @ across_output
-            for matrix, factor in zip(matrices, (1, 1j / unit, 1 / unit**2), strict=True)
-        )
-        companion[size:, :size], companion[size:, size:] = stiffness, damping
-        if friction > 1e-4:
-            # The mass is singular only without friction. The plain eigenproblem is balanced, and quicker.
-            companion[size:] = np.linalg.solve(mass, companion[size:])
-            roots[place] = np.linalg.eigvals(companion)
-        else:
-            leading[size:, size:] = mass
-            roots[place] = scipy.linalg.eigvals(companion, leading)
+    factors = np.multiply.outer([1, 1j / unit, 1 / unit**2], np.outer(weights, weights))
+    mass, damping, stiffness = (
+        across_load @ real_form(receptance.matrices * factors) @ across_output
+    ).swapaxes(0, 1)
+    companions = np.tile(np.eye(2 * size, k=size), (len(mass), 1, 1))
+    companions[:, size:, :size], companions[:, size:, size:] = stiffness, damping
+    if friction > 1e-4:
+        # The mass is singular only without friction. The plain eigenproblem is balanced, and quicker.
+        companions[:, size:] = np.linalg.solve(mass, companions[:, size:])
+        roots = np.array([eigenvalues_of(companion) for companion in companions])
+    else:
+        leading = np.tile(np.eye(2 * size), (len(mass), 1, 1))
+        leading[:, size:, size:] = mass
+        roots = np.array([*map(scipy.linalg.eigvals, companions, leading)], dtype=np.complex128)
     roots[~np.isfinite(roots)] = np.nan
     return roots

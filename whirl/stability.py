@@ -3,11 +3,10 @@
 from rotormodel.arrays import Complexes, Reals, real_form
 from rotormodel.disturbance import (
     element_tangents,
-    exponents,
-    in_turning_frame,
     leading_exponent,
     moments_at,
 )
+from rotormodel.eigenvalues import exponents_of
 from rotormodel.laws.protocol import CLOSED, OPEN, ROLLING, SLIDING
 from rotormodel.system import System
 
@@ -25,5 +24,5 @@ def growth_rates(
     regimes = [(OPEN, SLIDING)] * len(system.elements)
     regimes[element] = (CLOSED, ROLLING if rolling else SLIDING)
     matrices = real_form(free) + element_tangents(system, regimes, moments_at(speeds), motion)
-    spectra = exponents(in_turning_frame(matrices, frequencies))
+    spectra = map(exponents_of, matrices, frequencies.tolist())
     return [leading_exponent(values, neutral=True).real for values in spectra]

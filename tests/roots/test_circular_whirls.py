@@ -153,3 +153,11 @@ def test_no_stable_root_is_not_called_safe(cli):
     run = cli("roots", CASES / "bouncing.toml", "--speed", "10 Hz", "--set", "rub.0.friction=0")
     assert "No circular whirl is stable" in run.out
     assert "bouncing" in run.out
+
+
+def test_the_growth_rate_of_rolling_on_a_beam_is_not_lost_in_rounding():
+    # The constraint is a damper some ten orders of magnitude quicker than the slowest mode.
+    speeds = HZ * 60 * (1 + 1e-12 * np.arange(4))
+    found = find_roots(system_of("two-contacts", {"rub.1.clearance": "5 mm"}), speeds)
+    rates = [[root.growth_rate for root in roots.states if root.kind == "rolling"] for roots in found]
+    assert rates[0] and rates[1:] == [pytest.approx(rates[0], rel=1e-4)] * 3

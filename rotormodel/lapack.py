@@ -3,7 +3,6 @@
 numba's own solver also takes seconds to compile, and raises where this one reports.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,15 +12,16 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
 
-from rotormodel.arrays import Complexes, Reals
-from rotormodel.compiled import hot_subroutine, kernel, subroutine
+from rotormodel.arrays import Reals
+from rotormodel.compiled import hot_subroutine, subroutine
 
 Routines = tuple[int, ...]
 ROUTINES: Routines = tuple(
-    int(get_cython_function_address("scipy.linalg.cython_lapack", name)) for name in ("dgesv", "dgeev")
+    int(get_cython_function_address("scipy.linalg.cython_lapack", name))
+    for name in ("dgesv", "dgebal", "dgehd2")
 )
 """Kernels take these as an argument, since an address must not get into their cached code."""
-_NO_VECTORS = ord("N")
+_PERMUTE_AND_SCALE = ord("B")
 
 
 def _call(typing_context: Any, address: Any, arrays: Any) -> Any:
@@ -69,44 +69,14 @@ def solve_again(factors: Reals, pivots: np.ndarray, side: Reals) -> None:
 
 
 @subroutine
-def eigenvalues(lapack: Routines, matrix: Reals) -> Complexes:
-    """The matrix is spent. If it is not finite, or the method fails, all are infinite."""
-    count, total = len(matrix), 0.0
-    values, work, size = np.empty(count, np.complex128), np.empty((66, count)), np.empty(4, np.int32)
-    size[0], size[1], size[2], size[3] = count, 64 * count, 1, _NO_VECTORS * 0x01010101
-    for i in range(count):
-        for j in range(count):
-            total += matrix[i, j]
-    if math.isfinite(total):
-        no, real, imaginary, rest = size[3:], work[0], work[1], work[2]
-        _fortran(
-            lapack[1],
-            (no, no, size, matrix, size, real, imaginary, rest, size, rest, size, rest, size[1:], size[2:]),
-        )
-    for i in range(count):
-        values[i] = complex(np.inf) if size[2] else complex(work[0, i], work[1, i])
-    return values
-
-
-def exponents_of(matrices: Reals, rate: float = 0.0) -> Complexes:
-    """`rotormodel.disturbance.exponents` for one real (M, C, K), in a frame that turns at `rate`."""
-    return _exponents(np.ascontiguousarray(matrices), rate, ROUTINES)
-
-
-@kernel
-def _exponents(matrices: Reals, rate: float, lapack: Routines) -> Complexes:
-    n = matrices.shape[1]
-    mass, forces, first_order = np.empty((n, n)), np.empty((2 * n, n)), np.zeros((2 * n, 2 * n))
-    for i in range(n):
-        for j in range(n):
-            mass[j, i] = matrices[0, i, j]
-            forces[n + j, i], forces[j, i] = matrices[1, i, j], matrices[2, i, j]
-    solve_in_place(lapack, mass, forces)
-    for i in range(n):
-        first_order[n + i, i] = 1.0
-        for j in range(2 * n):
-            first_order[j, n + i] = -forces[j, i]
-    for i in range(0, 2 * n, 2):
-        first_order[i + 1, i] += rate
-        first_order[i, i + 1] -= rate
-    return eigenvalues(lapack, first_order)
+def to_hessenberg(lapack: Routines, columns: Reals) -> None:
+    """Replace a finite matrix, stored by columns, by a balanced Hessenberg one with the same eigenvalues."""
+    count = len(columns)
+    work, size = np.empty((2, count)), np.empty(5, np.int32)
+    size[0], size[1] = count, _PERMUTE_AND_SCALE * 0x01010101
+    low, high, outcome = size[2:], size[3:], size[4:]
+    _fortran(lapack[1], (size[1:], size, columns, size, low, high, work[0], outcome))
+    _fortran(lapack[2], (size, low, high, columns, size, work[0], work[1], outcome))
+    for j in range(count):
+        for i in range(j + 2, count):
+            columns[j, i] = 0.0
