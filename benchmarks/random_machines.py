@@ -1,47 +1,19 @@
-"""Does the map miss a whirl? Random machines, each kicked in time from starts that the map never uses.
-
-    python -m benchmarks.random_machines [COUNT] [FIRST SEED] [--sweep]
-
-With --sweep the rows come from a map of the whole speed range, and otherwise from a map of one speed.
-"""
+"""Random machines, and starts for them that the map never uses."""
 
 import math
-import os
-import sys
 import warnings
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from rotormodel.arrays import TURN, to_pairs
+from rotormodel.arrays import TURN, to_complex, to_pairs
 from rotormodel.model import Model, assemble
-from rotormodel.motion import snapshot_of
-from rotormodel.state import Snapshot, State
+from rotormodel.state import Snapshot
 from rotormodel.system import System
-from rotormodel.threads import thread_count
-from transient.settle import settle
-from transient.starts import perturbed
-from whirlmap.mapping.pipeline import map_system
-from whirlmap.mapping.settings import MapOptions
-
-KICKS = 16
-CYCLES = 1500
-FREQUENCY, AMPLITUDE = 0.01, 0.03
+from transient.starts import at_rest, kicked
 
 
-class Tally(NamedTuple):
-    seed: int
-    lasting: int
-    missed: list[str]
-    off: list[str]
-    """Whirls that the map has, but further away than FREQUENCY and AMPLITUDE."""
-    stable: int
-    false_alarms: list[str]
-
-
-def random_machine(seed: int) -> tuple[Model, float]:
+def random_jeffcott(seed: int) -> tuple[Model, float]:
     """A gyroscopic rotor in a ring, and a speed. One in four lies under gravity."""
     random = np.random.default_rng(seed)
 
@@ -93,7 +65,7 @@ def random_machine(seed: int) -> tuple[Model, float]:
     return model, float(min(model.speeds.grid(), key=lambda other: abs(other - speed)))
 
 
-def random_start(system: System, random: np.random.Generator) -> Snapshot:
+def jeffcott_start(system: System, random: np.random.Generator) -> Snapshot:
     """Rotor and ring thrown backward round a circle, with the disk tilted at random."""
     clearance, lowest, _ = system.scales
     radius = clearance * 6 ** random.random()
@@ -103,93 +75,105 @@ def random_start(system: System, random: np.random.Generator) -> Snapshot:
     return Snapshot(to_pairs(position), to_pairs(rate * position))
 
 
-def _gap(first: State, second: State) -> float:
-    """How far apart two whirls are, in units of what is allowed."""
-    if first.unbounded or second.unbounded:
-        return 0.0 if first.unbounded == second.unbounded else math.inf
-    if not (
-        first.whirl_frequency and second.whirl_frequency and first.whirl_amplitude and second.whirl_amplitude
-    ):
-        return math.inf
-    frequency = abs(first.whirl_frequency / second.whirl_frequency - 1) / FREQUENCY
-    return max(frequency, abs(first.whirl_amplitude / second.whirl_amplitude - 1) / AMPLITUDE)
+def random_beam(seed: int) -> tuple[Model, float]:
+    """A shaft with two to four disks and one to four rubs, and a speed.
 
+    Half lie under gravity, half have anisotropic bearings, a third of the rings are off centre, and a third
+    are lightly damped.
+    """
+    random = np.random.default_rng([seed, 7])
 
-def _text(state: State) -> str:
-    size = f"{1e6 * (state.whirl_amplitude or 0):.0f} µm"
-    return f"{state.kind} by {state.method} at {(state.whirl_frequency or 0) / TURN:.2f} Hz, {size}"
+    def between(low: float, high: float) -> float:
+        return float(low * (high / low) ** random.random())
 
-
-def examine(seed: int, sweep: bool) -> Tally:
-    model, speed = random_machine(seed)
+    length = between(0.6, 1.8)
+    diameter, places = length / between(13, 26), length * np.arange(11) / 10
+    shaft_mass = 7810 * length * math.pi * diameter**2 / 4
+    bending = 48 * 211e9 * math.pi * diameter**4 / 64 / length**3
+    far_bearing = int(random.choice([10, 10, 8, 7]))
+    free = [place for place in range(1, 11) if place != far_bearing]
+    disks = []
+    for place in random.choice(free, random.integers(2, 5), replace=False):
+        mass = shaft_mass * between(0.25, 1.3)
+        inertia = mass * (diameter * between(0.9, 1.8)) ** 2
+        disks.append(
+            {"at": places[place], "mass": mass, "diametral_inertia": inertia, "polar_inertia": 1.8 * inertia}
+        )
+    total, support = shaft_mass + sum(disk["mass"] for disk in disks), bending * between(1.5, 15)
+    damping, is_anisotropic = 2 * between(0.05, 0.6) * math.sqrt(support * total / 2), random.random() < 0.5
+    bearings = []
+    for at in places[[0, far_bearing]]:
+        ratio = between(1.1, 2.5) if is_anisotropic else 1.0
+        bearings.append(
+            {"at": at, "kxx": support, "kyy": ratio * support, "cxx": damping, "cyy": ratio * damping}
+        )
+    clearance, friction, rubs = between(1.5e-4, 4e-4), between(0.06, 0.35), []
+    for place in sorted(random.choice(free, 1 + seed % 4, replace=False)):
+        mass, ring = total * between(0.02, 0.25), bending * between(1, 20)
+        contact, gap = bending * between(30, 300), clearance * between(0.85, 1.2)
+        ratio = between(0.003, 0.02) if random.random() < 1 / 3 else between(0.03, 0.25)
+        offset = (
+            gap * random.uniform(0, 0.4) * np.exp(1j * TURN * random.random()) * (random.random() < 1 / 3)
+        )
+        rubs.append(
+            {
+                "at": places[place],
+                "clearance": gap,
+                "radius": diameter / 2,
+                "friction": friction,
+                "stiffness": contact,
+                "damping": 2 * between(0.02, 0.1) * math.sqrt(contact * mass),
+                "offset_x": offset.real,
+                "offset_y": offset.imag,
+                "stator": {"mass": mass, "stiffness": ring, "damping": 2 * ratio * math.sqrt(ring * mass)},
+            }
+        )
+    tables: dict[str, Any] = {
+        "rotor": {
+            "kind": "beam",
+            "material": {"density": 7810.0, "youngs_modulus": 211e9, "poisson_ratio": 0.3},
+            "stiffness_damping": between(0.6e-5, 3e-5),
+            "shaft": [{"length": length, "diameter": diameter, "elements": 10}],
+        },
+        "disk": disks,
+        "bearing": bearings,
+        "unbalance": [{"at": disks[0]["at"], "amount": total * clearance / between(15, 150)}],
+        "rub": rubs,
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        natural = assemble(Model(**tables)).scales.lowest_frequency
+        gravity = float(min(9.81, 0.3 * clearance * natural**2)) * bool(random.random() < 0.5)
+        model = Model(**tables, gravity=gravity, speeds={"stop": f"{3 * natural!r} rad/s", "points": 61})
     assert model.speeds is not None
-    system, speeds = assemble(model), model.speeds.grid() if sweep else np.array([speed])
-    found = map_system(system, speeds, MapOptions(reach=(0.0, model.speeds.stop)))
-    rows = [state for state in found.states if state.speed == speed and state.lasts and state.is_backward]
+    return model, float(model.speeds.grid()[random.integers(7, 60)])
 
-    random = np.random.default_rng([seed, 1])
-    lasting: list[State] = []
-    for _ in range(KICKS):
-        settled = settle(system, random_start(system, random), speed, cycles=CYCLES)
-        if settled.state.is_backward and all(_gap(settled.state, other) > 1 for other in lasting):
-            lasting.append(settled.state)
-    gaps = [min((_gap(whirl, row) for row in rows), default=math.inf) for whirl in lasting]
 
-    false_alarms = []
-    for row in rows:
-        if not row.unbounded:
-            start = perturbed(system, snapshot_of(system, row), 0.002)
-            if (
-                _gap(settle(system, start, speed, frequency=row.whirl_frequency, cycles=CYCLES).state, row)
-                > 3
-            ):
-                false_alarms.append(_text(row))
-    return Tally(
-        seed,
-        len(lasting),
-        [_text(whirl) for whirl, gap in zip(lasting, gaps, strict=True) if gap > 3],
-        [_text(whirl) for whirl, gap in zip(lasting, gaps, strict=True) if 1 < gap <= 3],
-        len(rows),
-        false_alarms,
+def beam_start(system: System, speed: float, random: np.random.Generator) -> Snapshot:
+    """A credible start: a kick at a ring of up to 40 clearances times the lowest frequency, or a throw.
+
+    A throw takes the rotor's lowest mode out to the nearest ring, and sends it backward at up to half of that.
+    """
+    rest, lowest, heading = (
+        at_rest(system, speed),
+        system.scales.lowest_frequency,
+        np.exp(1j * TURN * random.random()),
     )
-
-
-def _one_thread() -> None:
-    from threadpoolctl import threadpool_limits
-
-    os.environ["WHIRLMAP_THREADS"] = "1"
-    threadpool_limits(1)
-
-
-def measure(count: int = 200, first: int = 0, sweep: bool = False) -> list[tuple[str, str, str]]:
-    tallies = []
-    with ProcessPoolExecutor(thread_count(), initializer=_one_thread) as pool:
-        for tally in pool.map(partial(examine, sweep=sweep), range(first, first + count)):
-            tallies.append(tally)
-            for label, whirls in (
-                ("missed", tally.missed),
-                ("off", tally.off),
-                ("did not hold", tally.false_alarms),
-            ):
-                for whirl in whirls:
-                    print(f"machine {tally.seed}: {label}: {whirl}", file=sys.stderr, flush=True)
-    lasting, stable = sum(tally.lasting for tally in tallies), sum(tally.stable for tally in tallies)
-    missed, off, alarms = (
-        sum(len(getattr(tally, name)) for tally in tallies) for name in ("missed", "off", "false_alarms")
-    )
-    work = f"{count} random machines, mapped {'over the range' if sweep else 'at one speed'}"
-    return [
-        (f"{work}: lasting whirls missed", f"{missed} of {lasting}", "none"),
-        (f"{work}: found, but beyond 1 % and 3 %", f"{off} of {lasting}", ""),
-        (
-            f"{work}: stable rows that did not hold",
-            f"{alarms} of {stable} ({100 * alarms / stable:.1f} %)",
-            "under 2 %",
-        ),
-    ]
-
-
-if __name__ == "__main__":
-    numbers = [int(word) for word in sys.argv[1:] if word != "--sweep"]
-    for row in measure(*numbers, sweep="--sweep" in sys.argv):  # type: ignore[misc]
-        print(*row, sep=" | ")
+    if random.random() < 0.5:
+        index = int(random.integers(len(system.elements)))
+        return kicked(
+            system,
+            rest,
+            heading * system.elements[index].clearance * lowest * 2 * 20 ** random.random(),
+            index,
+        )
+    rotor = slice(0, system.rotor_size, 2)
+    mass, _, stiffness = system.matrices(0.0)[:, rotor, rotor]
+    squares, shapes = np.linalg.eig(np.linalg.solve(mass, stiffness))
+    mode = np.zeros(system.size // 2, dtype=complex)
+    mode[: len(squares)] = heading * shapes[:, squares.real.argmin()].real
+    mode /= (
+        np.abs(to_complex(system.rows @ to_pairs(mode))) / [ring.clearance for ring in system.elements]
+    ).max()
+    rate = -1j * lowest * 20 ** random.random()
+    return Snapshot(rest.position + to_pairs(mode), to_pairs(rate * mode))

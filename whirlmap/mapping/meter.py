@@ -5,6 +5,10 @@ from collections.abc import Callable
 STEPS = 100
 
 
+def unreported(share: float) -> None:
+    pass
+
+
 class Meter:
     """Each stage takes the share of the whole that it usually needs. Any thread may report or read."""
 

@@ -49,7 +49,9 @@ def passage(
             if held is not None:
                 course = "steady speed" if speed == before else "run-up" if speed > before else "run-down"
                 yield held, Onset(speed, course)  # type: ignore[arg-type]
-            if (held is not None and (is_whirling := is_strong_whirl(held))) or (held is not None and held.kind == "clear" and not held.is_whirl and runs_clear(speed)):
+            if (held is not None and (is_whirling := is_strong_whirl(held))) or (
+                held is not None and held.kind == "clear" and not held.is_whirl and runs_clear(speed)
+            ):
                 held = None
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import groupby
+from statistics import median_low
 
 import numpy as np
 
@@ -123,15 +124,14 @@ class _Mapping:
         if simulate:
             search.identify(meter.stage("Following simulated motions", 0.7))
             self._release_ends(meter.stage("Finding where each motion leads", 0.78))
-            self._prove_remote(meter.stage("Trying to reach the other whirls", 0.82))
-            search.measure(meter.stage("Measuring simulated motions", 0.92))
-        self._rows.solve(meter.stage("Solving at the speeds asked for", 0.98))
+            search.measure(meter.stage("Measuring simulated motions", 0.88))
+        self._rows.solve(meter.stage("Solving at the speeds asked for", 0.93))
         if simulate:
             self._rows.patch(self._stretches())
-        if len(self._asked) > 1:
+            meter.stage("Trying to reach the other whirls", 0.99)
+            self._prove_remote() if search.is_tracking else self._pass_slowly()
+        if search.is_tracking:
             self._summits = list(self._branches.summits())
-        elif simulate:
-            self._pass_slowly()
         if self._options.trigger:
             self._find_softest_kicks(meter.stage("Finding the softest kicks", 1.0))
         self._found.is_searched = simulate and all(element.is_searchable for element in self._system.elements)
@@ -217,15 +217,21 @@ class _Mapping:
             self._search.release(steps)
             self._search.identify()
 
-    def _prove_remote(self, report: Callable[[float], None]) -> None:
+    def _prove_remote(self) -> None:
         """A whirl that lives at few speeds has met few starts, and gets more before it is called remote."""
-        wanted: set[float] = set()
-        for family in self._families(self._stretches(rough=True), []) if self._search.is_tracking else ():
-            if family.is_whirl and family.exposure is None:
-                speeds = sorted(state.speed for state in family.states)
-                wanted.add(speeds[len(speeds) // 2])
-        self._search.try_credible(sorted(wanted))
-        self._search.identify(report)
+        search = self._search
+        for _ in range(MOST_ROUNDS):
+            stretches = self._stretches()
+            families = self._families(stretches, self._rows.listed(stretches, False))
+            open_ones = (family for family in families if family.is_whirl and family.exposure is None)
+            if not (speeds := {median_low(state.speed for state in family.states) for family in open_ones}):
+                return
+            branches = len(self._branches.atlas.branches)
+            search.try_credible(sorted(speeds))
+            search.identify()
+            search.measure()
+            if len(self._branches.atlas.branches) > branches:
+                self._rows.solve()
 
     def _pass_slowly(self) -> None:
         """One speed has no branches that reach beyond it, so a run-up and a run-down are simulated."""
@@ -233,7 +239,6 @@ class _Mapping:
         rows = self._rows.listed(self._stretches(), False)
         if all(family.onset for family in self._families([], rows)):
             return
-        self._meter.stage("A slow run-up and run-down", 0.99)
         clear = [each for each in self._branches.stretches() if each.lasts and each.states[0].kind == "clear"]
         steps = self._effort.passage_steps if search.site(speed).lanes is not None else self._effort.speeds
         speeds = np.union1d(np.linspace(*self._found.traced, steps + 1), [speed]).tolist()
@@ -252,13 +257,12 @@ class _Mapping:
         self._found.softest_kicks = list(filter(None, kicks))
         self._found.problems += [problem for kick in self._found.softest_kicks for problem in kick.problems]
 
-    def _stretches(self, rough: bool = False) -> list[Stretch]:
-        """With `rough`, tracks are given as the lanes followed them."""
+    def _stretches(self) -> list[Stretch]:
         branches, search = self._branches, self._search
         found = branches.stretches()
         found += branches.circle_stretches(len(branches.atlas.branches))
         first = max([len(branches.atlas.branches), *(stretch.branch + 1 for stretch in found)])
-        for number, track in enumerate(search.tracks if rough else search.measured_tracks(), first):
+        for number, track in enumerate(search.measured_tracks(), first):
             found += stretches_of_track(track, number, branches.window)
         return found
 

@@ -8,6 +8,7 @@ from rotormodel.matching import IDEALISED, NEXT_SPEED, alike, nearest
 from rotormodel.state import State
 from rotormodel.threads import stop_if_abandoned
 from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.search import Search
 from whirlmap.mapping.seeding import balances_whirls, is_worth_refining
 from whirlmap.mapping.stretches import Stretch
@@ -34,7 +35,7 @@ class Rows:
             for batch in self._batches():
                 self._branches.states_at(batch)
 
-    def solve(self, report: Callable[[float], None]) -> None:
+    def solve(self, report: Callable[[float], None] = unreported) -> None:
         branches = self._branches
         for batch in self._batches():
             branches.unrefined(batch)

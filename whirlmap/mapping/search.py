@@ -11,6 +11,7 @@ from rotormodel.threads import in_threads, no_progress, stop_if_abandoned, toget
 from whirlmap.mapping.attractors import Encounter, Site, recognised
 from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.labels import label
+from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.seeding import seed_from_simulation
 from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.starts import Design, Start, scattered, suggested_starts
@@ -120,7 +121,7 @@ class Search:
         for rough, _ in self._sorted(site, site.continuing(state)):
             self.identified(rough, is_followed=False)
 
-    def identify(self, report: Callable[[float], None] = lambda share: None) -> None:
+    def identify(self, report: Callable[[float], None] = unreported) -> None:
         """Take each waiting motion for a known one, or confirm it and follow it."""
         self.branches.states_at(sorted(self.waiting))
         done = 0
@@ -156,7 +157,7 @@ class Search:
             self.loose.append(state)
         return state
 
-    def measure(self, report: Callable[[float], None]) -> None:
+    def measure(self, report: Callable[[float], None] = unreported) -> None:
         """Give every track the figures of the reference integrator."""
         tracks = [track for track in self.tracks if track not in self._finished]
         jobs = [(track, state) for track in tracks for state in track.ordered()]
