@@ -136,14 +136,14 @@ def test_trials_find_the_clearance_and_the_friction():
 
 
 def test_a_ring_that_is_not_declared_is_warned_of():
-    with pytest.warns(whirlmap.ModelWarning, match="no force within 0.4 mm.*add contact = true"):
+    with pytest.warns(whirlmap.ModelWarning, match=r"no force within 0.4 mm.*add contact = true"):
         (ring,) = assemble(both(contact=False)[0]).elements
     assert (ring.is_contact, ring.reach, ring.is_searchable, ring.drives_whirl) == (False, 4e-4, True, True)
 
 
 @pytest.mark.parametrize("law", [{"law": "wall"}, {"law": "polynomial", "parameters": {"cubic": 1e12}}])
 def test_a_law_without_a_circular_gap_is_no_contact(law):
-    with pytest.raises(whirlmap.InputError, match="force.0: contact: .* no force inside a circle"):
+    with pytest.raises(whirlmap.InputError, match=r"force.0: contact: .* no force inside a circle"):
         carried("force", law | {"contact": True}, SPRUNG)
 
 
