@@ -118,7 +118,7 @@ def state_listing(title: str, rows: Sequence[Data], unit: str) -> Listing:
         Column("whirl_amplitude_m", "Whirl\nµm", 1e6),
         Column("synchronous_amplitude_m", "1×\nµm", 1e6),
         Column("peak_amplitude_m", "Peak\nµm", 1e6),
-        Column("ring", "Ring"),
+        Column("ring", "Force\nat"),
         Column("normal_force_n", "Force\nN"),
         Column("peak_force_n", "Peak\nN"),
         Column("stable", "Stable"),
