@@ -93,9 +93,9 @@ class Element(ABC):
     def reach(self) -> float:
         """The displacement at which its force sets in or becomes strongly nonlinear, which sizes a kick.
 
-        Zero for the inner parts of a catcher bearing, which are reached through its landing.
+        Zero for an element that is not kicked. A seal or a bearing shows what it does in a small motion.
         """
-        return self.clearance
+        return self.clearance if self.is_contact else 0.0
 
     @property
     def is_searchable(self) -> bool:

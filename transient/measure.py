@@ -40,7 +40,9 @@ def measure(system: System, record: Record) -> State:
     spin = _spin_phasor(record)
     synchronous, rest = _without_line(record.probe, spin)
     # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
-    orbit = record.gaps[:, contact] if fraction and contact is not None else record.probe
+    # Two rings may each hold a whirl of their own. The motion is named after the one that moves the rotor most.
+    widest = max((each for each in contacts if each.contact_fraction), key=lambda each: each.peak_amplitude, default=None)
+    orbit = record.probe if widest is None or not fraction else record.gaps[:, widest.element]
     free = rest if not fraction else _without_line(orbit, spin)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):

@@ -62,15 +62,11 @@ class Site:
         return list(found.values())
 
     def designed(
-        self, design: Design, block: int, counts: tuple[int, int], only_credible: bool = False
+        self, design: Design, block: int, counts: tuple[int, int], is_proof: bool = False
     ) -> list[Start]:
-        """A block of the design."""
-        count = self.count(design, counts)
-        return design.starts(self.calm, block, count, only_credible) if count else []
-
-    def count(self, design: Design, counts: tuple[int, int]) -> int:
-        """Of `counts`, the first is for the lanes, and the second for each contact without them."""
-        return counts[0] if self.lanes is not None else counts[1] * len(design.elements)
+        """A block of the design. `counts` are those for the lanes, and for each contact without them."""
+        count = counts[0] if self.lanes is not None else counts[1] * len(design.elements)
+        return design.starts(self.calm, block, count, is_proof) if count else []
 
     def from_rest(self) -> list[Start]:
         """Only where the rotor cannot run clear, since otherwise it does."""

@@ -129,7 +129,9 @@ class _Mapping:
         if simulate:
             self._rows.patch(self._stretches())
             meter.stage("Trying to reach the other whirls", 0.99)
-            self._prove_remote() if search.is_tracking else self._pass_slowly()
+            if not search.is_tracking:
+                self._pass_slowly()
+            self._prove_remote()
         if search.is_tracking:
             self._summits = list(self._branches.summits())
         if self._options.trigger:
@@ -227,8 +229,7 @@ class _Mapping:
             if not (speeds := {median_low(state.speed for state in family.states) for family in open_ones}):
                 return
             branches = len(self._branches.atlas.branches)
-            search.try_credible(sorted(speeds))
-            search.identify()
+            search.prove(sorted(speeds))
             search.measure()
             if len(self._branches.atlas.branches) > branches:
                 self._rows.solve()
@@ -278,7 +279,7 @@ class _Mapping:
                 pieces = [*pieces, Stretch(-1 - len(pieces), [row], True, (RANGE_ENDS, RANGE_ENDS))]
         families = families_of(pieces, search.encounters, self._passed, self._branches.resolution)
         for family in families:
-            family.is_searched = search.has_tried(family.holds)
+            family.is_searched = any(map(family.holds, search.proven))
         return families
 
 

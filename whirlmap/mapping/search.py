@@ -26,8 +26,6 @@ CONFIRMATIONS = 2
 """For the same reason the reference integrator gets a second try."""
 DESTRUCTIVE_PERIODS = 60
 """No machine survives for longer, so a whirl beyond its law need not be shown to."""
-_FURTHER_BLOCKS = 64
-"""The first block of the design that the even speeds leave unused."""
 
 
 class Search:
@@ -46,13 +44,12 @@ class Search:
         self.tracks: list[Track] = []
         self.loose: list[State] = []
         self.problems: list[str] = []
-        self._proof: dict[float, float] = {}
+        self.proven: list[float] = []
         self._starts: list[int] = []
         self._designed: list[int] = []
         self._sites: dict[float, Site] = {}
         self._measured: dict[Track, Track] = {}
         self._finished: set[Track] = set()
-        self._blocks = _FURTHER_BLOCKS
 
     @property
     def coverage(self) -> Coverage:
@@ -85,24 +82,21 @@ class Search:
         if site.lanes is None and site.is_idle:
             return self._run(site, [])
         designed = site.designed(self.design, number, (effort.starts, effort.stepper_starts))
-        suggested = suggested_starts(self.system, roots, guides, number if self.is_tracking else None)
+        suggested = suggested_starts(self.design, roots, guides, number if self.is_tracking else None)
         self._run(site, [*suggested, *site.from_rest(), *designed])
         self._designed.append(len(designed))
 
-    def has_tried(self, holds: Callable[[float], bool]) -> bool:
-        """Whether enough credible starts were tried at these speeds to call what they all missed remote."""
-        return sum(share for speed, share in self._proof.items() if holds(speed)) >= 1
-
-    def try_credible(self, speeds: Sequence[float]) -> None:
-        """As many credible starts at each speed as `has_tried` asks for."""
+    def prove(self, speeds: Sequence[float]) -> None:
+        """Try at each speed the credible starts that must fail before a whirl there is called remote."""
         counts = self._effort.proof_starts, self._effort.stepper_proof_starts
 
         def run(job: tuple[int, float]) -> None:
             site = self.site(job[1])
-            self._run(site, site.designed(self.design, job[0], counts, only_credible=True))
+            self._run(site, site.designed(self.design, job[0], counts, is_proof=True))
 
-        in_threads(run, list(enumerate(speeds, self._blocks)), "", no_progress)
-        self._blocks += len(speeds)
+        in_threads(run, list(enumerate(speeds, len(self.speeds) + len(self.proven))), "", no_progress)
+        self.identify()
+        self.proven += speeds
 
     def release(self, steps: Sequence[tuple[State, float]]) -> None:
         """Let each motion go at a speed where it is not known to last."""
@@ -183,9 +177,6 @@ class Search:
     def _run(self, site: Site, starts: list[Start]) -> None:
         found = self._sorted(site, starts)
         self.waiting.setdefault(site.speed, []).extend(found)
-        credible = sum(start.kick is not None and start.kick.is_credible for start in starts)
-        needed = site.count(self.design, (self._effort.proof_starts, self._effort.stepper_proof_starts))
-        self._proof[site.speed] = self._proof.get(site.speed, 0.0) + (credible / needed if needed else 1.0)
 
     def _sorted(self, site: Site, starts: list[Start]) -> list[Encounter]:
         found = site.encounters(starts, self._effort.lasting_periods)

@@ -1,5 +1,7 @@
 """Where the search in time starts: a space-filling design of kicks and throws, and what the algebra suggests."""
 
+import cmath
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -17,14 +19,25 @@ from whirl.ghosts import ghost_whirls
 from whirlmap.mapping.settings import CREDIBLE_KICK
 
 SEED = 1
-KICK_SHARE, THROW_SHARE = 0.375, 0.375
-"""Of the design. The rest are wild starts, which no event would give, to find the whirls that are remote."""
+KICK_SHARE, THROW_SHARE, MIXED_SHARE = 6 / 16, 2 / 16, 5 / 16
+"""Of the design: kicks, throws in a kick's shape, and throws in a mix of the lowest `MIXED_MODES`.
+
+The rest are wild starts, which no event would give, to find the whirls that are remote.
+"""
+MIXED_MODES = 4
+_WILD_FROM = KICK_SHARE + THROW_SHARE + MIXED_SHARE
+PROOF_BIAS = 0.4
+"""This power of an even share puts half of a proof's starts in the top quarter of the sizes."""
+LEAST_ROOM = 0.02
+"""Of the clearance. Kicks are sized by the room that the steady motion leaves, which may be none."""
 THROW_WORTH = 2.0
 """A throw already goes backward round the ring, so it is credible only up to half of the hardest kick."""
 SOFTEST_THROW = 0.7
 """In clearances times the lowest natural frequency. No whirl is slower than the free rotor's own mode."""
-WILD_RADII, WILD_RATES, WILD_MODES = (1.0, 6.0), (0.7, 12.0), 4
-"""A wild start mixes these many modes, at so many clearances and times the lowest natural frequency."""
+SECOND_THROWS = (2.0, 5.0)
+"""In the same unit: the throws that are added to a whirl."""
+WILD_RADII, WILD_RATES = (1.0, 6.0), (0.7, 12.0)
+"""In clearances, and in lowest natural frequencies."""
 JOLTS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
 """Factors on a whip's positions and velocities. A bouncing whirl may last right beside it."""
 GHOSTS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
@@ -65,67 +78,77 @@ class Design:
             self._rows = np.vstack([system.elements[index].rows[:2] for index in self.elements])
             self._shapes = np.array([kick_shapes(system, index) for index in self.elements])
             self._yielding = np.linalg.solve(holding_stiffness(system), self._rows.T)
-            self._modes = _lowest_modes(system)
+            self._pairs, self._bent = isotropic_mean(self._rows), isotropic_mean(self._shapes)[:, :, 0]
+            self._mass, self._stiffness = (isotropic_mean(each).real for each in (system.mass, holding_stiffness(system)))
+            self._modes = _lowest_modes(self._mass, self._stiffness, system.rotor_size // 2)
 
-    def starts(
-        self, calm: Sequence[Snapshot], block: int, count: int, only_credible: bool = False
-    ) -> list[Start]:
-        """`calm` holds the steady motion at even steps of a revolution."""
+    def starts(self, calm: Sequence[Snapshot], block: int, count: int, is_proof: bool = False) -> list[Start]:
+        """`calm` holds the steady motion at even steps of a revolution.
+
+        The starts of a proof are all credible, and crowd towards the hardest.
+        """
         if not self.elements:
             return []
         gaps = np.abs(to_complex(np.array([each.position for each in calm]) @ self._rows.T)).max(axis=0)
-        room = np.maximum(self._reaches - gaps, 0.02 * self._reaches)
-        tops = self.hardest if only_credible else np.maximum(self.hardest, CREDIBLE_KICK * self._units)
+        room = np.maximum(self._reaches - gaps, LEAST_ROOM * self._reaches)
+        swings = np.linalg.norm((self._shapes[:, :, 0] @ self._rows.T).reshape(len(room), -1, 2), axis=2)
+        touching = self.system.scales.lowest_frequency / (swings / room).max(axis=1)
+        tops = self.hardest if is_proof else np.maximum(self.hardest, CREDIBLE_KICK * self._units)
         starts = []
-        for sort, size, ring, direction, phase, *more in _points(block, count).tolist():
+        for sort, size, ring, direction, phase, lean, *mix in _points(block, count).tolist():
             place, base = int(ring * len(self.elements)), calm[int(phase * len(calm))]
-            heading, sort = np.exp(1j * TURN * direction), sort * (KICK_SHARE + THROW_SHARE) ** only_credible
+            heading, top = cmath.rect(1.0, TURN * direction), float(tops[place])
+            if is_proof:
+                sort, size = sort * _WILD_FROM, size**PROOF_BIAS
             if sort < KICK_SHARE:
-                starts.append(self._kick(base, place, heading, size, room, tops[place]))
-            elif sort < KICK_SHARE + THROW_SHARE:
-                starts.append(self._throw(base, place, heading, size, more[0], tops[place] / THROW_WORTH))
+                velocity = _between(min(touching[place], top / 2), top, size)
+                kicked = replace(base, velocity=base.velocity + self._shapes[place] @ _pair(velocity * heading))
+                starts.append(Start(kicked, self._kick(velocity, place, "kick")))
+            elif sort < _WILD_FROM:
+                velocity = _between(min(SOFTEST_THROW * self._units[place], top / 4), top / THROW_WORTH, size)
+                shape = self._bent[place] if sort < KICK_SHARE + THROW_SHARE else self._mixed(mix, place)
+                thrown = self._thrown(base, heading * shape, velocity, lean - 0.5)
+                starts.append(Start(thrown, self._kick(velocity, place, "throw")))
             else:
-                starts.append(Start(self._wild(base, place, heading, size, more)))
+                starts.append(Start(self._wild(base, heading * self._mixed(mix, place), size, lean)))
         return starts
 
-    def _kick(
-        self, base: Snapshot, place: int, heading: complex, size: float, room: Reals, top: float
-    ) -> Start:
-        shape = self._shapes[place]
-        swings = np.linalg.norm((self._rows @ shape[:, 0]).reshape(-1, 2), axis=1)
-        touching = self.system.scales.lowest_frequency / (swings / room).max()
-        velocity = _between(min(touching, top / 2), top, size)
-        kick = Kick(velocity, self.elements[place], "kick", bool(velocity <= self.hardest[place]))
-        return Start(replace(base, velocity=base.velocity + shape @ _pair(velocity * heading)), kick)
+    def on_top_of(self, whirl: Snapshot) -> Iterator[Start]:
+        """Throws at the rings that a whirl leaves open, where a second whirl may then last beside it."""
+        gaps = np.abs(to_complex(self._rows @ whirl.position))
+        for place in np.flatnonzero(gaps < self._reaches).tolist():
+            for size in SECOND_THROWS:
+                added = self._bent[place] * self._reaches[place]
+                rate = -1j * size * self.system.scales.lowest_frequency
+                yield Start(Snapshot(whirl.position, whirl.velocity + to_pairs(rate * added), whirl.angle))
 
-    def _throw(
-        self, base: Snapshot, place: int, heading: complex, size: float, lean: float, top: float
-    ) -> Start:
-        """The rotor is bent as by a force at this ring until it touches one, and is sent backward round it."""
-        shape, velocity = (
-            self._shapes[place],
-            _between(min(SOFTEST_THROW * self._units[place], top / 2), top, size),
-        )
-        bend = shape @ _pair(heading)
-        gaps, swings = (to_complex(self._rows @ part) for part in (base.position, bend))
-        along = (gaps * swings.conj()).real
-        spare = along**2 + np.abs(swings) ** 2 * np.maximum(self._reaches**2 - np.abs(gaps) ** 2, 0.0)
-        travel = np.nanmin(
-            np.where(swings, (np.sqrt(spare) - along) / (np.abs(swings) ** 2 + 1e-300), np.nan)
-        )
-        course = -1j * heading * np.exp(1j * (lean - 0.3))
-        thrown = Snapshot(
-            base.position + travel * bend, base.velocity + shape @ _pair(velocity * course), base.angle
-        )
-        is_credible = bool(THROW_WORTH * velocity <= self.hardest[place])
-        return Start(thrown, Kick(velocity, self.elements[place], "throw", is_credible))
+    def _kick(self, velocity: float, place: int, form: Literal["kick", "throw"]) -> Kick:
+        worth = THROW_WORTH if form == "throw" else 1.0
+        return Kick(velocity, self.elements[place], form, bool(worth * velocity <= self.hardest[place]))
 
-    def _wild(self, base: Snapshot, place: int, heading: complex, size: float, more: list[float]) -> Snapshot:
-        """Some shape of the lowest modes goes backward round a circle, and takes the rings with it."""
-        radius, *weights = more
+    def _mixed(self, weights: list[float], place: int) -> Complexes:
+        """A mix of the lowest modes, with the kinetic energy of the shape that a kick at this ring has."""
         shape = self._modes @ (2 * np.array(weights[: self._modes.shape[1]]) - 1)
-        swings = np.abs(isotropic_mean(self._rows) @ shape) / self._reaches
-        position = to_pairs(shape * heading * _between(*WILD_RADII, radius) / (swings.max() or 1.0))
+        kicked, own = (np.vdot(each, self._mass @ each).real for each in (self._bent[place], shape))
+        return np.asarray(shape * math.sqrt(kicked / own))
+
+    def _thrown(self, base: Snapshot, shape: Complexes, velocity: float, lean: float) -> Snapshot:
+        """The rotor is bent in this shape until it touches a ring, and sent backward round it.
+
+        It is bent no further than holds twice the energy of the throw.
+        """
+        gaps, swings = self._pairs @ to_complex(base.position), self._pairs @ shape
+        along, squares = (gaps * swings.conj()).real, np.abs(swings) ** 2 + 1e-300
+        spare = along**2 + squares * np.maximum(self._reaches**2 - np.abs(gaps) ** 2, 0.0)
+        inertia, stiffness = (np.vdot(shape, matrix @ shape).real for matrix in (self._mass, self._stiffness))
+        travel = min(((np.sqrt(spare) - along) / squares).min(), velocity * math.sqrt(2 * inertia / stiffness))
+        course = -1j * cmath.rect(velocity, lean)
+        return Snapshot(base.position + to_pairs(travel * shape), base.velocity + to_pairs(course * shape), base.angle)
+
+    def _wild(self, base: Snapshot, shape: Complexes, size: float, radius: float) -> Snapshot:
+        """This shape goes backward round a circle wider than the rings, and takes them with it."""
+        swings = np.abs(self._pairs @ shape) / self._reaches
+        position = to_pairs(shape * _between(*WILD_RADII, radius) / (swings.max() or 1.0))
         gaps = to_complex(self._rows @ position)
         excess = gaps * np.maximum(1 - self._reaches / (np.abs(gaps) + 1e-300), 0.0)
         position -= self._yielding @ np.linalg.lstsq(self._rows @ self._yielding, to_pairs(excess))[0]
@@ -134,12 +157,13 @@ class Design:
 
 
 def suggested_starts(
-    system: System, roots: Roots, known: Sequence[State], turn: int | None
+    design: Design, roots: Roots, known: Sequence[State], turn: int | None
 ) -> Iterator[Start]:
     """On each unstable state, beside each whip, and on circles that nearly whirl.
 
     A sweep takes one of the jolts and ghosts at each speed, by `turn`. Without it all are taken.
     """
+    system = design.system
     jolts, ghosts = (each if turn is None else [each[turn % len(each)]] for each in (JOLTS, GHOSTS))
     for state in known:
         if isinstance(state.motion, Spectrum) and not state.destructive:
@@ -148,6 +172,7 @@ def suggested_starts(
                 # A little faster, so that a threshold falls on its dangerous side.
                 faster = replace(start, velocity=start.velocity * (1 + 5 * NUDGE * state.is_backward))
                 yield Start(perturbed(system, faster, NUDGE))
+            yield from design.on_top_of(start) if state.stable and state.is_backward else ()
             for inward, onward in jolts if state.kind == "whip" else ():
                 yield Start(Snapshot(inward * start.position, onward * start.velocity))
     for short, onward in ghosts:
@@ -172,15 +197,19 @@ def _points(block: int, count: int) -> Reals:
 def _sobol(power: int) -> Reals:
     from scipy.stats import qmc
 
-    engine = qmc.Sobol(6 + WILD_MODES, seed=np.random.default_rng(SEED))
+    engine = qmc.Sobol(6 + MIXED_MODES, seed=np.random.default_rng(SEED))
     return np.asarray(engine.random_base2(power))
 
 
-def _lowest_modes(system: System) -> Complexes:
-    mass, stiffness = (isotropic_mean(matrix).real for matrix in (system.mass, holding_stiffness(system)))
-    squares, shapes = np.linalg.eig(np.linalg.solve(mass, stiffness))
-    lowest = shapes[:, np.argsort(squares.real)[:WILD_MODES]].real
-    return np.asarray(lowest * np.sign(lowest.sum(axis=0)), dtype=np.complex128)
+def _lowest_modes(mass: Reals, stiffness: Reals, rotor_size: int) -> Complexes:
+    """The rotor's own, each of unit mass, with the rings and the casing at rest."""
+    from scipy.linalg import eigh
+
+    rotor = slice(rotor_size)
+    shapes = eigh(stiffness[rotor, rotor], mass[rotor, rotor])[1][:, :MIXED_MODES]
+    modes = np.zeros((len(mass), shapes.shape[1]), dtype=np.complex128)
+    modes[rotor] = shapes * np.where(shapes.sum(axis=0) < 0, -1, 1)
+    return modes
 
 
 def _between(low: float, high: float, share: float) -> float:

@@ -81,6 +81,6 @@ class Kicks:
     def _encounters(self, speeds: Sequence[float]) -> Iterator[Encounter]:
         for block, roots in enumerate(find_roots(self._system, np.array(speeds))):
             site = self._site(roots.speed)
-            starts = [*suggested_starts(self._system, roots, roots.states, block), *site.from_rest()]
+            starts = [*suggested_starts(self._design, roots, roots.states, block), *site.from_rest()]
             starts += site.designed(self._design, block, (SWEEP.starts, SWEEP.stepper_starts))
             yield from [] if site.is_idle else site.encounters(starts, SWEEP.lasting_periods)
