@@ -76,7 +76,7 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
 
     At a corner the same motion comes twice, once in each regime.
     """
-    point, length, rough = start, course.step / 4, 0
+    behind, point, length, rough = start, start, course.step / 4, 0
     corners: list[Reals] = []
     folds: list[Reals] = []
     for count in range(MOST_STEPS):
@@ -84,12 +84,12 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
         heading = point.tangent[-1]
         if (point.speed >= course.high and heading > 0) or (point.speed <= course.low and heading < 0):
             return Stop.RANGE
-        stepped = _step(problem, point, length, course)
+        stepped = _step(problem, behind, point, length, course)
         if isinstance(stepped, Stop):
             if (landed := _hop(problem, point, course)) is None:
                 return stepped
-            yield (point := landed), None
-            length = course.step / 4
+            yield landed, None
+            behind, point, length = landed, landed, course.step / 4
             continue
         ahead, length = stepped
         ahead, limit = _cut_short(problem, point, ahead, course)
@@ -131,7 +131,7 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
             return Stop.ENDLESS
         if (rough := rough + any(touch == PARTIAL for touch, _ in ahead.regimes)) > MOST_ROUGH_STEPS:
             break
-        point = ahead
+        behind, point = point, ahead
     return Stop.STEPS
 
 
@@ -144,7 +144,9 @@ def _length(vector: Reals) -> float:
     return math.sqrt(vector.dot(vector))
 
 
-def _step(problem: Problem, point: Point, length: float, course: Course) -> tuple[Point, float] | Stop:
+def _step(
+    problem: Problem, behind: Point, point: Point, length: float, course: Course
+) -> tuple[Point, float] | Stop:
     """The next point, and the length to try after it."""
     scale = weights(problem, point, course.span)
     tangent = point.tangent / _length(point.tangent * scale)
@@ -155,11 +157,13 @@ def _step(problem: Problem, point: Point, length: float, course: Course) -> tupl
         # With no force the unknowns do not show a resonance, and a step could pass over its contact.
         detuning = max(stability(problem, point).detuning, 1e-4 * problem.frequency)
         length = min(length, 0.4 * detuning / course.span)
-    reason = Stop.STALLED
+    reason, across = Stop.STALLED, tangent * scale**2
+    curvature = _curvature(behind, point, tangent, across)
     while length > (_SHORTEST_STEP if smooth else 1e3 * _SHORTEST_STEP):
-        guess = Guess(point.lines, point.regimes, point.unknowns + length * tangent)
-        if (ahead := correct(problem, guess, tangent * scale**2, iterations=7)) is not None:
-            drift = _length((ahead.unknowns - guess.unknowns) * scale) / length
+        straight = point.unknowns + length * tangent
+        guess = Guess(point.lines, point.regimes, straight + length**2 * curvature)
+        if (ahead := correct(problem, guess, across, iterations=7)) is not None:
+            drift = _length((ahead.unknowns - straight) * scale) / length
             turn = math.acos(min(1.0, 1 / _length(ahead.tangent * scale)))
             bend = max(2 * drift, turn) / (0.3 if smooth else 0.6)
             if bend < 1 or (length < 1e-3 and not smooth and drift < 1):
@@ -171,6 +175,15 @@ def _step(problem: Problem, point: Point, length: float, course: Course) -> tupl
                 reason = Stop.LINES
         length /= 3
     return reason
+
+
+def _curvature(behind: Point, point: Point, tangent: Reals, across: Reals) -> Reals | float:
+    """The second-order term of the parabola along the tangent that also meets the point behind."""
+    if behind.regimes != point.regimes or behind.lines is not point.lines:
+        return 0.0
+    chord = behind.unknowns - point.unknowns
+    along = float(chord.dot(across))
+    return (chord - along * tangent) / along**2 if along < 0 else 0.0
 
 
 def _hop(problem: Problem, point: Point, course: Course) -> Point | None:

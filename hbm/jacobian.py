@@ -10,8 +10,11 @@ from hbm.lines import Grid
 from hbm.response import BY_WHIRL, MOTION, RECEPTANCE
 from hbm.sampling import sample_law, transform
 from rotormodel.arrays import Complexes, Integers, Reals
-from rotormodel.compiled import hot_subroutine, inlined, kernel
+from rotormodel.compiled import hot_subroutine, inlined, kernel, subroutine
 from rotormodel.laws.packing import PackedElements
+
+_FORCE, _PLACE, _VELOCITY = range(3)
+"""The residual has a slope by a line's own force, by its displacement, and by its velocity alone."""
 
 
 @kernel
@@ -60,7 +63,7 @@ def equations_at(
     return residual, columns
 
 
-@hot_subroutine
+@subroutine
 def _linearise(
     grid: Grid,
     acting: Integers,
@@ -75,54 +78,63 @@ def _linearise(
     columns: Reals,
 ) -> None:
     """Add the rows of one element, which has `count` of the acting pairs from `place` on."""
-    places, first, second, pairs = grid.places, len(spectrum) // 2, spectrum.shape[2] // 2, len(acting)
-    for source in range(len(places)):
+    lines, pairs, inputs = len(grid.places), len(acting), response.shape[1] - RECEPTANCE
+    # Where each line's coefficient lies beside the middle of one channel, and how far apart channels are.
+    channel, centre = spectrum.shape[2], len(spectrum) // 2 * spectrum[0].size + spectrum.shape[2] // 2
+    offsets, slopes = np.empty(lines, np.int64), np.empty((lines, 3, 2), np.complex128)
+    for line in range(lines):
+        offsets[line] = grid.places[line, 0] * spectrum[0].size + grid.places[line, 1]
+    for source in range(lines):
         rate = 1j * (grid.rates[source, 0] * whirl + grid.rates[source, 1] * speed)
-        for line in range(len(places)):
-            below = spectrum[
-                first + places[line, 0] - places[source, 0], :, second + places[line, 1] - places[source, 1]
-            ]
-            above = spectrum[
-                first + places[line, 0] + places[source, 0], :, second + places[line, 1] + places[source, 1]
-            ]
-            for i in range(count):
-                row = 2 * (line * pairs + place + i)
-                for j in range(count):
-                    at, pair = 2 * count + 6 * (i * count + j), acting[place + j]
-                    # The residual's derivatives by pair j's own force, and by its displacement.
-                    direct = (1.0 if source == line and i == j else 0.0) - (1 - inertial) * below[at + 4]
-                    crossed = (inertial - 1) * above[at + 5]
-                    _add(columns, row, 2 * (source * pairs + place + j), direct, crossed)
-                    direct = spring * direct - below[at] - rate * below[at + 2]
-                    crossed = spring * crossed - above[at + 1] + rate * above[at + 3]
-                    if inertial:
-                        direct -= rate * rate * below[at + 4]
-                        crossed -= rate * rate * above[at + 5]
-                    for k in range(response.shape[1] - RECEPTANCE):
-                        alpha = -response[source, RECEPTANCE + k, pair]
-                        straight, turned = direct * alpha, crossed * alpha.conjugate()
-                        if k < pairs:
-                            _add(columns, row, 2 * (source * pairs + k), straight, turned)
-                        else:
-                            _add(
-                                columns, row, 2 * (grid.mirrors[source] * pairs + k - pairs), turned, straight
-                            )
-                    for k in range(2):
-                        moved = response[source, BY_WHIRL + k, pair]
-                        faster = 1j * grid.rates[source, k] * response[source, MOTION, pair]
-                        change = direct * moved + crossed * moved.conjugate()
-                        change -= below[at + 2] * faster + above[at + 3] * faster.conjugate()
-                        if inertial:
-                            faster *= 2 * rate
-                            change -= below[at + 4] * faster + above[at + 5] * faster.conjugate()
-                        columns[len(columns) - 2 + k, row] += change.real
-                        columns[len(columns) - 2 + k, row + 1] += change.imag
+        for i in range(count):
+            for j in range(count):
+                at, pair = centre + (2 * count + 6 * (i * count + j)) * channel, acting[place + j]
+                for line in range(lines):
+                    below, above = (
+                        at + offsets[line] - offsets[source],
+                        at + offsets[line] + offsets[source] + channel,
+                    )
+                    # Each is a pair (direct, crossed), as in `_add`.
+                    by_place = _entry(spectrum, below), _entry(spectrum, above)
+                    by_velocity = _entry(spectrum, below + 2 * channel), _entry(spectrum, above + 2 * channel)
+                    by_hint = _entry(spectrum, below + 4 * channel), _entry(spectrum, above + 4 * channel)
+                    for part in range(2):
+                        turning = -rate if part else rate
+                        own = (source == line and i == j and not part) - (1 - inertial) * by_hint[part]
+                        inertia = inertial * turning * by_hint[part]
+                        slopes[line, _FORCE, part] = own
+                        slopes[line, _PLACE, part] = (
+                            spring * own - by_place[part] - turning * (by_velocity[part] + inertia)
+                        )
+                        slopes[line, _VELOCITY, part] = -by_velocity[part] - 2 * inertia
+                row, own_column = place + i, 2 * (source * pairs + place + j)
+                _add(columns, own_column, row, slopes, _FORCE, 1 + 0j)
+                _add(columns, own_column + 1, row, slopes, _FORCE, 1j)
+                for k in range(inputs):
+                    alpha = -response[source, RECEPTANCE + k, pair]
+                    column = 2 * ((source if k < pairs else grid.mirrors[source]) * pairs + k % pairs)
+                    _add(columns, column, row, slopes, _PLACE, alpha)
+                    _add(columns, column + 1, row, slopes, _PLACE, alpha * (1j if k < pairs else -1j))
+                for k in range(2):
+                    column, faster = (
+                        len(columns) - 2 + k,
+                        1j * grid.rates[source, k] * response[source, MOTION, pair],
+                    )
+                    _add(columns, column, row, slopes, _PLACE, response[source, BY_WHIRL + k, pair])
+                    _add(columns, column, row, slopes, _VELOCITY, faster)
 
 
 @inlined
-def _add(columns: Reals, row: int, column: int, direct: complex, crossed: complex) -> None:
-    """Add the real 2 x 2 block of z → direct · z + crossed · conj z."""
-    columns[column, row] += direct.real + crossed.real
-    columns[column, row + 1] += direct.imag + crossed.imag
-    columns[column + 1, row] += crossed.imag - direct.imag
-    columns[column + 1, row + 1] += direct.real - crossed.real
+def _entry(spectrum: Complexes, at: int) -> complex:
+    return complex(spectrum.flat[np.uint64(at)])
+
+
+@hot_subroutine
+def _add(columns: Reals, column: int, row: int, slopes: Complexes, cause: int, change: complex) -> None:
+    """Add direct · change + crossed · conj change to this row of every line."""
+    stride, target = (len(columns) - 2) // len(slopes), columns[column]
+    for line in range(len(slopes) if change else 0):
+        value = slopes[line, cause, 0] * change + slopes[line, cause, 1] * change.conjugate()
+        at = line * stride + 2 * row
+        target[np.uint64(at)] += value.real
+        target[np.uint64(at + 1)] += value.imag

@@ -10,6 +10,9 @@ from hbm.problem import Problem
 from rotormodel.arrays import Reals
 
 _HERMITE = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [0, -2, 3, -1], [0, 1, -2, 1]])
+_STEEPEST = 2.0
+"""No step turns so far that a slope is this many times its chord. Such a tangent belongs to a point where the
+balance is all but singular, as at rest, where lines of a whirl coincide."""
 
 
 class Segment:
@@ -22,13 +25,15 @@ class Segment:
         squares = weights(problem, Guess(self.lines, end.regimes, last), span) ** 2
         chord = last - first
         self._across = (weighted := chord * squares) / (chord.dot(weighted) or 1.0)
-        leaving, arriving = (self._slope(point, chord) for point in (start, end))
+        leaving, arriving = (self._slope(point, chord, squares) for point in (start, end))
         self._cubic = _HERMITE.dot(np.array([first, leaving, chord, arriving]))
 
-    def _slope(self, point: Point, chord: Reals) -> Reals:
+    def _slope(self, point: Point, chord: Reals, squares: Reals) -> Reals:
         tangent = carried(point.tangent, point.lines, self.lines)
-        along = float(tangent.dot(self._across))
-        return tangent / along if along > 0 else chord
+        if (along := float(tangent.dot(self._across))) <= 0:
+            return chord
+        slope = tangent / along
+        return slope if (slope**2 - (_STEEPEST * chord) ** 2).dot(squares) <= 0 else chord
 
     def guess(self, place: float) -> Guess:
         return Guess(self.lines, self.end.regimes, np.dot((1.0, place, place**2, place**3), self._cubic))
