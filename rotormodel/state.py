@@ -1,12 +1,13 @@
 """The record of one steady motion, whichever solver found it."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from rotormodel.arrays import Complexes, Reals
 
 Kind = Literal["clear", "synchronous", "rolling", "whip", "forward", "bouncing"]
+Role = Literal["whirl", "sideband", "forced"]
+"""What an asynchronous line is: a whirl, a forward orbit's backward sideband, or a forced subharmonic."""
 Method = Literal["polynomial", "harmonic-balance", "simulation"]
 EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "slip", "lift-off"]
 
@@ -58,6 +59,8 @@ class State:
     kind: Kind
     method: Method
     whirl_frequency: float | None = None
+    role: Role = "whirl"
+    """That of the line at `whirl_frequency`."""
     whirl_amplitude: float | None = None
     synchronous_amplitude: float | None = None
     peak_amplitude: float | None = None
@@ -76,7 +79,7 @@ class State:
     friction_torque: float | None = None
     """The mean torque with which the contacts brake the rotor. None if a rub that acts has no radius."""
     destructive: bool = False
-    """A whirl that friction keeps beyond the range of its law, or that has no bound. Its size means nothing."""
+    """A whirl that friction keeps beyond the range of its law, or that has no bound. Its size is void."""
     branch: int | None = None
     error_estimate: float | None = None
     """Harmonic balance: the relative size of the outermost lines."""
@@ -93,7 +96,13 @@ class State:
 
     @property
     def is_backward(self) -> bool:
-        return self.whirl_frequency is not None and self.whirl_frequency < 0
+        """Whether this is a backward whirl. A backward line alone does not make one."""
+        return self.role == "whirl" and self.whirl_frequency is not None and self.whirl_frequency < 0
+
+    @property
+    def is_whirl(self) -> bool:
+        """Whether the motion has a frequency of its own, in either direction, or has no bound."""
+        return self.unbounded or (self.whirl_frequency is not None and self.role != "forced")
 
     @property
     def lasts(self) -> bool:
@@ -107,6 +116,7 @@ class State:
             kind=self.kind,
             method=self.method,
             whirl_frequency=self.whirl_frequency,
+            role=self.role,
             stable=False,
             in_range=False,
             contact=self.contact,
@@ -125,21 +135,3 @@ class Event:
     speed: float
     whirl_frequency: float | None = None
     branch: int | None = None
-
-
-def alike(first: State, second: State, frequency: float, amplitude: float) -> bool:
-    """Whether two states are one motion, to these relative differences in frequency and in size."""
-    if first.unbounded or second.unbounded:
-        return first.unbounded == second.unbounded and first.is_backward == second.is_backward
-    if first.whirl_frequency is None or second.whirl_frequency is None:
-        if first.whirl_frequency is not None or second.whirl_frequency is not None:
-            return False
-        return math.isclose(
-            first.peak_amplitude or 0.0, second.peak_amplitude or 0.0, rel_tol=amplitude, abs_tol=1e-12
-        )
-    # Against the whole orbit, since a weak whirl on a large synchronous motion is hard to measure.
-    size = max(first.peak_amplitude or 0.0, second.peak_amplitude or 0.0)
-    in_tune = math.isclose(first.whirl_frequency, second.whirl_frequency, rel_tol=frequency)
-    return (
-        in_tune and abs((first.whirl_amplitude or 0.0) - (second.whirl_amplitude or 0.0)) <= amplitude * size
-    )

@@ -9,8 +9,9 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.errors import SolveError
+from rotormodel.matching import LISTED, Likeness, alike
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Snapshot, Spectrum, State, alike
+from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 from transient.integrate import Run, integrate
 from transient.measure import measure
@@ -34,6 +35,8 @@ IRREGULAR = {"frequency": 0.02, "whirl amplitude": 0.06, "mean force": 0.15}
 DISTURBANCE = 2e-3
 LEAVING = 0.03
 """An unstable state is left once the orbit strays this far from it, as a share of its size."""
+STAYED = Likeness(0.01, 0.03)
+"""A run that ends this near to an unstable circle has stayed on it."""
 MOST_CYCLES = 3000
 TOLERANCE = 1e-7
 _STAYED = "called unstable, but the simulation stayed on it"
@@ -53,6 +56,8 @@ class Check:
 def check_state(system: System, state: State, beside: Sequence[State] = ()) -> Check:
     """`beside` are the map's other states at that speed."""
     try:
+        if state.destructive and state.stable:
+            return _check_destroys(system, state)
         return _check_holds(system, state, beside) if state.stable else _check_is_left(system, state)
     except SolveError as error:
         return Check(state, "inconclusive", remark=str(error))
@@ -91,6 +96,19 @@ def _moving_share(state: State) -> float:
 def _disturbed(system: System, state: State) -> Snapshot:
     share = _moving_share(state) if passage_ratios(system) else 1.0
     return perturbed(system, snapshot_of(system, state), DISTURBANCE * share)
+
+
+def _check_destroys(system: System, state: State) -> Check:
+    """A destructive whirl has no size to compare. It must stay beyond its law, at its frequency."""
+    seen = settle(system, _disturbed(system, state), state.speed, frequency=state.whirl_frequency).state
+    errors = {name: error for name, error in errors_of(state, seen).items() if name == "frequency"}
+    if seen.destructive and alike(state, seen, LISTED):
+        return Check(state, "holds", seen, errors, "destructive, so only its frequency was compared")
+    if seen.destructive:
+        return Check(state, "inconclusive", seen, errors, "it gave way to another destructive whirl")
+    if seen.in_range or not alike(state, seen, LISTED):
+        return Check(state, "miss", seen, errors, "called destructive, but it did not stay beyond its law")
+    return Check(state, "inconclusive", seen, errors, "it passes the range of its law only now and then")
 
 
 def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check:
@@ -134,9 +152,9 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
         if is_weak or (off == ["whirl amplitude"] and not settled.regular):
             errors = {name: error for name, error in errors.items() if name not in off}
             return Check(state, "holds", seen, errors, "its lines are unsteady, so the orbit was compared")
-    if is_simulated and not alike(state, seen, 0.05, math.inf):
+    if is_simulated and not alike(state, seen, LISTED._replace(amplitude=math.inf)):
         # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
-        if seen.is_backward and not any(other.lasts and alike(other, seen, 0.05, 0.15) for other in beside):
+        if seen.is_backward and not any(other.lasts and alike(other, seen, LISTED) for other in beside):
             return Check(state, "miss", seen, errors, "it gave way to a whirl that is not on the map")
         return Check(state, "inconclusive", seen, errors, "it is only a passing motion, and gave way")
     if is_simulated and _shows_in_part(system, state):
@@ -200,7 +218,7 @@ def _check_is_left(system: System, state: State) -> Check:
         # A circle that leaves out unbalance and gravity is never followed closely, so only its end tells.
         pushed = perturbed(system, start, DISTURBANCE)
         seen = settle(system, pushed, state.speed, frequency=state.whirl_frequency).state
-        if seen.kind == state.kind and alike(state, seen, 0.01, 0.03):
+        if seen.kind == state.kind and alike(state, seen, STAYED):
             return Check(state, "miss", seen, remark=_STAYED)
         return Check(state, "left", seen, remark=f"it ends as: {seen.kind}")
     # Any wrong state is left, so first see that the machine follows this one at all.

@@ -13,12 +13,20 @@ from rotormodel.model import Model
 from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
+from rotormodel.user_law import UserContact
 from whirl.circular import Roots, find_roots
 from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.arguments import speeds_of, system_for
 from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
-from whirlmap.output.rows import frequency_column, hertz, state_listing, state_row
+from whirlmap.output.rows import (
+    contact_listing,
+    frequency_column,
+    hertz,
+    state_listing,
+    state_row,
+    states_table,
+)
 from whirlmap.output.tables import Column, Listing
 from whirlmap.output.verdict import speeds_text
 from whirlmap.result import Result
@@ -69,11 +77,13 @@ class CircularWhirls(Result):
         )
         return [
             state_listing(f"Circular whirls{some}", states, unit),
+            contact_listing([row for row in states if row["stable"]], unit),
             Listing(f"Rejected roots{some}", columns, rejected),
         ]
 
     def _tables(self) -> dict[str, list[Row]]:
-        return {name: self.data[name] or [] for name in ("states", "unbounded", "rejected")}
+        whirls = {name: states_table(self.data[name]) for name in ("states", "unbounded")}
+        return whirls | {"rejected": self.data["rejected"] or []}
 
 
 def roots(
@@ -97,8 +107,9 @@ def roots(
             "use `whirlmap map --no-simulate`"
         )
     if not rubs(system):
+        laws = "".join(f", not of the law of {name}" for name in _own_contacts(system))
         raise InputError(
-            f"{model.name}: rub: the roots are those of a rub; add a [[rub]], or use `whirlmap map`"
+            f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
         )
     found = find_roots(system, speeds)
     states = [state for here in found for state in here.states]
@@ -139,7 +150,13 @@ def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
             }
 
 
+def _own_contacts(system: System) -> list[str]:
+    return [element.name for element in system.elements if isinstance(element, UserContact)]
+
+
 def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
+    for name in _own_contacts(system):
+        yield f"{name} is a law of your own, and has no roots. `whirlmap map` finds the whirls against it."
     if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
         yield (
             f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
