@@ -35,8 +35,8 @@ NEXT_SPEED = Likeness(0.15, 0.5)
 SAME_SORT = Likeness(0.3, 0.3)
 """One motion at speeds far apart."""
 
-DESTRUCTIVE_FREQUENCY = 0.1
-"""Beyond its law a whirl has no size to compare, and its frequency is that of a short run."""
+DESTRUCTIVE_LEEWAY = 5
+"""Beyond its law a whirl has no size to compare, and its frequency, from a short run, is this much less sure."""
 _WEAK_LINE = 1 / 3
 """Below this share of a partial rub's orbit, which of its lines is the strongest is chance."""
 
@@ -50,7 +50,9 @@ def distance(first: State, second: State, likeness: Likeness) -> float:
         return math.inf
     tune = _relative(first.whirl_frequency, second.whirl_frequency)
     if first.destructive and second.destructive:
-        return tune / max(likeness.frequency, DESTRUCTIVE_FREQUENCY)
+        return tune / min(
+            DESTRUCTIVE_LEEWAY * likeness.frequency, max(likeness.frequency, 2 * LISTED.frequency)
+        )
     if likeness.contact < math.inf and (first.kind == "bouncing") != (second.kind == "bouncing"):
         return math.inf
     pressure = _relative(first.normal_force, second.normal_force) / likeness.contact

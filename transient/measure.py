@@ -40,9 +40,11 @@ def measure(system: System, record: Record) -> State:
     spin = _spin_phasor(record)
     synchronous, rest = _without_line(record.probe, spin)
     # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
-    # Two rings may each hold a whirl of their own. The motion is named after the one that moves the rotor most.
-    widest = max((each for each in contacts if each.contact_fraction), key=lambda each: each.peak_amplitude, default=None)
-    orbit = record.probe if widest is None or not fraction else record.gaps[:, widest.element]
+    orbit = (
+        record.gaps[:, _telling_ring(record, contacts, contact)]
+        if fraction and contact is not None
+        else record.probe
+    )
     free = rest if not fraction else _without_line(orbit, spin)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
@@ -127,10 +129,22 @@ def _friction_torque(system: System, record: Record, contacts: tuple[ContactStat
     return float(window(len(record.time)) @ record.torque.sum(axis=1))
 
 
+def _telling_ring(record: Record, contacts: tuple[ContactState, ...], loaded: int) -> int:
+    """Two rings may each hold a backward whirl of their own. The one that moves the rotor most names the motion."""
+    circled = [
+        each for each in contacts if each.contact_fraction and _goes_backward(record.gaps[:, each.element])
+    ]
+    return max(circled, key=lambda each: each.peak_amplitude).element if circled else loaded
+
+
+def _goes_backward(gap: Complexes) -> bool:
+    return bool(np.vdot(gap[:-1], gap[1:]).imag < 0)
+
+
 def _is_destroyed(system: System, record: Record, index: int) -> bool:
     """Whether the rotor goes backward round this ring, and passes the range of its law again and again."""
     element, gap = system.elements[index], record.gaps[:, index]
-    if not element.drives_whirl or np.vdot(gap[:-1], gap[1:]).imag >= 0:
+    if not element.drives_whirl or not _goes_backward(gap):
         return False
     parts = np.array_split(record.depth[:, index], min(OVERRUNS, len(gap)))
     return all(part.max() > element.deepest for part in parts)

@@ -46,14 +46,14 @@ def settle(
     frequency: float | None = None,
     cycles: int = 600,
     precision: float = 1e-3,
+    patience: int = PATIENCE,
     tolerance: float = TOLERANCE,
 ) -> Settled:
     """Where the motion from `start` ends up. `frequency` is that of the whirl expected, if one is.
 
     Motion that has not converged after `cycles` periods is averaged over the later half of the run.
     """
-    lowest = system.scales.lowest_frequency
-    period = TURN / (min(max(abs(frequency), lowest / 20), 4 * lowest) if frequency else lowest)
+    period = cycle_of(system, frequency)
     span = min(WINDOW_CYCLES, max(cycles / 4, 8)) * period
     if system.is_driven and speed > 0:
         span = max(span, min(6 * TURN / speed, cycles * period / 6))
@@ -90,12 +90,18 @@ def settle(
             return Settled(state, True, regular, run.time, record=record)
         if len(history) >= planned:
             drifting = _is_drifting(np.array(history[-max(planned // 3, 4) :]), precision)
-            if not drifting or len(history) >= PATIENCE * planned:
+            if not drifting or len(history) >= patience * planned:
                 later = joined(records[-2:] if drifting else records[1:])
                 state = measure(system, later)
                 if drifting:
                     state = replace(state, note="the motion was still changing when the simulation ended")
                 return Settled(state, False, is_regular(system, later), run.time, drifting, later)
+
+
+def cycle_of(system: System, frequency: float | None) -> float:
+    """The time by which runs are counted: the whirl's period, but not far from that of the lowest mode."""
+    lowest = system.scales.lowest_frequency
+    return TURN / (min(max(abs(frequency), lowest / 20), 4 * lowest) if frequency else lowest)
 
 
 def is_steady(system: System, record: Record) -> bool:

@@ -17,7 +17,7 @@ from transient.integrate import Run, integrate
 from transient.measure import measure
 from transient.poincare import passage_ratios
 from transient.record import Record
-from transient.settle import settle
+from transient.settle import cycle_of, settle
 from transient.spectrum import line_along
 from transient.starts import perturbed
 
@@ -80,11 +80,6 @@ def errors_of(predicted: State, simulated: State) -> dict[str, float]:
     return errors
 
 
-def _period(system: System, state: State) -> float:
-    lowest = system.scales.lowest_frequency
-    return TURN / min(max(abs(state.whirl_frequency or lowest), lowest / 20), 4 * lowest)
-
-
 def _moving_share(state: State) -> float:
     """How much of the orbit is vibration, and not sag."""
     if not isinstance(state.motion, Spectrum) or not state.peak_amplitude:
@@ -115,7 +110,7 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
     start = _disturbed(system, state)
     is_simulated = state.method == "simulation"
     # A weakly damped disturbance needs longer to show that it dies.
-    fading = 3 / max(-(state.growth_rate or -math.inf), 1e-300) / _period(system, state)
+    fading = 3 / max(-(state.growth_rate or -math.inf), 1e-300) / cycle_of(system, state.whirl_frequency)
     cycles = int(min(max(fading, 600), MOST_CYCLES))
     settled = settle(
         system,
@@ -201,7 +196,7 @@ def _shows_in_part(system: System, state: State) -> bool:
     run = Run(system, snapshot_of(system, state), state.speed, tolerance=TOLERANCE)
     unmet = set(IRREGULAR)
     for _ in range(6):
-        record = run.advance(150 * _period(system, state))
+        record = run.advance(150 * cycle_of(system, state.whirl_frequency))
         if record.status != "done":
             break
         errors = errors_of(state, measure(system, record))
@@ -210,7 +205,7 @@ def _shows_in_part(system: System, state: State) -> bool:
 
 
 def _check_is_left(system: System, state: State) -> Check:
-    spectrum, period = state.motion, _period(system, state)
+    spectrum, period = state.motion, cycle_of(system, state.whirl_frequency)
     assert isinstance(spectrum, Spectrum)
     start, growth = snapshot_of(system, state), state.growth_rate or 0.0
     size = (state.peak_amplitude or 0.0) or 0.1 * system.scales.length

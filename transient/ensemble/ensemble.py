@@ -16,11 +16,14 @@ from transient.ensemble.modal import ModalMachine
 from transient.ensemble.vectors import LANES, Singles
 from transient.measure import measure
 from transient.record import Record
+from transient.spectrum import quick_length
 
 LEG_PERIODS = 5
 """Of the lowest mode. Most starts that come clear have done so after two such legs."""
-RECORD_SAMPLES, SAMPLES_IN_A_CYCLE = 768, 20
-"""A record is long enough to tell the whirl from the spin, and fine enough to show the orbit's size."""
+RECORD_PERIODS, LEAST_SAMPLES, MOST_SAMPLES = 16, 640, 4096
+"""A record is long enough to tell a slow whirl from the spin, even beside a fast one."""
+SAMPLES_IN_A_CYCLE = 12
+"""Of the whirl or the spin, which shows the size of an orbit with sidebands to a per cent or two."""
 MOST_STEPS_IN_A_PERIOD = 200_000
 """Beyond this the stepper, which takes long steps between impacts, is the quicker."""
 _STEPS_IN_A_CALL = 1_000_000
@@ -128,10 +131,12 @@ class Ensemble:
     def _records(self, queue: sorting.Queue, starts: Integers, stride: int) -> list[Record]:
         machine, system, rows, count = self.machine, self.system, self._lanes(), len(starts)
         rows.modes[:, :count], rows.angle[:, :count] = queue.modes[starts].T, queue.angles[starts].T
-        modes = np.empty((RECORD_SAMPLES + 1, count, len(rows.modes)), dtype=np.float32)
-        contacts = np.empty((RECORD_SAMPLES + 1, count, len(rows.contacts)), dtype=np.float32)
+        wanted = RECORD_PERIODS * self._period / (stride * machine.step)
+        samples = quick_length(int(np.clip(wanted, LEAST_SAMPLES, MOST_SAMPLES))) + 1
+        modes = np.empty((samples, count, len(rows.modes)), dtype=np.float32)
+        contacts = np.empty((samples, count, len(rows.contacts)), dtype=np.float32)
         sorting.sample(machine.tables, rows, stride, modes, contacts)
-        time = stride * machine.step * np.arange(1, RECORD_SAMPLES + 2)
+        time = stride * machine.step * np.arange(1, samples + 1)
         probes, records = np.vstack(list(system.probes.values())), []
         for lane, (cosine, sine) in enumerate(queue.angles[starts].tolist()):
             angles = math.atan2(sine, cosine) + self.speed * time

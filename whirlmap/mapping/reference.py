@@ -12,14 +12,15 @@ from rotormodel.contact import Contact
 from rotormodel.errors import SolveError
 from rotormodel.laws.packing import packed
 from rotormodel.laws.protocol import EFFECTIVE_MASS
-from rotormodel.matching import GLIMPSED, RERUN, SETTLED, alike, distance, nearest
+from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, distance, nearest
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
-from transient.integrate import Run
-from transient.measure import measure
+from transient.integrate import Run, natural_sample_rate
+from transient.measure import is_regular, measure
 from transient.record import Record
-from transient.settle import settle
+from transient.settle import cycle_of, settle
+from transient.spectrum import quick_length
 from transient.starts import perturbed
 from whirlmap.mapping.labels import IRREGULAR
 
@@ -27,8 +28,11 @@ TOLERANCE = 1e-5
 LOOK_PERIODS, MOST_LOOKS = 12, 10
 """A start is first run in these short looks, any of which may show a known motion."""
 LOOK_SAMPLES = 384
-GLANCE_CYCLES = 24
-"""Of a destructive whirl, which is run only to confirm it and to read its frequency."""
+REGULAR_CYCLES, IRREGULAR_CYCLES, GLANCE_CYCLES = 48, 120, 18
+"""The cycles over which a tracked motion is measured. Of a destructive one only the frequency is read."""
+LEAST_REVOLUTIONS, MOST_SAMPLES = 6, 2**15
+PATIENCE = 2
+"""A motion that keeps changing is run this many times as long, and then once more after a push."""
 FIRM_PUSH = 0.05
 """It tells a lasting motion from one that is only slow in leaving an unstable state."""
 _STEADY_FORCE = 1e-4
@@ -73,13 +77,29 @@ class Reference:
 
     def confirm(self, rough: State, exhaustive: bool) -> State | None:
         """The motion that the lanes found, with this integrator's figures, or what it gives way to."""
-        start = snapshot_of(self.system, rough)
-        if rough.destructive and not rough.unbounded and not exhaustive and rough.whirl_frequency:
-            span = 2 * GLANCE_CYCLES * TURN / abs(rough.whirl_frequency)
-            record = self._run(start, span).advance(span, sample_rate=2 * LOOK_SAMPLES / span)
-            if record.status == "done" and (seen := measure(self.system, record.last(0.5))).destructive:
-                return self._kept(replace(seen, speed=self.speed))
-        return self.settle(start, rough.whirl_frequency)
+        if rough.destructive and (seen := self.figures(rough, exhaustive)) is not None and seen.destructive:
+            return self._kept(seen)
+        return self.settle(snapshot_of(self.system, rough), rough.whirl_frequency)
+
+    def figures(self, rough: State, exhaustive: bool) -> State | None:
+        """One run on a motion that is known to last. None if it is lost even so."""
+        if rough.unbounded:
+            return self.settle(snapshot_of(self.system, rough), rough.whirl_frequency)
+        cycles = IRREGULAR_CYCLES if rough.kind == "bouncing" else REGULAR_CYCLES
+        span = cycles * cycle_of(self.system, rough.whirl_frequency)
+        if rough.destructive and rough.whirl_frequency and not exhaustive:
+            span = GLANCE_CYCLES * TURN / abs(rough.whirl_frequency)
+        elif self.system.is_driven and self.speed:
+            span = max(span, min(LEAST_REVOLUTIONS * TURN / self.speed, 2 * span))
+        run = self._run(snapshot_of(self.system, rough), 2 * span)
+        samples = quick_length(int(min(span * natural_sample_rate(self.system, self.speed), MOST_SAMPLES)))
+        if run.advance(span / 3, sample_rate=3 / span).status != "done":
+            return None
+        record = run.advance(span, sample_rate=samples / span)
+        if record.status != "done" or not alike(rough, seen := measure(self.system, record), NEXT_SPEED):
+            return None
+        is_irregular = not (seen.destructive or seen.note or is_regular(self.system, record))
+        return replace(seen, speed=self.speed, note=IRREGULAR if is_irregular else seen.note)
 
     def settle(self, start: Snapshot, frequency: float | None, again: bool = False) -> State | None:
         """As `follow`, for a start that is known to be on its motion already."""
@@ -91,6 +111,7 @@ class Reference:
                 frequency=frequency,
                 cycles=self.periods,
                 precision=2e-3,
+                patience=PATIENCE,
                 tolerance=TOLERANCE,
             )
         except SolveError as error:

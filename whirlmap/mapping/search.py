@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from rotormodel.matching import NEXT_SPEED, alike, continues
+from rotormodel.matching import SKETCHED, alike, continues
 from rotormodel.motion import snapshot_of
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, stop_if_abandoned, together
@@ -16,14 +16,14 @@ from whirlmap.mapping.seeding import seed_from_simulation
 from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.starts import Design, Start, scattered, suggested_starts
 from whirlmap.mapping.system_map import Coverage
-from whirlmap.mapping.tracking import Track, extend, fill, rows_of
+from whirlmap.mapping.tracking import Track, corners, extend, fill, rows_of
 
 MOST_TRACKS = 30
 """Beyond these many, a motion is listed where it was found and not followed."""
 SURVIVING_SHARE = 0.25
 """A chaotic motion may end by chance. It lasts if this share of the lanes is still in it."""
-CONFIRMATIONS = 2
-"""For the same reason the reference integrator gets a second try."""
+LONGEST_LINE = 0.15
+"""The share of the range over which the rows of a simulated motion may be interpolated."""
 DESTRUCTIVE_PERIODS = 60
 """No machine survives for longer, so a whirl beyond its law need not be shown to."""
 
@@ -154,16 +154,16 @@ class Search:
     def measure(self, report: Callable[[float], None] = unreported) -> None:
         """Give every track the figures of the reference integrator."""
         tracks = [track for track in self.tracks if track not in self._finished]
-        jobs = [(track, state) for track in tracks for state in track.ordered()]
+        longest = LONGEST_LINE * self.branches.atlas.course.span
+        jobs = [(track, state) for track in tracks for state in self._worth_measuring(track, longest)]
 
         def figures(job: tuple[Track, State]) -> None:
             track, rough = job
-            if rough.speed not in self._measured[track].states:
-                state, is_new = (
-                    (rough, True) if self.site(rough.speed).lanes is None else self._confirmed(rough, track)
-                )
-                if state is not None and is_new and (alike(rough, state, NEXT_SPEED) or rough.unbounded):
+            reference = self.site(rough.speed).reference(self._effort.lasting_periods, [])
+            for start in self._tries(rough):
+                if (state := reference.figures(start, self._options.exhaustive)) is not None:
                     self._measured[track].states[rough.speed] = state
+                    return
 
         in_threads(figures, jobs, "", lambda _, done, total: report(done / total))
         for track in tracks:
@@ -191,15 +191,26 @@ class Search:
         )
         return not is_reached, state.destructive, state.kind == "bouncing", -len(starts)
 
-    def _confirmed(self, rough: State, own: Track | None = None) -> tuple[State | None, bool]:
-        """What the reference integrator makes of it, and whether that is new. `own` is not counted as known."""
-        site, periods = self.site(rough.speed), self._effort.lasting_periods
-        reference = site.reference(periods, self.branches.known(rough.speed) if own else None)
-        state = reference.confirm(rough, self._options.exhaustive)
-        for again in scattered(self.system, snapshot_of(self.system, rough), CONFIRMATIONS - 1):
-            if rough.kind == "bouncing" and (state is None or not alike(rough, state, NEXT_SPEED)):
-                state = reference.settle(again, rough.whirl_frequency) or state
-        return state, any(state is found for found in reference.found)
+    def _tries(self, rough: State) -> list[State]:
+        """A chaotic motion may end by chance in one run, so it gets another."""
+        if rough.kind != "bouncing":
+            return [rough]
+        return [rough, replace(rough, motion=scattered(self.system, snapshot_of(self.system, rough), 1)[0])]
+
+    def _confirmed(self, rough: State) -> tuple[State | None, bool]:
+        """What the reference integrator makes of it, and whether that is new."""
+        reference, state = self.site(rough.speed).reference(self._effort.lasting_periods), None
+        for start in self._tries(rough):
+            state = reference.confirm(start, self._options.exhaustive)
+            if reference.found or (state is not None and alike(rough, state, SKETCHED)):
+                break
+        return state, bool(reference.found)
+
+    def _worth_measuring(self, track: Track, longest: float) -> list[State]:
+        """The stepper's states have their figures already."""
+        measured = self._measured[track].states
+        measured |= {speed: state for speed, state in track.states.items() if self.site(speed).lanes is None}
+        return [state for state in corners(track.ordered(), longest) if state.speed not in measured]
 
     def _track(self, state: State) -> None:
         if len(self.tracks) >= MOST_TRACKS:
@@ -248,10 +259,8 @@ class Search:
         return (same[0].state, True) if goes_on else (rest[0].state if rest else None, False)
 
     def _hold_ends(self, track: Track) -> None:
-        """Where the lanes kept a chaotic motion that one run lost by chance, it counts as lasting."""
-        measured, stride = self._measured[track].states, self.speeds[1] - self.speeds[0]
+        """Where the lanes kept a motion that one run has lost, it counts as lasting, with the nearest figures."""
+        measured = self._measured[track].states
         for end in (min, max):
-            last = end(measured)
-            far = end(speed for speed in track.states if abs(speed - last) <= stride)
-            if far != last and measured[last].kind == "bouncing":
-                measured[far] = replace(measured[last], speed=far, interpolated=True)
+            if (far := end(track.states)) not in measured:
+                measured[far] = replace(measured[end(measured)], speed=far, interpolated=True)

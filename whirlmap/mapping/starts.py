@@ -79,7 +79,9 @@ class Design:
             self._shapes = np.array([kick_shapes(system, index) for index in self.elements])
             self._yielding = np.linalg.solve(holding_stiffness(system), self._rows.T)
             self._pairs, self._bent = isotropic_mean(self._rows), isotropic_mean(self._shapes)[:, :, 0]
-            self._mass, self._stiffness = (isotropic_mean(each).real for each in (system.mass, holding_stiffness(system)))
+            self._mass, self._stiffness = (
+                isotropic_mean(each).real for each in (system.mass, holding_stiffness(system))
+            )
             self._modes = _lowest_modes(self._mass, self._stiffness, system.rotor_size // 2)
 
     def starts(self, calm: Sequence[Snapshot], block: int, count: int, is_proof: bool = False) -> list[Start]:
@@ -102,7 +104,9 @@ class Design:
                 sort, size = sort * _WILD_FROM, size**PROOF_BIAS
             if sort < KICK_SHARE:
                 velocity = _between(min(touching[place], top / 2), top, size)
-                kicked = replace(base, velocity=base.velocity + self._shapes[place] @ _pair(velocity * heading))
+                kicked = replace(
+                    base, velocity=base.velocity + self._shapes[place] @ _pair(velocity * heading)
+                )
                 starts.append(Start(kicked, self._kick(velocity, place, "kick")))
             elif sort < _WILD_FROM:
                 velocity = _between(min(SOFTEST_THROW * self._units[place], top / 4), top / THROW_WORTH, size)
@@ -141,9 +145,13 @@ class Design:
         along, squares = (gaps * swings.conj()).real, np.abs(swings) ** 2 + 1e-300
         spare = along**2 + squares * np.maximum(self._reaches**2 - np.abs(gaps) ** 2, 0.0)
         inertia, stiffness = (np.vdot(shape, matrix @ shape).real for matrix in (self._mass, self._stiffness))
-        travel = min(((np.sqrt(spare) - along) / squares).min(), velocity * math.sqrt(2 * inertia / stiffness))
+        travel = min(
+            ((np.sqrt(spare) - along) / squares).min(), velocity * math.sqrt(2 * inertia / stiffness)
+        )
         course = -1j * cmath.rect(velocity, lean)
-        return Snapshot(base.position + to_pairs(travel * shape), base.velocity + to_pairs(course * shape), base.angle)
+        return Snapshot(
+            base.position + to_pairs(travel * shape), base.velocity + to_pairs(course * shape), base.angle
+        )
 
     def _wild(self, base: Snapshot, shape: Complexes, size: float, radius: float) -> Snapshot:
         """This shape goes backward round a circle wider than the rings, and takes them with it."""

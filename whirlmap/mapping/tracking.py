@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from rotormodel.matching import Likeness, alike
+from rotormodel.matching import RERUN, SETTLED, Likeness, alike, distance
 from rotormodel.state import ContactState, State
 
 STRAIGHT = Likeness(0.04, 0.1)
@@ -66,6 +66,24 @@ def fill(track: Track, resolution: float, carry: Carry) -> None:
             if state is not None and goes_on:
                 track.states[middle] = state
                 gaps += [(low, middle), (middle, high)]
+
+
+def corners(states: Sequence[State], longest: float) -> list[State]:
+    """The fewest of these, at most `longest` apart in speed, between which straight lines give the others."""
+    if len(states) < 3:
+        return list(states)
+    inner = states[1:-1]
+    lines = rows_of([states[0], states[-1]], [state.speed for state in inner], 0.0)
+    gaps = [distance(state, line, _line_likeness(state)) for state, line in zip(inner, lines, strict=True)]
+    if max(gaps) <= 1 and states[-1].speed - states[0].speed <= longest:
+        return [states[0], states[-1]]
+    split = 1 + gaps.index(max(gaps)) if max(gaps) > 1 else len(states) // 2
+    return corners(states[: split + 1], longest) + corners(states[split:], longest)[1:]
+
+
+def _line_likeness(state: State) -> Likeness:
+    """The lanes' figures for a motion that bounces scatter by more than a line could be wrong."""
+    return RERUN if state.kind == "bouncing" else SETTLED
 
 
 def rows_of(states: Sequence[State], speeds: Sequence[float], margin: float) -> list[State]:
