@@ -44,7 +44,8 @@ _WEAK_LINE = 1 / 3
 def distance(first: State, second: State, likeness: Likeness) -> float:
     """The largest difference, in units of what is allowed."""
     if first.unbounded or second.unbounded:
-        is_same = first.destructive and second.destructive and first.is_backward == second.is_backward
+        is_same = all(each.destructive and each.lasts for each in (first, second))
+        is_same &= first.is_backward == second.is_backward
         return (0.0 if first.unbounded == second.unbounded else 1.0) if is_same else math.inf
     if (first.whirl_frequency is None) != (second.whirl_frequency is None):
         return math.inf

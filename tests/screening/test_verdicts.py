@@ -43,7 +43,7 @@ def test_no_stable_root_is_not_a_pass():
 
 def test_a_range_ends_where_the_full_map_has_it():
     model = case("two-whirls", {"rub.0.friction": 0.1, "speeds.stop": "73 Hz", "unbalance": []})
-    row, whole = (verdict.judge(model, Limits(), thorough) for thorough in (False, True))
+    row, whole = (verdict.judge(model, Limits(), verdict.Depth(thorough)) for thorough in (False, True))
     assert (row["decided_by"], whole["decided_by"]) == ("roots", "map")
     assert row["whirl_ranges_hz"][0] == pytest.approx(whole["whirl_ranges_hz"][0], abs=0.7)
 

@@ -24,6 +24,8 @@ RECORD_PERIODS, LEAST_SAMPLES, MOST_SAMPLES = 16, 640, 4096
 """A record is long enough to tell a slow whirl from the spin, even beside a fast one."""
 SAMPLES_IN_A_CYCLE = 12
 """Of the whirl or the spin, which shows the size of an orbit with sidebands to a per cent or two."""
+WHIRL_ANGLE, MOST_FINENESS = 0.35, 4
+"""A whirl that turns this far in a step feels its forces to 1 %. None is faster than its contact allows."""
 MOST_STEPS_IN_A_PERIOD = 200_000
 """Beyond this the stepper, which takes long steps between impacts, is the quicker."""
 _STEPS_IN_A_CALL = 1_000_000
@@ -47,6 +49,11 @@ class Ensemble:
         is_slow = self.system.is_driven and not clear.exists and self.speed > 0
         span = max(LEG_PERIODS * period, min(TURN / self.speed, 20 * period) if is_slow else 0.0)
         self._leg = math.ceil(span / machine.step)
+
+    def suited_to(self, frequency: float) -> "Ensemble":
+        """With a step short enough to give rough figures for a whirl this fast."""
+        fineness = min(math.ceil(abs(frequency) * self.machine.step / WHIRL_ANGLE), MOST_FINENESS)
+        return self if fineness <= 1 else Ensemble(ModalMachine(self.machine.clear, fineness))
 
     def ends(self, starts: Sequence[Snapshot], periods: float) -> list[State | None]:
         """The motion of each start after at most these many periods. None if it has come clear.

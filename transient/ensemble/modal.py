@@ -27,7 +27,7 @@ class ModalMachine:
     `is_sound` is false where modes are too nearly alike to be told apart.
     """
 
-    def __init__(self, clear: ClearMotion) -> None:
+    def __init__(self, clear: ClearMotion, fineness: int = 1) -> None:
         self.clear, system, rings = clear, clear.system, clear.rings
         n, rows = system.size, system.rows
         yielding = np.linalg.solve(clear.mass, rows.T)
@@ -35,7 +35,7 @@ class ModalMachine:
         own = np.diag(mobility).reshape(-1, 2).mean(axis=1)
         springs = np.array([self._spring(ring, 1 / each) for ring, each in zip(rings, own, strict=True)])
         self.length = max(ring.clearance for ring in rings)
-        self.step = step = self._step(springs, mobility)
+        self.step = step = self._step(springs, mobility) / fineness
         self.force = self.length / (own.max() * step**2)
 
         # Of two conjugate modes one is kept, and counts twice.

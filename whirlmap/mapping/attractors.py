@@ -52,7 +52,8 @@ class Site:
         """What does not come clear. From the lanes its figures are rough, and it may yet prove to pass."""
         snapshots = [start.snapshot for start in starts]
         if self.lanes is not None and starts:
-            ends = self.lanes.ends(snapshots, periods)
+            frequency = (starts[0].origin and starts[0].origin.whirl_frequency) or 0.0
+            ends = self.lanes.suited_to(frequency).ends(snapshots, periods)
         else:
             ends = list(map(self.reference(periods, known).follow, snapshots))
         found: dict[int, Encounter] = {}

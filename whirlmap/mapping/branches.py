@@ -54,17 +54,15 @@ class Branches:
     ) -> None:
         self.system, self.asked, self._options = system, asked, options
         (low, high), span = traced, traced[1] - traced[0]
+        problem, course = Problem(system, options.accuracy), Course(low, high, span, options.step, options.exhaustive)
         reach = span * (1.0 if options.exhaustive else effort.window)
-        self.window = max(low, asked[0] - reach), min(high, asked[-1] + reach)
+        self._near = max(low, asked[0] - reach), min(high, asked[-1] + reach)
+        # Where a solve is cheap, every whirl is followed as far as it goes.
+        is_frugal = problem.is_costly and not options.exhaustive
+        self.window = self._near if is_frugal else traced
         self.grid: list[float] = np.linspace(low, high, effort.speeds).tolist()
         self.resolution = effort.resolution * span
-        problem = Problem(system, options.accuracy)
-        course = Course(low, high, span, options.step, options.exhaustive)
-        whirls = course._replace(
-            low=self.window[0],
-            high=self.window[1],
-            follows_unstable=options.exhaustive or not problem.is_costly,
-        )
+        whirls = course._replace(low=self.window[0], high=self.window[1], follows_unstable=not is_frugal)
         self.atlas = Atlas(problem, course, whirls)
         self.circles: dict[float, list[State]] = {}
         self._surveyed: list[float] = []
@@ -84,7 +82,7 @@ class Branches:
 
     def follow(self, report: Callable[[float], None]) -> None:
         """Find every branch. `report` is told the share that is done."""
-        atlas, (low, high), grid = self.atlas, self.window, np.array(self.grid)
+        atlas, (low, high), grid = self.atlas, self._near, np.array(self.grid)
         slow = grid[0] + atlas.course.span * SLOW_SHARES
         survey = np.unique(np.concatenate([grid, slow, critical_speeds(self.system, grid)])).tolist()
         near = [speed for speed in survey if low <= speed <= high]

@@ -111,9 +111,9 @@ class Search:
 
     def visit(self, state: State, speed: float) -> None:
         """Let a motion go at one speed, and keep what is new there without following it."""
-        site = self.site(speed)
-        for rough, _ in self._sorted(site, site.continuing(state)):
-            self.identified(rough, is_followed=False)
+        reference = self.site(speed).reference(self._effort.lasting_periods)
+        reference.follow(self.site(speed).continuing(state)[0].snapshot, state.whirl_frequency)
+        self.loose += reference.found
 
     def identify(self, report: Callable[[float], None] = unreported) -> None:
         """Take each waiting motion for a known one, or confirm it and follow it."""
@@ -128,7 +128,7 @@ class Search:
                 here, done = self.waiting[encounter.state.speed], done + 1
                 here[:] = [each for each in here if each is not encounter]
 
-    def identified(self, rough: State, is_followed: bool = True) -> State | None:
+    def identified(self, rough: State) -> State | None:
         """The lasting motion that a rough one is, or gives way to."""
         site, known = self.site(rough.speed), self.known(rough.speed)
         if site.lanes is None:
@@ -142,10 +142,10 @@ class Search:
         if state is None:
             return recognised(rough, known)
         is_survived = self._options.exhaustive or not state.destructive
-        if is_survived and is_followed and seed_from_simulation(self.branches.atlas, state):
+        if is_survived and seed_from_simulation(self.branches.atlas, state):
             if (solved := recognised(state, self.branches.states(state.speed))) is not None:
                 return solved
-        if is_followed and self.is_tracking:
+        if self.is_tracking:
             self._track(state)
         else:
             self.loose.append(state)
@@ -199,7 +199,19 @@ class Search:
 
     def _confirmed(self, rough: State) -> tuple[State | None, bool]:
         """What the reference integrator makes of it, and whether that is new."""
-        reference, state = self.site(rough.speed).reference(self._effort.lasting_periods), None
+        site, periods = self.site(rough.speed), self._effort.lasting_periods
+        if rough.kind == "bouncing":
+            # Of many starts, one may linger in a chaotic motion that seldom lasts.
+            starts = site.continuing(rough)
+            found = sorted(site.encounters(starts, periods), key=lambda each: -len(each.starts))
+            same = [each for each in found if alike(rough, each.state, SKETCHED)]
+            if sum(len(each.starts) for each in same) < SURVIVING_SHARE * len(starts):
+                others = (each.state for each in found if not alike(rough, each.state, SKETCHED))
+                if (rough := next(others, None)) is None:
+                    return None, False
+                if (known := recognised(rough, self.known(rough.speed))) is not None:
+                    return known, False
+        reference, state = site.reference(periods), None
         for start in self._tries(rough):
             state = reference.confirm(start, self._options.exhaustive)
             if reference.found or (state is not None and alike(rough, state, SKETCHED)):

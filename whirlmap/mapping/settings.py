@@ -27,7 +27,7 @@ class Effort:
     lasting_periods: int = 250
     """A motion lasts if it is still there after these. One that is followed has to last at each speed."""
     window: float = 1.0
-    """The share of the range, on either side of the speeds asked for, over which whirls are followed."""
+    """The share of the range, on either side of the speeds asked for, in which whirls are sought."""
     passage_steps: int = 100
     """The steps of a slow run-up over the whole range."""
 
