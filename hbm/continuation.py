@@ -26,6 +26,8 @@ MOST_ROUGH_STEPS = 150
 UNSTABLE_STEPS = 3
 """Enough to pass a brief loss of stability, as at a small ratio of whirl to spin."""
 _SHORTEST_STEP = 1e-7
+_NEAR_ENOUGH = 1e-3
+"""Of the span. A branch creeps no nearer to where its lines run out, for these are its dearest steps."""
 _QUICKEST_CONTACT = 12
 """A contact that opens and closes is balanced only if it rings at most this much faster than the motion."""
 
@@ -176,8 +178,8 @@ def _step(
                 if (finer := refine(problem, ahead, on_branch=True)) is not None:
                     chosen = coarsen(problem, finer) if finer is ahead else finer
                     return chosen, length * min(2.0, max(0.7, 0.6 / max(bend, 1e-3)))
-                if reason is Stop.LINES:
-                    break
+                if reason is Stop.LINES or abs(ahead.speed - point.speed) < _NEAR_ENOUGH * course.span:
+                    return Stop.LINES
                 reason = Stop.LINES
         length /= 3
     return reason

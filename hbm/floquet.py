@@ -12,7 +12,7 @@ import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.compiled import hot_subroutine, kernel, subroutine
-from rotormodel.eigenvalues import eigenvalues
+from rotormodel.eigenvalues import eigenvalues_of
 from rotormodel.lapack import ROUTINES, Routines, solve_in_place
 
 _ROOT = math.sqrt(6)
@@ -30,14 +30,17 @@ def log_multipliers(
     The frame turns at `rate`. With each step it gains the angle `lead` on the axes in which the tangents are
     given, and over the period that must come to whole turns.
     """
-    return _log_multipliers(matrices, rows, tangents, step, rate * step, lead, ROUTINES)
+    monodromy, shrunk = _monodromy(matrices, rows, tangents, step, rate * step, lead, ROUTINES)
+    return np.asarray(
+        np.log(eigenvalues_of(monodromy) + 1e-300) + (shrunk if math.isfinite(shrunk) else math.inf)
+    )
 
 
 @kernel
-def _log_multipliers(
+def _monodromy(
     matrices: Reals, rows: Reals, tangents: Reals, step: float, turn: float, lead: float, lapack: Routines
-) -> Complexes:
-    """`product` is the map of (q, step · q') so far, divided by e to the power `shrunk`."""
+) -> tuple[Reals, float]:
+    """The map of (q, step · q') over the period, and the logarithm of a factor that was taken out of it."""
     d, n = rows.shape
     free, pushed, inputs = _free_step(matrices, rows, step, turn, lead, lapack)
     product, shrunk = np.zeros((2 * n, 2 * n)), 0.0
@@ -57,12 +60,7 @@ def _log_multipliers(
             shrunk += math.log(size)
             for i in range(product.size):
                 product.flat[i] /= size
-    logs = eigenvalues(lapack, product)
-    for i in range(2 * n):
-        real, imaginary = logs[i].real + 1e-300, logs[i].imag
-        size = math.log(math.hypot(real, imaginary)) + shrunk if math.isfinite(shrunk) else math.inf
-        logs[i] = complex(size, math.atan2(imaginary, real))
-    return logs
+    return product, shrunk
 
 
 @hot_subroutine
@@ -113,11 +111,8 @@ def _free_step(
     d, n = rows.shape
     derivative, integral, start = _collocation(turn, lead, lapack)
     # The unknowns are the velocities at the nodes, times the step. `drift` is the place that they add to.
-    columns, cases, drift = (
-        np.zeros((3 * n, 3 * n)),
-        np.zeros((3 * d + 2 * n, 3 * n)),
-        np.dot(integral, start),
-    )
+    columns, cases = np.zeros((3 * n, 3 * n)), np.zeros((3 * d + 2 * n, 3 * n))
+    drift = np.dot(integral, start, np.empty((6, 2)))
     for node in range(3):
         for i in range(n):
             row = node * n + i
@@ -158,12 +153,8 @@ def _free_step(
 @subroutine
 def _collocation(turn: float, lead: float, lapack: Routines) -> tuple[Reals, Reals, Reals]:
     """D, its inverse, and s, such that step · q' = D q − s q₀ for one (x, y) pair at the three nodes."""
-    derivative, spent, integral, start = (
-        np.zeros((6, 6)),
-        np.zeros((6, 6)),
-        np.zeros((6, 6)),
-        np.zeros((6, 2)),
-    )
+    derivative, spent, integral = np.zeros((6, 6)), np.zeros((6, 6)), np.zeros((6, 6))
+    start = np.zeros((6, 2))
     for node in range(3):
         integral[2 * node, 2 * node] = integral[2 * node + 1, 2 * node + 1] = 1.0
         for other in range(3):

@@ -13,7 +13,7 @@ from rotormodel.arrays import Complexes, Integers, Reals
 from rotormodel.compiled import hot_subroutine, inlined, kernel, subroutine
 from rotormodel.laws.packing import PackedElements
 
-_FORCE, _PLACE, _VELOCITY = range(3)
+_FORCE, _PLACE, _VELOCITY = np.arange(3)  # not literals, for each of which numba would compile `_add` again
 """The residual has a slope by a line's own force, by its displacement, and by its velocity alone."""
 
 
@@ -36,7 +36,7 @@ def equations_at(
     """
     size, with_slopes = 2 * len(forces) * len(acting) + 2, response.shape[1] > 1
     residual, columns = np.zeros(size), np.zeros((size if with_slopes else 0, size))
-    place = 0
+    place = int(np.int64(0))  # no literal, or `_linearise` would be compiled twice
     for e in range(len(regimes)):
         first, count = elements.starts[e] // 2, (elements.starts[e + 1] - elements.starts[e]) // 2
         if place == len(acting) or acting[place] != first:
@@ -47,9 +47,8 @@ def equations_at(
             a, b = len(spectrum) // 2 + grid.places[line, 0], spectrum.shape[2] // 2 + grid.places[line, 1]
             for i in range(count):
                 row, pair = 2 * (line * len(acting) + place + i), first + i
-                mismatch = (
-                    forces[line, pair] + springs[pair] * response[line, MOTION, pair] - spectrum[a, i, b]
-                )
+                assumed = forces[line, pair] + springs[pair] * response[line, MOTION, pair]
+                mismatch = assumed - spectrum[a, i, b]
                 residual[row], residual[row + 1] = mismatch.real, mismatch.imag
                 if with_slopes:
                     by_speed = spectrum[a, count + i, b]
@@ -90,10 +89,8 @@ def _linearise(
             for j in range(count):
                 at, pair = centre + (2 * count + 6 * (i * count + j)) * channel, acting[place + j]
                 for line in range(lines):
-                    below, above = (
-                        at + offsets[line] - offsets[source],
-                        at + offsets[line] + offsets[source] + channel,
-                    )
+                    below = at + offsets[line] - offsets[source]
+                    above = at + offsets[line] + offsets[source] + channel
                     # Each is a pair (direct, crossed), as in `_add`.
                     by_place = _entry(spectrum, below), _entry(spectrum, above)
                     by_velocity = _entry(spectrum, below + 2 * channel), _entry(spectrum, above + 2 * channel)
@@ -103,9 +100,8 @@ def _linearise(
                         own = (source == line and i == j and not part) - (1 - inertial) * by_hint[part]
                         inertia = inertial * turning * by_hint[part]
                         slopes[line, _FORCE, part] = own
-                        slopes[line, _PLACE, part] = (
-                            spring * own - by_place[part] - turning * (by_velocity[part] + inertia)
-                        )
+                        moving = turning * (by_velocity[part] + inertia)
+                        slopes[line, _PLACE, part] = spring * own - by_place[part] - moving
                         slopes[line, _VELOCITY, part] = -by_velocity[part] - 2 * inertia
                 row, own_column = place + i, 2 * (source * pairs + place + j)
                 _add(columns, own_column, row, slopes, _FORCE, 1 + 0j)
@@ -116,10 +112,8 @@ def _linearise(
                     _add(columns, column, row, slopes, _PLACE, alpha)
                     _add(columns, column + 1, row, slopes, _PLACE, alpha * (1j if k < pairs else -1j))
                 for k in range(2):
-                    column, faster = (
-                        len(columns) - 2 + k,
-                        1j * grid.rates[source, k] * response[source, MOTION, pair],
-                    )
+                    column = len(columns) - 2 + k
+                    faster = 1j * grid.rates[source, k] * response[source, MOTION, pair]
                     _add(columns, column, row, slopes, _PLACE, response[source, BY_WHIRL + k, pair])
                     _add(columns, column, row, slopes, _VELOCITY, faster)
 
@@ -130,7 +124,9 @@ def _entry(spectrum: Complexes, at: int) -> complex:
 
 
 @hot_subroutine
-def _add(columns: Reals, column: int, row: int, slopes: Complexes, cause: int, change: complex) -> None:
+def _add(
+    columns: Reals, column: int, row: int, slopes: Complexes, cause: np.integer, change: complex
+) -> None:
     """Add direct · change + crossed · conj change to this row of every line."""
     stride, target = (len(columns) - 2) // len(slopes), columns[column]
     for line in range(len(slopes) if change else 0):

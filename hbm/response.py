@@ -51,10 +51,8 @@ def respond(
     size, half = matrices.shape[1], len(outputs)
     count = len(acting) * (size // half)
     cases = RECEPTANCE + count if with_slopes else 1
-    shapes, work = (
-        np.empty((lines, cases, half), np.complex128),
-        np.empty((RECEPTANCE + count, size), np.complex128),
-    )
+    shapes = np.empty((lines, cases, half), np.complex128)
+    work = np.empty((RECEPTANCE + count, size), np.complex128)
     factors, pivots = np.empty((size, size), np.complex128), np.empty(size, np.int64)
     shape, by_frequency, by_speed = work[MOTION], work[BY_WHIRL], work[BY_SPEED]
     for line in range(lines):

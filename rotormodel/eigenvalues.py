@@ -12,11 +12,13 @@ from rotormodel.compiled import hot_subroutine, inlined, kernel
 from rotormodel.lapack import ROUTINES, Routines, solve_in_place, to_hessenberg
 
 _ROUNDING = float(np.finfo(np.float64).eps)
-_NEGLIGIBLE = 1e-140
-"""Below this share of the largest entry, squares would underflow."""
+_SMALLEST_ROOT = math.sqrt(np.finfo(np.float64).tiny)
+_NEGLIGIBLE = _SMALLEST_ROOT / _ROUNDING
+"""As a share of the largest entry. Not far below it, squares would underflow."""
 _MOST_SWEEPS = 300
 _STUCK = 10
 """After these many sweeps without an eigenvalue, one with another shift breaks the symmetry."""
+_EXCEPTIONAL_SHIFT = complex(3, math.sqrt(7)) / 4
 
 
 def exponents_of(matrices: Reals, rate: float = 0.0) -> Complexes:
@@ -25,11 +27,12 @@ def exponents_of(matrices: Reals, rate: float = 0.0) -> Complexes:
     The states are the place and the velocity of the fixed frame. The frame's own velocity would put the
     damping into the stiffness, where a constraint's huge damper drowns the slow modes in rounding.
     """
-    return _exponents(np.ascontiguousarray(matrices), rate, ROUTINES)
+    return eigenvalues_of(_first_order(np.ascontiguousarray(matrices), rate, ROUTINES))
 
 
 @kernel
-def _exponents(matrices: Reals, rate: float, lapack: Routines) -> Complexes:
+def _first_order(matrices: Reals, rate: float, lapack: Routines) -> Reals:
+    """The matrix of the first-order system, transposed."""
     n = matrices.shape[1]
     mass, forces, first_order = np.empty((n, n)), np.empty((2 * n, n)), np.zeros((2 * n, 2 * n))
     for i in range(n):
@@ -44,16 +47,16 @@ def _exponents(matrices: Reals, rate: float, lapack: Routines) -> Complexes:
     for i in range(0, 2 * n, 2):
         first_order[i + 1, i] += rate
         first_order[i, i + 1] -= rate
-    return eigenvalues(lapack, first_order)
+    return first_order
 
 
 def eigenvalues_of(matrix: Reals) -> Complexes:
-    return eigenvalues(ROUTINES, np.array(matrix, order="C"))
+    """If the matrix is not finite, or the method fails, all are infinite."""
+    return _eigenvalues(ROUTINES, np.array(matrix, order="C"))
 
 
 @kernel
-def eigenvalues(lapack: Routines, matrix: Reals) -> Complexes:
-    """The matrix is spent. If it is not finite, or the method fails, all are infinite."""
+def _eigenvalues(lapack: Routines, matrix: Reals) -> Complexes:
     values, total, largest = np.empty(len(matrix), np.complex128), 0.0, 1e-300
     for k in range(matrix.size):
         total += abs(matrix.flat[k])
@@ -88,7 +91,7 @@ def _iterate(h: Reals, values: Complexes) -> bool:
             continue
         sweeps += 1
         if sweeps % _STUCK == 0:
-            other = h[last, last] + (abs(h[last - 1, last]) + abs(h[last - 2, last - 1])) * (0.75 + 0.66j)
+            other = h[last, last] + (abs(h[last - 1, last]) + abs(h[last - 2, last - 1])) * _EXCEPTIONAL_SHIFT
         _sweep(h, first, last, other)
     return last < 0
 
@@ -122,10 +125,8 @@ def _sweep(h: Reals, first: int, last: int, shift: complex) -> None:
     gap, below = h[first, first] - shift.real, h[first, first + 1]
     scale = 1 / (abs(gap) + abs(shift.imag) + abs(below))
     x = scale * (gap * gap + shift.imag**2 + h[first + 1, first] * below)
-    y, z = (
-        scale * below * (gap + h[first + 1, first + 1] - shift.real),
-        scale * below * h[first + 1, first + 2],
-    )
+    y = scale * below * (gap + h[first + 1, first + 1] - shift.real)
+    z = scale * below * h[first + 1, first + 2]
     for k in range(first, last):
         # Unsigned indices spare the test for a negative one. The last reflection has only two rows.
         has_third = k + 1 < last
@@ -133,7 +134,7 @@ def _sweep(h: Reals, first: int, last: int, shift: complex) -> None:
         if k > first:
             x, y, z = h[k - 1, a], h[k - 1, b], h[k - 1, c] if has_third else 0.0
         norm = math.copysign(math.sqrt(x * x + y * y + z * z), x)
-        if abs(norm) < _NEGLIGIBLE**1.1:
+        if abs(norm) < _SMALLEST_ROOT:
             continue
         if k > first:
             h[k - 1, a], h[k - 1, b], h[k - 1, c] = -norm, 0.0, 0.0

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -10,6 +11,9 @@ from numba.extending import intrinsic
 
 from rotormodel.arrays import Complexes, Integers
 from rotormodel.compiled import hot_subroutine, inlined
+
+_ZERO: Any = np.int64(0)
+"""For a literal, numba would compile the function that takes it once more."""
 
 
 def _subtraction(count: int) -> Callable[[Complexes, int, Complexes, int, complex], None]:
@@ -100,10 +104,10 @@ def substitute(factors: Complexes, pivots: Integers, vector: Complexes) -> None:
         known, vector[pivots[k]] = vector[pivots[k]], vector[k]
         vector[k] = known
         if known != 0:
-            _subtract(vector, 0, factors, k * size, known * factors[k, k], k + 1, size)
+            _subtract(vector, _ZERO, factors, k * size, known * factors[k, k], k + 1, size)
     for k in range(size - 1, -1, -1):
         known = vector[k] = vector[k] * factors[k, k]
-        _subtract(vector, 0, factors, k * size, known, 0, k)
+        _subtract(vector, _ZERO, factors, k * size, known, _ZERO, k)
 
 
 @hot_subroutine

@@ -20,9 +20,8 @@ def pencil_roots(receptance: Receptance, friction: float, unit: float) -> Comple
     across_output = scipy.linalg.null_space(real_form((1 + 1j * friction) * row)[1:])
     size = len(across_load)
     factors = np.multiply.outer([1, 1j / unit, 1 / unit**2], np.outer(weights, weights))
-    mass, damping, stiffness = (
-        across_load @ real_form(receptance.matrices * factors) @ across_output
-    ).swapaxes(0, 1)
+    restricted = across_load @ real_form(receptance.matrices * factors) @ across_output
+    mass, damping, stiffness = restricted.swapaxes(0, 1)
     companions = np.tile(np.eye(2 * size, k=size), (len(mass), 1, 1))
     companions[:, size:, :size], companions[:, size:, size:] = stiffness, damping
     if friction > 1e-4:

@@ -10,6 +10,8 @@ from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.seeds import from_circle, settle_regimes
 from hbm.two_term import two_term
+from rotormodel.arrays import to_pairs
+from rotormodel.motion import coordinate_lines
 from whirl.circular import circular_whirls
 
 MACHINES = {
@@ -65,6 +67,30 @@ def test_lines_are_added_until_the_estimate_is_met_and_the_estimate_holds():
     for state, tolerance in zip(rough, (1e-3, 1e-6), strict=True):
         assert state.error_estimate <= tolerance
         assert state.whirl_amplitude == pytest.approx(exact.whirl_amplitude, rel=tolerance)
+
+
+def test_the_response_on_anisotropic_supports_is_that_of_the_real_equations():
+    problem, point = balanced(
+        system_of("two-whirls", MACHINES["anisotropic"] | MACHINES["gravity"]), 42.5, -65
+    )
+    frequencies, lines = coordinate_lines(problem.system, state_of(problem, point))
+    for time in (0.0, 0.013):
+        place = problem.system.rows @ to_pairs(np.exp(1j * frequencies * time) @ lines)
+        assert np.exp(1j * point.frequencies * time) @ point.motion[:, 0] == pytest.approx(
+            complex(*place), rel=1e-9
+        )
+
+
+def test_an_open_contact_has_no_unknowns_and_changes_nothing():
+    wide = system_of("two-contacts", {"rub.1.clearance": "5 mm"})
+    root = next(root for root in circular_whirls(wide, HZ * 10) if root.stable and root.contact == 0)
+    problem = Problem(wide)
+    point = settle_regimes(problem, from_circle(problem, root))
+    assert list(problem.acting(point.regimes).pairs) == [0] and not point.forces[:, 1].any()
+    # The equations with every pair as an unknown.
+    residual, columns = problem.evaluate(point.lines, point.regimes, point.unknowns)
+    assert np.abs(residual).max() < 1e-6 * np.abs(point.forces).max()
+    assert np.abs(point.tangent @ columns).max() < 1e-3 * np.abs(point.tangent[:, None] * columns).max()
 
 
 def test_the_second_angle_is_used_only_where_symmetry_is_broken():
