@@ -67,7 +67,7 @@ def _monodromy(
 def _solve_forces(tangents: Reals, inputs: Reals, equations: Reals, forces: Reals) -> None:
     """The elements' forces at the nodes of a step (rows), from each unit state at its start (columns).
 
-    By Gauss and Jordan's method, whose every update is of one long row. LAPACK is slow on so few rows.
+    By Gaussian elimination, whose every update is of one long row. LAPACK is slow on so few rows.
     """
     d, (count, width) = tangents.shape[2], equations.shape
     for node in range(3):
@@ -89,14 +89,18 @@ def _solve_forces(tangents: Reals, inputs: Reals, equations: Reals, forces: Real
         for case in range(width if best != k else 0):
             equations[k, case], equations[best, case] = equations[best, case], equations[k, case]
         inverse = 1 / equations[k, k]
-        for i in range(count):
+        for i in range(k + 1, count):
             factor = equations[i, k] * inverse
-            for case in range(width if i != k else 0):
+            for case in range(np.uint64(k + 1), np.uint64(width)):
                 equations[i, case] -= factor * equations[k, case]
-    for k in range(count):
+    for k in range(count - 1, -1, -1):
         inverse = -1 / equations[k, k]
         for case in range(forces.shape[1]):
             forces[k, case] = inverse * equations[k, np.uint64(count + case)]
+        for i in range(k + 1, count):
+            factor = inverse * equations[k, i]
+            for case in range(forces.shape[1]):
+                forces[k, case] += factor * forces[i, case]
 
 
 @subroutine
