@@ -60,6 +60,9 @@ def _gap(first: State, second: State) -> float:
     frequency = abs(first.whirl_frequency / second.whirl_frequency - 1) / FREQUENCY
     if first.destructive and second.destructive:
         return frequency / 3
+    if len(first.contacts) > 1 and first.whirl_amplitude < (first.peak_amplitude or 0.0) / 3:
+        # The first ring may lie near a node of the whirl, where its line is weak and unsteady.
+        return max(frequency, abs((first.normal_force or 0.0) / (second.normal_force or 1.0) - 1) / AMPLITUDE)
     return max(frequency, abs(first.whirl_amplitude / second.whirl_amplitude - 1) / AMPLITUDE)
 
 
@@ -76,7 +79,14 @@ def examine(seed: int, kind: str, last_sweep: int) -> list[Tally]:
     lasting: list[State] = []
     for _ in range(STARTS):
         start = beam_start(system, speed, random) if kind == "beam" else jeffcott_start(system, random)
-        state = settle(system, start, speed, cycles=CYCLES).state
+        # Only what is new after a short run is given the long one.
+        state = settle(system, start, speed, cycles=CYCLES // 10, patience=1).state
+        if state.is_backward and not state.unbounded and all(_gap(state, other) > 2 for other in lasting):
+            state = settle(
+                system, snapshot_of(system, state), speed, frequency=state.whirl_frequency, cycles=CYCLES
+            ).state
+        elif not state.unbounded:
+            continue
         if state.is_backward and all(_gap(state, other) > 1 for other in lasting):
             lasting.append(state)
     tallies = []

@@ -84,7 +84,7 @@ def measure(system: System, record: Record) -> State:
         stable=True,
         in_range=not exceeded,
         exceeded=exceeded,
-        destructive=whirls and any(_is_destroyed(system, record, at) for at in exceeded),
+        destructive=whirls and bool(exceeded) and _is_destroyed(system, record, exceeded),
         contact=contact,
         contact_fraction=None if loaded is None else fraction,
         contacts=contacts,
@@ -141,13 +141,14 @@ def _goes_backward(gap: Complexes) -> bool:
     return bool(np.vdot(gap[:-1], gap[1:]).imag < 0)
 
 
-def _is_destroyed(system: System, record: Record, index: int) -> bool:
-    """Whether the rotor goes backward round this ring, and passes the range of its law again and again."""
-    element, gap = system.elements[index], record.gaps[:, index]
-    if not element.drives_whirl or not _goes_backward(gap):
+def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...]) -> bool:
+    """Whether the rotor goes backward round a rub, and passes the range of a rub's law again and again."""
+    rubs = [index for index, element in enumerate(system.elements) if element.drives_whirl]
+    if not any(record.peak_force[:, index].any() and _goes_backward(record.gaps[:, index]) for index in rubs):
         return False
-    parts = np.array_split(record.depth[:, index], min(OVERRUNS, len(gap)))
-    return all(part.max() > element.deepest for part in parts)
+    parts = np.array_split(record.depth, min(OVERRUNS, len(record.time)))
+    least = np.min([part.max(axis=0) for part in parts], axis=0)
+    return any(index in rubs and least[index] > system.elements[index].deepest for index in exceeded)
 
 
 def trimmed(record: Record) -> Record:

@@ -54,7 +54,10 @@ class Branches:
     ) -> None:
         self.system, self.asked, self._options = system, asked, options
         (low, high), span = traced, traced[1] - traced[0]
-        problem, course = Problem(system, options.accuracy), Course(low, high, span, options.step, options.exhaustive)
+        problem, course = (
+            Problem(system, options.accuracy),
+            Course(low, high, span, options.step, options.exhaustive),
+        )
         reach = span * (1.0 if options.exhaustive else effort.window)
         self._near = max(low, asked[0] - reach), min(high, asked[-1] + reach)
         # Where a solve is cheap, every whirl is followed as far as it goes.
@@ -143,7 +146,9 @@ class Branches:
 
     def stands_alone(self, root: State) -> bool:
         """Whether a circle is taken for a lasting motion as it is."""
-        is_final = root.destructive and not self._options.exhaustive
+        # A circle takes bearings and seals to be linear, so only with rings alone is it the motion itself.
+        is_exact = self.atlas.problem.is_linear_when_clear
+        is_final = root.destructive and is_exact and not self._options.exhaustive
         return root.lasts and (root.unbounded or is_final or not self._options.simulate)
 
     def unrefined(self, speeds: Sequence[float]) -> list[list[State]]:

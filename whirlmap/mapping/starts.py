@@ -174,7 +174,7 @@ def suggested_starts(
     system = design.system
     jolts, ghosts = (each if turn is None else [each[turn % len(each)]] for each in (JOLTS, GHOSTS))
     for state in known:
-        if isinstance(state.motion, Spectrum) and not state.destructive:
+        if isinstance(state.motion, Spectrum) and not (state.destructive and state.lasts):
             start = snapshot_of(system, state)
             if not state.lasts or state.method == "polynomial":
                 # A little faster, so that a threshold falls on its dangerous side.
