@@ -1,4 +1,4 @@
-"""Does the map miss a whirl, or rate one too lightly? Random machines, each run from starts that it never uses.
+"""Does the map miss a whirl, or rate one too lightly? Random machines, run from starts that it never uses.
 
     python -m benchmarks.census jeffcott|beam [COUNT] [FIRST SEED] [SWEEPS]
 

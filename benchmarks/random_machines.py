@@ -152,7 +152,7 @@ def random_beam(seed: int) -> tuple[Model, float]:
 def beam_start(system: System, speed: float, random: np.random.Generator) -> Snapshot:
     """A credible start: a kick at a ring of up to 40 clearances times the lowest frequency, or a throw.
 
-    A throw takes the rotor's lowest mode out to the nearest ring, and sends it backward at up to half of that.
+    A throw takes the rotor's lowest mode out to the nearest ring, and sends it backward at up to 20.
     """
     rest, lowest, heading = (
         at_rest(system, speed),

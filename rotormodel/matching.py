@@ -36,7 +36,7 @@ SAME_SORT = Likeness(0.3, 0.3)
 """One motion at speeds far apart."""
 
 DESTRUCTIVE_LEEWAY = 5
-"""Beyond its law a whirl has no size to compare, and its frequency, from a short run, is this much less sure."""
+"""Beyond its law a whirl has no size to compare. Its frequency, from a short run, is this much less sure."""
 _WEAK_LINE = 1 / 3
 """Below this share of a partial rub's orbit, which of its lines is the strongest is chance."""
 

@@ -130,7 +130,7 @@ def _friction_torque(system: System, record: Record, contacts: tuple[ContactStat
 
 
 def _telling_ring(record: Record, contacts: tuple[ContactState, ...], loaded: int) -> int:
-    """Two rings may each hold a backward whirl of their own. The one that moves the rotor most names the motion."""
+    """Two rings may each hold a backward whirl. The one that moves the rotor most names the motion."""
     circled = [
         each for each in contacts if each.contact_fraction and _goes_backward(record.gaps[:, each.element])
     ]

@@ -31,7 +31,7 @@ def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0)
 
 
 def kick_shapes(system: System, element: int) -> Reals:
-    """The rotor bent by a steady force at an element, to a unit there in x and in y. It drives the low modes."""
+    """The rotor bent by a steady force at an element, by a unit there in x and in y: its low modes."""
     rotor = slice(system.rotor_size)
     rows = (system.elements[element].rows[:2] if system.elements else system.probe)[:, rotor]
     if not rows.any():

@@ -143,7 +143,7 @@ class Ensemble:
         modes = np.empty((samples, count, len(rows.modes)), dtype=np.float32)
         contacts = np.empty((samples, count, len(rows.contacts)), dtype=np.float32)
         sorting.sample(machine.tables, rows, stride, modes, contacts)
-        time = stride * machine.step * np.arange(1, samples + 1)
+        time = stride * machine.step * np.arange(1, samples + 1, dtype=np.float64)
         probes, records = np.vstack(list(system.probes.values())), []
         for lane, (cosine, sine) in enumerate(queue.angles[starts].tolist()):
             angles = math.atan2(sine, cosine) + self.speed * time

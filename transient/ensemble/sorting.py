@@ -177,7 +177,7 @@ def _distance(first: Reals, second: Reals, slow: float) -> float:
     for ring in range(_FORCES, _FORCES + rings):
         worst = max(worst, abs(first[ring] - second[ring]) / force)
         worst = max(worst, abs(first[rings + ring] - second[rings + ring]))
-    return worst
+    return float(worst)
 
 
 @kernel

@@ -1,8 +1,8 @@
 """One step of all lanes: each complex mode moves exactly, under contact forces that are linear in time.
 
-Lengths are in the widest clearance, time is in steps, and `modal.py` makes the tables. The forces at the new instant
-act back on the gap through a compliance and a mobility, so the step is stable up to 3.4 rad of a contact's
-own vibration. Friction is the force that brings the slip to zero, as far as Coulomb allows.
+Lengths are in the widest clearance, time is in steps, and `modal.py` makes the tables. The forces at the
+new instant act back on the gap through a compliance and a mobility, so the step is stable up to 3.4 rad of a
+contact's own vibration. Friction is the force that brings the slip to zero, as far as Coulomb allows.
 """
 
 from typing import NamedTuple

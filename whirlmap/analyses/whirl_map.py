@@ -120,7 +120,7 @@ def whirl_map(
 
     def glimpse(system: System, found: list[Encounter]) -> None:
         if provisional is not None:
-            provisional(provisional_sentence(system, found, simulate, unit))
+            provisional(provisional_sentence(system, found, unit))
 
     try:
         return _result(model, mapped(model, speed, options, progress, glimpse), trigger)

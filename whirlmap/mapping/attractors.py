@@ -1,13 +1,13 @@
-"""The motions that starts at one speed end in: by the lanes where they can take the machine, else one by one."""
+"""Where starts at one speed end: in the lanes if those can take the machine, and otherwise one by one."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.contact import Contact
 from rotormodel.matching import GLIMPSED, SKETCHED, distance
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
@@ -21,6 +21,8 @@ from whirlmap.mapping.starts import NUDGE, Design, Start, scattered
 
 PHASES = 8
 """The moments in a revolution at which a kick may come."""
+SURVIVING_SHARE = 0.25
+"""A chaotic motion may end by chance. It lasts if this share of the lanes is still in it."""
 
 
 class Encounter(NamedTuple):
@@ -49,7 +51,7 @@ class Site:
     def encounters(
         self, starts: Sequence[Start], periods: int, known: list[State] | None = None
     ) -> list[Encounter]:
-        """What does not come clear. From the lanes its figures are rough, and it may yet prove to pass."""
+        """What does not come clear, commonest first. From the lanes it is rough, and may yet pass."""
         snapshots = [start.snapshot for start in starts]
         if self.lanes is not None and starts:
             frequency = (starts[0].origin and starts[0].origin.whirl_frequency) or 0.0
@@ -60,7 +62,7 @@ class Site:
         for start, end in zip(starts, ends, strict=True):
             if end is not None:
                 found.setdefault(id(end), Encounter(end, [])).starts.append(start)
-        return list(found.values())
+        return sorted(found.values(), key=lambda each: -len(each.starts))
 
     def designed(
         self, design: Design, block: int, counts: tuple[int, int], is_proof: bool = False
@@ -101,14 +103,24 @@ class Site:
         """
         if not self.clear.is_undamped:
             return False
-        rings: list[Contact] = self.clear.rings
-        is_fed = any(ring.friction and (self.speed or ring.radius is None) for ring in rings)
+        is_fed = any(ring.friction and (self.speed or ring.radius is None) for ring in self.clear.rings)
         return not is_fed or any(state.unbounded for state in self._known(self.speed))
 
     @cached_property
     def _steady(self) -> State | None:
         steady = (state for state in self._known(self.speed) if state.stable and state.motion is not None)
         return next((state for state in steady if state.kind == "clear" and not state.is_whirl), None)
+
+
+def is_held(encounters: Sequence[Encounter], starts: Sequence[Start]) -> bool:
+    return sum(len(each.starts) for each in encounters) >= SURVIVING_SHARE * len(starts)
+
+
+def tries(system: System, rough: State) -> list[State]:
+    """The starts for the reference integrator. A chaotic motion may end by chance, so it gets a second."""
+    if rough.kind != "bouncing":
+        return [rough]
+    return [rough, replace(rough, motion=scattered(system, snapshot_of(system, rough), 1)[0])]
 
 
 def recognised(rough: State, known: Sequence[State]) -> State | None:

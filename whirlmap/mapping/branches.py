@@ -136,7 +136,7 @@ class Branches:
             self._states.pop(speed, None)
 
     def known(self, speed: float) -> list[State]:
-        """With the circles. Where a search in time can tell, one within its law is only a place to start from."""
+        """With the circles. One that does not stand alone is only a place to start from."""
         roots = self.roots(speed)
         circles = self.circles.get(speed)
         if circles is None:

@@ -37,11 +37,12 @@ def unchecked(found: SystemMap, branches: Branches, options: MapOptions) -> Iter
         starts, speeds_searched, _ = found.coverage
         where = "at one speed" if speeds_searched == 1 else f"at {speeds_searched} speeds"
         yield (
-            f"The search in time ran {starts:,} starts {where}. With {100 * CONFIDENCE:.0f} % confidence it found "
-            f"every motion that takes {100 * share:.2g} % of the starts at such a speed. A rarer one may be missing."
+            f"The search in time ran {starts:,} starts {where}. With {100 * CONFIDENCE:.0f} % confidence it "
+            f"found every motion that takes {100 * share:.2g} % of the starts at such a speed. "
+            "A rarer one may be missing."
         )
-    for element in (element for element in system.elements if not element.is_searchable):
-        yield f"The search could not size its kicks at {element.name}, so a whirl there may be missing. Give it a limit."
+    for name in (element.name for element in system.elements if not element.is_searchable):
+        yield f"Nothing sizes a kick at {name}, so a whirl there may be missing. Give its law a limit."
     if has_contacts and not branches.atlas.whirl_course.follows_unstable:
         yield "Unstable whirls are given as circles, without unbalance or gravity. --exhaustive refines them."
     if passage_ratio(system) is None:
@@ -63,7 +64,7 @@ def holes(found: SystemMap, speeds: Reals) -> Iterator[str]:
         )
 
 
-def stopped(is_interrupted: bool, unconfirmed: Sequence[State] | None) -> str:
+def stopped(is_interrupted: bool, unconfirmed: Sequence[State]) -> str:
     cause = "interrupted" if is_interrupted else "stopped at its time limit"
     sentence = f"The map was {cause}, so it is incomplete: a whirl may last where none is listed."
     if unconfirmed:

@@ -1,4 +1,4 @@
-"""How a machine gets into each lasting motion: by itself, by a credible kick, or by no start that was tried."""
+"""How a machine gets into each lasting motion: by itself, by a credible kick, or by no credible start."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -22,7 +22,7 @@ class Meter:
         return self._name, int(STEPS * self._done), STEPS
 
     def stage(self, name: str, end: float) -> Callable[[float], None]:
-        """Begin a stage that ends at this share of the whole. It is then told the share of it that is done."""
+        """Begin a stage that ends at this share of the whole. Returns what to tell of its own share."""
         start = self._done = self._end
         self._name, self._end = name, end
 

@@ -10,8 +10,8 @@ from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.mapping.exposure import WORST_FIRST, Exposure, Family, Trigger
 from whirlmap.output.rows import contact_row, hertz
+from whirlmap.spans import Span, merged
 
-Span = tuple[float, float]
 SORTS = ("unbounded", "backward", "fast backward", "forward", "rub", "clear")
 
 
@@ -67,16 +67,6 @@ def _sort(state: State, slow_limit: float) -> str:
     if not state.is_backward:
         return "forward"
     return "backward" if -(state.whirl_frequency or 0.0) <= slow_limit else "fast backward"
-
-
-def merged(spans: Iterable[Span], gap: float) -> list[Span]:
-    joined: list[Span] = []
-    for low, high in sorted(spans):
-        if joined and low <= joined[-1][1] + gap:
-            joined[-1] = joined[-1][0], max(high, joined[-1][1])
-        else:
-            joined.append((low, high))
-    return joined
 
 
 def spans_row(spans: Iterable[Span], gap: float) -> list[list[float | None]]:

@@ -19,7 +19,7 @@ WHIRL_STEPS = 20
 def spontaneous_at(
     site: Callable[[float], Site], target: float, speeds: list[float], runs_clear: Callable[[float], bool]
 ) -> Iterator[tuple[State, Onset]]:
-    """The rough motions at the target, which is one of the sorted `speeds`, that the rotor gets into by itself."""
+    """The rough motions at the target, one of the sorted `speeds`, that the rotor gets into by itself."""
     for course in (speeds, speeds[::-1]):
         for state, onset in passage(site, course, runs_clear):
             if is_strong_whirl(state):
@@ -70,7 +70,7 @@ def _carried(site: Callable[[float], Site], state: State, target: float, stride:
         ]
         if not whirls:
             return None
-        state = max(whirls, key=lambda each: len(each.starts)).state
+        state = whirls[0].state
     return state
 
 

@@ -14,7 +14,7 @@ from rotormodel.errors import Interrupted
 from rotormodel.lightened import Lightened
 from rotormodel.state import State
 from rotormodel.system import System
-from rotormodel.threads import Progress, in_threads, no_progress, together
+from rotormodel.threads import Progress, in_threads, no_progress, one_blas_thread, together
 from whirlmap.mapping import caveats
 from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.branches import Branches
@@ -53,28 +53,27 @@ def map_system(
     found = SystemMap(_traced(light.system, speeds, options))
     deadline = time.monotonic() + (options.time_limit or np.inf)
 
+    mapping = None if chains(system) else _Mapping(found, light.system, speeds.tolist(), options, meter)
+    stop: BaseException | None = None
+
+    def work() -> None:
+        mapping.run(glimpse) if mapping else map_landed(found, system, speeds, options, meter)
+        meter.finish()
+
     def watch(*_: object) -> None:
         progress(*meter.reading)
         if time.monotonic() > deadline and not meter.is_done:
             raise _TimeIsUp
 
-    # A trial step may overflow; it is then refused.
-    with np.errstate(all="ignore"):
-        mapping = None if chains(system) else _Mapping(found, light.system, speeds.tolist(), options, meter)
-        work = (
-            partial(mapping.run, glimpse)
-            if mapping
-            else partial(map_landed, found, system, speeds, options, meter)
-        )
-        stop: BaseException | None = None
+    # A trial step may overflow; it is then refused. BLAS threads only slow matrices as small as these.
+    with np.errstate(all="ignore"), one_blas_thread():
         try:
             # In a thread of its own, so that Ctrl-C never lands in the middle of a solve.
-            together([lambda: (work(), meter.finish())], "", watch)
+            together([work], "", watch)
         except (_TimeIsUp, KeyboardInterrupt) as error:
             stop, found.is_searched, found.is_cut_short = error, False, True
-            found.problems.append(
-                caveats.stopped(isinstance(error, KeyboardInterrupt), mapping and mapping.unconfirmed)
-            )
+            unconfirmed = mapping.unconfirmed if mapping else []
+            found.problems.append(caveats.stopped(isinstance(error, KeyboardInterrupt), unconfirmed))
         if mapping is not None:
             mapping.conclude()
     found.states = [light.restored(caveats.annotated(system, state)) for state in found.states]
@@ -124,7 +123,7 @@ class _Mapping:
         if simulate:
             search.identify(meter.stage("Following simulated motions", 0.7))
             self._release_ends(meter.stage("Finding where each motion leads", 0.78))
-            search.measure(meter.stage("Measuring simulated motions", 0.88))
+            search.simulated.measure(meter.stage("Measuring simulated motions", 0.88))
         self._rows.solve(meter.stage("Solving at the speeds asked for", 0.93))
         if simulate:
             self._rows.patch(self._stretches())
@@ -155,7 +154,7 @@ class _Mapping:
         found.unchecked += caveats.unchecked(found, branches, self._options)
 
     def _seed_and_search(self, glimpse: Glimpse | None) -> None:
-        """The lanes need only the roots, so they run beside the continuation. The stepper needs the branches."""
+        """The lanes need only the roots, and run beside the continuation. The stepper waits for it."""
         branches, search, meter = self._branches, self._search, self._meter
         speeds = search.speeds
         first = list(dict.fromkeys(speeds[int(share * len(speeds))] for share in FIRST_LOOK))
@@ -194,7 +193,8 @@ class _Mapping:
                 search.explore(speed)
                 advance(1, shares[1] + 1 / len(rest))
 
-        together([follow, *(partial(explore, speed, True) for speed in rest)], "", no_progress)
+        jobs: list[Callable[[], None]] = [follow, *(partial(explore, speed, True) for speed in rest)]
+        together(jobs, "", no_progress)
         # In waves, so that most runs of the stepper can stop as soon as they meet a motion that is tracked.
         for wave in (rest[4::8], rest[0::8], rest[2::4], rest[1::2]):
             in_threads(partial(explore, is_early=False), wave, "", no_progress)
@@ -202,7 +202,7 @@ class _Mapping:
                 search.identify()
 
     def _release_ends(self, report: Callable[[float], None]) -> None:
-        """Just past each end of a lasting solution another motion takes over, perhaps for a short while only."""
+        """Just past each end of a lasting solution another motion takes over, perhaps only briefly."""
         branches = self._branches
         released: set[tuple[float, float]] = set()
         for done in range(MOST_ROUNDS if self._search.is_tracking else 0):
@@ -217,7 +217,6 @@ class _Mapping:
             ]
             released |= {(state.speed, speed) for state, speed in steps}
             self._search.release(steps)
-            self._search.identify()
 
     def _prove_remote(self) -> None:
         """A whirl that lives at few speeds has met few starts, and gets more before it is called remote."""
@@ -230,7 +229,7 @@ class _Mapping:
                 return
             branches = len(self._branches.atlas.branches)
             search.prove(sorted(speeds))
-            search.measure()
+            search.simulated.measure()
             if len(self._branches.atlas.branches) > branches:
                 self._rows.solve()
 
@@ -263,7 +262,7 @@ class _Mapping:
         found = branches.stretches()
         found += branches.circle_stretches(len(branches.atlas.branches))
         first = max([len(branches.atlas.branches), *(stretch.branch + 1 for stretch in found)])
-        for number, track in enumerate(search.measured_tracks(), first):
+        for number, track in enumerate(search.simulated.measured, first):
             found += stretches_of_track(track, number, branches.window)
         return found
 

@@ -106,7 +106,9 @@ class Rows:
         for root in (*branches.circles[speed], *branches.roots(speed).unbounded):
             if branches.stands_alone(root):
                 run = nearest(root, (row for row in running if row.contact == root.contact), NEXT_SPEED)
-                found.append(replace(root, branch=run and run.branch, note=root.note or self._why(root)))
+                found.append(
+                    replace(root, branch=run.branch if run else None, note=root.note or self._why(root))
+                )
             elif not root.stable:
                 found.append(replace(root, note=self._why(root)))
             elif not any(alike(root, row, IDEALISED) for row in lasting):

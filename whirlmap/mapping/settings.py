@@ -20,7 +20,7 @@ class Effort:
     starts: int = 64
     """From the space-filling design, at each speed. A power of two keeps Sobol's points balanced."""
     stepper_starts: int = 4
-    """The same for each contact where the lanes cannot take the machine, and each costs some fifty times more."""
+    """The same for each contact where the lanes cannot take the machine, and a start costs far more."""
     proof_starts: int = 256
     """The credible starts that must fail at a whirl's own speeds before it is called remote."""
     stepper_proof_starts: int = 8

@@ -1,4 +1,4 @@
-"""Where the search in time starts: a space-filling design of kicks and throws, and what the algebra suggests."""
+"""Where the search in time starts: a space-filling design, and what the algebra suggests."""
 
 import cmath
 import math
@@ -62,6 +62,10 @@ class Start(NamedTuple):
     kick: Kick | None = None
     is_rest: bool = False
     origin: State | None = None
+
+    @property
+    def is_credible(self) -> bool:
+        return self.is_rest or self.origin is not None or (self.kick is not None and self.kick.is_credible)
 
 
 class Design:

@@ -70,7 +70,13 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         places = [place for place, _, _ in group]
         first, last = places[0], places[-1] + 1
         run = [
-            replace(state, kind=kind, stable=stable, destructive=destructive)
+            replace(
+                state,
+                kind=kind,
+                stable=stable,
+                destructive=destructive,
+                in_range=state.in_range or (state.destructive and not destructive),
+            )
             for state in states[first : last + 1]
         ]
         ends = reason(first, 0), reason(last, 1)
@@ -133,7 +139,7 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
 def circle_stretches(
     found: Sequence[Sequence[State]], number: int, window: tuple[float, float]
 ) -> list[Stretch]:
-    """`found` lists the lasting circles at rising speeds. Each goes on from the nearest at the speed before."""
+    """`found` lists the lasting circles at rising speeds. Each goes on from its like at the one before."""
     runs: list[list[State]] = []
     ending: list[list[State]] = []
     for here in found:

@@ -13,7 +13,7 @@ from whirlmap.mapping.trigger import SoftestKick
 
 
 class Coverage(NamedTuple):
-    """The extent of the search in time. `designed` is the fewest space-filling starts at one of the `speeds`."""
+    """The extent of the search in time. `designed` is the fewest space-filling starts at any speed."""
 
     starts: int = 0
     speeds: int = 0

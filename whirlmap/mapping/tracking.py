@@ -1,4 +1,4 @@
-"""Simulated branches: a motion carried from speed to speed, sparsely in the middle and closely at its ends."""
+"""A track: one simulated motion from speed to speed, sparsely in the middle and closely at its ends."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -87,7 +87,7 @@ def _line_likeness(state: State) -> Likeness:
 
 
 def rows_of(states: Sequence[State], speeds: Sequence[float], margin: float) -> list[State]:
-    """States that rise in speed, at these speeds. An end holds for `margin` more, where it was seen to be gone."""
+    """States that rise in speed, at these speeds. An end holds for `margin` more, where it was gone."""
     rows, simulated = [], [state.speed for state in states]
     for speed in speeds:
         slack = 0.999 * margin + 1e-9 * speed

@@ -9,12 +9,13 @@ from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.mapping.exposure import Family
-from whirlmap.mapping.motions import Span, exposure_row, merged, motion_row, motions_of, peaks_row, spans_row
+from whirlmap.mapping.motions import exposure_row, motion_row, motions_of, peaks_row, spans_row
 from whirlmap.mapping.settings import SWEEP
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, describe
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.output.bearings import overload
 from whirlmap.output.rows import hertz
+from whirlmap.spans import Span, merged
 
 
 def _outside(span: Span, others: Sequence[Span], gap: float) -> list[Span]:

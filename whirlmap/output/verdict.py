@@ -8,6 +8,7 @@ from rotormodel.arrays import TURN
 from whirlmap.data import Data
 from whirlmap.output.rows import per_hertz
 from whirlmap.output.tables import readable
+from whirlmap.spans import merged
 
 if TYPE_CHECKING:
     from rotormodel.system import System
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 SHOCK_DURATION = 0.011
 """In seconds. Equipment is commonly tested with a half sine of this length."""
 STANDARD_GRAVITY = 9.80665
+SLIVER = 0.004
+"""A gap between two ranges that is under this share of the top speed is not worth a word."""
 _NAMES = {
     "unbounded": "Growth without bound",
     "backward": "Backward whirl",
@@ -40,6 +43,8 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     if is_dropped:
         yield "This is the rotor on its catcher bearings, once their races have spun up."
     yield from _headline(data, covered, unit)
+    if verdict.get("exposure") in ("spontaneous", "triggered") and _is_fed_by_a_rub(data):
+        yield "Less friction or more damping is the usual cure. `whirlmap margin` says how much."
     yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
     if verdict["unstable_clear_speeds_hz"]:
         yield f"Running clear is unstable {speeds_text(verdict['unstable_clear_speeds_hz'], unit)}."
@@ -60,12 +65,10 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     if kicks:
         least = min(kicks, key=lambda row: row["kick_m_per_s"])
         where = _at(least["speed_hz"], unit)
-        yield f"Of the kicks at each speed, the softest that starts a whirl is {least['kick_m_per_s']:.3g} m/s, {where}."
+        yield f"Speed by speed, the softest kick into a whirl is {least['kick_m_per_s']:.3g} m/s, {where}."
 
 
-def provisional_sentence(
-    system: "System", found: "Sequence[Encounter]", is_simulated: bool, unit: str
-) -> str:
+def provisional_sentence(system: "System", found: "Sequence[Encounter]", unit: str) -> str:
     """What a first look at a few speeds shows. It has no figures but the kick, and never says safe."""
     whirls = [each for each in found if each.state.is_whirl]
     resting = [state for state, starts in whirls if any(start.is_rest for start in starts)]
@@ -79,9 +82,14 @@ def provisional_sentence(
     elif whirls:
         state, cause = whirls[0].state, "the rotor can hold"
     else:
-        return f"Provisional: no whirl so far, but {'the search has only begun' if is_simulated else 'few speeds are done'}."
+        return "Provisional: no whirl so far, but the search has only begun."
     name = f"{'destructive ' * state.destructive}{'backward ' * state.is_backward}whirl"
     return f"Provisional: {_at(state.speed / TURN, unit)} {cause} a {name}. There may be worse."
+
+
+def _is_fed_by_a_rub(data: Data) -> bool:
+    has_friction = any(rub["friction"] for rub in data["model"].get("rub", []))
+    return has_friction and data["verdict"]["motions"][0]["motion"] in ("backward", "fast backward")
 
 
 def _headline(data: Data, covered: str, unit: str) -> Iterator[str]:
@@ -103,37 +111,55 @@ def _headline(data: Data, covered: str, unit: str) -> Iterator[str]:
 
 def _worst(verdict: Data, whirls: Sequence[Data], covered: str, unit: str) -> Iterator[str]:
     worst = whirls[0]
-    is_backward = (worst["whirl_hz"] or [0])[0] < 0 and worst["motion"] != "forward"
     alike = [each for each in whirls if each["exposure"] == worst["exposure"]]
     alike = [each for each in alike if (each["motion"] == "forward") == (worst["motion"] == "forward")]
-    where = speeds_text(_joined([span for each in alike for span in each["speeds_hz"]]), unit)
+    where = _where(alike, unit)
     if worst["exposure"] == "remote":
         hardest = verdict["hardest_kick_m_per_s"]
-        kicks = f": no kick of up to {hardest:.3g} m/s ({_shock(hardest)}) started a whirl" if hardest else ""
+        kicks = f": no kick of up to {hardest:.3g} m/s, {_shock(hardest)}, started a whirl" if hardest else ""
         yield f"No credible start upset the rotor {covered}{kicks}. A whirl exists {where}, but it is remote."
         return
-    opening = (
-        "A backward whirl can last" if is_backward else "A motion other than a backward whirl can feed itself"
-    )
-    if worst["exposure"] == "triggered":
-        worst_way = min(alike, key=lambda each: (each["trigger"]["form"] == "throw", each["trigger_m_per_s"]))
-        way = f", and {_way_in(worst_way, unit)}. That is {_shock(worst_way['trigger_m_per_s'])}"
-    elif worst["exposure"] == "spontaneous":
-        way = f", and {_way_in(worst, unit)}"
-    else:
-        way = ". The search was not complete, so how easily it starts is not known"
-    ring = f" It rubs hardest at {_quoted(worst['rings'][0])}." if worst["rings"] else ""
-    if worst["destructive"]:
-        harm = (
-            f"pressing {_quoted(worst['rings'][0])} in beyond the range of its force law"
-            if ring
-            else "with no bound"
-        )
-        there = speeds_text(
-            _joined([span for each in alike if each["destructive"] for span in each["speeds_hz"]]), unit
-        )
-        ring = f" It is destructive{f' {there}' * (there != where)}, {harm}."
-    yield f"{opening} {where}{way}.{ring}"
+    opening = "A backward whirl can last"
+    if worst["motion"] == "forward" or not verdict["backward_whirl_can_last"]:
+        opening = "A motion other than a backward whirl can feed itself"
+    if worst["exposure"] is None:
+        yield f"{opening} {where}. The search could not tell how easily it starts.{_harm(alike, unit)}"
+        return
+    yield f"{opening} {where}, and {_cause(alike, unit)}.{_harm(alike, unit)}"
+    # A light bounce that comes by itself must not hide a whip that takes a knock.
+    harder = [
+        each
+        for each in whirls
+        if each["exposure"] == "triggered" and _severity(each) > max(map(_severity, alike))
+    ]
+    if harder and worst["exposure"] == "spontaneous":
+        where = _where(harder, unit)
+        yield f"A harder whirl can last {where}, and {_cause(harder, unit)}.{_harm(harder, unit)}"
+
+
+def _severity(motion: Data) -> float:
+    return math.inf if motion["destructive"] else float(motion["peak_force_n"] or 0.0)
+
+
+def _where(motions: Sequence[Data], unit: str) -> str:
+    spans = [span for motion in motions for span in motion["speeds_hz"]]
+    return speeds_text(merged(spans, SLIVER * max(high for _, high in spans)), unit)
+
+
+def _cause(motions: Sequence[Data], unit: str) -> str:
+    if motions[0]["exposure"] == "spontaneous":
+        return _way_in(motions[0], unit)
+    softest = min(motions, key=lambda each: (each["trigger"]["form"] == "throw", each["trigger_m_per_s"]))
+    return f"{_way_in(softest, unit)}. That is {_shock(softest['trigger_m_per_s'])}"
+
+
+def _harm(motions: Sequence[Data], unit: str) -> str:
+    rings = max(motions, key=_severity)["rings"]
+    if not (wrecking := [motion for motion in motions if motion["destructive"]]):
+        return f" It rubs hardest at {_quoted(rings[0])}." if rings else ""
+    there = _where(wrecking, unit)
+    how = f"presses {_quoted(rings[0])} in beyond the range of its force law" if rings else "has no bound"
+    return f" It is destructive{f' {there}' * (there != _where(motions, unit))}: it {how}."
 
 
 def _way_in(motion: Data, unit: str) -> str:
@@ -170,19 +196,15 @@ def _size(motion: Data) -> str:
     rings = list(map(_quoted, motion.get("rings", [])))
     if motion.get("destructive"):
         return f"It is destructive{f', at {_listed(rings)}' if rings else ''}."
-    peak = max(
-        [
-            motion["peak_amplitude_m"] or 0.0,
-            *(each["peak_amplitude_m"] for each in motion.get("contacts", [])),
-        ]
-    )
-    sentence = "The rotor's orbit reaches " + (
-        f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm"
-    )
+    peak = max(each["peak_amplitude_m"] or 0.0 for each in (motion, *motion.get("contacts", [])))
+    amplitude = f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm"
+    sentence = f"The rotor's orbit reaches {amplitude}"
     if motion["peak_force_n"]:
-        sentence += f", and the contact force {readable(motion['peak_force_n'])} N{f' at {rings[0]}' if rings else ''}"
+        sentence += f", and the contact force {readable(motion['peak_force_n'])} N"
+        sentence += f" at {rings[0]}" if rings else ""
     if motion.get("power_w"):
-        sentence += f". Friction takes up to {readable(motion['friction_torque_n_m'])} N·m and {readable(motion['power_w'], 1e-3)} kW"
+        torque, power = readable(motion["friction_torque_n_m"]), readable(motion["power_w"], 1e-3)
+        sentence += f". Friction takes up to {torque} N·m and {power} kW"
     return sentence + (
         "." if motion["in_range"] else ". In places this is beyond the range of the force law."
     )
@@ -197,19 +219,7 @@ def _kick(velocity: float, form: str, ring: str) -> str:
 def _shock(velocity: float) -> str:
     """The half sine that gives the same change of velocity."""
     peak = math.pi * velocity / (2 * SHOCK_DURATION * STANDARD_GRAVITY)
-    return f"the impulse of a {float(f'{peak:.2g}'):g} g shock lasting {1e3 * SHOCK_DURATION:g} ms"
-
-
-def _joined(spans: list[list[float]]) -> list[list[float]]:
-    """Spans that overlap, or all but touch, as one."""
-    joined: list[list[float]] = []
-    gap = (max(high for _, high in spans) - min(low for low, _ in spans)) / 250
-    for low, high in sorted(spans):
-        if joined and low <= joined[-1][1] + gap:
-            joined[-1][1] = max(high, joined[-1][1])
-        else:
-            joined.append([low, high])
-    return joined
+    return f"the impulse of a shock of {float(f'{peak:.2g}'):g} g lasting {1e3 * SHOCK_DURATION:g} ms"
 
 
 def _at(speed_hz: float, unit: str) -> str:

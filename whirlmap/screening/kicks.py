@@ -39,7 +39,7 @@ class Kicks:
     def confirmed_whirl(self, only_credible: bool) -> State | None:
         """The first that the reference integrator finds to last."""
         for rough, starts in self._encounters(self.speeds):
-            is_reached = any(start.is_rest or (start.kick and start.kick.is_credible) for start in starts)
+            is_reached = any(start.is_credible for start in starts)
             if is_strong_whirl(rough) and (is_reached or not only_credible):
                 state = (
                     self._site(rough.speed).reference(SWEEP.lasting_periods).confirm(rough, exhaustive=False)

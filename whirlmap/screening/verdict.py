@@ -1,7 +1,7 @@
 """One design, judged by the cheapest solver that can decide.
 
-1. roots: a stable circular whirl that breaks a limit fails the design, unless a larger one may bounce. Kicks at
-   a few speeds and a slow run-up give its exposure.
+1. roots: a stable circular whirl that breaks a limit fails the design, unless a larger one may bounce.
+   Kicks at a few speeds and a slow run-up give its exposure.
 2. kicks: with no circular whirl at all, stable or not, and a rotor that unbalance keeps clear of its rings,
    the design is decided if every kicked simulation comes clear again. Where only the verdict is wanted, one
    kick that starts a whirl fails it.
@@ -22,7 +22,7 @@ from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.loads import representative, state_loads
-from whirlmap.mapping.motions import exposure_row, merged
+from whirlmap.mapping.motions import exposure_row
 from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.system_map import SystemMap
@@ -31,6 +31,7 @@ from whirlmap.screening.circles import Ranges, may_bounce, roots_over, stable_wh
 from whirlmap.screening.clearance import clear_running
 from whirlmap.screening.kicks import KICKED_SPEEDS, Kicks
 from whirlmap.screening.limits import Limits
+from whirlmap.spans import merged
 
 MAP_SPEEDS = 65
 

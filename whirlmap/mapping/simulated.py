@@ -1,0 +1,107 @@
+"""The simulated branches of a map: followed in the lanes, and then measured by the reference integrator."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from rotormodel.matching import continues
+from rotormodel.state import State
+from rotormodel.threads import in_threads, no_progress, together
+from whirlmap.mapping.attractors import Encounter, Site, is_held, recognised, tries
+from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.labels import label
+from whirlmap.mapping.meter import unreported
+from whirlmap.mapping.tracking import Track, corners, extend, fill, rows_of
+
+LONGEST_LINE = 0.15
+"""The share of the range over which the rows of a simulated motion may be interpolated."""
+DESTRUCTIVE_PERIODS = 60
+"""No machine survives for longer, so a whirl beyond its law need not be shown to."""
+
+
+class SimulatedBranches:
+    """`tracks` has the rough states, and `measured` has, for each track, those that may be reported."""
+
+    def __init__(
+        self, branches: Branches, site: Callable[[float], Site], periods: int, exhaustive: bool
+    ) -> None:
+        self._branches, self._site, self._periods, self._exhaustive = branches, site, periods, exhaustive
+        self.tracks: list[Track] = []
+        self.measured: list[Track] = []
+        self._finished = 0
+
+    def at(self, speed: float) -> list[State]:
+        return _rows_at(self.tracks, speed, self._branches.resolution)
+
+    def follow(self, state: State) -> list[Encounter]:
+        """Track a measured motion both ways. Returns the other motions that it was seen to give way to."""
+        track, grid, resolution = Track({state.speed: state}), self._branches.grid, self._branches.resolution
+        met: tuple[list[Encounter], list[Encounter]] = [], []
+        carries = [partial(self._carry, list(self.tracks), found) for found in met]
+        self.tracks.append(track)
+        self.measured.append(Track(dict(track.states), track.beyond))
+        together(
+            [partial(extend, track, side, grid, resolution, carries[side]) for side in (0, 1)],
+            "",
+            no_progress,
+        )
+        if not state.destructive:
+            fill(track, resolution, carries[0])
+        return met[0] + met[1]
+
+    def measure(self, report: Callable[[float], None] = unreported) -> None:
+        """Give each new track the reference integrator's figures, where straight lines need them."""
+        pairs = list(zip(self.tracks, self.measured, strict=True))[self._finished :]
+        longest, jobs = LONGEST_LINE * self._branches.atlas.course.span, []
+        for track, measured in pairs:
+            # The stepper's states have their figures already.
+            measured.states |= {
+                at: state for at, state in track.states.items() if self._site(at).lanes is None
+            }
+            jobs += [
+                (measured, state)
+                for state in corners(track.ordered(), longest)
+                if state.speed not in measured.states
+            ]
+        in_threads(lambda job: self._measure(*job), jobs, "", lambda _, done, total: report(done / total))
+        for track, measured in pairs:
+            label(self._branches.system, measured.states, self._branches.resolution)
+            # An end that the lanes kept and one run lost still counts, with the nearest figures.
+            for end in (min, max):
+                if (far := end(track.states)) not in measured.states:
+                    measured.states[far] = replace(
+                        measured.states[end(measured.states)], speed=far, interpolated=True
+                    )
+        self._finished = len(self.tracks)
+
+    def _measure(self, measured: Track, rough: State) -> None:
+        reference = self._site(rough.speed).reference(self._periods, [])
+        for start in tries(reference.system, rough):
+            if (state := reference.figures(start, self._exhaustive)) is not None:
+                measured.states[rough.speed] = state
+                return
+
+    def _carry(
+        self, others: list[Track], met: list[Encounter], state: State, speed: float
+    ) -> tuple[State | None, bool]:
+        """See `tracking.Carry`. `met` gains the other motions that this one gives way to."""
+        site, known = self._site(speed), self._branches.known(speed) + _rows_at(others, speed, 0.0)
+        if site.is_idle:
+            return next((each for each in known if each.unbounded), None), False
+        periods = DESTRUCTIVE_PERIODS if state.destructive and not self._exhaustive else self._periods
+        starts = site.continuing(state)
+        same: list[Encounter] = []
+        rest: list[Encounter] = []
+        for each in site.encounters(starts, periods, known):
+            (same if continues(state, each.state) and recognised(each.state, known) is None else rest).append(
+                each
+            )
+        goes_on = is_held(same, starts)
+        # A long step is a jolt, and where that leads says nothing of a slow run-up.
+        if abs(speed - state.speed) <= self._branches.resolution or (goes_on and not state.is_whirl):
+            met += rest
+        return (same[0].state, True) if goes_on else (rest[0].state if rest else None, False)
+
+
+def _rows_at(tracks: Sequence[Track], speed: float, margin: float) -> list[State]:
+    return [row for track in tracks for row in rows_of(track.ordered(), [speed], margin)]
