@@ -169,6 +169,7 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
         "traced_hz": list(map(hertz, found.traced)),
         "verdict": verdict_of(system, found, span, TURN * values["slow_limit_hz"]),
         "complete": found.is_complete,
+        "cut_short": found.is_cut_short,
         "coverage": {
             "starts": starts,
             "speeds": searched_speeds,

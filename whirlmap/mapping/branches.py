@@ -165,7 +165,7 @@ class Branches:
 
     def circle_stretches(self, first_number: int) -> list[Stretch]:
         speeds = self._surveyed or sorted(self._roots)
-        return circle_stretches([self._lasting_circles(speed) for speed in speeds], first_number, self.window)
+        return circle_stretches([self.standing(speed) for speed in speeds], first_number, self.window)
 
     def events(self) -> Iterator[Event]:
         for number, branch in enumerate(self.atlas.branches):
@@ -194,8 +194,9 @@ class Branches:
             self.circles[speed] = seed_whirls(self.atlas, self.roots(speed), thorough)
         return self.circles[speed]
 
-    def _lasting_circles(self, speed: float) -> list[State]:
-        roots = self._roots[speed]
+    def standing(self, speed: float) -> list[State]:
+        """The circles that stand alone, of those that have been found."""
+        roots = self._roots.get(speed, Roots(speed))
         return list(filter(self.stands_alone, [*self.circles.get(speed, roots.states), *roots.unbounded]))
 
     def _locate_circles(self) -> None:
@@ -204,8 +205,7 @@ class Branches:
         while gaps := [
             (low, high)
             for low, high in gaps
-            if high - low > self.resolution
-            and len(self._lasting_circles(low)) != len(self._lasting_circles(high))
+            if high - low > self.resolution and len(self.standing(low)) != len(self.standing(high))
         ]:
             stop_if_abandoned()
             middles = [(low + high) / 2 for low, high in gaps]

@@ -33,7 +33,7 @@ def unchecked(found: SystemMap, branches: Branches, options: MapOptions) -> Iter
             yield f"A stable motion has no row at {', '.join(lost[:8])} Hz, where its solve failed."
     if ClearMotion(system, branches.asked[-1]).is_undamped:
         yield "A mode has no damping, so a free vibration lasts at any size. Those are not listed."
-    if (share := found.coverage.share) is not None:
+    if (share := found.coverage.share) is not None and not found.is_cut_short:
         starts, speeds_searched, _ = found.coverage
         where = "at one speed" if speeds_searched == 1 else f"at {speeds_searched} speeds"
         yield (

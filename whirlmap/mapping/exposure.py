@@ -83,6 +83,8 @@ def families_of(
             if start.kick is not None:
                 reached.trigger = _softer(reached.trigger, Trigger(state.speed, start.kick))
         for origin in {id(start.origin): start.origin for start in starts if start.origin}.values():
+            if origin.destructive:
+                continue  # no machine is run up or down in one
             onset = Onset(state.speed, "run-up" if state.speed > origin.speed else "run-down")
             if (left := _family_of(origin, families, resolution)) is not None and left is not reached:
                 left.leads_to.append((reached, onset))

@@ -139,6 +139,8 @@ class _Mapping:
 
     def conclude(self) -> None:
         found, branches, search = self._found, self._branches, self._search
+        if found.is_cut_short:
+            search.keep_first()
         found.stretches = self._stretches()
         found.stops = {number: branch.stops for number, branch in enumerate(branches.atlas.branches)}
         found.events = sorted(branches.events(), key=lambda event: event.speed)
@@ -174,6 +176,8 @@ class _Mapping:
         ]
         if glimpse is not None:
             glimpse(self._system, [*(each for speed in looked for each in search.waiting[speed]), *circles])
+
+        search.confirm_first()
 
         branches.find_roots(speeds)
         rest = [speed for speed in speeds if speed not in looked] if simulate else []

@@ -91,15 +91,16 @@ class Rows:
         return rows + [state for state in (search.loose if search else ()) if state.speed == speed]
 
     def _lasting(self, speed: float, stretches: Sequence[Stretch]) -> list[State]:
-        branches = self._branches
-        circles = filter(branches.stands_alone, [*branches.circles[speed], *branches.roots(speed).unbounded])
-        return [*(row for row in self._refined(speed, stretches) if row.lasts), *circles]
+        return [
+            *(row for row in self._refined(speed, stretches) if row.lasts),
+            *self._branches.standing(speed),
+        ]
 
     def _circles(self, speed: float, refined: list[State], stretches: Sequence[Stretch]) -> list[State]:
         """Roots that nothing better stands for."""
         branches, found = self._branches, []
         if speed not in branches.circles:
-            return []
+            return branches.standing(speed)  # the map was cut short
         lasting = [row for row in refined if row.lasts]
         runs = [each.states for each in stretches if each.states[0].method == "polynomial"]
         running = [row for run in runs for row in rows_of(run, [speed], branches.resolution)]

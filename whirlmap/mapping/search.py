@@ -13,6 +13,7 @@ from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.simulated import SimulatedBranches
 from whirlmap.mapping.starts import Design, Start, suggested_starts
 from whirlmap.mapping.system_map import Coverage
+from whirlmap.mapping.tracking import Track
 
 MOST_TRACKS = 30
 """Beyond these many, a motion is listed where it was found and not followed."""
@@ -36,6 +37,7 @@ class Search:
         self.loose: list[State] = []
         self.problems: list[str] = []
         self.proven: list[float] = []
+        self._first: Encounter | None = None
         self._starts: list[int] = []
         self._designed: list[int] = []
         self._sites: dict[float, Site] = {}
@@ -64,6 +66,31 @@ class Search:
         suggested = suggested_starts(self.design, roots, guides, number if self.is_tracking else None)
         self._run(site, [*suggested, *site.from_rest(), *designed])
         self._designed.append(len(designed))
+
+    def confirm_first(self) -> None:
+        """Confirm the most exposed whirl that is waiting, so that a map which is cut short can show it."""
+        whirls = [
+            each
+            for some in self.waiting.values()
+            for each in some
+            if each.state.is_whirl and not each.state.unbounded
+        ]
+        if first := min(whirls, key=lambda each: (_urgency(each)[0], -each.state.speed), default=None):
+            rough = first.state
+            if (
+                state := self.site(rough.speed)
+                .reference(self._effort.lasting_periods, [])
+                .figures(rough, False)
+            ):
+                self._first = Encounter(state, first.starts)
+
+    def keep_first(self) -> None:
+        """Put that whirl on the map, unless the search has come to it since."""
+        if self._first and any(
+            each.starts is self._first.starts for each in self.waiting[self._first.state.speed]
+        ):
+            self.simulated.measured.append(Track({self._first.state.speed: self._first.state}))
+            self.encounters.append(self._first)
 
     def prove(self, speeds: Sequence[float]) -> None:
         counts = self._effort.proof_starts, self._effort.stepper_proof_starts

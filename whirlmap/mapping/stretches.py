@@ -12,6 +12,7 @@ from rotormodel.state import Event, EventKind, State
 from whirlmap.mapping.tracking import Track
 
 RANGE_ENDS = Stop.RANGE.value
+NOT_FOLLOWED = "it was not followed further"
 _BACK_IN_RANGE = "it comes within the range of its force law"
 REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
@@ -122,6 +123,8 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
             return Stop.DESTRUCTIVE.value if not run[0].destructive else _BACK_IN_RANGE
         if run[-side].speed in window:
             return RANGE_ENDS
+        if side not in track.beyond:
+            return NOT_FOLLOWED
         if (beyond := track.beyond[side]) is None:
             return "in simulation the rotor comes clear"
         return f"in simulation it gives way to {describe(beyond)}"

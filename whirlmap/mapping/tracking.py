@@ -27,10 +27,10 @@ Carry = Callable[[State, float], tuple[State | None, bool]]
 
 @dataclass(eq=False)
 class Track:
-    """One motion by speed. `beyond` holds what took over past its low and its high end."""
+    """One motion by speed. `beyond` holds what took over past its low (0) and its high (1) end, if that is known."""
 
     states: dict[float, State]
-    beyond: list[State | None] = field(default_factory=lambda: [None, None])
+    beyond: dict[int, State | None] = field(default_factory=dict)
 
     def ordered(self) -> list[State]:
         return [self.states[speed] for speed in sorted(self.states)]

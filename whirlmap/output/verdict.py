@@ -40,6 +40,8 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     """Results of format 1 from before exposure was rated lack its keys, and are worded without them."""
     verdict, covered = data["verdict"], speeds_text([data["speeds_hz"]], unit)
     is_dropped = bool(data["model"].get("catcher"))
+    if data.get("cut_short"):
+        yield "INCOMPLETE: the map was stopped early, and there may be worse than it shows."
     if is_dropped:
         yield "This is the rotor on its catcher bearings, once their races have spun up."
     yield from _headline(data, covered, unit)
