@@ -37,6 +37,8 @@ SAME_SORT = Likeness(0.3, 0.3)
 
 DESTRUCTIVE_LEEWAY = 5
 """Beyond its law a whirl has no size to compare. Its frequency, from a short run, is this much less sure."""
+PEAK_SCATTER = 3
+"""Peaks and forces differ this much more than lines do, from one run of an irregular motion to the next."""
 _WEAK_LINE = 1 / 3
 """Below this share of a partial rub's orbit, which of its lines is the strongest is chance."""
 
@@ -60,13 +62,17 @@ def distance(first: State, second: State, likeness: Likeness) -> float:
     size = max(first.peak_amplitude or 0.0, second.peak_amplitude or 0.0, 1e-10)
     lines = first.whirl_amplitude or 0.0, second.whirl_amplitude or 0.0
     is_weak = first.kind == second.kind == "bouncing" and max(lines) < _WEAK_LINE * size
-    if first.whirl_frequency is None or (is_weak and tune > likeness.frequency):
-        apart = abs((first.peak_amplitude or 0.0) - (second.peak_amplitude or 0.0)) / size
-        if is_weak:
-            pressure = _relative(first.normal_force, second.normal_force) / (2 * likeness.amplitude)
-        return max(apart / likeness.amplitude, pressure)
+    orbits = abs((first.peak_amplitude or 0.0) - (second.peak_amplitude or 0.0)) / size / likeness.amplitude
+    if is_weak and tune > likeness.frequency:
+        return max(
+            orbits, _relative(first.normal_force, second.normal_force) / (PEAK_SCATTER * likeness.amplitude)
+        )
+    if first.whirl_frequency is None:
+        return max(orbits, pressure)
     # Against the whole orbit, since a weak whirl on a large synchronous motion is hard to measure.
-    return max(tune / likeness.frequency, abs(lines[0] - lines[1]) / size / likeness.amplitude, pressure)
+    whirls = abs(lines[0] - lines[1]) / size / likeness.amplitude
+    is_circle = "polynomial" in (first.method, second.method)  # its orbit leaves out the loads
+    return max(tune / likeness.frequency, whirls, pressure, 0.0 if is_circle else orbits / PEAK_SCATTER)
 
 
 def alike(first: State, second: State, likeness: Likeness) -> bool:

@@ -25,8 +25,6 @@ FAINT = 1e-3
 LASTING_CONTACT = 0.995
 LOCKED = 0.02
 """A line is locked to a ratio of the spin if it is within this share of a bin. One that has settled is."""
-FAR_WIDER = 2.0
-"""Between orbits that are nearer in size, which of two whirls named a motion would change by chance."""
 OVERRUNS = 6
 """A whirl stays beyond its law if it passes it in each of these many parts. One deep impact does not."""
 
@@ -42,7 +40,11 @@ def measure(system: System, record: Record) -> State:
     spin = _spin_phasor(record)
     synchronous, rest = _without_line(record.probe, spin)
     # The gap tells a whirl best: in the fastest rolling the ring moves, and the rotor hardly does.
-    orbit = record.gaps[:, _telling_ring(record, contacts, loaded)] if fraction and loaded else record.probe
+    orbit = (
+        record.gaps[:, _telling_ring(record, contacts, loaded.element, rest)]
+        if fraction and loaded
+        else record.probe
+    )
     free = rest if not fraction else _without_line(orbit, spin)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
     if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
@@ -127,13 +129,28 @@ def _friction_torque(system: System, record: Record, contacts: tuple[ContactStat
     return float(window(len(record.time)) @ record.torque.sum(axis=1))
 
 
-def _telling_ring(record: Record, contacts: tuple[ContactState, ...], loaded: ContactState) -> int:
-    """The most loaded, unless another ring holds a backward whirl of its own that moves the rotor far more."""
-    wider = [each for each in contacts if each.peak_amplitude > FAR_WIDER * loaded.peak_amplitude]
+def _telling_ring(record: Record, contacts: tuple[ContactState, ...], loaded: int, rest: Complexes) -> int:
+    """The most loaded, unless another ring holds the whirl that is strongest in the `rest` of the probe's motion.
+
+    Two rings may each hold a backward whirl of their own.
+    """
     circled = [
-        each for each in wider if each.contact_fraction and _goes_backward(record.gaps[:, each.element])
+        each.element
+        for each in contacts
+        if each.contact_fraction and _goes_backward(record.gaps[:, each.element])
     ]
-    return max(circled, key=lambda each: each.peak_amplitude, default=loaded).element
+    if (
+        not set(circled) - {loaded}
+        or not (strongest := spectral_lines(rest, record.interval, 1).frequencies).size
+    ):
+        return loaded
+    phasor = turning(strongest[0] * record.interval, len(rest))
+    holding = [
+        at
+        for at in circled
+        if abs(line_along(record.gaps[:, at], phasor)) > np.abs(record.gaps[:, at]).max() / 2
+    ]
+    return loaded if loaded in holding or not holding else holding[0]
 
 
 def _goes_backward(gap: Complexes) -> bool:
