@@ -10,6 +10,7 @@ from importlib import import_module
 
 ONE_THREAD = (
     "maps",
+    "real_machines",
     "integrator",
     "against_pyharm",
     "against_ross",

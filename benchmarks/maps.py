@@ -2,8 +2,6 @@
 
 import math
 from functools import partial
-from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
@@ -12,7 +10,6 @@ from benchmarks.timing import CASES, Rows, in_turns, quickest
 from rotormodel.model import assemble
 from rotormodel.reading import load_model
 from rotormodel.system import System
-from transient import stepper
 from transient.integrate import integrate
 from transient.measure import measure as measure_record
 from whirl.polynomial import polynomial_roots, whirl_polynomial
@@ -49,29 +46,6 @@ def _map(system: System, speeds: np.ndarray) -> Rows:
     return rows
 
 
-def _profile(system: System, speeds: np.ndarray) -> Rows:
-    """Where the time of the default map goes. Its search can be no quicker than its compiled steps."""
-    advance, spent = stepper.advance, np.zeros(3)
-
-    def counted(*arguments: Any) -> int:
-        clock = arguments[-1]
-        before = clock[[stepper.STEPS, stepper.TIME]]
-        elapsed, status = quickest(partial(advance, *arguments), 1)
-        spent[:] += elapsed, *(clock[[stepper.STEPS, stepper.TIME]] - before)
-        return int(status)
-
-    balance, _ = quickest(partial(map_system, system, speeds, MapOptions(simulate=False)), 1)
-    with patch.object(stepper, "advance", counted):
-        whole, _ = quickest(partial(map_system, system, speeds), 1)
-    stepping, steps, simulated = spent
-    figure = (
-        f"{stepping / whole:.0%} in {steps / 1e6:.1f} million steps over {simulated:.0f} simulated seconds, "
-        f"{1 - (stepping + balance) / whole:.0%} in the rest of the search, "
-        f"{balance / whole:.0%} in the frequency domain"
-    )
-    return [("The time of the default map", figure, "")]
-
-
 def _polynomial(system: System) -> Rows:
     contact, speeds = rubs(system)[0][1], np.linspace(0, 2 * math.pi * 150, 10_000)
     receptance = receptance_at(contact, free_matrices(system, speeds))
@@ -88,4 +62,4 @@ def measure() -> Rows:
     model = load_model(CASES / "two-whirls.toml")
     assert model.speeds is not None
     system = assemble(model)
-    return [*_map(system, model.speeds.grid()), *_profile(system, model.speeds.grid()), *_polynomial(system)]
+    return [*_map(system, model.speeds.grid()), *_polynomial(system)]

@@ -130,7 +130,7 @@ def _friction_torque(system: System, record: Record, contacts: tuple[ContactStat
 
 
 def _telling_ring(record: Record, contacts: tuple[ContactState, ...], loaded: int, rest: Complexes) -> int:
-    """The most loaded, unless another ring holds the whirl that is strongest in the `rest` of the probe's motion.
+    """The most loaded, unless another ring holds the whirl that is strongest in the probe's `rest`.
 
     Two rings may each hold a backward whirl of their own.
     """

@@ -117,7 +117,7 @@ def _fate(
         return CLEAR
     for other in range(len(queue.fates)):
         if queue.fates[other] == STEADY or queue.fates[other] == UNSTEADY:
-            held = 2 if queue.fates[other] == STEADY else IRREGULAR_LEGS // 2
+            held = 1 if queue.fates[other] == STEADY else IRREGULAR_LEGS // 2
             allowed = 2 * STEADY_CHANGE + queue.scatters[other]
             if age > 2 * held and _strays(history, age, held, 2, queue.means[other], slow, now) < allowed:
                 return other

@@ -27,7 +27,7 @@ Carry = Callable[[State, float], tuple[State | None, bool]]
 
 @dataclass(eq=False)
 class Track:
-    """One motion by speed. `beyond` holds what took over past its low (0) and its high (1) end, if that is known."""
+    """One motion by speed. `beyond` holds what took over past its low (0) and high (1) end, if known."""
 
     states: dict[float, State]
     beyond: dict[int, State | None] = field(default_factory=dict)
