@@ -7,6 +7,10 @@ import pytest
 from support import CASES, HZ, case, expected
 
 import whirlmap
+from rotormodel.threads import no_progress
+from validation.checks import check_state
+from whirlmap.analyses.whirl_map import mapped
+from whirlmap.mapping.settings import MapOptions
 
 COMPARED = ("whirl_hz", "whirl_amplitude_m", "synchronous_amplitude_m", "normal_force_n")
 RANDOM = json.loads((CASES / "random" / "expected.json").read_text())
@@ -144,9 +148,13 @@ def test_the_verdict_comes_first_and_the_files_are_written(tmp_path):
 
 def test_a_weakly_unstable_whip_is_not_called_stable():
     """On too few lines the multiplier of its phase mixes with the one that grows."""
-    result = whirlmap.validate(case("planar"), "7.86 Hz")
-    (whip,) = (row for row in result.data["checks"] if row["kind"] == "whip" and row["branch"] is not None)
-    assert (whip["stable"], whip["outcome"]) == (False, "left")
+    made = mapped(case("planar"), "7.86 Hz", MapOptions(simulate=False, exhaustive=True), no_progress)
+    (whip,) = (state for state in made.found.states if state.kind == "whip" and not state.unbounded)
+    assert (whip.method, whip.stable, check_state(made.system, whip).outcome) == (
+        "harmonic-balance",
+        False,
+        "left",
+    )
 
 
 def test_in_a_narrow_gap_no_rub_passes_for_a_whirl_and_the_brief_rolling_is_found():

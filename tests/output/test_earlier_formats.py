@@ -37,7 +37,8 @@ def resumed(checkpoint, monkeypatch, version):
 
 def test_a_checkpoint_resumes_under_its_own_version(tmp_path, monkeypatch):
     *kept, last = resumed(tmp_path / "progress", monkeypatch, "0.1.0")
-    assert kept == json.loads((SAMPLES / "screen.json").read_text())["designs"][:3]
+    later = dict.fromkeys(["exposure", "trigger_m_per_s", "destructive"])
+    assert kept == [row | later for row in json.loads((SAMPLES / "screen.json").read_text())["designs"][:3]]
     assert last["reason"] == "judged anew"
 
 

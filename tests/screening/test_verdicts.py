@@ -110,3 +110,60 @@ def test_margin_meets_the_closed_form(path, side):
     # The search stops within 0.5 %, and never on the side that whirls.
     assert data[side] == pytest.approx(boundary, rel=0.006)
     assert data[side] <= boundary if side == "below" else data[side] >= boundary
+
+
+SLIGHT = {"speeds.start": "20 Hz", "speeds.stop": "30 Hz"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "exposure"),
+    [
+        (SLIGHT, "triggered"),
+        ({"unbalance.0.eccentricity": "100 um", "speeds.stop": "50 Hz"}, "spontaneous"),
+        (QUIET, "none"),
+    ],
+)
+def test_a_design_has_the_exposure_of_its_whole_map(changes, exposure):
+    model = case("two-whirls", changes)
+    row, whole = (verdict.judge(model, Limits(), verdict.Depth(thorough)) for thorough in (False, True))
+    assert (row["exposure"], whole["exposure"]) == (exposure, exposure)
+    assert row["decided_by"] != "map"
+
+
+def test_only_a_remote_whirl_is_allowed_as_remote():
+    soft = {"hardest_kick": "0.05 m/s"}
+    rows = [
+        judged("two-whirls", SLIGHT, **limits)
+        for limits in (soft, soft | {"allow_remote": True}, {"allow_remote": True})
+    ]
+    assert [(row["verdict"], row["exposure"], row["whirl_free"]) for row in rows] == [
+        ("fail", "remote", False),
+        ("pass", "remote", False),
+        ("fail", "triggered", False),
+    ]
+
+
+def test_a_destructive_design_has_no_size_and_fails_even_where_whirl_is_allowed():
+    row = judged("two-whirls", SLIGHT | {"rub.0.limit": "1 um"}, allow_whirl=True)
+    assert (row["verdict"], row["destructive"], row["peak_force_n"]) == ("fail", True, None)
+
+
+def test_designs_that_time_did_not_reach_are_undecided_and_resume(cli):
+    arguments = (
+        "screen",
+        "wide-gap",
+        "--vary=rub.*.friction=0.2:0.3:2",
+        "--workers=1",
+        "--json",
+        "--out=out",
+    )
+    late = cli(*arguments, "--time-limit=1 ms")
+    assert (late.status, {row["verdict"] for row in late.json["designs"]}) == (1, {"undecided"})
+    assert "resumes" in late.err
+    assert {row["verdict"] for row in cli(*arguments).json["designs"]} == {"fail"}
+
+
+def test_a_margin_out_of_time_gives_no_margin():
+    result = whirlmap.margin(case("two-whirls"), "rub.0.friction", time_limit="1 ms")
+    assert (result.ok, result.data["below"], result.data["verdict"]) == (False, None, "undecided")
+    assert "incomplete" in result.summary()[0]

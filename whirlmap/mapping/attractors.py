@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.matching import GLIMPSED, SKETCHED, distance
+from rotormodel.matching import GLIMPSED, SKETCHED, alike, distance
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
@@ -58,11 +58,19 @@ class Site:
             ends = self.lanes.suited_to(frequency).ends(snapshots, periods)
         else:
             ends = list(map(self.reference(periods, known).follow, snapshots))
-        found: dict[int, Encounter] = {}
+        found: list[Encounter] = []
+        homes: dict[int, Encounter] = {}
         for start, end in zip(starts, ends, strict=True):
+            if end is not None and id(end) not in homes:
+                # The lanes tell apart what only differs by chance, in an irregular motion.
+                likeness = SKETCHED if end.kind == "bouncing" else GLIMPSED
+                same = (each for each in found if self.lanes is not None and alike(end, each.state, likeness))
+                if (home := next(same, None)) is None:
+                    found.append(home := Encounter(end, []))
+                homes[id(end)] = home
             if end is not None:
-                found.setdefault(id(end), Encounter(end, [])).starts.append(start)
-        return sorted(found.values(), key=lambda each: -len(each.starts))
+                homes[id(end)].starts.append(start)
+        return sorted(found, key=lambda each: -len(each.starts))
 
     def designed(
         self, design: Design, block: int, counts: tuple[int, int], is_proof: bool = False

@@ -46,18 +46,9 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         if start.regimes == end.regimes and start.speed != end.speed:
             at_corner = place > 0 and steps[place - 1][0].regimes != start.regimes
             typical = states[place + 1 if (before or at_corner) and not after else place]
+            is_beyond = states[place].destructive and states[place + 1].destructive
             natures.append(
-                (
-                    place,
-                    (
-                        typical.kind,
-                        typical.stable,
-                        end.speed > start.speed,
-                        start.regimes,
-                        typical.destructive,
-                    ),
-                    typical,
-                )
+                (place, (typical.kind, typical.stable, end.speed > start.speed, start.regimes, is_beyond))
             )
 
     def reason(place: int, side: int) -> str:
@@ -68,18 +59,14 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
 
     found = []
     for (kind, stable, rising, _, destructive), group in groupby(natures, key=lambda nature: nature[1]):
-        places = [place for place, _, _ in group]
+        places = [place for place, _ in group]
         first, last = places[0], places[-1] + 1
-        run = [
-            replace(
-                state,
-                kind=kind,
-                stable=stable,
-                destructive=destructive,
-                in_range=state.in_range or (state.destructive and not destructive),
-            )
-            for state in states[first : last + 1]
-        ]
+        run = [replace(state, kind=kind, stable=stable) for state in states[first : last + 1]]
+        if not destructive:  # its end may lie on the limit
+            run = [
+                replace(state, destructive=False, in_range=True) if state.destructive else state
+                for state in run
+            ]
         ends = reason(first, 0), reason(last, 1)
         found.append(
             Stretch(number, run if rising else run[::-1], bool(stable), ends if rising else ends[::-1])
