@@ -18,6 +18,8 @@ from rotormodel.errors import InputError
 from rotormodel.system import MATRICES, Link, SpeedDependent, System
 
 GROUND: Reals = np.zeros((2, 0))
+RIGID_FREQUENCY = 1e7
+"""A support on which the whole rotor would ring faster than this, in rad/s, is rigid."""
 Mount = Callable[[float | None], Reals]
 
 
@@ -47,6 +49,8 @@ class Assembly:
     elements: list[Element] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     structures: list[Structure] = field(default_factory=list)
+    unbalance_on_pins: list[tuple[float, complex]] = field(default_factory=list)
+    """Positions and amounts. These move nothing, but load their pins."""
 
     def __post_init__(self) -> None:
         self.static_load, self.unbalance = np.zeros(0), np.zeros(0)
@@ -109,7 +113,19 @@ class Assembly:
 
     def connect(self, point: Reals, base: Reals, name: str = "", /, **coefficients: Reals) -> None:
         """Join two points by 2 x 2 matrices, each named as in `System`. A named link reports its force."""
+        if "stiffness" in coefficients:
+            coefficients["stiffness"] = self.at_most_rigid(coefficients["stiffness"])
         self.links.append(Link(name, self.relative(point, base), coefficients))
+
+    def at_most_rigid(self, stiffness: Reals) -> Reals:
+        """Matrices, scaled down in each direction that is stiffer than a rigid support needs to be.
+
+        A stiffer one changes no result, but adding it to a housing's or a shaft's would round those away.
+        The rotor counts as at least a kilogram, so that no real bearing is touched.
+        """
+        rigid = RIGID_FREQUENCY**2 * max(self.rotor.total_mass, 1.0)
+        scale = np.sqrt(rigid / np.maximum(np.diagonal(stiffness, axis1=-2, axis2=-1), rigid))
+        return np.asarray(stiffness * scale[..., None] * scale[..., None, :])
 
     def connect_by_speed(
         self, point: Reals, base: Reals, coefficients: Callable[[float], Reals], name: str = ""
@@ -155,7 +171,9 @@ class Assembly:
                 if dense is None:
                     total[name][span, span] = matrix.toarray() if hasattr(matrix, "toarray") else matrix
                 else:
-                    total[name] += transposed @ (matrix @ dense[span])
+                    projected = transposed @ (matrix @ dense[span])
+                    # Rounding that is not symmetric would feed a whirl, as a cross-coupling does.
+                    total[name] += (projected + projected.T) / 2 if name == "stiffness" else projected
         links = tuple(replace(link, rows=seen(link.rows)) for link in self.links)
         for link in links:
             for name, matrix in link.constant.items():

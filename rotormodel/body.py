@@ -18,7 +18,10 @@ Matrix = Any
 
 @dataclass(frozen=True)
 class Station:
-    """A place on the rotor. Each 2 x n matrix gives an (x, y) pair from the rotor's coordinates."""
+    """A place on the rotor. Each 2 x n matrix gives an (x, y) pair from the rotor's coordinates.
+
+    On a pin, `translation` is zero.
+    """
 
     translation: Reals
     slope: Reals | None

@@ -1,34 +1,60 @@
 """One damping ratio for every mode."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.csgraph import connected_components
 
 from rotormodel.arrays import Reals, is_isotropic, isotropic_mean, real_form
-from rotormodel.system import System
+from rotormodel.errors import InputError
+from rotormodel.system import RIGID_BODY, System
+from rotormodel.undamped import squared_shift
+
+_RESOLVED = 1e-12
+"""A mode with less than this share of the largest modal mass, at equal energy, has no shape to speak of."""
 
 
-def modal_damping(mass: Reals, stiffness: Reals, ratio: float) -> Reals:
-    """M Φ 2ζω Φᵀ M, from the undamped modes."""
+class ModalDamping(NamedTuple):
+    """The `matrix` is M `rates` M, where `rates` is Φ 2ζω Φᵀ from the undamped modes."""
+
+    matrix: Reals
+    rates: Reals
+
+
+def modal_damping(mass: Reals, stiffness: Reals, ratio: float, lowest: float = 0.0) -> ModalDamping:
+    """`lowest` is about the lowest frequency. Raises LinAlgError if the stiffness is far from positive."""
     mass, stiffness = (mass + mass.T) / 2, (stiffness + stiffness.T) / 2
-    squares, shapes = eigh(stiffness, mass)
+    shift = 2 * lowest**2 or squared_shift(mass, stiffness)
+    shifted = stiffness + shift * mass
+    inverses, shapes = eigh(mass, shifted)
+    inverses = np.maximum(inverses, np.finfo(float).eps / shift)
+    squares = 1 / inverses - shift
     # The square root would make rounding in a rigid-body mode a damper to the ground.
-    frequencies = np.sqrt(np.where(squares > 1e-13 * squares.max(), squares, 0.0))
-    momenta = mass @ shapes
-    damping: Reals = (2 * ratio * frequencies * momenta) @ momenta.T
-    return (
-        real_form(isotropic_mean(damping).real) if is_isotropic(mass) and is_isotropic(stiffness) else damping
+    rates = (
+        2 * ratio * np.sqrt(np.where(squares > max((RIGID_BODY * lowest) ** 2, 1e-13 * shift), squares, 0))
     )
+    forces, resolved = shifted @ shapes, inverses > _RESOLVED * inverses.max()
+    both = (rates * inverses * forces) @ forces.T, (resolved * rates / inverses * shapes) @ shapes.T
+    if is_isotropic(mass) and is_isotropic(stiffness):
+        return ModalDamping(*(real_form(isotropic_mean(matrix).real) for matrix in both))
+    return ModalDamping(*both)
 
 
 def with_modal_damping(system: System, ratio: float) -> System:
-    """For the rotor at rest and all that a linear link joins it to. A ring behind a contact gets none."""
+    """For a beam rotor at rest and all that a linear link joins it to. A ring behind a contact gets none."""
+    assert system.reduced is not None
     mass, _, stiffness = system.matrices(0.0)
     _, groups = connected_components((mass != 0) | (stiffness != 0), directed=False)
     joined = np.isin(groups, groups[: system.rotor_size])
     part = np.ix_(joined, joined)
-    damping = system.damping.copy()
-    damping[part] += modal_damping(mass[part], stiffness[part], ratio)
-    return replace(system, damping=damping)
+    added, rates = np.zeros((2, *mass.shape))
+    # A negative stiffness, as of a motor's pull, may need a larger shift.
+    for lowest in system.scales.lowest_frequency * np.array([1.0, 10.0, 100.0]):
+        try:
+            added[part], rates[part] = modal_damping(mass[part], stiffness[part], ratio, float(lowest))
+        except np.linalg.LinAlgError:
+            continue
+        return replace(system, damping=system.damping + added, reduced=replace(system.reduced, rates=rates))
+    raise InputError("rotor.damping_ratio: the rotor diverges at rest; check the negative stiffnesses")

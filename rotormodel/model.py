@@ -137,12 +137,23 @@ def misplaced_among(tables: dict[str, Any]) -> list[str]:
 
 
 def parts(model: Model) -> Iterator[tuple[str, Part]]:
-    """Every part that attaches to the rotor, with its key in the file."""
+    """Every part that attaches to the rotor, with its key in the file.
+
+    Loads are reported by name, so a support that repeats the name of another gains a prime.
+    """
+    taken: set[str] = set()
     for key, value in model:
         if hasattr(type(value), "attach"):
             yield key, value
-        elif isinstance(value, tuple):
-            yield from ((f"{key}.{i}", part) for i, part in enumerate(value) if hasattr(type(part), "attach"))
+        for index, part in enumerate(value if isinstance(value, tuple) else ()):
+            if isinstance(part, Bearing | BallBearing | RollerBearing | Seal | CustomForce):
+                name = given = part.name or f"{key.replace('_', ' ')} {index}"
+                while name in taken:
+                    name += "'"
+                taken.add(name)
+                part = part if name == given else part.model_copy(update={"name": name})
+            if hasattr(type(part), "attach"):
+                yield f"{key}.{index}", part
 
 
 def positions(model: Model) -> dict[str, float | None]:

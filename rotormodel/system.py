@@ -11,11 +11,14 @@ from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
 from rotormodel.catcher import CatcherPart
 from rotormodel.element import Element
 from rotormodel.speed_table import SpeedTable
+from rotormodel.undamped import elastic_frequencies
 
 if TYPE_CHECKING:
     from rotormodel.beam.full import FullModel
 
 MATRICES = ("mass", "damping", "stiffness", "gyroscopic", "circulatory")
+RIGID_BODY = 1e-4
+"""A motion slower than this share of the lowest elastic frequency is that of a rigid body."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ class Reduced:
     """How a beam rotor was reduced. `error` is that of the receptance up to `frequency`.
 
     The rotor's coordinates are the `kept` ones of the mesh, then `modes` more, each an (x, y) pair.
-    The sparse `basis` gives the coordinates of the `full` model, and comes from the one-plane `stiffness`.
+    The sparse `basis` gives the coordinates of the `full` model. That model has no modal damping; with the
+    reduced mass M, the system's is M `rates` M.
     """
 
     method: str
@@ -60,8 +64,8 @@ class Reduced:
     kept: Integers
     modes: int
     basis: Any
-    stiffness: Any
     full: "FullModel"
+    rates: Reals | None = None
 
     @cached_property
     def deflection_rows(self) -> Reals:
@@ -195,13 +199,9 @@ class System:
     @cached_property
     def scales(self) -> Scales:
         mass, _, stiffness = self.matrices(0.0)
-        held = stiffness + self.supporting_stiffness
-        squares = np.sort(np.abs(np.linalg.eigvals(np.linalg.solve(mass, held))))
-        rigid = int(np.sum(squares <= 1e-12 * squares[-1]))
-        if rigid:
-            # Beside a nearly massless part every mode is that slow, but only a rigid one has no stiffness.
-            rigid = min(rigid, self.size - int(np.linalg.matrix_rank(held, rtol=1e-9)))
-        elastic = np.sqrt(squares[rigid:])
+        # A shaft that is free to move keeps a trace of the rounding in its elements' stiffness.
+        slowest = 10 * RIGID_BODY * self.reduced.full.mesh.typical_frequency if self.reduced else 0.0
+        elastic = elastic_frequencies(mass, stiffness + self.supporting_stiffness, slowest)
         if not elastic.size:
             elastic = np.ones(1)
         eccentricity = float(np.abs(self.unbalance).max() / np.diag(mass).max())

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel import bearing_life
-from rotormodel.arrays import TURN, Complexes, Reals, to_complex, to_pairs
-from rotormodel.beam.recovery import shaft_loads
+from rotormodel.arrays import TURN, Reals, to_complex, to_pairs
+from rotormodel.beam.recovery import bearing_forces, causes, check_balance, pin_name, recovered
 from rotormodel.errors import InputError, SolveError
 from rotormodel.idealised import condensed
-from rotormodel.model import Model
+from rotormodel.model import Model, parts
 from rotormodel.motion import coordinate_lines
+from rotormodel.schema.bearing import Bearing
 from rotormodel.schema.rating import Rating
+from rotormodel.schema.rolling import RollingTable
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 from transient.integrate import Run, natural_sample_rate
@@ -41,20 +43,20 @@ class Loads(NamedTuple):
 
 
 class _History(NamedTuple):
-    """Samples of (q, q', q''), of the size of each element's force, and of the shaft's `_recovered` loads."""
+    """Samples of the `causes` of the loads, and of the size of each element's force."""
 
-    motion: Reals
+    causes: Reals
     element_forces: Reals
-    shaft: Reals | None
 
 
 def rated_bearings(model: Model) -> list[str]:
     """The name that the system knows each rated bearing by."""
-    supports = [(f"pin at {at:g} m", at) for at in getattr(model.rotor, "pinned", ())]
-    for key in ("bearing", "ball_bearing", "roller_bearing"):
-        for index, part in enumerate(getattr(model, key)):
-            if getattr(part, "is_on_rotor", True):
-                supports.append((part.name or f"{key.replace('_', ' ')} {index}", part.at))
+    supports: list[tuple[str, float | None]] = [
+        (pin_name(at), at) for at in dict.fromkeys(getattr(model.rotor, "pinned", ()))
+    ]
+    for key, part in parts(model):
+        if isinstance(part, Bearing | RollingTable) and getattr(part, "is_on_rotor", True):
+            supports.append((part.name or key.replace(".", " ").replace("_", " "), part.at))
     names = []
     for index, rating in enumerate(model.rating):
         here = [name for name, at in supports if rating.at is None or at is None or np.isclose(at, rating.at)]
@@ -89,22 +91,25 @@ def representative(states: Sequence[State]) -> list[State]:
 
 
 def state_loads(model: Model, system: System, state: State) -> Loads:
-    """For a bounded state of this model's system."""
-    history = _simulated(system, state) if isinstance(state.motion, Snapshot) else _synthesised(system, state)
+    """For a bounded state of this model's system. Raises SolveError if the reactions miss the loads."""
+    is_simulated = isinstance(state.motion, Snapshot)
+    history = _simulated(system, state) if is_simulated else _synthesised(system, state)
     forces = {element.name: history.element_forces[:, index] for index, element in enumerate(system.elements)}
-    for link in system.links:
-        if link.name:
-            pushes = history.motion @ (link.coefficients(state.speed)[::-1] @ link.rows).swapaxes(1, 2)
-            forces[link.name] = np.linalg.norm(pushes.sum(axis=0), axis=1)
     stress = stress_at = None
-    if system.reduced is not None and history.shaft is not None:
-        mesh, sizes = system.reduced.full.mesh, np.abs(to_complex(history.shaft))
-        ends = mesh.stress_per_moment.size
-        stresses = sizes[:, :ends].max(axis=0) * mesh.stress_per_moment.ravel()
+    if system.reduced is None:
+        linear = bearing_forces(system, state.speed, history.causes)
+    else:
+        # The loads of a unit of each cause serve for every instant.
+        mesh, unit = system.reduced.full.mesh, recovered(system, state.speed, np.eye(history.causes.shape[1]))
+        linear = {name: history.causes @ force for name, force in unit.forces.items()}
+        moments = np.abs(to_complex(history.causes @ unit.moment.reshape(len(unit.moment), -1)))
+        stresses = moments.max(axis=0) * mesh.stress_per_moment.ravel()
         stress, stress_at = float(stresses.max()), float(mesh.nodes[(stresses.argmax() + 1) // 2])
-        forces |= {
-            f"pin at {at:g} m": sizes[:, ends + index] for index, at in enumerate(dict.fromkeys(mesh.pins))
-        }
+        imbalance = history.causes @ unit.imbalance
+        # A simulation's accelerations are differences of samples, and only their mean is exact.
+        imbalance = imbalance.mean(axis=0) if is_simulated else imbalance
+        check_balance(system, state.speed, imbalance, [*forces.values(), *linear.values()])
+    forces |= {name: np.linalg.norm(force, axis=1) for name, force in linear.items()}
     radial = [forces[name] for name in rated_bearings(model)]
     equivalent = [bearing_life.equivalent_load(*pair) for pair in zip(model.rating, radial, strict=True)]
     lives = [_life(rating, load, state.speed) for rating, load in zip(model.rating, equivalent, strict=True)]
@@ -115,17 +120,16 @@ def _life(rating: Rating, load: float, speed: float) -> float | None:
     return bearing_life.hours(rating, load, speed) if speed and load > 1e-9 * rating.dynamic_load else None
 
 
-def _recovered(system: System, phasor: Complexes, speed: float, frequency: float, loaded: bool) -> Complexes:
-    """The phasors of the moments at the elements' ends, then of the pins' forces, as (x, y) pairs."""
-    spin, still = loaded and frequency == speed, loaded and frequency == 0
-    loads = shaft_loads(system, phasor, speed, frequency, unbalance=spin, weight=still)
-    return np.concatenate([loads.moment.ravel(), *loads.pin_forces.values()])
+def _instants(motion: Reals, angle: Reals, is_loaded: bool = True) -> Reals:
+    return causes(motion, float(is_loaded), is_loaded * np.column_stack([np.cos(angle), np.sin(angle)]))
 
 
 def _synthesised(system: System, state: State) -> _History:
     frequencies, lines = coordinate_lines(system, state)
     assert isinstance(state.motion, Spectrum)
-    strongest = abs(frequencies[(np.abs(lines).max(axis=1) * (frequencies != 0)).argmax()])
+    sizes = np.abs(lines).max(axis=1) * (frequencies != 0)
+    # An unbalance on a pin moves nothing, but its force still turns.
+    strongest = abs(frequencies[sizes.argmax()]) if sizes.any() else state.speed
     # Evenly round the strongest line, and over many of its periods, to meet every phase of the others.
     periods = np.arange(_INSTANTS) / _INSTANTS + np.random.default_rng(0).integers(0, 1000, _INSTANTS)
     time = periods * TURN / (strongest or 1.0)
@@ -133,18 +137,7 @@ def _synthesised(system: System, state: State) -> _History:
     motion = np.array([to_pairs((turns * (1j * frequencies) ** order) @ lines) for order in range(3)])
     firsts = np.cumsum([0, *(len(element.rows) // 2 for element in condensed(system).elements)])[:-1]
     forces = np.exp(1j * np.outer(time, state.motion.frequencies)) @ state.motion.forces[:, firsts]
-    if system.reduced is None:
-        return _History(motion, np.abs(forces), None)
-    phasors = np.stack([lines, -1j * lines], axis=-1).reshape(len(lines), -1)
-    if len(lines) > 2 * system.size and state.motion.loaded:
-        shaft = _shaft_history(system, state.speed, motion, state.speed * time)
-    else:
-        recovered = [
-            _recovered(system, phasor, state.speed, frequency, state.motion.loaded)
-            for phasor, frequency in zip(phasors, frequencies.tolist(), strict=True)
-        ]
-        shaft = (turns @ np.array(recovered)).real
-    return _History(motion, np.abs(forces), shaft)
+    return _History(_instants(motion, state.speed * time, state.motion.loaded), np.abs(forces))
 
 
 def _simulated(system: System, state: State) -> _History:
@@ -159,20 +152,4 @@ def _simulated(system: System, state: State) -> _History:
         raise SolveError(record.problem or "the motion grew without bound while its loads were measured")
     position, velocity = np.hsplit(record.watched, 2)
     motion = np.array([position, velocity, np.gradient(velocity, record.interval, axis=0)])
-    shaft = None if system.reduced is None else _shaft_history(system, state.speed, motion, record.angle)
-    return _History(motion, record.normal_force, shaft)
-
-
-def _shaft_history(system: System, speed: float, motion: Reals, angle: Reals) -> Reals:
-    """The loads are A q + B q' + C q'', with matrices from the recovery at rest and at a slow rate."""
-    slow, none = system.scales.lowest_frequency / 10, np.zeros(system.size, dtype=np.complex128)
-    units = np.eye(system.size, dtype=np.complex128)
-    still, moving = (
-        np.array([_recovered(system, unit, speed, rate, False) for unit in units]) for rate in (0, slow)
-    )
-    matrices = np.array([still.real, moving.imag / slow, (still.real - moving.real) / slow**2])
-    history = sum(part @ matrix for part, matrix in zip(motion, matrices, strict=True))
-    history += _recovered(system, none, speed, 0.0, True).real
-    if speed:
-        history += np.outer(np.exp(1j * angle), _recovered(system, none, speed, speed, True)).real
-    return np.asarray(history)
+    return _History(_instants(motion, record.angle), record.normal_force)

@@ -40,10 +40,11 @@ class FullModel:
         """The rotor's coordinates, of one plane, that move these points."""
         return np.unique(np.flatnonzero(self.stacked(points)[:, : self.rotor_size].any(axis=0)) // 2)
 
-    def dynamic_stiffness(self, speed: float, exponent: complex) -> Matrix:
-        """K + λC + λ²M at a constant speed."""
-        values, entries = np.array([exponent**2, exponent, 1.0]) @ self._values(speed), self._entries
-        return sparse.coo_array((values, (entries.rows, entries.columns)), shape=(self.assembly.size,) * 2)
+    def matrices(self, speed: float) -> list[Matrix]:
+        """Mass, damping and stiffness at a constant speed."""
+        size, entries = self.assembly.size, self._entries
+        pattern = entries.columns, np.searchsorted(entries.rows, np.arange(size + 1))
+        return [sparse.csr_array((values, *pattern), shape=(size, size)) for values in self._values(speed)]
 
     def responses(self, speed: float, exponents: Complexes, loads: Reals) -> Iterator[Complexes]:
         """The motion under each load (a column) that grows as exp(λt), for each exponent.

@@ -63,7 +63,7 @@ class _Reducer:
             kept, vectors, error = self._smallest()
         basis = self._basis(vectors)
         system = self.assembly.finish(basis, 2 * vectors.shape[1])
-        if not _has_mass(system.mass):
+        if not (self.demand.linear or _has_mass(system.mass)):
             raise InputError(
                 "rotor: it has no mass at a contact, a bearing or a node; give the material a density"
             )
@@ -78,7 +78,7 @@ class _Reducer:
             doubt = "reduction.frequency: is below the top speed, so even the 1× motion is not checked there"
             warnings.warn(doubt, ModelWarning, stacklevel=2)
         modes = vectors.shape[1] - len(kept)
-        reduced = Reduced(method, self.frequency, error, kept, modes, basis, self.plane.stiffness, self.full)
+        reduced = Reduced(method, self.frequency, error, kept, modes, basis, self.full)
         # Nothing is lost where only coordinates without mass were condensed.
         is_whole = vectors.shape[1] >= np.count_nonzero(self.plane.mass.diagonal()) and error < 1e-8
         return replace(system, reduced=reduced, trusted_frequency=np.inf if is_whole else self.frequency)
@@ -94,12 +94,14 @@ class _Reducer:
         contacts = [element.rows for element in assembly.elements]
         unbalance = real_form(assembly.unbalance.view(complex).conj()[None])
         bearings = plane.bearings(self.frequency, _LEAST_INFLUENCE if method == "auto" else 0.0)
-        kept = plane.held(np.union1d(bearings, full.touched(contacts + self._heavy_places())))
+        named = [link.rows for link in assembly.links if link.name and self.demand.unbalance]
+        kept = plane.held(np.union1d(bearings, full.touched(contacts + named + self._heavy_places())))
         # Loading each mode with its own inertia shows its error, whether or not a contact feels it.
         loads = [
             *contacts,
             real_form((plane.mass @ self.modes).T),
             *([unbalance] if self.demand.unbalance else []),
+            *([real_form(assembly.rotor.weight[None, 1::2])] if assembly.gravity else []),
         ]
         observed = full.stacked([*assembly.probes.values(), unbalance])
         check = ReceptanceCheck(full, full.stacked(loads), observed, self.speed, self.frequency)

@@ -92,6 +92,7 @@ class Support(Table):
             mass, damping, stiffness = values[0]
             assembly.connect(point, base, name, mass=mass, damping=damping, stiffness=stiffness)
             return
+        values[:, 2] = assembly.at_most_rigid(values[:, 2])
         assembly.connect_by_speed(point, base, SpeedTable(self.speeds, values, self.interpolation), name)
 
 

@@ -114,7 +114,7 @@ class Casing(Table):
         if kept.max() >= size:
             raise InputError(f"rows_x and rows_y count from 1 to {size}, the size of the matrices")
         small = reduced_structure(matrices, kept, self.rows_y is None, assembly.frequency, assembly.tolerance)
-        added = modal_damping(small["mass"], small["stiffness"], self.damping_ratio)
+        added = modal_damping(small["mass"], small["stiffness"], self.damping_ratio).matrix
         small["damping"] = small.get("damping", 0.0) + added
         own = assembly.add_structure(np.zeros(len(added)), **small)
         return own[: 2 * len(self.stations)].reshape(len(self.stations), 2, -1)

@@ -21,7 +21,9 @@ class Demand(NamedTuple):
 
     The range is `frequency`, or that of the model file. Otherwise it covers `harmonics` times the top
     speed and the first `modes` modes of one plane, of those within `span` times the lowest.
-    With `unbalance`, the coordinates that the unbalance acts on stay physical too.
+    With `unbalance`, the response to it is fitted too, and every named bearing stays a physical coordinate,
+    which gives its force.
+    A `linear` analysis never inverts the mass, so it allows coordinates that have none.
     A model of at most `whole` coordinates is not worth reducing.
     A machine with catcher bearings has dropped onto them, unless it is `levitated`.
     """
@@ -35,3 +37,4 @@ class Demand(NamedTuple):
     unbalance: bool = False
     whole: int = 0
     levitated: bool = False
+    linear: bool = False

@@ -11,13 +11,15 @@ from rotormodel.schema.fields import Angle, Inertia, Length, Mass, MassMoment, N
 
 # 6350 W/N g·mm, with W in kg and N in rpm, as an eccentricity times a speed.
 _API_VELOCITY = 6350e-6 * cmath.pi / 30
+# From 25,000 rpm on it is W/3.937, since no rotor can be balanced more finely.
+_API_LEAST_ECCENTRICITY = 0.254e-6
 
 
 class Unbalance(Table):
     """A force amount·Ω², or a moment couple·Ω² with couple = tilt·(Θa − Θp), at the angle `phase`.
 
     The amount may also be what a standard allows for `mass` (the rotor's) at `service_speed` (the top one):
-    an ISO 21940 `grade` in mm/s, or a multiple of API 617's 6350 W/N.
+    an ISO 21940 `grade` in mm/s, or a multiple of API 617's 6350 W/N, which is at least W/3.937.
     """
 
     at: Length | None = None
@@ -53,6 +55,8 @@ class Unbalance(Table):
                 raise InputError("eccentricity needs a disk or mass at this position; give amount instead")
             amount = self.amount or (self.eccentricity or 0.0) * station.mass or self._by_standard(assembly)
             assembly.add_unbalance(station.translation, amount * direction)
+            if self.at is not None and not station.translation.any():
+                assembly.unbalance_on_pins.append((self.at, amount * direction))
             return
         if station.slope is None or (self.couple is None and not station.diametral_inertia):
             raise InputError("couple unbalance needs a disk that tilts: give its diametral_inertia")
@@ -60,8 +64,9 @@ class Unbalance(Table):
         assembly.add_unbalance(station.slope, couple * direction)
 
     def _by_standard(self, assembly: Assembly) -> float:
-        velocity = 1e-3 * (self.grade or 0.0) + _API_VELOCITY * (self.api_multiple or 0.0)
-        speed = self.service_speed or assembly.top_speed
-        if velocity and not speed:
+        if not (self.grade or self.api_multiple):
+            return 0.0
+        if not (speed := self.service_speed or assembly.top_speed):
             raise InputError("a grade or an API multiple needs a speed; give service_speed, or [speeds]")
-        return velocity and velocity * (self.mass or assembly.rotor.total_mass) / speed
+        by_api = (self.api_multiple or 0.0) * max(_API_VELOCITY / speed, _API_LEAST_ECCENTRICITY)
+        return (1e-3 * (self.grade or 0.0) / speed + by_api) * (self.mass or assembly.rotor.total_mass)

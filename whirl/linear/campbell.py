@@ -10,7 +10,7 @@ from scipy.optimize import brentq, linear_sum_assignment
 from rotormodel.arrays import Integers, Reals
 from rotormodel.threads import WORTH_SHARING, shared
 from whirl.linear.machine import LinearMachine, in_batches
-from whirl.linear.modes import Modes, modes_at
+from whirl.linear.modes import Modes, modes_at, repeated
 
 _ALIKE, _UNLIKE = 0.8, 0.3
 _HALVINGS = 4
@@ -55,10 +55,11 @@ def _origins(machine: LinearMachine, before: Modes, after: Modes, halvings: int)
     """For each later mode, the index of the earlier one that it continues, or -1."""
     likeness = _likeness(before, after)
     old, new = linear_sum_assignment(likeness, maximize=True)
-    matches = likeness[old, new]
+    # A repeated frequency has no shapes of its own, so a mode is judged against all that share it.
+    spans = repeated(before.exponents) @ likeness, likeness @ repeated(after.exponents)
+    matches = np.maximum(*spans)[old, new]
     # Where two modes veer they trade shapes, and only smaller steps show which curve is which.
-    # Modes that coincide at rest have no shapes of their own, so no step is small enough there.
-    if halvings and before.speed and np.any((matches < _ALIKE) & (matches > _UNLIKE)):
+    if halvings and np.any((matches < _ALIKE) & (matches > _UNLIKE)):
         middle = modes_at(machine, (before.speed + after.speed) / 2)
         first, second = (
             _origins(machine, *pair, halvings - 1) for pair in ((before, middle), (middle, after))

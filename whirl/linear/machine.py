@@ -8,6 +8,7 @@ import numpy as np
 from rotormodel.arrays import TURN, Reals
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
+from rotormodel.statics import static_deflection
 from rotormodel.system import System
 
 _CAGE_POSITIONS = 24
@@ -33,7 +34,7 @@ class LinearMachine:
 
     def __init__(self, system: System, ceiling: float = np.inf) -> None:
         self.ceiling = min(ceiling, system.trusted_frequency)
-        self.system = condensed(system)
+        self.whole, self.system = system, condensed(system)
         self.unloaded: set[str] = set()
         self._laws = [index for index, element in enumerate(self.system.elements) if not element.is_contact]
         self._last: Reals | None = None
@@ -55,11 +56,10 @@ class LinearMachine:
 
     def static_position(self, speed: float) -> Reals | None:
         """None if nothing but a contact would hold the load."""
-        stiffness, load = self.system.matrices(speed)[2], self.system.static_load
+        stiffness = self.system.matrices(speed)[2]
         if self._laws:
             return self._balanced(stiffness, speed)
-        position = np.linalg.lstsq(stiffness, load, rcond=1e-13)[0]
-        is_held = np.abs(stiffness @ position - load).max() <= 1e-4 * np.abs(load).max()
+        position, is_held = static_deflection(self.system, stiffness)
         return position if is_held else None
 
     def element_loads(self, position: Reals, speed: float) -> dict[str, Reals]:
@@ -71,20 +71,23 @@ class LinearMachine:
         """Newton's method, with a faint spring so that it can cross a bearing's clearance."""
         system, load = self.system, self.system.static_load
         spring, length = system.supporting_stiffness, system.scales.length
-        position = np.asarray(
-            np.linalg.lstsq(stiffness + spring, load)[0] if self._last is None else self._last
-        )
+        position = self._last
+        if position is None:
+            position, is_held = static_deflection(system, stiffness + spring)
+            position = position * is_held
         faint = 1e-7 * spring + 1e-9 * system.scales.lowest_frequency**2 * system.mass
         for _ in range(_MOST_STEPS):
             forces = self._forces(position, speed)
             residual = stiffness @ position + forces.load - load
             sizes = [np.abs(load).max(), *(np.abs(force).max() for force in forces.own.values())]
-            rounding = 1e-14 * np.abs(stiffness).max() * np.abs(position).max()
-            if np.abs(residual).max() <= 1e-8 * max(sizes) + 1e-12 * length * spring.max() + rounding:
+            rounding = 1e-14 * np.abs(stiffness) @ np.abs(position)
+            if np.all(np.abs(residual) <= 1e-8 * max(sizes) + 1e-12 * length * spring.max() + rounding):
                 self._last = position
                 return position
             step = -np.linalg.solve(stiffness + forces.stiffness + faint, residual)
-            reach = max(np.abs(system.elements[index].rows @ step).max() for index in self._laws)
+            # A law that holds at any deflection may have far to go.
+            bounded = [system.elements[index] for index in self._laws if system.elements[index].clearance]
+            reach = max((np.abs(element.rows @ step).max() for element in bounded), default=0.0)
             step *= min(1.0, 0.2 * length / reach) if reach else 1.0
             for _ in range(30):
                 trial = position + step

@@ -3,13 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rotormodel.arrays import TURN, Complexes, Reals, is_isotropic, isotropic_mean
+from rotormodel.assembly import RIGID_FREQUENCY
+from rotormodel.system import RIGID_BODY
+from whirl.linear.eigenproblem import eigenpairs, rounding_errors
 from whirl.linear.machine import LinearMachine
 
 # A motion that loses a factor of e to this power in one cycle creeps back rather than vibrates.
 _OVERDAMPED = 60.0
-_NEUTRAL = 1e-8
+NEUTRAL = 1e-8
+"""A damping ratio below this is zero, even where rounding could tell: it takes 10⁷ cycles to show."""
+_SAME = 1e-7
 
 
 class Modes(NamedTuple):
@@ -45,23 +51,32 @@ def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None
     """Those whose undamped frequency is within the range that the model is trusted in."""
     if matrices is None:
         matrices = machine.matrices(np.array([speed]))[0]
+    lowest = machine.system.scales.lowest_frequency
+    # No motion of a machine grows at just this rate, where the shifted stiffness would be singular.
+    shift = np.sqrt(np.pi) * lowest
     if all(map(is_isotropic, matrices[::-1])):
         # In x + iy the problem has half the size, and the two whirls stay apart even at rest.
-        exponents, circles = _eigenpairs(isotropic_mean(matrices))
-        shapes = (circles[:, :, None] * np.array([1, -1j])).reshape(len(circles), -1)
+        exponents, circles = eigenpairs(isotropic_mean(matrices), shift)
+        shapes = (circles[:, :, None] * np.array([1, -1j])).reshape(len(circles), len(matrices[0]))
         backward = exponents.imag < 0
         exponents[backward], shapes[backward] = exponents[backward].conj(), shapes[backward].conj()
     else:
-        exponents, shapes = _eigenpairs(matrices)
-    size = np.abs(exponents)
+        exponents, shapes = eigenpairs(matrices, shift)
+    size, ceiling = np.abs(exponents), min(machine.ceiling, RIGID_FREQUENCY / 2)
     # A rigid-body motion is neither stable nor unstable, and rounding moves its zero far.
-    lowest = 1e-4 * machine.system.scales.lowest_frequency
-    real = (exponents.imag >= 0) & (size > lowest) & (size <= machine.ceiling)
-    exponents, shapes, size = exponents[real], shapes[real], size[real]
-    exponents.real[np.abs(exponents.real) < _NEUTRAL * size] = 0.0
+    moves = (exponents.imag >= 0) & (size > RIGID_BODY * lowest)
+    # A slow vibration that grows counts however fast it does so.
+    counts = moves & (np.where(exponents.real > 0, exponents.imag, size) <= ceiling)
+    exponents, shapes, size = exponents[counts], shapes[counts], size[counts]
+    rounding = np.maximum(rounding_errors(matrices, exponents, shapes), NEUTRAL * size)
+    exponents.real[np.abs(exponents.real) < rounding] = 0.0
 
-    momenta = shapes @ ((matrices[0] + matrices[0].T) / 2)
-    scale = np.sqrt(np.abs(np.einsum("mi,mi->m", shapes.conj(), momenta)))[:, None]
+    mass = (matrices[0] + matrices[0].T) / 2
+    shapes = _separated(exponents, shapes, mass)
+    momenta = shapes @ mass
+    # A motion of massless coordinates alone has no energy to scale by.
+    energies = np.abs(np.einsum("mi,mi->m", shapes.conj(), momenta))
+    scale = np.sqrt(np.where(energies > 0, energies, 1.0))[:, None]
     shapes, momenta = shapes / scale, momenta / scale
     forward = _forward_shares(shapes, momenta, machine.system.rotor_size)
     leading = 0j
@@ -85,13 +100,29 @@ def _forward_shares(shapes: Complexes, momenta: Complexes, rotor_size: int) -> R
     return np.asarray(np.clip((1 - sense / np.where(moves, own, 1.0)) / 2, 0.0, 1.0))
 
 
-def _eigenpairs(matrices: Reals | Complexes) -> tuple[Complexes, Complexes]:
-    size = matrices.shape[-1]
-    state = np.zeros((2 * size, 2 * size), dtype=matrices.dtype)
-    state[:size, size:] = np.eye(size)
-    state[size:] = -np.linalg.solve(matrices[0], np.hstack([matrices[2], matrices[1]]))
-    exponents, vectors = np.linalg.eig(state)
-    return exponents.astype(np.complex128), vectors[:size].T.astype(np.complex128)
+def repeated(exponents: Complexes) -> NDArray[np.bool_]:
+    """For each two exponents, whether they are the same but for rounding."""
+    return np.asarray(np.abs(exponents[:, None] - exponents) <= _SAME * np.abs(exponents))
+
+
+def _separated(exponents: Complexes, shapes: Complexes, mass: Reals) -> Complexes:
+    """The shapes, with one fixed choice wherever an exponent is repeated and any mixture would do.
+
+    That choice is orthogonal, parts forward from backward whirl, and then one place from another.
+    """
+    same, shapes = repeated(exponents), shapes.copy()
+    for first in np.unique(same.argmax(axis=1)[same.sum(axis=1) > 1]) if len(same) else ():
+        mixed = shapes[same[first]]
+        energies, turn = np.linalg.eigh(mixed.conj() @ mass @ mixed.T)
+        if energies[0] < _SAME * energies[-1]:
+            continue  # The exponent is defective, and has only one shape.
+        unit = (turn / np.sqrt(energies)).T @ mixed
+        unit_x, unit_y = unit[:, 0::2], unit[:, 1::2]
+        places = np.linspace(1.0, 2.0, unit_x.shape[1])
+        circles = [np.sqrt(places) * (unit_x + sense * unit_y) for sense in (1j, -1j)]
+        forward, backward = (circle.conj() @ circle.T for circle in circles)
+        shapes[same[first]] = np.linalg.eigh(forward - backward)[1].T @ unit
+    return shapes
 
 
 def ellipse_axes(phasors: Complexes) -> tuple[Reals, Reals]:

@@ -2,18 +2,29 @@
 
 from typing import TYPE_CHECKING
 
-from rotormodel.errors import InputError
-from rotormodel.model import Model, assemble
+import numpy as np
+
+from rotormodel.arrays import Reals
+from rotormodel.errors import InputError, SolveError
+from rotormodel.model import Model
 from rotormodel.schema.reduction import Demand
 from rotormodel.threads import Progress, no_progress
+from whirl.linear.errors import Errors, is_reduced, response_errors
+from whirl.linear.machine import LinearMachine
+from whirl.linear.response import unbalance_response
 from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
+from whirlmap.output.linear import reduction_row
 from whirlmap.output.rows import frequency_column, per_hertz, state_row
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
+from whirlmap.verified import verified
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SLACK = 5.0
+"""On the tolerance, since each further mode makes the map slower."""
 
 
 class RunningLoads(Result):
@@ -82,7 +93,10 @@ def running_loads(
             "rating: a Jeffcott rotor has no shaft to stress; add a [[bearing]] and its [[rating]]"
         )
     names, speeds = rated_bearings(model), speeds_of(model, speed)
-    system = assemble(model, Demand(speed=float(speeds[-1])))
+    demand = Demand(speed=float(speeds[-1]))
+    _, system, errors, doubts, _ = verified(
+        model, demand, lambda m: (m.whole, _errors(model, m, speeds)), _SLACK
+    )
     whole = map_system(system, speeds, progress=progress)
     lasting = [state for state in whole.states if state.lasts]
     states = representative(lasting) + [state for state in lasting if state.unbounded][:1]
@@ -95,8 +109,12 @@ def running_loads(
             "life_h": None,
             "bearings": [],
         }
-        if not state.unbounded:
-            found = state_loads(model, system, state)
+        try:
+            found = None if state.unbounded else state_loads(model, system, state)
+        except SolveError as error:
+            found = None
+            whole.problems.append(str(error))
+        if found is not None:
             row |= {"stress_pa": found.stress, "stress_at_m": found.stress_at, "life_h": found.shortest_life}
             row["bearings"] = [
                 {"name": name, "equivalent_load_n": load, "peak_load_n": peak, "life_h": life}
@@ -109,4 +127,24 @@ def running_loads(
         *whole.unchecked,
         "Stress is nominal bending, without torque or notches. Life is at 90 % reliability.",
     ]
-    return RunningLoads._of(model, states=rows, unchecked=unchecked, problems=whole.problems)
+    return RunningLoads._of(
+        model,
+        states=rows,
+        reduction=reduction_row(system, errors),
+        unchecked=unchecked,
+        warnings=doubts,
+        problems=whole.problems,
+    )
+
+
+def _errors(model: Model, machine: LinearMachine, speeds: Reals) -> Errors:
+    """Those of the linear response, at both ends of the range and wherever it peaks."""
+    # A rotor that has dropped, or that its bearings cannot hold still, has no linear response.
+    if model.catcher or not is_reduced(machine):
+        return Errors()
+    try:
+        sizes = np.abs(unbalance_response(machine, speeds)).max(axis=1)
+        peaks = (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])
+        return response_errors(machine, np.union1d(speeds[[0, -1]], speeds[1:-1][peaks]))
+    except SolveError:
+        return Errors()

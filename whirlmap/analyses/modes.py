@@ -1,32 +1,34 @@
 """Natural frequencies over speed, critical speeds, stability, mode shapes and static sag."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.contact import Contact
-from rotormodel.errors import InputError
-from rotormodel.model import Model, assemble
-from rotormodel.schema.reduction import Demand
+from rotormodel.errors import InputError, SolveError
+from rotormodel.model import Model
 from rotormodel.system import System
 from rotormodel.units import SPEED
 from whirl.linear.campbell import Campbell, Tracked, campbell
+from whirl.linear.errors import Errors, mode_errors
 from whirl.linear.machine import LinearMachine
-from whirl.linear.modes import Modes, ellipse_axes, whirl_directions
+from whirl.linear.modes import Modes, ellipse_axes, modes_at, whirl_directions
 from whirlmap.arguments import read_quantity, speeds_of
 from whirlmap.data import Row
 from whirlmap.output.linear import assumptions, in_unit, reduction_row, reduction_sentences, sketch_of
 from whirlmap.output.rows import frequency_column, hertz
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
+from whirlmap.verified import STABILITY_RANGE, first_unstable, verified
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OVER_RANGE = Demand(harmonics=3.0, modes=6, span=200.0, tolerance=5e-4, whole=48, levitated=True)
-_AT_ONE_SPEED = _OVER_RANGE._replace(tolerance=1e-5, whole=120)
+_AT_ONE_SPEED = STABILITY_RANGE._replace(tolerance=1e-5, whole=120)
 _SHAPES = 8
+_TOO_LOW = "is below the top speed, which would hide critical speeds; raise it"
 # An amplification factor of 2.5.
 _HEAVY_DAMPING = 0.2
 
@@ -92,42 +94,75 @@ class ModesResult(Result):
 def modes(model: Model, speed: str | None = None, *, up_to: str | None = None) -> ModesResult:
     """The damped modes at one speed, or over the model's speed range; without either, at rest.
 
-    `up_to` is the highest frequency of interest. Shapes and static sag are those at the top speed.
+    `up_to` is the highest frequency to list; stability is judged on the usual range too.
+    Shapes and static sag are those at the top speed.
     """
     speeds = speeds_of(model, speed) if speed is not None or model.speeds else np.zeros(1)
     ceiling = 0.0 if up_to is None else read_quantity("up_to", up_to, SPEED)
     if up_to is not None and ceiling <= 0:
         raise InputError('up_to: give a positive frequency, such as "1000 Hz"')
-    demand = _OVER_RANGE if len(speeds) > 1 else _AT_ONE_SPEED
-    system = assemble(model, demand._replace(speed=float(speeds[-1]), frequency=ceiling))
-    # The highest modes of a mesh mean nothing, but those of a few masses on a massless shaft are exact.
-    if not ceiling and system.reduced and system.reduced.full.mesh.elements.mass.any():
-        ceiling = system.reduced.frequency
-    machine = LinearMachine(system, ceiling or np.inf)
-    if machine.ceiling < speeds[-1] and len(speeds) > 1:
-        key = "reduction.frequency" if up_to is None else "up_to"
-        raise InputError(f"{key}: is below the top speed, which would hide critical speeds; raise it")
-    diagram = campbell(machine, speeds)
-    places = _places(system)
+    top, is_range = float(speeds[-1]), len(speeds) > 1
+    if is_range and 0 < ceiling < top:
+        raise InputError(f"up_to: {_TOO_LOW}")
+
+    def solve(machine: LinearMachine) -> tuple[Campbell, Errors]:
+        if is_range and machine.ceiling < top:
+            raise InputError(f"reduction.frequency: {_TOO_LOW}")
+        diagram = campbell(machine, speeds)
+        return diagram, mode_errors(machine, _checked(machine, diagram, model.reduction.tolerance))
+
+    demand = (STABILITY_RANGE if is_range else _AT_ONE_SPEED)._replace(speed=top)
+    machine, diagram, errors, doubts, problems = verified(model, demand._replace(frequency=ceiling), solve)
+    if ceiling and machine.ceiling < np.inf:
+        # A short list of modes must not hide one above it that grows.
+        wider = first_unstable(model, speeds[0], diagram.threshold.speed if diagram.threshold else top)
+        if wider.found is not None and wider.machine.ceiling > machine.ceiling:
+            machine, diagram, errors, doubts, problems = verified(model, demand, solve)
+    system, places = machine.system, _places(machine.system)
+    points = [_up_to(point, ceiling or np.inf) for point in diagram.points]
     criticals = [
         _mode_rows(system, places, found.modes, np.full(len(found.modes.exponents), found.number))[
             found.position
         ]
         for found in diagram.criticals
     ]
+    try:
+        static = _static(machine, top)
+    except SolveError as error:
+        static, problems = None, [*problems, str(error)]
     return ModesResult._of(
         model,
-        speed_range_hz=[hertz(speeds[0]), hertz(speeds[-1])],
-        modes=[row for point in diagram.points for row in _mode_rows(system, places, *point)],
+        speed_range_hz=[hertz(speeds[0]), hertz(top)],
+        modes=[row for point in points for row in _mode_rows(system, places, *point)],
         # A ring that nothing joins to the rotor has modes too, but the spin cannot excite them.
         critical_speeds=[row for row in criticals if row["rotor_share"] > 0],
         threshold=_threshold_row(diagram),
-        shapes=_shape_rows(system, places, diagram.points[-1]),
-        static=_static(machine, places, float(speeds[-1])),
-        reduction=reduction_row(system),
+        shapes=_shape_rows(system, places, points[-1]),
+        static=static,
+        reduction=reduction_row(system, errors),
         sketch=sketch_of(model, system),
         unchecked=assumptions(machine),
+        warnings=doubts,
+        problems=problems,
     )
+
+
+def _checked(
+    machine: LinearMachine, diagram: Campbell, tolerance: float
+) -> Iterator[tuple[Modes, list[int]]]:
+    """All modes at the ends, the middle and both sides of the threshold, and each at its critical speed."""
+    points = diagram.points
+    whole = [points[index].modes for index in sorted({0, len(points) // 2, len(points) - 1})]
+    if (lost := diagram.threshold) is not None and lost.speed > whole[0].speed:
+        whole += [modes_at(machine, (1 + side * tolerance) * lost.speed) for side in (-1, 1)]
+    yield from ((found, list(range(len(found.exponents)))) for found in whole)
+    yield from ((found.modes, [found.position]) for found in diagram.criticals)
+
+
+def _up_to(point: Tracked, ceiling: float) -> Tracked:
+    found, shown = point.modes, np.abs(point.modes.exponents) <= ceiling
+    arrays = {key: value[shown] for key, value in found._asdict().items() if isinstance(value, np.ndarray)}
+    return Tracked(found._replace(**arrays), point.numbers[shown])
 
 
 def _places(system: System) -> Reals:
@@ -189,27 +224,30 @@ def _shape_rows(system: System, places: Reals, point: Tracked) -> list[Row]:
     return rows
 
 
-def _static(machine: LinearMachine, places: Reals, speed: float) -> Row | None:
-    from rotormodel.beam.recovery import bearing_forces, shaft_loads
+def _static(machine: LinearMachine, speed: float) -> Row | None:
+    from rotormodel.beam.recovery import bearing_forces, check_balance, recovered, steady_causes
 
     system = machine.system
-    if not system.static_load.any():
+    if not (system.static_load.any() or (system.reduced and system.reduced.full.assembly.gravity)):
         return None
     position = machine.static_position(speed)
     if position is None:
         return {"is_held": False, "sag": [], "loads": [], "closed": []}
-    sag = (places @ position).reshape(-1, 2)
-    forces = bearing_forces(system, position, speed, 0.0) | machine.element_loads(position, speed)
     if system.reduced:
-        shaft = shaft_loads(system, position, speed, 0.0, weight=True)
-        sag[: len(shaft.nodes)] = shaft.deflection.real
-        forces |= shaft.pin_forces
+        full, shaft = system.reduced.full, recovered(system, speed, steady_causes(position))
+        check_balance(system, speed, shaft.imbalance, shaft.forces.values())
+        probes = full.stacked(full.assembly.probes[name] for name in system.probes) @ shaft.position[0]
+        sag, linear = np.vstack([shaft.deflection[0], probes.reshape(-1, 2)]), shaft.forces
+    else:
+        sag = (_places(system) @ position).reshape(-1, 2)
+        linear = bearing_forces(system, speed, steady_causes(position))
+    forces = {name: force[0] for name, force in linear.items()} | machine.element_loads(position, speed)
     contacts = [element for element in system.elements if element.is_contact]
     gaps = [complex(*contact.rows[:2] @ position) for contact in contacts]
     return {
         "is_held": True,
         "sag": [name | {"x_m": x, "y_m": y} for name, (x, y) in zip(_place_names(system), sag, strict=True)],
-        "loads": [{"name": name, "x_n": x.real, "y_n": y.real} for name, (x, y) in forces.items()],
+        "loads": [{"name": name, "x_n": x, "y_n": y} for name, (x, y) in forces.items()],
         "closed": [
             contact.name
             for contact, gap in zip(contacts, gaps, strict=True)

@@ -1,18 +1,18 @@
 """The linear response to unbalance, with amplification factors and separation margins."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.contact import Contact
-from rotormodel.errors import InputError
-from rotormodel.model import Model, assemble
-from rotormodel.schema.reduction import Demand
+from rotormodel.errors import InputError, SolveError
+from rotormodel.model import Model
 from rotormodel.system import System, coefficients_over
+from whirl.linear.errors import Errors, response_errors
 from whirl.linear.machine import LinearMachine
-from whirl.linear.modes import ellipse_axes, modes_at
+from whirl.linear.modes import ellipse_axes
 from whirl.linear.response import Peak, find_peaks, required_margins, unbalance_response
 from whirlmap.arguments import read_speed, speeds_of
 from whirlmap.data import Row
@@ -20,13 +20,14 @@ from whirlmap.output.linear import assumptions, in_unit, reduction_row, reductio
 from whirlmap.output.rows import frequency_column, hertz
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
+from whirlmap.verified import STABILITY_RANGE, first_unstable, verified
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DEMAND = Demand(harmonics=1.25, modes=2, tolerance=1e-4, unbalance=True, whole=48, levitated=True)
+_DEMAND = STABILITY_RANGE._replace(harmonics=1.25, modes=2, span=40.0, tolerance=1e-4, unbalance=True)
 _SEARCH_STEPS = 250
-_STABILITY_CHECKS = 7
+_COMPARED_SPEEDS = 4
 _ONE_CASE = "The margin of any mode that this unbalance does not excite, or that these probes do not see."
 MOST_ROWS = 1_000_000
 
@@ -50,8 +51,7 @@ class ResponseResult(Result):
         if data["operating_hz"] is not None:
             low, high = (in_unit(speed, unit) for speed in data["operating_hz"])
             failing = [row["speed_hz"] for row in data["peaks"] if not row["margin_met"]]
-            # Each probe sees one resonance at a slightly different speed.
-            short = [in_unit(at, unit) for before, at in pairwise([0.0, *failing]) if at > 1.03 * before]
+            short = [in_unit(at, unit) for at in _distinct(failing)]
             verdict = f"not met, by the peak at {', '.join(short)}" if short else "met"
             sentences.append(f"API 617's separation margins for running from {low} to {high} are {verdict}.")
         start, stop = data["speed_range_hz"]
@@ -100,6 +100,14 @@ class ResponseResult(Result):
         return {"probes": self.data["response"], "peaks": self.data["peaks"]}
 
 
+class _Solved(NamedTuple):
+    """The `phasors` at each speed of the `path`, and each probe's peaks."""
+
+    path: Reals
+    phasors: Complexes
+    peaks: list[tuple[str, Peak]]
+
+
 def response(
     model: Model, speed: str | None = None, *, operating: tuple[str, str] | None = None
 ) -> ResponseResult:
@@ -113,26 +121,30 @@ def response(
     if running is not None and (len(running) != 2 or not running[0] > 0):
         raise InputError("operating: give the lowest and the highest operating speed, both above zero")
     reach = max(speeds[-1], 1.5 * running[1] if running else 0.0)
-    system = assemble(model, _DEMAND._replace(speed=float(reach)))
-    if not system.unbalance.any():
-        raise InputError(f"{model.name}: unbalance: there is none to respond to; add an [[unbalance]] table")
-    if reach > system.trusted_frequency:
-        raise InputError(
-            f"reduction.frequency: is below the {reach / TURN:.4g} Hz that this response reaches; "
-            "raise it, or leave it out"
-        )
-    if len(speeds) * len(system.probes) > MOST_ROWS:
-        raise InputError(f"speeds.points: speeds times probes are over the limit of {MOST_ROWS}; use fewer")
-    machine = LinearMachine(system)
-    lowest = 0.0 if running else speeds[0]
-    path = _search_path(speeds, lowest, reach) if reach > lowest else speeds
-    phasors = unbalance_response(machine, path)
-    peaks = [
-        (name, peak)
-        for name, rows in system.probes.items()
-        for peak in _peaks(machine, rows, path, phasors)
-        if lowest <= peak.speed <= reach
-    ]
+
+    def solve(machine: LinearMachine) -> tuple[_Solved, Errors]:
+        system = machine.system
+        if not system.unbalance.any():
+            remedy = "add an [[unbalance]] table" + " away from the pins" * bool(
+                getattr(model.rotor, "pinned", ())
+            )
+            raise InputError(f"{model.name}: unbalance: there is none to respond to; {remedy}")
+        if reach > system.trusted_frequency:
+            raise InputError(
+                f"reduction.frequency: is below the {reach / TURN:.4g} Hz that this response reaches; "
+                "raise it, or leave it out"
+            )
+        if len(speeds) * len(system.probes) > MOST_ROWS:
+            raise InputError(
+                f"speeds.points: speeds times probes are over the limit of {MOST_ROWS}; use fewer"
+            )
+        return _solve(machine, speeds, running, reach)
+
+    machine, solved, errors, doubts, problems = verified(model, _DEMAND._replace(speed=float(reach)), solve)
+    system, (path, phasors, peaks) = machine.system, solved
+    # A mode far above the speeds takes no part in the response, but may be the one that grows.
+    low, high = running or (speeds[0], speeds[-1])
+    stability = first_unstable(model, low, high)
     peak_rows = sorted((_peak_row(*entry, running) for entry in peaks), key=lambda row: row["speed_hz"])
 
     # The extremes lie at the peaks, which the model's own speeds may well miss.
@@ -141,8 +153,6 @@ def response(
     both = np.concatenate([speeds, tops])
     motions = np.concatenate([shown, unbalance_response(machine, tops)]) if tops.size else shown
     forces = _bearing_forces(system, both, motions)
-    low, high = running or (speeds[0], speeds[-1])
-    checked = np.unique(np.linspace(low, high, _STABILITY_CHECKS)).tolist()
     return ResponseResult._of(
         model,
         {
@@ -159,11 +169,51 @@ def response(
             for name, force in forces.items()
         ],
         contacts=_contacts(machine, both, motions),
-        unstable_at_hz=hertz(next((at for at in checked if not modes_at(machine, at).is_stable), None)),
-        reduction=reduction_row(system),
+        unstable_at_hz=hertz(stability.found),
+        reduction=reduction_row(system, errors),
+        warnings=doubts,
+        problems=problems + stability.problems + _imbalances(system, both, motions),
         sketch=sketch_of(model, system),
-        unchecked=assumptions(machine) + [_ONE_CASE] * (running is not None),
+        unchecked=assumptions(stability.machine) + [_ONE_CASE] * (running is not None),
     )
+
+
+def _solve(
+    machine: LinearMachine, speeds: Reals, running: list[float] | None, reach: float
+) -> tuple[_Solved, Errors]:
+    lowest = 0.0 if running else speeds[0]
+    path = _search_path(speeds, lowest, reach) if reach > lowest else speeds
+    phasors = unbalance_response(machine, path)
+    peaks = [
+        (name, peak)
+        for name, rows in machine.system.probes.items()
+        for peak in _peaks(machine, rows, path, phasors)
+        if lowest <= peak.speed <= reach
+    ]
+    bounded = [peak.speed for _, peak in peaks if np.isfinite(peak.amplitude)]
+    sample = speeds[np.linspace(0, len(speeds) - 1, _COMPARED_SPEEDS).astype(int)]
+    return _Solved(path, phasors, peaks), response_errors(machine, np.union1d(sample, _distinct(bounded)))
+
+
+def _distinct(peaks: list[float]) -> list[float]:
+    """One speed for each resonance, which each probe sees at a slightly different one."""
+    return [at for before, at in pairwise([0.0, *sorted(peaks)]) if at > 1.03 * before]
+
+
+def _imbalances(system: System, speeds: Reals, phasors: Complexes) -> list[str]:
+    """Whether the bearings balance the unbalance and the inertia, at the speed of the largest motion."""
+    if system.reduced is None:
+        return []
+    from rotormodel.beam.recovery import check_balance, recovered, synchronous_causes
+
+    worst = int(np.nan_to_num(np.abs(phasors).max(axis=1)).argmax())
+    speed = float(speeds[worst])
+    shaft = recovered(system, speed, synchronous_causes(np.nan_to_num(phasors[worst]), speed))
+    try:
+        check_balance(system, speed, shaft.imbalance, shaft.forces.values())
+    except SolveError as error:
+        return [str(error)]
+    return []
 
 
 def _number(value: float) -> float | None:

@@ -6,17 +6,26 @@ from rotormodel.arrays import TURN
 from rotormodel.model import Model, parts, positions
 from rotormodel.schema.beam import Beam
 from rotormodel.system import System
+from whirl.linear.errors import Errors
 from whirl.linear.machine import LinearMachine
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import readable
+
+_LEAST_SHOWN = 1e-6
+_MEASURED = {
+    "frequency": "its frequencies",
+    "log_dec": "its log decrements",
+    "amplitude": "its amplitudes",
+    "force": "its bearing forces",
+}
 
 
 def in_unit(frequency_hz: float, unit: str) -> str:
     return f"{readable(float(frequency_hz), per_hertz(unit))} {'rpm' if unit.lower() == 'rpm' else 'Hz'}"
 
 
-def reduction_row(system: System) -> Row | None:
+def reduction_row(system: System, errors: Errors) -> Row | None:
     if (reduced := system.reduced) is None:
         return None
     return {
@@ -27,6 +36,7 @@ def reduction_row(system: System) -> Row | None:
         "modes": reduced.modes,
         "frequency_hz": hertz(reduced.frequency),
         "receptance_error": reduced.error,
+        **{f"{key}_error": getattr(errors, key) for key in _MEASURED},
         "rotor_mass_kg": reduced.full.mesh.total_mass,
     }
 
@@ -37,10 +47,15 @@ def reduction_sentences(row: Row | None, unit: str) -> list[str]:
     rotor = f"The rotor weighs {readable(row['rotor_mass_kg'])} kg and has {row['elements']} elements."
     if row["coordinates"] == row["full_coordinates"]:
         return [f"{rotor} The model is not reduced."]
+    measured = "".join(
+        f", {words} within {100 * max(row[f'{key}_error'], _LEAST_SHOWN):.2g} %"
+        for key, words in _MEASURED.items()
+        if row.get(f"{key}_error") is not None
+    )
     return [
         f"{rotor} The model was reduced from {row['full_coordinates']} to {row['coordinates']} coordinates; "
         f"up to {in_unit(row['frequency_hz'], unit)} its receptance is within "
-        f"{100 * row['receptance_error']:.2g} % of the full model's."
+        f"{100 * max(row['receptance_error'], _LEAST_SHOWN):.2g} % of the full model's{measured}."
     ]
 
 

@@ -1,0 +1,23 @@
+"""The deflection of a linear machine under its steady load."""
+
+import numpy as np
+
+from rotormodel.arrays import Reals
+from rotormodel.system import RIGID_BODY, System
+
+_REFINEMENTS = 3
+_SETTLED = 1e-6
+
+
+def static_deflection(system: System, stiffness: Reals) -> tuple[Reals, bool]:
+    """The position under `System.static_load`, and whether this stiffness holds that load.
+
+    A faint spring on every mass lets a rotor that is free in some direction be solved, and refinement
+    takes the spring out again. A load that nothing holds moves the rotor as far in each round.
+    """
+    held = stiffness + (RIGID_BODY * system.scales.lowest_frequency) ** 2 * system.mass
+    position = step = np.zeros(system.size)
+    for _ in range(_REFINEMENTS):
+        step = np.linalg.solve(held, system.static_load - stiffness @ position)
+        position = position + step
+    return position, bool(np.abs(step).max() <= _SETTLED * np.abs(position).max())
