@@ -32,6 +32,7 @@ from rotormodel.schema.speeds import Speeds
 from rotormodel.schema.unbalance import Unbalance
 from rotormodel.speed_table import SpeedTable
 from rotormodel.system import System
+from rotormodel.units import Dimension
 
 
 class Part(Protocol):
@@ -70,6 +71,20 @@ class Model(Table):
         if isinstance(value, dict) and "kind" not in value:
             return {"kind": "beam" if "shaft" in value else "jeffcott"} | value
         return value
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if isinstance(self.rotor, Jeffcott):
+            given = self.reduction.model_fields_set - ({"frequency", "tolerance"} if self.casing else set())
+            yield from ((f"reduction.{key}", "has no effect on a Jeffcott rotor") for key in sorted(given))
+
+    def _doubts_point(self, path: str, text: str, dimension: Dimension) -> bool:
+        if path != "speeds.stop" or self.speeds is None:
+            return super()._doubts_point(path, text, dimension)
+        with warnings.catch_warnings(action="ignore", category=ModelWarning), suppress(InputError):
+            return (
+                self.speeds.stop < assemble(self, Demand(levitated=True, linear=True)).scales.lowest_frequency
+            )
+        return False
 
     @model_validator(mode="after")
     def _check_places(self) -> Self:

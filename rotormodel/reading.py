@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.model import Model, misplaced_among
-from rotormodel.schema.faults import MOST_FAULTS, describe_faults
-from rotormodel.schema.fields import doubts
+from rotormodel.schema.faults import MOST_FAULTS, annotation_parts, describe_faults, suggestion, tables_under
+from rotormodel.schema.fields import doubts, note_misreadings, within
 from rotormodel.text import read_text
 
 MOST_NESTING = 32
@@ -30,7 +30,9 @@ def parse_model(
     text: str, source: str, changes: Mapping[str, object] | None = None, folder: Path | None = None
 ) -> Model:
     """Files that the model names are sought in `folder`."""
-    model = _validated(parse_toml(text, source), source, changes or {}, folder or Path())
+    tables = parse_toml(text, source)
+    model = _validated(tables, source, changes or {}, folder or Path())
+    note_misreadings(model, tables)
     for doubt in doubts(model):
         warnings.warn(f"{source}: {doubt}", ModelWarning, stacklevel=3)
     return model
@@ -38,7 +40,12 @@ def parse_model(
 
 def changed(model: Model, changes: Mapping[str, object]) -> Model:
     """A copy of the model with values replaced by path. None takes a key out."""
-    return _validated(as_tables(model), model.name, changes, Path())
+    tables = as_tables(model)
+    other = _validated(tables, model.name, changes, Path())
+    typed = {text for _, text in within(dict(changes)) if isinstance(text, str)}
+    for doubt in note_misreadings(other, tables, typed, model):
+        warnings.warn(f"{model.name}: {doubt}", ModelWarning, stacklevel=2)
+    return other
 
 
 def as_tables(model: Model) -> dict[str, Any]:
@@ -48,16 +55,29 @@ def as_tables(model: Model) -> dict[str, Any]:
     return tables
 
 
-def typed_value(text: str) -> object:
-    """A value from the command line or a table: as TOML if it is that, `none` for no key, else as text."""
+def typed_value(text: str, path: str = "") -> object:
+    """A value from the command line or a table: as TOML if it is that, and else as text.
+
+    `none` stands for no key, unless that word is one of the choices of the key at `path`.
+    """
     if text.strip().lower() == "none":
-        return None
+        *above, key = path.split(".")
+        fields = [table.model_fields[key] for table in _tables_at(above) if key in table.model_fields]
+        return "none" if any("none" in annotation_parts(field.annotation) for field in fields) else None
     try:
         (value,) = parse_toml(f"value = {text}", "").values()
     except ValueError:
         return text.strip()
     is_plain = isinstance(value, str | int | float | list | dict)
     return value if is_plain and ("#" not in text or not isinstance(value, int | float)) else text.strip()
+
+
+def _tables_at(steps: list[str]) -> list[type[BaseModel]]:
+    """The kinds of table that a path may lead to."""
+    tables: list[type[BaseModel]] = [Model]
+    for step in steps:
+        tables = tables if step.isdecimal() else tables_under(tables, step)
+    return tables
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
@@ -120,6 +140,8 @@ def _put(tables: dict[str, Any], path: str, value: object) -> str | None:
     steps = path.split(".")
     if len(steps) > MOST_NESTING or not all(steps):
         return f"{path!r:.60} is not a path; one looks like rub.0.friction"
+    if value is None and not _is_given(tables, steps):
+        return _fault_of_absent(tables, steps)
     node: Any = tables
     for depth, step in enumerate(steps):
         above, last = ".".join(steps[:depth]), depth == len(steps) - 1
@@ -142,4 +164,24 @@ def _put(tables: dict[str, Any], path: str, value: object) -> str | None:
             del node[key]
         else:
             node[key] = copy.deepcopy(value)
+    return None
+
+
+def _is_given(node: Any, steps: list[str]) -> bool:
+    for step in steps:
+        entries = {str(index): entry for index, entry in enumerate(node)} if isinstance(node, list) else node
+        if not isinstance(entries, dict) or step not in entries:
+            return False
+        node = entries[step]
+    return True
+
+
+def _fault_of_absent(tables: dict[str, Any], steps: list[str]) -> str | None:
+    """A key that just was not given may be taken out, but not a misspelt one, nor a missing entry."""
+    for depth, step in enumerate(steps):
+        known = [key for table in _tables_at(steps[:depth]) for key in table.model_fields]
+        if step not in known and not _is_given(tables, steps[: depth + 1]):
+            meant = suggestion(step, known)
+            remedy = f"did you mean {meant}?" if meant else "entries count from 0, as in rub.0.stiffness"
+            return f"{'.'.join(steps)}: there is no {'.'.join(steps[: depth + 1])} to take out; {remedy}"
     return None

@@ -2,13 +2,28 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import Reals
 
 Interpolation = Literal["monotone", "linear", "smoothing-spline"]
+
+_OVERSHOOT = 0.1
+"""The share of two neighbouring entries by which a curve may pass them, as it does near a smooth peak."""
+_NEGLIGIBLE = 0.01
+"""A coefficient is judged as if it were at least this share of the largest in its matrix."""
+_SAMPLES = 17
+
+
+class Swing(NamedTuple):
+    """Between the entry `interval` and the next, the coefficient at `place` in the stack reaches `value`."""
+
+    place: tuple[int, ...]
+    interval: int
+    value: float
+    changes_sign: bool
 
 
 class SpeedTable:
@@ -20,7 +35,7 @@ class SpeedTable:
     """
 
     def __init__(self, speeds: Sequence[float], values: Reals, interpolation: Interpolation) -> None:
-        self._speeds = list(speeds)
+        self._speeds, self._values = list(speeds), values.reshape(len(speeds), 3, 2, 2)
         self._extrapolates = interpolation == "smoothing-spline"
         self._cubics = _cubics(np.array(speeds), values.reshape(len(speeds), 12), interpolation)
 
@@ -43,6 +58,25 @@ class SpeedTable:
             if is_short
             else None
         )
+
+    def worst_swing(self) -> Swing | None:
+        """Where the curve strays most from the entries on either side, if it changes sign or overshoots."""
+        speeds = np.array(self._speeds)
+        between = np.linspace(speeds[:-1], speeds[1:], _SAMPLES)
+        curve = self.over(between.ravel()).reshape(*between.shape, 3, 2, 2)
+        ends = np.array([self._values[:-1], self._values[1:]])
+        sizes = np.abs(ends).max(axis=0)
+        largest = sizes.max(axis=(2, 3), keepdims=True)
+        # A matrix that is zero at both entries is judged by the rest of its table.
+        floor = _NEGLIGIBLE * np.where(largest > 0, largest, largest.max(axis=0)) + np.finfo(float).tiny
+        beyond = np.abs(curve - np.clip(curve, ends.min(axis=0), ends.max(axis=0)))
+        flips = np.sign(np.sign(ends).sum(axis=0)) * curve < -_OVERSHOOT * floor
+        excess = np.where(flips | (beyond > _OVERSHOOT * np.maximum(sizes, floor)), beyond, 0.0)
+        if not excess.any():
+            return None
+        excess = (excess * flips if flips.any() else excess) / np.maximum(sizes, floor)
+        worst = np.unravel_index(excess.argmax(), excess.shape)
+        return Swing(tuple(map(int, worst[2:])), int(worst[1]), float(curve[worst]), bool(flips[worst]))
 
     def over(self, speeds: Reals) -> Reals:
         """The coefficients at many speeds at once."""

@@ -16,7 +16,7 @@ def static_deflection(system: System, stiffness: Reals) -> tuple[Reals, bool]:
     takes the spring out again. A load that nothing holds moves the rotor as far in each round.
     """
     held = stiffness + (RIGID_BODY * system.scales.lowest_frequency) ** 2 * system.mass
-    position = step = np.zeros(system.size)
+    position: Reals = np.zeros(system.size)
     for _ in range(_REFINEMENTS):
         step = np.linalg.solve(held, system.static_load - stiffness @ position)
         position = position + step

@@ -42,6 +42,33 @@ _SIZES: dict[tuple[int, int, int], str] = {
     (0, 2, -1): "cSt=1e-6",
     (0, 0, 0): f"rad=1 mrad=1e-3 deg={math.pi / 180!r}",
 }
+# pint reads each of these, but not as most who write it mean it.
+_TWO_MEANINGS = {
+    word: meanings
+    for words, meanings in {
+        "gr grs": "g for grams, or grain",
+        "mt mts mton mtonne": "t for metric tons, or kg",
+        "mpsi": "Mpsi for millions of psi",
+        "mlb mlbs mlbf mlbm": "the number in lb or lbf, since M may be a thousand or a million",
+        "mhp": "metric hp, or hp",
+    }.items()
+    for word in words.split()
+}
+# By pint's names, the units that engineers write, and the prefixes that go with each.
+_USUAL_PREFIXES = {
+    name: ("", *prefixes.split())
+    for names, prefixes in {
+        "meter": "kilo centi milli micro",
+        "gram": "kilo milli",
+        "newton pascal": "milli deca hecto kilo mega giga",
+        "second bar poise stokes inch reyn": "milli micro centi",
+        "watt pound force_pound pound_force_per_square_inch": "kilo mega",
+        "foot yard thou micron ounce force_ounce slug slinch metric_ton force_metric_ton force_kilogram "
+        "force_gram kip kip_per_square_inch dyne standard_atmosphere horsepower metric_horsepower joule "
+        "foot_pound standard_gravity minute hour day week month year": "",
+    }.items()
+    for name in names.split()
+}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _POWER = r"(?:\^\(([-+]?\d(?:\.\d{1,3}|/[24])?)\)|\^([-+]?\d(?:\.\d{1,3})?)|(-?\d))?"
 _TOKEN = re.compile(rf"[ *.\-]*(?:(/)|(\([^()]+\)|[A-Za-z_]+){_POWER})", re.ASCII)
@@ -132,8 +159,22 @@ def _symbols(lower_case: bool) -> dict[str, list[Reading]]:
     return table
 
 
+def rare_units(unit: str) -> list[str]:
+    """What pint takes each word of a tidied unit for, where that is not a unit of an engineer's."""
+    words = [word for word in re.findall("[A-Za-z_]+", unit) if word not in _symbols(False)]
+    return [
+        f"{word} as a {prefix}{name.replace('_', ' ')}"
+        for word in words
+        for prefix, name, _ in _registry().parse_unit_name(word)[:1]
+        if _from_pint(word) and prefix not in _USUAL_PREFIXES.get(name, ())
+    ]
+
+
 @lru_cache(maxsize=256)
 def _from_pint(word: str) -> list[Reading]:
+    """Raises ValueError for a word that has two likely meanings."""
+    if meanings := _TWO_MEANINGS.get(word.lower()):
+        raise ValueError(f"{word!r} is ambiguous: write {meanings}")
     found = []
     for prefix, name, _ in _registry().parse_unit_name(word)[:1]:
         scale, base = _registry().get_base_units(prefix + name, check_nonmult=False)

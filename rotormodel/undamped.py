@@ -25,4 +25,4 @@ def elastic_frequencies(mass: Reals, stiffness: Reals, slowest: float = 0.0) -> 
     shift = np.sqrt(2) * squared_shift(mass, stiffness, slowest)
     inverses = np.linalg.eigvals(np.linalg.solve(stiffness + shift * mass, mass))
     squares = np.abs(1 - shift * inverses) / np.maximum(np.abs(inverses), np.finfo(float).eps / shift)
-    return np.sqrt(np.sort(squares[squares > max(slowest**2, _ROUNDING * shift)]))
+    return np.asarray(np.sqrt(np.sort(squares[squares > max(slowest**2, _ROUNDING * shift)])))

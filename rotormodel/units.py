@@ -143,6 +143,15 @@ def unit_size(unit: str, dimension: Dimension) -> float | Decimal:
     raise ValueError(f"{_expected(dimension)}, but {unit!r} is not a unit of that")
 
 
+def is_own_unit(unit: str, dimension: Dimension) -> bool:
+    """Whether a valid, tidied unit is read without asking pint."""
+    return (
+        dimension in (SPEED, ANGLE)
+        or not (unit and dimension.si_unit)
+        or bool(_sizes(unit, dimension, False))
+    )
+
+
 def _sizes(unit: str, dimension: Dimension, ask_pint: bool) -> set[Decimal]:
     wanted = (readings(dimension.si_unit, False) or [ONE])[0].powers
     return {reading.scale for reading in readings(unit, ask_pint) if reading.powers == wanted}

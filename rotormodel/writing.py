@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
+from rotormodel.misreadings import text_doubts
 from rotormodel.model import Model
 from rotormodel.schema.fields import Table
 from rotormodel.units import Dimension, format_quantity
@@ -70,7 +71,7 @@ def _items(values: Sequence[Any], dimension: Dimension | None, folder: Path | No
     if not (values and dimension and dimension.si_unit and all(isinstance(item, float) for item in values)):
         return [_inline(item, dimension, folder) for item in values]
     unit = statistics.mode(format_quantity(float(item), dimension).partition(" ")[2] for item in values)
-    return [_quoted(format_quantity(float(item), dimension, unit)) for item in values]
+    return [_quantity(float(item), dimension, unit) for item in values]
 
 
 def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> str:
@@ -88,8 +89,14 @@ def _inline(value: object, dimension: Dimension | None, folder: Path | None) -> 
             (Path(os.path.relpath(value, folder.resolve())) if folder and same_drive else value).as_posix()
         )
     if isinstance(value, float) and dimension is not None and dimension.si_unit:
-        return _quoted(format_quantity(float(value), dimension))
+        return _quantity(float(value), dimension)
     return _quoted(value) if isinstance(value, str) else json.dumps(value)
+
+
+def _quantity(value: float, dimension: Dimension, preferred: str = "") -> str:
+    text = format_quantity(value, dimension, preferred)
+    # A fourth decimal shows that the point does not separate thousands.
+    return _quoted(text.replace(" ", "0 ", 1) if text_doubts(text, dimension) else text)
 
 
 def _key(name: str) -> str:

@@ -8,9 +8,10 @@ from pydantic import ValidationError
 
 from rotormodel.arrays import Reals
 from rotormodel.errors import InputError, ModelWarning
+from rotormodel.misreadings import text_doubts
 from rotormodel.model import Model, assemble
 from rotormodel.schema.faults import describe_faults
-from rotormodel.schema.fields import Table, doubts
+from rotormodel.schema.fields import Table, doubts, note_misreadings
 from rotormodel.schema.reduction import Demand
 from rotormodel.schema.speeds import checked_speed, speed_doubts
 from rotormodel.system import System
@@ -22,9 +23,12 @@ Quantity = str | float
 
 def read_quantity(name: str, value: Quantity, dimension: Dimension) -> float:
     try:
-        return parse_quantity(value, dimension)
+        size = parse_quantity(value, dimension)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
+    for doubt in text_doubts(value, dimension):
+        warnings.warn(f"{name}: {doubt}", ModelWarning, stacklevel=2)
+    return size
 
 
 def read_speed(name: str, value: str) -> float:
@@ -61,6 +65,7 @@ def read_arguments(table: type[Arguments], source: str, **given: object) -> Argu
         arguments = table.model_validate(keys)
     except ValidationError as error:
         raise InputError(describe_faults(source, table, keys, error)) from None
+    note_misreadings(arguments, keys)
     for doubt in doubts(arguments):
         warnings.warn(f"{source}: {doubt}", ModelWarning, stacklevel=3)
     return arguments

@@ -56,12 +56,8 @@ def synchronous_causes(phasor: Complexes, speed: float) -> Values:
 
 def bearing_forces(system: System, speed: float, rows: Values) -> dict[str, Values]:
     """What each named linear bearing passes on, as far as the system's own coordinates tell."""
-    motion = np.hsplit(rows[:, :-3], 3)
     return {
-        link.name: sum(
-            part @ (matrix @ link.rows).T
-            for part, matrix in zip(motion, link.coefficients(speed)[::-1], strict=True)
-        )
+        link.name: rows[:, :-3] @ np.hstack(link.coefficients(speed)[::-1] @ link.rows).T
         for link in system.links
         if link.name
     }
@@ -140,13 +136,13 @@ def check_balance(system: System, speed: float, imbalance: Values, forces: Itera
 
 
 def _pairs(coordinates: Values) -> Values:
-    return (2 * coordinates[:, None] + np.arange(2)).ravel().astype(int)
+    return np.asarray(2 * coordinates[:, None] + np.arange(2), dtype=int).ravel()
 
 
 def _nodal(full: FullModel, motion: Values) -> Values:
     """The deflection and rotation of every node, from columns of the full model's coordinates."""
     nodal = full.mesh.expansion @ motion[: full.rotor_size].reshape(full.rotor_size // 2, -1)
-    return np.moveaxis(nodal.reshape(len(nodal), 2, -1), 2, 0)
+    return np.asarray(nodal).reshape(len(nodal), 2, -1).transpose(2, 0, 1)
 
 
 def _element_forces(

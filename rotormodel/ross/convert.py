@@ -1,15 +1,19 @@
 """From the elements of a ROSS file to a `Model`."""
 
 import math
+import warnings
 from collections import Counter, defaultdict
+from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from rotormodel.model import Model
 from rotormodel.ross.elements import COEFFICIENTS, Material, RossFile, ShaftElement, Support, refuse
+from rotormodel.schema.bearing import Support as LinearSupport
 
 Tables = dict[str, Any]
 
@@ -169,8 +173,10 @@ def _parts(file: RossFile, places: list[float]) -> Tables:
         if mass.mx != mass.my:
             bearings.append(place | {"mxx" if mass.mx > mass.my else "myy": abs(mass.mx - mass.my)})
     grounded = set()
-    for support in sorted(file.supports.values(), key=lambda support: support.n):
+    for name, support in sorted(file.supports.items(), key=lambda entry: entry[1].n):
         keys = _coefficients(support)
+        if "speeds" in keys:
+            keys |= _reading(name, keys, name in file.over_vibration)
         if support.n_link is not None:
             keys["on"] = housings[support.n_link]["name"]
         if support.n < len(places):
@@ -207,6 +213,22 @@ def _coefficients(support: Support) -> Tables:
     always = ("stiffness", "kxx", "kyy", "cxx", "cyy")
     keys = {key: value for key, value in keys.items() if value or key in always}
     if any(isinstance(value, list) for value in keys.values()):
-        speeds = [f"{_tidy(speed * 30 / math.pi):.10g} rpm" for speed in support.frequency or ()]
-        keys |= {"speeds": speeds, "interpolation": "smoothing-spline"}
+        speeds = [f"{_tidy(speed * 30 / math.pi):.9e} rpm" for speed in support.frequency or ()]
+        keys["speeds"] = speeds
     return keys
+
+
+def _reading(name: str, keys: Tables, is_over_vibration: bool) -> Tables:
+    """How a table is to be read: by ROSS's rule, unless that is unsound for it."""
+    chosen = {"interpolation": "smoothing-spline"}
+    # A faulty table is refused with the rest of the model.
+    with suppress(ValidationError):
+        if swing := LinearSupport.model_validate(keys | chosen)._swing():
+            chosen["interpolation"] = "monotone"
+            doubt = f'{name}: {swing}, as in ROSS; it is imported with interpolation = "monotone" instead'
+            warnings.warn(doubt, ModelWarning, stacklevel=2)
+    if is_over_vibration:
+        chosen["table_over"] = "vibration"
+        doubt = f"{name}: its table is over the frequency of vibration, and is marked as such"
+        warnings.warn(doubt, ModelWarning, stacklevel=2)
+    return chosen

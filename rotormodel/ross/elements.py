@@ -2,17 +2,18 @@
 
 import json
 import re
-import warnings
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from rotormodel.errors import InputError, ModelWarning
+from rotormodel.errors import InputError
 from rotormodel.reading import parse_toml
 
 COEFFICIENTS = [letter + place for letter in "kcm" for place in ("xx", "xy", "yx", "yy")]
 _MOST_FAULTS = 20
+# ROSS may save a magnetic bearing or a squeeze-film damper as a plain bearing, but with keys of its own.
+_OVER_VIBRATION = ({"g0", "i0", "nw"}, {"eccentricity_ratio", "geometry", "radial_clearance"})
 
 _NUMPY_SCALAR = re.compile(r"np\.(int|float)\d+\(([-+.\de]{1,40})\)")
 
@@ -122,6 +123,8 @@ class RossFile:
     disks: dict[str, DiskElement] = field(default_factory=dict)
     masses: dict[str, PointMass] = field(default_factory=dict)
     supports: dict[str, Support] = field(default_factory=dict)
+    over_vibration: set[str] = field(default_factory=set)
+    """The supports whose tables are over the frequency of vibration, and not over the spin."""
 
 
 def refuse(source: str, faults: list[str]) -> None:
@@ -189,11 +192,10 @@ def _add_support(file: RossFile, name: str, table: dict[str, Any]) -> list[str]:
     varies = any(len(set(getattr(support, key))) > 1 for key in COEFFICIENTS)
     if varies and not is_known and (major.isdecimal() or "speed" in table):
         return ["its table may be over whirl frequency or over speed; save the rotor with ROSS 2"]
-    if varies and name.startswith("MagneticBearing"):
-        doubt = "its table is over the frequency of vibration, and is read at the spin speed as ROSS reads it"
-        warnings.warn(
-            f"{name}: {doubt}; that is right only for synchronous motion", ModelWarning, stacklevel=2
-        )
+    if name.startswith(("MagneticBearing", "SqueezeFilm")) or any(
+        keys <= set(table) for keys in _OVER_VIBRATION
+    ):
+        file.over_vibration.add(name)
     return [
         f"{key} has {len(getattr(support, key))} values, but frequency has {count}; correct it in ROSS"
         for key in COEFFICIENTS

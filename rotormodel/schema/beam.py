@@ -20,9 +20,12 @@ from rotormodel.schema.fields import (
     Time,
     quantity,
 )
+from rotormodel.schema.plausible import density_doubts, modulus_doubts
 
 MOST_ELEMENTS = 5000
 DEFAULT_ELEMENTS = 40
+_MOST_ANISOTROPY = 100
+"""Young's modulus over the shear modulus. Carbon fibre reaches about half of this."""
 
 Rate = Annotated[float, quantity("a rate", "s^-1", "2 s^-1")]
 Switch = Annotated[bool, Field(strict=True)]
@@ -41,12 +44,12 @@ class Material(Table):
             raise ValueError("give exactly one of shear_modulus and poisson_ratio")
         return self
 
-    def _unlikely(self) -> Iterator[tuple[str, str]]:
-        if self.youngs_modulus < 1000:
-            yield (
-                "youngs_modulus",
-                f"{self.youngs_modulus:g} Pa is unusually soft; a bare number is in pascals",
-            )
+    def _unlike_a_solid(self) -> Iterator[tuple[str, str]]:
+        """Only a shaft's own material must be one, since a layer may add just mass or just stiffness."""
+        yield from (("density", doubt) for doubt in density_doubts(self.density))
+        yield from (("youngs_modulus", doubt) for doubt in modulus_doubts(self.youngs_modulus))
+        if not 1 / _MOST_ANISOTROPY <= self.rigidity_modulus / self.youngs_modulus <= 1:
+            yield from (("shear_modulus", doubt) for doubt in modulus_doubts(self.rigidity_modulus))
 
     @property
     def rigidity_modulus(self) -> float:
@@ -130,6 +133,7 @@ class Disk(Table):
         return self
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
+        yield from (("density", doubt) for doubt in density_doubts(self.density or 0.0))
         if self.diametral_inertia and self.polar_inertia > 2.001 * self.diametral_inertia:
             yield "polar_inertia", "is over twice the diametral inertia, which no rigid body has"
 
@@ -173,6 +177,16 @@ class Beam(Theory):
         if faults:
             raise ValueError("\n".join(faults))
         return self
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        # The default material also serves the disks.
+        for name in dict.fromkeys([None, *(section.material for section in self.shaft)]):
+            path, material = (
+                ("material", self.material) if name is None else (f"materials.{name}", self.materials[name])
+            )
+            yield from ((f"{path}.{key}", doubt) for key, doubt in material._unlike_a_solid())
+        if 10 * self.length < min(section.diameter for section in self.shaft) < 5:
+            yield "shaft", f"is {1e3 * self.length:g} mm long, far less than its diameter; check the units"
 
     @property
     def length(self) -> float:

@@ -1,12 +1,13 @@
 """`[[bearing]]` and `[[housing]]`: linear supports."""
 
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from rotormodel.arrays import Reals
+from rotormodel.arrays import TURN, Reals
 from rotormodel.assembly import GROUND, Assembly
 from rotormodel.errors import InputError
 from rotormodel.schema.fields import Damping, Length, Mass, Moment, Speed, Stiffness, Table, TiltDamping
@@ -53,6 +54,7 @@ class Support(Table):
     myy: Masses | None = None
     speeds: tuple[Speed, ...] | None = Field(None, min_length=2, max_length=1000)
     interpolation: Interpolation = "monotone"
+    table_over: Literal["spin", "vibration"] = "spin"
 
     @model_validator(mode="after")
     def _check_coefficients(self) -> Self:
@@ -76,6 +78,31 @@ class Support(Table):
         if faults:
             raise ValueError("; ".join(faults))
         return self
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if self.speeds and self.table_over == "vibration":
+            yield (
+                "speeds",
+                "are frequencies of vibration, but the table is read at the spin, which is right only for "
+                "synchronous motion; for a mode or a whirl, give the constant coefficients of its frequency",
+            )
+        if swing := self._swing():
+            yield "interpolation", f'{swing}; use interpolation = "monotone"'
+
+    def _swing(self) -> str | None:
+        """Words for where the interpolation changes sign or overshoots. The other two rules never do."""
+        if self.speeds is None or self.interpolation != "smoothing-spline":
+            return None
+        if (swing := SpeedTable(self.speeds, self.coefficients(), self.interpolation).worst_swing()) is None:
+            return None
+        (matrix, row, column), pair = swing.place, slice(swing.interval, swing.interval + 2)
+        entries = " and ".join(f"{value:.3g}" for value in self.coefficients()[pair, matrix, row, column])
+        speeds = " and ".join(f"{60 * speed / TURN:.4g}" for speed in self.speeds[pair])
+        return (
+            f"the smoothing spline {'changes sign' if swing.changes_sign else 'overshoots'}: it takes "
+            f"{'mck'[matrix]}{_PLACES[2 * row + column]} to {swing.value:.3g} between the entries {entries} "
+            f"at {speeds} rpm"
+        )
 
     def coefficients(self) -> Reals:
         """Mass, damping and stiffness at each tabulated speed: speeds x 3 x 2 x 2."""
@@ -107,7 +134,15 @@ class Bearing(Support):
 
     @model_validator(mode="after")
     def _check_purpose(self) -> Self:
-        if not self.model_fields_set - {"name", "at", "on", "carries", "speeds", "interpolation"}:
+        if not self.model_fields_set - {
+            "name",
+            "at",
+            "on",
+            "carries",
+            "speeds",
+            "interpolation",
+            "table_over",
+        }:
             raise ValueError("give stiffness and damping, or kxx, kxy, kyx, kyy and cxx to cyy")
         if self.carries is not None and (self.tilt_stiffness or self.tilt_damping):
             raise ValueError("a housing does not tilt; leave out tilt_stiffness and tilt_damping")

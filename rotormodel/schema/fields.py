@@ -1,7 +1,7 @@
 """The base of every table in a model file, and the quantity types of their keys."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -20,6 +20,7 @@ from pydantic import (
 from pydantic_core import core_schema
 
 from rotormodel.errors import InputError, ModelWarning
+from rotormodel.misreadings import is_too_small_for_point, point_doubt, unit_doubt
 from rotormodel.schema.faults import annotation_parts, describe_faults
 from rotormodel.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity, split_quantity
 
@@ -29,6 +30,9 @@ class Table(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True
     )
 
+    # What the text of its quantities gave cause for, by path. A slot is no part of a table's value.
+    __slots__ = ("_misread",)
+
     if not TYPE_CHECKING:
 
         def __init__(self, /, **keys):
@@ -36,6 +40,7 @@ class Table(BaseModel):
                 super().__init__(**keys)
             except ValidationError as error:
                 raise InputError(describe_faults(type(self).__name__, type(self), keys, error)) from None
+            note_misreadings(self, keys)
             for doubt in doubts(self):
                 warnings.warn(doubt, ModelWarning, stacklevel=2)
 
@@ -45,6 +50,13 @@ class Table(BaseModel):
     def _unlikely(self) -> Iterator[tuple[str, str]]:
         """(key, sentence) for each value of this table that is possible, but more likely a slip."""
         return iter(())
+
+    def _doubts_point(self, path: str, text: str, dimension: Dimension) -> bool:
+        """Whether the value at this path, typed with a point before three digits, is absurd as read."""
+        if is_too_small_for_point(text, dimension):
+            return True
+        found = len(_unlikely_values(self))
+        return bool(found) and len(_unlikely_values(_scaled(self, path.split("."), 1000))) < found
 
     def _dimension(self, key: str) -> Dimension | None:
         """What the key holds, if it is a quantity. A table overrides this where another key decides."""
@@ -70,12 +82,75 @@ def within(value: object, path: str = "") -> Iterator[tuple[str, object]]:
 
 def doubts(model: Table) -> list[str]:
     """What is unlikely in the model, each with its path."""
+    misread = [
+        f"{path}.{key}: {sentence}".lstrip(".")
+        for path, table in within(model)
+        if isinstance(table, Table)
+        for key, sentence in getattr(table, "_misread", ())
+    ]
+    return misread + _unlikely_values(model)
+
+
+def _unlikely_values(model: Table) -> list[str]:
     return [
         f"{path}.{key}: {sentence}".lstrip(".")
         for path, table in within(model)
         if isinstance(table, Table)
         for key, sentence in table._unlikely()
     ]
+
+
+def note_misreadings(
+    table: Table, given: Mapping[str, Any], typed: set[str] | None = None, earlier: Table | None = None
+) -> list[str]:
+    """Keep for `doubts` what only the `given` text of a table can show, and return that.
+
+    Where the table was made from an `earlier` one, only the `typed` texts are new, and what was noted of
+    that one stays for each value that is the same.
+    """
+    new: list[tuple[str, str]] = []
+    for path, text, dimension in _texts(table, given, "", None):
+        if typed is None or text in typed:
+            point = point_doubt(text)
+            both = unit_doubt(text, dimension), point and table._doubts_point(path, text, dimension) and point
+            new += [(path, doubt) for doubt in both if doubt]
+    old = [note for note in getattr(earlier, "_misread", ()) if _at(earlier, note[0]) == _at(table, note[0])]
+    object.__setattr__(table, "_misread", list(dict.fromkeys(old + new)))
+    return [f"{path}: {doubt}" for path, doubt in new]
+
+
+def _texts(
+    value: Any, given: Any, path: str, dimension: Dimension | None
+) -> Iterator[tuple[str, str, Dimension]]:
+    """Each quantity that was given as text, with its path."""
+    if isinstance(given, str) and isinstance(value, float) and dimension and dimension.si_unit:
+        yield path[1:], given, dimension
+    elif isinstance(given, Mapping) and isinstance(value, Table):
+        for key, inner in given.items():
+            yield from _texts(getattr(value, key), inner, f"{path}.{key}", value._dimension(key))
+    elif isinstance(given, Mapping | list | tuple) and isinstance(value, dict | tuple):
+        for key, inner in given.items() if isinstance(given, Mapping) else enumerate(given):
+            yield from _texts(_at(value, str(key)), inner, f"{path}.{key}", dimension)
+
+
+def _at(node: Any, path: str) -> Any:
+    """What a table holds at a path, or None."""
+    for step in path.split("."):
+        if isinstance(node, tuple):
+            node = node[int(step)] if int(step) < len(node) else None
+        else:
+            node = dict(node).get(step) if isinstance(node, Table | dict) else None
+    return node
+
+
+def _scaled(node: Any, steps: list[str], factor: float) -> Any:
+    """An unchecked copy, with the number at the end of these steps multiplied."""
+    if not steps or node is None:
+        return node and node * factor
+    step, inner = steps[0], _scaled(_at(node, steps[0]), steps[1:], factor)
+    if isinstance(node, tuple):
+        return (*node[: int(step)], inner, *node[int(step) + 1 :])
+    return node.model_copy(update={step: inner}) if isinstance(node, Table) else node | {step: inner}
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,11 @@ class CatalogueEntry(Table):
     def _unlikely(self) -> Iterator[tuple[str, str]]:
         if self.dynamic_load < 100:
             yield "dynamic_load", f"{self.dynamic_load:g} N is unusually low; a bare number is in newtons"
+        given = [key for key in ("f0", "contact_angle", "rows") if key in self.model_fields_set]
+        if not self.axial_load:
+            yield from ((key, "has no effect without an axial load") for key in given)
+        elif "f0" in given and (self.type == "roller" or self.contact_angle):
+            yield "f0", "has no effect, since it is for a deep-groove ball bearing"
 
 
 class Rating(CatalogueEntry):

@@ -1,5 +1,6 @@
 """`[reduction]`: how a finite-element model is made small."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from pydantic import Field
@@ -14,6 +15,10 @@ class Reduction(Table):
     frequency: Speed | None = Field(default=None, gt=0)
     tolerance: Number = Field(default=2e-3, ge=1e-8, le=0.5)
     modes: Count | None = Field(default=None, ge=0, le=300)
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if self.modes is not None and self.method in ("guyan", "none"):
+            yield "modes", f'has no effect with method = "{self.method}"; leave one of them out'
 
 
 class Demand(NamedTuple):

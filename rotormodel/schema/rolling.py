@@ -9,6 +9,7 @@ from pydantic import Field
 from rotormodel.arrays import Reals
 from rotormodel.assembly import Assembly
 from rotormodel.schema.fields import Angle, Damping, Length, Number, Pressure, Table
+from rotormodel.schema.plausible import modulus_doubts
 
 MOST_ELEMENTS = 200
 STEEL_LOSS = 0.3
@@ -40,6 +41,7 @@ class RollingTable(Table):
     def _unlikely(self) -> Iterator[tuple[str, str]]:
         if abs(self.clearance) > 0.005 * self.pitch_diameter:
             yield "clearance", f"{1e6 * self.clearance:g} µm is unusually large for a rolling bearing"
+        yield from (("youngs_modulus", doubt) for doubt in modulus_doubts(self.youngs_modulus))
 
     @property
     def _contact_modulus(self) -> float:

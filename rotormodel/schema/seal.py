@@ -19,6 +19,7 @@ from rotormodel.schema.fields import (
     Table,
     quantity,
 )
+from rotormodel.schema.plausible import clearance_doubts
 from rotormodel.seal import ECCENTRICITY_LIMIT, Film, Flow, FluidSeal
 
 Viscosity = Annotated[float, quantity("a dynamic viscosity", "Pa*s", "0.8 mPa*s")]
@@ -64,8 +65,8 @@ class Seal(Table):
         return self
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
-        if self.clearance > 0.02:
-            yield "clearance", f"{1e3 * self.clearance:g} mm is unusually wide; a bare number is in metres"
+        radius = self.childs.radius if self.childs else None
+        yield from (("clearance", doubt) for doubt in clearance_doubts(self.clearance, radius))
         if (childs := self.childs) is not None:
             if childs.length > childs.radius:
                 yield "childs.length", "is more than the radius, but the formulas are for a short seal"

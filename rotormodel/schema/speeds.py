@@ -34,7 +34,9 @@ class Speeds(Table):
         return self
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
-        return (("stop", doubt) for doubt in speed_doubts(self.stop))
+        yield from (("stop", doubt) for doubt in speed_doubts(self.stop))
+        if self.points == 1 and self.stop > self.start:
+            yield "points", "is 1, so only start is solved; give more points, or the same start and stop"
 
     def grid(self) -> Reals:
         return np.linspace(self.start, self.stop, self.points if self.stop > self.start else 1)

@@ -1,9 +1,10 @@
 """What the rolling bearings and seals of a model amount to, without solving any motion."""
 
+import warnings
 from dataclasses import replace
 
 from rotormodel.childs import short_seal
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from rotormodel.model import Model, assemble
 from rotormodel.rolling import Balls, Rollers, RollingBearing
 from rotormodel.seal import Flow, FluidSeal
@@ -79,6 +80,10 @@ def bearing_data(model: Model, speed: str | None = None, load: Quantity | None =
         raise InputError('load: expected a radial force above zero, such as "2 kN"')
     if not (model.ball_bearing or model.roller_bearing or model.seal):
         raise InputError(f"{model.name}: there is no [[ball_bearing]], [[roller_bearing]] or [[seal]]")
+    if force is not None and not (model.ball_bearing or model.roller_bearing):
+        warnings.warn(
+            "load: has no effect, since the model has no rolling bearing", ModelWarning, stacklevel=2
+        )
     system = assemble(model)
     rolling = [index for index, element in enumerate(system.elements) if isinstance(element, RollingBearing)]
     rows = zip(bearing_rows(system, spin), rolling, strict=True)

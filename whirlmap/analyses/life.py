@@ -1,5 +1,6 @@
 """The life of a rolling bearing under a given load, and a comparison of candidates."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
@@ -7,8 +8,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from rotormodel import bearing_life as life
-from rotormodel.errors import InputError
-from rotormodel.schema.fields import Force, Lifetime, Speed, Table
+from rotormodel.errors import InputError, ModelWarning
+from rotormodel.schema.fields import Force, Lifetime, Speed, Table, doubts
 from rotormodel.schema.rating import CatalogueEntry
 from rotormodel.units import NUMBER, parse_quantity
 from whirlmap.arguments import Quantity, read_arguments
@@ -97,6 +98,12 @@ def bearing_life(
     own = [] if rating is None else [{"dynamic_load": rating}]
     if not own and not candidates:
         raise InputError("life: rating: give the bearing's type and dynamic load rating, or some candidates")
+    for key in sorted(shared) if not own else ():
+        if all(key in entry for entry in candidates):
+            name = key.replace("static_load", "static_rating")
+            warnings.warn(
+                f"life: {name}: has no effect, since each candidate has its own", ModelWarning, stacklevel=2
+            )
     try:
         duty = read_arguments(
             _Duty,
@@ -123,6 +130,7 @@ def bearing_life(
         reliability_factor=life.reliability_factor(duty.reliability),
         required_life_h=duty.required_life and duty.required_life / 3600,
         candidates=table,
+        warnings=doubts(duty),
         unchecked=["Lubrication, contamination and temperature: the life modification factor is taken as 1."],
     )
 

@@ -161,8 +161,13 @@ def _checked(
 
 def _up_to(point: Tracked, ceiling: float) -> Tracked:
     found, shown = point.modes, np.abs(point.modes.exponents) <= ceiling
-    arrays = {key: value[shown] for key, value in found._asdict().items() if isinstance(value, np.ndarray)}
-    return Tracked(found._replace(**arrays), point.numbers[shown])
+    fewer = found._replace(
+        exponents=found.exponents[shown],
+        shapes=found.shapes[shown],
+        momenta=found.momenta[shown],
+        forward_share=found.forward_share[shown],
+    )
+    return Tracked(fewer, point.numbers[shown])
 
 
 def _places(system: System) -> Reals:

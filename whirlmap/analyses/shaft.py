@@ -7,12 +7,14 @@ from pydantic import Field, model_validator
 
 from rotormodel import shaft_strength as shaft
 from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Speed, Table, doubts, quantity
+from rotormodel.schema.plausible import modulus_doubts
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
 
 Power = Annotated[float, quantity("a power", "W", "15 kW")]
+_STEEL, _SAG_RATIO = 210e9, 1500.0
 
 
 class _Duty(Table):
@@ -53,7 +55,13 @@ class _Duty(Table):
         return self
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
-        for key in ("allowable_shear", "allowable_bending", "yield_strength", "youngs_modulus"):
+        if self.speed is not None and self.power is None:
+            yield "speed", "has no effect without power"
+        for key, usual in (("youngs_modulus", _STEEL), ("sag_ratio", _SAG_RATIO)):
+            if self.span is None and getattr(self, key) != usual:
+                yield key, "has no effect without span, which the sag needs"
+        yield from (("youngs_modulus", doubt) for doubt in modulus_doubts(self.youngs_modulus))
+        for key in ("allowable_shear", "allowable_bending", "yield_strength"):
             if (stress := getattr(self, key)) is not None and stress < 1e5:
                 yield key, f"{stress:g} Pa is unusually low; a bare number is in pascals"
         for key, longest in (("diameter", 3.0), ("arm", 20.0), ("span", 50.0)):
@@ -130,7 +138,7 @@ def size_shaft(
     span: Quantity | None = None,
     youngs_modulus: Quantity = "210 GPa",
     yield_strength: Quantity | None = None,
-    sag_ratio: Quantity = 1500.0,
+    sag_ratio: Quantity = _SAG_RATIO,
 ) -> ShaftSize:
     """Size a round shaft for torsion, bending, both together, fluctuating load and sag.
 

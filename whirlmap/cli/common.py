@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from rotormodel.model import Model
@@ -58,7 +59,12 @@ def read_model(name: str, assignments: list[str] | None) -> "Model":
     from rotormodel.schema.faults import suggestion
     from whirlmap.examples import example_names, example_text
 
-    changes = dict(map(_assignment, assignments or []))
+    changes: dict[str, object] = {}
+    for path, value in map(_assignment, assignments or []):
+        if path in changes:
+            warn_repeated(f"--set {path}")
+            del changes[path]
+        changes[path] = value
     if not os.path.isfile(name) and name in example_names():  # noqa: PTH113 (it never raises)
         model = parse_model(example_text(name), name, changes)
     elif not os.path.exists(name):  # noqa: PTH110
@@ -69,6 +75,10 @@ def read_model(name: str, assignments: list[str] | None) -> "Model":
         model = load_model(name, changes)
     _read[:] = [(name, model)]
     return model
+
+
+def warn_repeated(option: str) -> None:
+    warnings.warn(f"{option}: is given more than once, and only the last counts", ModelWarning, stacklevel=2)
 
 
 def forget_model() -> None:
@@ -90,7 +100,7 @@ def _assignment(text: str) -> tuple[str, object]:
     path, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text}: write PATH=VALUE, such as rub.0.friction=0.15")
-    return path.strip(), typed_value(value)
+    return path.strip(), typed_value(value, path.strip())
 
 
 def default_folder(model: str) -> Path:

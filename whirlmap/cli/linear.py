@@ -1,13 +1,14 @@
 """Linear analysis, and models from other programs."""
 
 import sys
+import warnings
 from itertools import count
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 from whirlmap.cli.common import (
     JsonOption,
     ModelArgument,
@@ -79,12 +80,16 @@ def import_ross(
     from whirlmap.output.files import write_atomically
     from whirlmap.output.terminal import write_out
 
-    model = import_ross(file)
+    with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as caught:
+        model = import_ross(file)
+    remarks = [str(each.message) for each in caught]
+    for remark in remarks:
+        warnings.warn(remark, ModelWarning, stacklevel=1)
     if out is not None and (out.is_dir() or (out.exists() and out.samefile(file))):
         raise InputError(f"--out {out}: is a folder or the ROSS file itself; name a new model file")
     lacking = "[[unbalance]] and [[rub]]" if model.speeds else "[[unbalance]], [[rub]] and [speeds]"
     advice = f"For a whirl map, add {lacking}, which a ROSS file does not hold."
-    text = model_text(model, [f"Converted from {file.name}.", advice])
+    text = model_text(model, [f"Converted from {file.name}.", advice, *remarks])
     if out is None:
         write_out(text)
         return
