@@ -1,5 +1,6 @@
 """Shaft stress and bearing life under the motions that the map predicts."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ from rotormodel.schema.reduction import Demand
 from rotormodel.threads import Progress, no_progress
 from whirl.linear.errors import Errors, is_reduced, response_errors
 from whirl.linear.machine import LinearMachine
+from whirl.linear.modes import modes_at
 from whirl.linear.response import unbalance_response
 from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
@@ -87,6 +89,7 @@ def running_loads(
     """
     from whirlmap.loads import rated_bearings, representative, state_loads
     from whirlmap.mapping.survey import map_system
+    from whirlmap.mapping.system_map import MapOptions
 
     if model.rotor.kind != "beam" and not model.rating:
         raise InputError(
@@ -94,11 +97,17 @@ def running_loads(
         )
     names, speeds = rated_bearings(model), speeds_of(model, speed)
     demand = Demand(speed=float(speeds[-1]))
-    _, system, errors, doubts, _ = verified(
-        model, demand, lambda m: (m.whole, _errors(model, m, speeds)), _SLACK
+    machine, system, errors, doubts, _ = verified(
+        model, demand, lambda each: (each.whole, _errors(model, each, speeds)), _SLACK
     )
-    whole = map_system(system, speeds, progress=progress)
-    lasting = [state for state in whole.states if state.lasts]
+    # A stable machine without a force law has its one linear motion, and a search in time could add nothing.
+    is_searched = bool(system.elements) or not all(modes_at(machine, at).is_stable for at in speeds.tolist())
+    whole = map_system(system, speeds, MapOptions(simulate=is_searched), progress)
+    lasting = (
+        [state for state in whole.states if state.lasts]
+        if is_searched
+        else [replace(state, stable=True) for state in whole.states]
+    )
     states = representative(lasting) + [state for state in lasting if state.unbounded][:1]
     rows = []
     for done, state in enumerate(sorted(states, key=lambda state: state.speed)):
@@ -124,7 +133,7 @@ def running_loads(
             ]
         rows.append(row)
     unchecked = [
-        *whole.unchecked,
+        *whole.unchecked * is_searched,
         "Stress is nominal bending, without torque or notches. Life is at 90 % reliability.",
     ]
     return RunningLoads._of(

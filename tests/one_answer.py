@@ -1,0 +1,147 @@
+"""One machine, written two ways, must get one answer. For many: python tests/one_answer.py FIRST COUNT
+
+An analysis turns a model into named values. Each is held against the same value of every rewriting.
+"""
+
+import math
+import sys
+import warnings
+from typing import NamedTuple
+
+from drawn_machines import drawn_machine
+from rewritings import REWRITINGS
+
+import whirlmap
+
+REDUCTION_ERROR = 2e-3
+"""The default tolerance of a reduced model, which each of two writings may use up."""
+MODES = 6
+
+
+class Value(NamedTuple):
+    """Two agree within `scale` times the error allowed. Without a scale they are equal.
+
+    Only the share `reduced` of a reduction's error may show in it.
+    """
+
+    value: object
+    scale: float | None = None
+    reduced: float = 1.0
+
+
+def _top_speed(model):
+    return f"{model.speeds.stop!r} rad/s"
+
+
+def _finished(result):
+    assert not result.data.get("problems"), result.data["problems"]
+    return result.data
+
+
+def _sizes(rows, sensitivity=1.0, reduced=1.0):
+    """Values by name, each judged by its own size, or near a node by a tenth of the largest."""
+    largest = max(map(abs, rows.values()), default=0.0)
+    return {
+        name: Value(size, sensitivity * max(abs(size), largest / 10), reduced) for name, size in rows.items()
+    }
+
+
+def _magnification(model):
+    """By how much a resonance near the top speed magnifies an error of its frequency."""
+    spin = model.speeds.stop
+    rows = whirlmap.modes(model, _top_speed(model)).data["modes"]
+    poles = [complex(row["growth_rate_per_s"], 2 * math.pi * abs(row["frequency_hz"])) for row in rows]
+    return max([1.0, *(spin / abs(1j * spin - pole) for pole in poles)])
+
+
+def modes(model):
+    data = _finished(whirlmap.modes(model, _top_speed(model)))
+    found = {"stable": Value(data["threshold"] is None)}
+    # Which modes lie near the end of the range, or are too damped to list, is not part of the answer.
+    rows = [row for row in data["modes"] if abs(row["log_dec"]) < 2][:MODES]
+    for index, row in enumerate(rows):
+        found[f"frequency {index}"] = Value(abs(row["frequency_hz"]), abs(row["frequency_hz"]))
+        found[f"log decrement {index}"] = Value(row["log_dec"], 5 * max(abs(row["log_dec"]), 0.1))
+    if data["static"]:
+        loads = {row["name"]: complex(row["x_n"], row["y_n"]) for row in data["static"]["loads"]}
+        # A pin is known by its position, which a mirror changes, and a Jeffcott rotor has none.
+        named = {
+            f"load on {name}": load for name, load in loads.items() if not name.startswith(("pin", "its"))
+        }
+        sag = {f"sag at {row['probe']}": row["y_m"] for row in data["static"]["sag"] if row["probe"]}
+        # Statics owes nothing to the reduction.
+        found |= _sizes(named, reduced=0.01) | _sizes(sag, reduced=0.01)
+    return found
+
+
+def campbell(model):
+    data = _finished(whirlmap.modes(model))
+    lost = data["threshold"] and data["threshold"]["speed_hz"]
+    found = {"threshold": Value(lost, 10 * lost) if lost else Value(lost)}
+    speeds = [row["speed_hz"] for row in data["critical_speeds"] if abs(row["log_dec"]) < 2]
+    return found | {f"critical speed {index}": Value(speed, speed) for index, speed in enumerate(speeds)}
+
+
+def response(model):
+    data, sensitivity = _finished(whirlmap.response(model, _top_speed(model))), _magnification(model)
+    orbits = {f"orbit at {row['probe']}": row["amplitude_m"] for row in data["response"]}
+    forces = {f"force on {row['name']}": row["force_n"] for row in data["bearing_forces"]}
+    found = _sizes(orbits, sensitivity) | _sizes(forces, sensitivity)
+    return found | {"stable": Value(data["unstable_at_hz"] is None)}
+
+
+def loads(model):
+    if whirlmap.modes(model, _top_speed(model)).data["threshold"]:
+        return {}
+    (state,) = _finished(whirlmap.running_loads(model, _top_speed(model)))["states"]
+    # `loads` allows itself five times the tolerance.
+    sensitivity = 5 * _magnification(model)
+    found = {"kind": Value(state["kind"])}
+    if state["stress_pa"] is not None:
+        found["stress"] = Value(state["stress_pa"], sensitivity * state["stress_pa"])
+    rated = zip(model.rating, state["bearings"], strict=True)
+    return found | _sizes(
+        {f"load for {rating.name}": row["equivalent_load_n"] for rating, row in rated}, sensitivity
+    )
+
+
+ANALYSES = {"modes": modes, "campbell": campbell, "response": response, "loads": loads}
+
+
+def _answer(analysis, tables):
+    with warnings.catch_warnings(action="ignore", category=whirlmap.ModelWarning):
+        return analysis(whirlmap.Model(**tables))
+
+
+def disagreements(tables, analysis):
+    """Sentences, and the number of values compared. A value that only one writing has is not compared."""
+    first, found, count = _answer(analysis, tables), [], 0
+    for way, rewriting in REWRITINGS.items():
+        if (other := rewriting(tables)) is None:
+            continue
+        second = _answer(analysis, other)
+        for name in sorted(first.keys() & second.keys()):
+            (ours, scale, reduced), (theirs, its_scale, _) = first[name], second[name]
+            count, allowed = count + 1, 2 * reduced * REDUCTION_ERROR + rewriting.error
+            if ours != theirs and (None in (scale, its_scale) or not abs(ours - theirs) <= allowed * scale):
+                found.append(f"{way}: {name} is {theirs}, not {ours}")
+    return found, count
+
+
+def main(first, count, *names):
+    compared = failed = 0
+    for seed in range(int(first), int(first) + int(count)):
+        for name in names or ANALYSES:
+            try:
+                found, values = disagreements(drawn_machine(seed), ANALYSES[name])
+            except (AssertionError, ValueError, whirlmap.SolveError) as error:
+                found, values = [repr(error)], 0
+            compared, failed = compared + values, failed + len(found)
+            for sentence in found:
+                print(f"machine {seed}, {name}, {sentence}", flush=True)
+    print(f"{failed} disagreements among {compared} values of {count} machines")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
