@@ -223,13 +223,15 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
         return assembly.finish()
 
     from rotormodel.beam.reduction import reduced_system
+    from rotormodel.least_mass import with_least_mass
     from rotormodel.modal_damping import with_modal_damping
 
     if not assembly.has_probe:
         for name, at in shown.items():
             assembly.add_probe(name, body.station(at).translation)
     system = reduced_system(assembly, model.reduction, demand)
-    return with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
+    system = with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
+    return system if demand.linear else with_least_mass(system, max(top_speed, demand.speed))
 
 
 def _warn_beyond_tables(assembly: Assembly, low: float, high: float) -> None:

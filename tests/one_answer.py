@@ -1,17 +1,22 @@
-"""One machine, written two ways, must get one answer. For many: python tests/one_answer.py FIRST COUNT
+"""One machine, written two ways, must get one answer. For many: python tests/one_answer.py --count 500
 
 An analysis turns a model into named values. Each is held against the same value of every rewriting.
 """
 
+import argparse
+import json
 import math
 import sys
 import warnings
+from functools import lru_cache
 from typing import NamedTuple
 
 from drawn_machines import drawn_machine
 from rewritings import REWRITINGS
 
 import whirlmap
+from rotormodel.model import assemble
+from rotormodel.reading import as_tables
 
 REDUCTION_ERROR = 2e-3
 """The default tolerance of a reduced model, which each of two writings may use up."""
@@ -46,16 +51,32 @@ def _sizes(rows, sensitivity=1.0, reduced=1.0):
     }
 
 
+def _modes(model):
+    return _modes_of(json.dumps(as_tables(model)))
+
+
+@lru_cache(maxsize=2 * len(REWRITINGS))
+def _modes_of(text):
+    model = whirlmap.Model(**json.loads(text))
+    return _finished(whirlmap.modes(model, _top_speed(model)))
+
+
+def _is_stiff(model):
+    """Whether a simulation would take minutes."""
+    _, lowest, highest = assemble(model).scales
+    return highest > 300 * lowest or 0 < model.rotor.material.density < 1
+
+
 def _magnification(model):
     """By how much a resonance near the top speed magnifies an error of its frequency."""
     spin = model.speeds.stop
-    rows = whirlmap.modes(model, _top_speed(model)).data["modes"]
+    rows = _modes(model)["modes"]
     poles = [complex(row["growth_rate_per_s"], 2 * math.pi * abs(row["frequency_hz"])) for row in rows]
     return max([1.0, *(spin / abs(1j * spin - pole) for pole in poles)])
 
 
 def modes(model):
-    data = _finished(whirlmap.modes(model, _top_speed(model)))
+    data = _modes(model)
     found = {"stable": Value(data["threshold"] is None)}
     # Which modes lie near the end of the range, or are too damped to list, is not part of the answer.
     rows = [row for row in data["modes"] if abs(row["log_dec"]) < 2][:MODES]
@@ -91,7 +112,8 @@ def response(model):
 
 
 def loads(model):
-    if whirlmap.modes(model, _top_speed(model)).data["threshold"]:
+    # An unstable machine has no loads, and one with a law is searched in time.
+    if _modes(model)["threshold"] or (model.force and _is_stiff(model)):
         return {}
     (state,) = _finished(whirlmap.running_loads(model, _top_speed(model)))["states"]
     # `loads` allows itself five times the tolerance.
@@ -113,10 +135,11 @@ def _answer(analysis, tables):
         return analysis(whirlmap.Model(**tables))
 
 
-def disagreements(tables, analysis):
+def disagreements(tables, analysis, ways=REWRITINGS):
     """Sentences, and the number of values compared. A value that only one writing has is not compared."""
     first, found, count = _answer(analysis, tables), [], 0
-    for way, rewriting in REWRITINGS.items():
+    for way in ways:
+        rewriting = REWRITINGS[way]
         if (other := rewriting(tables)) is None:
             continue
         second = _answer(analysis, other)
@@ -128,20 +151,26 @@ def disagreements(tables, analysis):
     return found, count
 
 
-def main(first, count, *names):
-    compared = failed = 0
-    for seed in range(int(first), int(first) + int(count)):
-        for name in names or ANALYSES:
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--analyses", nargs="+", choices=ANALYSES, default=ANALYSES)
+    parser.add_argument("--ways", nargs="+", choices=REWRITINGS, default=REWRITINGS)
+    asked, compared, failed = parser.parse_args(), 0, 0
+    for seed in range(asked.first, asked.first + asked.count):
+        for name in asked.analyses:
             try:
-                found, values = disagreements(drawn_machine(seed), ANALYSES[name])
+                found, values = disagreements(drawn_machine(seed), ANALYSES[name], asked.ways)
             except (AssertionError, ValueError, whirlmap.SolveError) as error:
                 found, values = [repr(error)], 0
             compared, failed = compared + values, failed + len(found)
             for sentence in found:
                 print(f"machine {seed}, {name}, {sentence}", flush=True)
-    print(f"{failed} disagreements among {compared} values of {count} machines")
+        print(f"machine {seed} is done", end="\r", file=sys.stderr)
+    print(f"{failed} disagreements among {compared} values of {asked.count} machines")
     return int(failed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(main())

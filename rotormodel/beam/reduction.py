@@ -63,7 +63,7 @@ class _Reducer:
             kept, vectors, error = self._smallest()
         basis = self._basis(vectors)
         system = self.assembly.finish(basis, 2 * vectors.shape[1])
-        if not (self.demand.linear or _has_mass(system.mass)):
+        if not (self.demand.linear or self.full.mesh.elements.mass.any() or _has_mass(system.mass)):
             raise InputError(
                 "rotor: it has no mass at a contact, a bearing or a node; give the material a density"
             )

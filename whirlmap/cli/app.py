@@ -1,24 +1,10 @@
 """The list of commands."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
 from whirlmap.cli import bearings, drop, examples, laws, linear, mapping, saved, screening, simulation, sizing
-from whirlmap.cli.common import warn_repeated
-
-
-class _Command(TyperCommand):
-    """Says so when an option that takes one value is repeated, since the parser keeps only the last."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = self.make_parser(ctx).parse_args(args=list(args))[2]
-        for option in dict.fromkeys(given):
-            if given.count(option) > 1 and not (option.multiple or getattr(option, "is_flag", False)):
-                warn_repeated(option.opts[0])
-        return super().parse_args(ctx, args)
-
 
 app = typer.Typer(
     help="If this rotor touches its stator, what will it do?",
@@ -33,7 +19,6 @@ for module in (mapping, simulation, drop, linear, bearings, screening, sizing, s
     for command in module.commands.registered_commands:
         # Given outright, a summary is wrapped in the list of commands, and not cut short.
         command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
-        command.cls = _Command
 
 
 def _print_version(wanted: bool) -> None:

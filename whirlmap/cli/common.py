@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rotormodel.errors import InputError, ModelWarning
+from rotormodel.errors import InputError
 
 if TYPE_CHECKING:
     from rotormodel.model import Model
@@ -59,12 +58,7 @@ def read_model(name: str, assignments: list[str] | None) -> "Model":
     from rotormodel.schema.faults import suggestion
     from whirlmap.examples import example_names, example_text
 
-    changes: dict[str, object] = {}
-    for path, value in map(_assignment, assignments or []):
-        if path in changes:
-            warn_repeated(f"--set {path}")
-            del changes[path]
-        changes[path] = value
+    changes = dict(map(_assignment, assignments or []))
     if not os.path.isfile(name) and name in example_names():  # noqa: PTH113 (it never raises)
         model = parse_model(example_text(name), name, changes)
     elif not os.path.exists(name):  # noqa: PTH110
@@ -75,10 +69,6 @@ def read_model(name: str, assignments: list[str] | None) -> "Model":
         model = load_model(name, changes)
     _read[:] = [(name, model)]
     return model
-
-
-def warn_repeated(option: str) -> None:
-    warnings.warn(f"{option}: is given more than once, and only the last counts", ModelWarning, stacklevel=2)
 
 
 def forget_model() -> None:
