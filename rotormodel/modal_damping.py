@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from rotormodel.arrays import Reals, is_isotropic, isotropic_mean, real_form
 from rotormodel.errors import InputError
-from rotormodel.system import RIGID_BODY, System
+from rotormodel.system import RIGID_BODY, DampedModes, System
 from rotormodel.undamped import squared_shift
 
 _RESOLVED = 1e-12
@@ -17,10 +17,10 @@ _RESOLVED = 1e-12
 
 
 class ModalDamping(NamedTuple):
-    """The `matrix` is M `rates` M, where `rates` is Φ 2ζω Φᵀ from the undamped modes."""
+    """The `matrix` is M Φ 2ζω Φᵀ M, from the undamped `modes`."""
 
     matrix: Reals
-    rates: Reals
+    modes: DampedModes
 
 
 def modal_damping(mass: Reals, stiffness: Reals, ratio: float, lowest: float = 0.0) -> ModalDamping:
@@ -36,10 +36,10 @@ def modal_damping(mass: Reals, stiffness: Reals, ratio: float, lowest: float = 0
         2 * ratio * np.sqrt(np.where(squares > max((RIGID_BODY * lowest) ** 2, 1e-13 * shift), squares, 0))
     )
     forces, resolved = shifted @ shapes, inverses > _RESOLVED * inverses.max()
-    both = (rates * inverses * forces) @ forces.T, (resolved * rates / inverses * shapes) @ shapes.T
+    matrix = (rates * inverses * forces) @ forces.T
     if is_isotropic(mass) and is_isotropic(stiffness):
-        return ModalDamping(*(real_form(isotropic_mean(matrix).real) for matrix in both))
-    return ModalDamping(*both)
+        matrix = real_form(isotropic_mean(matrix).real)
+    return ModalDamping(matrix, DampedModes((shapes / np.sqrt(inverses))[:, resolved], rates[resolved]))
 
 
 def with_modal_damping(system: System, ratio: float) -> System:
@@ -49,12 +49,15 @@ def with_modal_damping(system: System, ratio: float) -> System:
     _, groups = connected_components((mass != 0) | (stiffness != 0), directed=False)
     joined = np.isin(groups, groups[: system.rotor_size])
     part = np.ix_(joined, joined)
-    added, rates = np.zeros((2, *mass.shape))
     # A negative stiffness, as of a motor's pull, may need a larger shift.
     for lowest in system.scales.lowest_frequency * np.array([1.0, 10.0, 100.0]):
         try:
-            added[part], rates[part] = modal_damping(mass[part], stiffness[part], ratio, float(lowest))
+            added, modes = modal_damping(mass[part], stiffness[part], ratio, float(lowest))
         except np.linalg.LinAlgError:
             continue
-        return replace(system, damping=system.damping + added, reduced=replace(system.reduced, rates=rates))
+        damping, shapes = system.damping.copy(), np.zeros((system.size, len(modes.rates)))
+        damping[part] += added
+        shapes[joined] = modes.shapes
+        reduced = replace(system.reduced, damped_modes=DampedModes(shapes, modes.rates))
+        return replace(system, damping=damping, reduced=reduced)
     raise InputError("rotor.damping_ratio: the rotor diverges at rest; check the negative stiffnesses")

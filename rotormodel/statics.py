@@ -3,10 +3,11 @@
 import numpy as np
 
 from rotormodel.arrays import Reals
-from rotormodel.system import RIGID_BODY, System
+from rotormodel.system import System
 
 _REFINEMENTS = 3
-_SETTLED = 1e-6
+_SETTLED = 1e-3
+"""The last step's share of the position. It is a third under a load that nothing holds."""
 
 
 def static_deflection(system: System, stiffness: Reals) -> tuple[Reals, bool]:
@@ -15,7 +16,7 @@ def static_deflection(system: System, stiffness: Reals) -> tuple[Reals, bool]:
     A faint spring on every mass lets a rotor that is free in some direction be solved, and refinement
     takes the spring out again. A load that nothing holds moves the rotor as far in each round.
     """
-    held = stiffness + (RIGID_BODY * system.scales.lowest_frequency) ** 2 * system.mass
+    held = stiffness + system.slowest_frequency**2 * system.mass
     position: Reals = np.zeros(system.size)
     for _ in range(_REFINEMENTS):
         step = np.linalg.solve(held, system.static_load - stiffness @ position)

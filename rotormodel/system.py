@@ -49,13 +49,20 @@ class Link:
         return np.array([mass, damping + speed * gyroscopic, stiffness + speed * circulatory])
 
 
+class DampedModes(NamedTuple):
+    """Columns of unit modal mass, and the 2ζω of each."""
+
+    shapes: Reals
+    rates: Reals
+
+
 @dataclass(frozen=True, eq=False)
 class Reduced:
     """How a beam rotor was reduced. `error` is that of the receptance up to `frequency`.
 
     The rotor's coordinates are the `kept` ones of the mesh, then `modes` more, each an (x, y) pair.
-    The sparse `basis` gives the coordinates of the `full` model. That model has no modal damping; with the
-    reduced mass M, the system's is M `rates` M.
+    The sparse `basis` gives the coordinates of the `full` model. That model lacks the modal damping
+    of the `damped_modes`.
     """
 
     method: str
@@ -65,7 +72,7 @@ class Reduced:
     modes: int
     basis: Any
     full: "FullModel"
-    rates: Reals | None = None
+    damped_modes: DampedModes | None = None
 
     @cached_property
     def deflection_rows(self) -> Reals:
@@ -199,14 +206,19 @@ class System:
     @cached_property
     def scales(self) -> Scales:
         mass, _, stiffness = self.matrices(0.0)
-        # A shaft that is free to move keeps a trace of the rounding in its elements' stiffness.
-        slowest = 10 * RIGID_BODY * self.reduced.full.mesh.typical_frequency if self.reduced else 0.0
+        slowest = self.reduced.full.mesh.slowest_frequency if self.reduced else 0.0
         elastic = elastic_frequencies(mass, stiffness + self.supporting_stiffness, slowest)
         if not elastic.size:
             elastic = np.ones(1)
         eccentricity = float(np.abs(self.unbalance).max() / np.diag(mass).max())
         lengths = [element.clearance for element in self.elements if element.clearance > 0]
         return Scales(min(lengths, default=eccentricity or 1e-4), float(elastic.min()), float(elastic.max()))
+
+    @property
+    def slowest_frequency(self) -> float:
+        """Any slower motion is that of a rigid body, whose zero rounding has moved."""
+        rounding = self.reduced.full.mesh.rounding_frequency if self.reduced else 0.0
+        return max(RIGID_BODY * self.scales.lowest_frequency, rounding)
 
     @cached_property
     def _at_rest(self) -> Reals:

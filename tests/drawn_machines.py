@@ -1,4 +1,4 @@
-"""Seeded machines as plain tables in SI, from a dental drill's size to a turbine's, with extreme but real parts.
+"""Seeded machines as plain tables in SI, from 50 mm to 8 m long, with extreme but real parts.
 
 Every part is named, so that results can be matched after the parts are mirrored or shuffled.
 """

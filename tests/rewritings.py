@@ -1,4 +1,4 @@
-"""Other ways to write a machine of `drawn_machines`. Each gives new tables, or None where it does not apply."""
+"""Other ways to write a machine of `drawn_machines`. Each gives new tables, or None if it cannot."""
 
 import copy
 import math

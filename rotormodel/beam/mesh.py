@@ -11,6 +11,7 @@ from scipy import sparse
 from rotormodel.arrays import QUARTER_TURN, Reals
 from rotormodel.body import SAME_PLACE, Body, Station
 from rotormodel.errors import InputError
+from rotormodel.system import RIGID_BODY
 
 
 class Inertia(NamedTuple):
@@ -85,6 +86,18 @@ class Mesh:
         """About a tenth of the first frequency that the rotor would have on pins at its ends."""
         flexibility = self.length**2 * np.sum(np.diff(self.nodes) / self.rigidity.mean(axis=1))
         return float(1 / np.sqrt(flexibility * self.total_mass))
+
+    @cached_property
+    def rounding_frequency(self) -> float:
+        """What the rounding of the elements' stiffness can give a motion that strains none of them."""
+        # Each element adds four such entries, and like elements all round the same way.
+        spring = 4 * np.finfo(float).eps * np.abs(self.elements.stiffness[:, 0, 0]).sum()
+        return float(np.sqrt(spring / self.total_mass))
+
+    @cached_property
+    def slowest_frequency(self) -> float:
+        """Any slower motion is that of a rigid body."""
+        return max(10 * RIGID_BODY * self.typical_frequency, self.rounding_frequency)
 
     @cached_property
     def total_mass(self) -> float:

@@ -69,9 +69,10 @@ def recovered(system: System, speed: float, rows: Values) -> Recovered:
     reduced, full = system.reduced, system.reduced.full
     assembly, mesh, size = full.assembly, full.mesh, full.rotor_size
     *motion, weight, turning = np.split(rows.T, np.cumsum([system.size] * 3 + [1]))
-    if reduced.rates is not None:
+    if reduced.damped_modes is not None:
         # Modal damping acts on every mass as a further acceleration does.
-        motion[2] = motion[2] + reduced.rates @ system.matrices(0.0)[0] @ motion[1]
+        shapes, rates = reduced.damped_modes
+        motion[2] = motion[2] + (shapes * rates) @ (shapes.T @ system.matrices(0.0)[0] @ motion[1])
     position, velocity, acceleration = (reduced.basis @ part for part in motion)
     mass, damping, stiffness = full.matrices(speed)
     unbalance = speed**2 * real_form(assembly.unbalance.view(complex)[:, None]) @ turning

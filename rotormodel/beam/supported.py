@@ -37,13 +37,14 @@ class SupportedRotor:
             + [part.typical_stiffness for part in elements],
         )
         typical = self._full.mesh.typical_frequency
+        rigid = max(0.01 * typical, self._full.mesh.rounding_frequency)
         for count in MODE_COUNTS:
-            squares, shapes = lowest_modes(stiffness, self.mass, count, typical**2)
-            if squares[0] < -1e-4 * typical**2:
+            squares, shapes = lowest_modes(stiffness, self.mass, count, max(typical, 2 * rigid) ** 2)
+            if squares[0] < -(rigid**2):
                 raise np.linalg.LinAlgError("the stiffness is not positive")
             frequencies = np.sqrt(np.maximum(squares, 0.0))
             # On soft supports the first modes are nearly rigid, and say nothing of where the shaft bends.
-            lowest = max(3 * typical, next(iter(frequencies[frequencies > 0.01 * typical]), 0.0))
+            lowest = max(3 * typical, next(iter(frequencies[frequencies > rigid]), 0.0))
             by_modes = min(1.15 * frequencies[: demand.modes][-1], demand.span * lowest)
             end = given or float(max(demand.harmonics * self._speed, by_modes, typical))
             if len(squares) < count or frequencies[-1] > end:

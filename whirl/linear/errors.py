@@ -17,6 +17,10 @@ _LOG_DEC_SLACK = 5.0
 """On the tolerance, since no machine's damping is known as closely as its frequencies."""
 _CLEARLY = 1e-6
 """A damping ratio beyond this has a sign that one step of inverse iteration can be trusted for."""
+_NUTATION = 0.01
+"""A mode below this share of the lowest is a free rotor's nutation, which every basis holds exactly."""
+_AT_REST = 1e-3
+"""An orbit below this share of what the unbalance would give the lowest mode is none."""
 _SMALL_SHARE = 0.01
 """Near a node, an error is taken as a share of this much of the largest amplitude or force."""
 
@@ -50,6 +54,11 @@ def mode_errors(machine: LinearMachine, checked: Iterable[tuple[Modes, list[int]
     """For some of the modes, by their positions, at each of some speeds."""
     frequency, log_dec, unsure_at = 0.0, 0.0, None
     for modes, which in checked if is_reduced(machine) else ():
+        which = [
+            at
+            for at in which
+            if abs(modes.exponents[at]) > _NUTATION * machine.system.scales.lowest_frequency
+        ]
         ours, exact = modes.exponents[which], Unreduced(machine, modes.speed).exponents(modes, which)
         frequency = np.max(np.abs((ours - exact).imag / exact), initial=frequency)
         found, true = (-TURN * each.real / each.imag for each in (ours, exact))
@@ -69,10 +78,12 @@ def response_errors(machine: LinearMachine, speeds: Reals) -> Errors:
 
     full, speeds = system.reduced.full, speeds[speeds > 0]
     probes = full.stacked(full.assembly.probes.values())
+    eccentricity = np.abs(full.assembly.unbalance).sum() / full.mesh.total_mass
     links = [link for link in full.assembly.links if link.name]
     for speed, phasor in zip(speeds.tolist(), unbalance_response(machine, speeds), strict=True):
+        least = _AT_REST * eccentricity * speed**2 / (speed**2 + system.scales.lowest_frequency**2)
         exact = Unreduced(machine, speed).unbalance_response()
-        amplitude = max(amplitude, _relative(probes @ (system.reduced.basis @ phasor), probes @ exact))
+        amplitude = max(amplitude, _relative(probes @ (system.reduced.basis @ phasor), probes @ exact, least))
         ours, powers = (
             recovered(system, speed, synchronous_causes(phasor, speed)),
             (1j * speed) ** np.r_[2, 1, 0],
@@ -87,7 +98,9 @@ def response_errors(machine: LinearMachine, speeds: Reals) -> Errors:
     return Errors(amplitude=amplitude, force=force)
 
 
-def _relative(ours: Complexes, exact: Complexes) -> float:
+def _relative(ours: Complexes, exact: Complexes, least: float = 0.0) -> float:
     """The largest error among these (x, y) pairs."""
     error, size = (np.linalg.norm(values.reshape(-1, 2), axis=1) for values in (ours - exact, exact))
-    return float(np.max(error / np.maximum(size, _SMALL_SHARE * size.max()))) if size.any() else 0.0
+    return (
+        float(np.max(error / np.maximum(size, max(least, _SMALL_SHARE * size.max())))) if size.any() else 0.0
+    )

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from rotormodel.arrays import TURN, Complexes, Reals, is_isotropic, isotropic_mean
 from rotormodel.assembly import RIGID_FREQUENCY
-from rotormodel.system import RIGID_BODY
 from whirl.linear.eigenproblem import eigenpairs, rounding_errors
 from whirl.linear.machine import LinearMachine
 
@@ -51,9 +50,8 @@ def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None
     """Those whose undamped frequency is within the range that the model is trusted in."""
     if matrices is None:
         matrices = machine.matrices(np.array([speed]))[0]
-    lowest = machine.system.scales.lowest_frequency
     # No motion of a machine grows at just this rate, where the shifted stiffness would be singular.
-    shift = np.sqrt(np.pi) * lowest
+    shift = np.sqrt(np.pi) * machine.system.scales.lowest_frequency
     if all(map(is_isotropic, matrices[::-1])):
         # In x + iy the problem has half the size, and the two whirls stay apart even at rest.
         exponents, circles = eigenpairs(isotropic_mean(matrices), shift)
@@ -63,8 +61,8 @@ def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None
     else:
         exponents, shapes = eigenpairs(matrices, shift)
     size, ceiling = np.abs(exponents), min(machine.ceiling, RIGID_FREQUENCY / 2)
-    # A rigid-body motion is neither stable nor unstable, and rounding moves its zero far.
-    moves = (exponents.imag >= 0) & (size > RIGID_BODY * lowest)
+    # A rigid-body motion is neither stable nor unstable.
+    moves = (exponents.imag >= 0) & (size > machine.system.slowest_frequency)
     # A slow vibration that grows counts however fast it does so.
     counts = moves & (np.where(exponents.real > 0, exponents.imag, size) <= ceiling)
     exponents, shapes, size = exponents[counts], shapes[counts], size[counts]

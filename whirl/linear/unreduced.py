@@ -30,10 +30,11 @@ class Unreduced:
         loads = np.zeros((basis.shape[0], len(acted_on)))
         loads[physical[acted_on], np.arange(len(acted_on))] = 1
         added = tangents[1:, acted_on[:, None], acted_on]
-        if (rates := system.reduced.rates) is not None:
-            loads = np.hstack([loads, self._full.matrices(0.0)[0] @ basis.toarray()])
+        if system.reduced.damped_modes is not None:
+            shapes, rates = system.reduced.damped_modes
+            loads = np.hstack([loads, self._full.matrices(0.0)[0] @ (basis @ shapes)])
             added = np.pad(added, [(0, 0), (0, len(rates)), (0, len(rates))])
-            added[0, len(acted_on) :, len(acted_on) :] = rates
+            added[0, len(acted_on) :, len(acted_on) :] = np.diag(rates)
         self._loads: Reals = loads
         self._added_damping, self._added_stiffness = added
 

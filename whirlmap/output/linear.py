@@ -71,6 +71,10 @@ def assumptions(machine: LinearMachine) -> list[str]:
     if machine.unloaded:
         names = ", ".join(sorted(machine.unloaded))
         lines.append(f"The true stiffness of {names}: with no steady load there, a typical one stands in.")
+    mesh = machine.system.reduced and machine.system.reduced.full.mesh
+    if mesh and mesh.rounding_frequency >= mesh.slowest_frequency:
+        slowest = f"{mesh.rounding_frequency / TURN:.2g} Hz"
+        lines.append(f"Modes below {slowest}, which the rounding of very short elements hides.")
     if machine.ceiling < float("inf"):
         lines.append(f"Modes above {machine.ceiling / TURN:.4g} Hz.")
     return lines
