@@ -35,11 +35,12 @@ def modal_damping(mass: Reals, stiffness: Reals, ratio: float, lowest: float = 0
     rates = (
         2 * ratio * np.sqrt(np.where(squares > max((RIGID_BODY * lowest) ** 2, 1e-13 * shift), squares, 0))
     )
-    forces, resolved = shifted @ shapes, inverses > _RESOLVED * inverses.max()
-    matrix = (rates * inverses * forces) @ forces.T
+    momenta, resolved = np.sqrt(inverses) * (shifted @ shapes), inverses > _RESOLVED * inverses.max()
+    matrix = (rates * momenta) @ momenta.T
     if is_isotropic(mass) and is_isotropic(stiffness):
         matrix = real_form(isotropic_mean(matrix).real)
-    return ModalDamping(matrix, DampedModes((shapes / np.sqrt(inverses))[:, resolved], rates[resolved]))
+    modes = (part[..., resolved] for part in (shapes / np.sqrt(inverses), momenta, rates))
+    return ModalDamping(matrix, DampedModes(*modes))
 
 
 def with_modal_damping(system: System, ratio: float) -> System:
@@ -55,9 +56,9 @@ def with_modal_damping(system: System, ratio: float) -> System:
             added, modes = modal_damping(mass[part], stiffness[part], ratio, float(lowest))
         except np.linalg.LinAlgError:
             continue
-        damping, shapes = system.damping.copy(), np.zeros((system.size, len(modes.rates)))
+        damping, (shapes, momenta) = system.damping.copy(), np.zeros((2, system.size, len(modes.rates)))
         damping[part] += added
-        shapes[joined] = modes.shapes
-        reduced = replace(system.reduced, damped_modes=DampedModes(shapes, modes.rates))
+        shapes[joined], momenta[joined] = modes.shapes, modes.momenta
+        reduced = replace(system.reduced, damped_modes=DampedModes(shapes, momenta, modes.rates))
         return replace(system, damping=damping, reduced=reduced)
     raise InputError("rotor.damping_ratio: the rotor diverges at rest; check the negative stiffnesses")

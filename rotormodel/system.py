@@ -50,9 +50,10 @@ class Link:
 
 
 class DampedModes(NamedTuple):
-    """Columns of unit modal mass, and the 2ζω of each."""
+    """Columns of unit modal mass, the mass matrix times those, and the 2ζω of each."""
 
     shapes: Reals
+    momenta: Reals
     rates: Reals
 
 

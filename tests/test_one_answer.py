@@ -5,7 +5,13 @@ from drawn_machines import drawn_machine
 from one_answer import ANALYSES, disagreements
 from rewritings import REWRITINGS
 
-SEEDS = {"modes": range(12), "response": range(12), "campbell": (0, 3, 6), "loads": (2, 4, 8)}
+# 122 and 329 have modal damping, on a nearly massless shaft and beside a rigid bearing in a housing.
+SEEDS = {
+    "modes": (*range(12), 122),
+    "response": (*range(12), 122),
+    "campbell": (0, 3, 6),
+    "loads": (2, 4, 8, 329),
+}
 
 
 @pytest.mark.parametrize(("name", "seed"), [(name, seed) for name in SEEDS for seed in SEEDS[name]])

@@ -8,7 +8,7 @@ import numpy as np
 
 from rotormodel import bearing_life
 from rotormodel.arrays import TURN, Reals, to_complex, to_pairs
-from rotormodel.beam.recovery import bearing_forces, causes, check_balance, pin_name, recovered
+from rotormodel.beam.recovery import bearing_forces, causes, check_balance, pin_name, recovered, steady_causes
 from rotormodel.errors import InputError, SolveError
 from rotormodel.idealised import condensed
 from rotormodel.model import Model, parts
@@ -17,6 +17,7 @@ from rotormodel.schema.bearing import Bearing
 from rotormodel.schema.rating import Rating
 from rotormodel.schema.rolling import RollingTable
 from rotormodel.state import Snapshot, Spectrum, State
+from rotormodel.statics import static_deflection
 from rotormodel.system import System
 from transient.integrate import Run, natural_sample_rate
 
@@ -92,8 +93,7 @@ def representative(states: Sequence[State]) -> list[State]:
 
 def state_loads(model: Model, system: System, state: State) -> Loads:
     """For a bounded state of this model's system. Raises SolveError if the reactions miss the loads."""
-    is_simulated = isinstance(state.motion, Snapshot)
-    history = _simulated(system, state) if is_simulated else _synthesised(system, state)
+    history = _simulated(system, state) if isinstance(state.motion, Snapshot) else _synthesised(system, state)
     forces = {element.name: history.element_forces[:, index] for index, element in enumerate(system.elements)}
     stress = stress_at = None
     if system.reduced is None:
@@ -105,9 +105,8 @@ def state_loads(model: Model, system: System, state: State) -> Loads:
         moments = np.abs(to_complex(history.causes @ unit.moment.reshape(len(unit.moment), -1)))
         stresses = moments.max(axis=0) * mesh.stress_per_moment.ravel()
         stress, stress_at = float(stresses.max()), float(mesh.nodes[(stresses.argmax() + 1) // 2])
-        imbalance = history.causes @ unit.imbalance
-        # A simulation's accelerations are differences of samples, and only their mean is exact.
-        imbalance = imbalance.mean(axis=0) if is_simulated else imbalance
+        is_exact = isinstance(state.motion, Spectrum) and state.motion.loaded
+        imbalance = (history.causes if is_exact else _at_rest(system, state.speed)) @ unit.imbalance
         check_balance(system, state.speed, imbalance, [*forces.values(), *linear.values()])
     forces |= {name: np.linalg.norm(force, axis=1) for name, force in linear.items()}
     radial = [forces[name] for name in rated_bearings(model)]
@@ -118,6 +117,18 @@ def state_loads(model: Model, system: System, state: State) -> Loads:
 
 def _life(rating: Rating, load: float, speed: float) -> float | None:
     return bearing_life.hours(rating, load, speed) if speed and load > 1e-9 * rating.dynamic_load else None
+
+
+def _at_rest(system: System, speed: float) -> Reals:
+    """The causes with the rotor held where its force laws act, or none if that does not hold it.
+
+    They check the balance where the motion cannot: a simulation's accelerations are differences of samples,
+    and a circular whirl takes the mean of the supports.
+    """
+    spring = system.scales.lowest_frequency**2 * np.diag(system.mass).max()
+    stiffness = system.matrices(speed)[2] + spring * system.rows.T @ system.rows
+    position, is_held = static_deflection(system, stiffness)
+    return is_held * steady_causes(position)
 
 
 def _instants(motion: Reals, angle: Reals, is_loaded: bool = True) -> Reals:

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import splu
 from rotormodel.arrays import TURN, Complexes, Reals, real_form
 from rotormodel.beam.full import FullModel
 from rotormodel.errors import SolveError
+from rotormodel.levitation import magnets
 from rotormodel.system import System
 
 Values = NDArray[Any]
@@ -56,11 +57,15 @@ def synchronous_causes(phasor: Complexes, speed: float) -> Values:
 
 def bearing_forces(system: System, speed: float, rows: Values) -> dict[str, Values]:
     """What each named linear bearing passes on, as far as the system's own coordinates tell."""
-    return {
-        link.name: rows[:, :-3] @ np.hstack(link.coefficients(speed)[::-1] @ link.rows).T
+    forces = {
+        link.name: rows[:, :-3] @ np.hstack([*link.coefficients(speed)[::-1] @ link.rows]).T
         for link in system.links
         if link.name
     }
+    for magnet in (magnet for magnet in magnets(system) if magnet.name):
+        is_on = np.diag(magnet.coefficients(speed)[2]) > 0
+        forces[magnet.name] = forces[magnet.name] - rows[:, -3, None] * magnet.bias * is_on
+    return forces
 
 
 def recovered(system: System, speed: float, rows: Values) -> Recovered:
@@ -71,20 +76,24 @@ def recovered(system: System, speed: float, rows: Values) -> Recovered:
     *motion, weight, turning = np.split(rows.T, np.cumsum([system.size] * 3 + [1]))
     if reduced.damped_modes is not None:
         # Modal damping acts on every mass as a further acceleration does.
-        shapes, rates = reduced.damped_modes
-        motion[2] = motion[2] + (shapes * rates) @ (shapes.T @ system.matrices(0.0)[0] @ motion[1])
+        shapes, momenta, rates = reduced.damped_modes
+        motion[2] = motion[2] + (shapes * rates) @ (momenta.T @ motion[1])
     position, velocity, acceleration = (reduced.basis @ part for part in motion)
     mass, damping, stiffness = full.matrices(speed)
     unbalance = speed**2 * real_form(assembly.unbalance.view(complex)[:, None]) @ turning
     left_over = assembly.static_load[:, None] * weight + unbalance
     left_over = left_over - mass @ acceleration - damping @ velocity - stiffness @ position
+    forces = bearing_forces(system, speed, np.vstack([*motion, weight, turning]).T)
+    # The full model is that of the free rotor, so a magnetic bearing that is still on is a load upon it.
+    places = {link.name: link.rows for link in assembly.links}
+    for magnet in (magnet for magnet in magnets(system) if magnet.name):
+        left_over -= assembly.widened(places[magnet.name]).T @ forces[magnet.name].T
     inner, correction = np.setdiff1d(np.arange(size), _pairs(reduced.kept)), np.zeros_like(left_over)
     if inner.size:
         solver = splu(stiffness[inner][:, inner].astype(left_over.dtype).tocsc())
         correction[inner] = solver.solve(left_over[inner])
     position, left_over = position + correction, left_over - stiffness @ correction
 
-    forces = bearing_forces(system, speed, np.vstack([*motion, weight, turning]).T)
     translation = np.kron(mesh.expansion.T @ np.tile([1.0, 0.0], len(mesh.nodes)), np.eye(2))
     held = np.zeros((len(rows), 2), dtype=left_over.dtype)
     for link in assembly.links:

@@ -1,6 +1,7 @@
 """`[[bearing]]` and `[[housing]]`: linear supports."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -11,7 +12,7 @@ from rotormodel.arrays import TURN, Reals
 from rotormodel.assembly import GROUND, Assembly
 from rotormodel.errors import InputError
 from rotormodel.schema.fields import Damping, Length, Mass, Moment, Speed, Stiffness, Table, TiltDamping
-from rotormodel.speed_table import Interpolation, SpeedTable
+from rotormodel.speed_table import Interpolation, SpeedTable, Swing
 
 _PLACES = ("xx", "xy", "yx", "yy")
 
@@ -93,7 +94,7 @@ class Support(Table):
         """Words for where the interpolation changes sign or overshoots. The other two rules never do."""
         if self.speeds is None or self.interpolation != "smoothing-spline":
             return None
-        if (swing := SpeedTable(self.speeds, self.coefficients(), self.interpolation).worst_swing()) is None:
+        if (swing := _worst_swing(self)) is None:
             return None
         (matrix, row, column), pair = swing.place, slice(swing.interval, swing.interval + 2)
         entries = " and ".join(f"{value:.3g}" for value in self.coefficients()[pair, matrix, row, column])
@@ -121,6 +122,12 @@ class Support(Table):
             return
         values[:, 2] = assembly.at_most_rigid(values[:, 2])
         assembly.connect_by_speed(point, base, SpeedTable(self.speeds, values, self.interpolation), name)
+
+
+@lru_cache(maxsize=256)
+def _worst_swing(support: Support) -> Swing | None:
+    """Remembered, since every result asks again."""
+    return SpeedTable(support.speeds or (), support.coefficients(), support.interpolation).worst_swing()
 
 
 class Bearing(Support):

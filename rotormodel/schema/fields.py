@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -56,7 +57,10 @@ class Table(BaseModel):
         if is_too_small_for_point(text, dimension):
             return True
         found = len(_unlikely_values(self))
-        return bool(found) and len(_unlikely_values(_scaled(self, path.split("."), 1000))) < found
+        # The other reading may not even be valid.
+        with suppress(ValueError, ArithmeticError):
+            return bool(found) and len(_unlikely_values(_scaled(self, path.split("."), 1000))) < found
+        return False
 
     def _dimension(self, key: str) -> Dimension | None:
         """What the key holds, if it is a quantity. A table overrides this where another key decides."""

@@ -11,6 +11,7 @@ from support import case
 import whirlmap
 from rotormodel.beam import recovery
 from rotormodel.model import assemble
+from rotormodel.statics import static_deflection
 
 G = 9.81
 RATING = {"type": "ball", "dynamic_load": "20 kN"}
@@ -183,3 +184,21 @@ def test_api_617s_unbalance_has_a_floor():
     for stop, amount in (("60000 rpm", 10 / 3.937), ("20000 rpm", 6350 * 10 / 20000)):
         system = assemble(case("faults/api-unbalance", {"speeds.stop": stop}))
         assert 1e6 * abs(system.unbalance[0]) == pytest.approx(amount, rel=1e-5)
+
+
+def test_a_magnetic_bearing_that_stays_on_is_in_the_balance():
+    model = whirlmap.changed(
+        whirlmap.example("horizontal-drop"), {"drop.failure.0.bearings": ["left magnet"]}
+    )
+    system = assemble(model)
+    held = system.stiffness + 1e9 * system.rows.T @ system.rows
+    position, _ = static_deflection(system, held)
+    found = recovery.recovered(system, 0.0, recovery.steady_causes(position))
+    on_catchers = 1e9 * sum(
+        (element.rows @ position)[1]
+        for element in system.elements
+        if element.rows[1, : system.rotor_size].any()
+    )
+    weight = model.gravity * system.reduced.full.mesh.total_mass
+    assert found.forces["right magnet"][0, 1] + on_catchers == pytest.approx(-weight, rel=1e-6)
+    assert found.imbalance == pytest.approx(0, abs=1e-6 * weight)

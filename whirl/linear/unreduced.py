@@ -31,7 +31,7 @@ class Unreduced:
         loads[physical[acted_on], np.arange(len(acted_on))] = 1
         added = tangents[1:, acted_on[:, None], acted_on]
         if system.reduced.damped_modes is not None:
-            shapes, rates = system.reduced.damped_modes
+            shapes, _, rates = system.reduced.damped_modes
             loads = np.hstack([loads, self._full.matrices(0.0)[0] @ (basis @ shapes)])
             added = np.pad(added, [(0, 0), (0, len(rates)), (0, len(rates))])
             added[0, len(acted_on) :, len(acted_on) :] = np.diag(rates)

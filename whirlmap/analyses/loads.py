@@ -50,7 +50,7 @@ class RunningLoads(Result):
                 f"The shortest life is {readable(each['life_h'])} h, of {each['name']} under an equivalent "
                 f"load of {readable(each['equivalent_load_n'], 1e-3)} kN, {where(row)}."
             )
-        return lines or ["Nothing loads the bearings while they turn."]
+        return lines or ["Nothing loads the bearings while they turn." if self.ok else "No loads were found."]
 
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
         from whirlmap.plots.loads import loads_figures
