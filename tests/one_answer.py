@@ -115,10 +115,10 @@ def loads(model):
     # An unstable machine has no loads, and one with a law is searched in time.
     if _modes(model)["threshold"] or (model.force and _is_stiff(model)):
         return {}
-    (state,) = _finished(whirlmap.running_loads(model, _top_speed(model)))["states"]
+    state, *others = _finished(whirlmap.running_loads(model, _top_speed(model)))["states"]
     # `loads` allows itself five times the tolerance.
     sensitivity = 5 * _magnification(model)
-    found = {"kind": Value(state["kind"])}
+    found = {"kind": Value(state["kind"]), "further motions": Value(len(others))}
     if state["stress_pa"] is not None:
         found["stress"] = Value(state["stress_pa"], sensitivity * state["stress_pa"])
     rated = zip(model.rating, state["bearings"], strict=True)

@@ -67,7 +67,9 @@ def with_a_law(tables):
     law["parameters"] = {key: damper.pop(key) for key in ("stiffness", "damping")}
     damper["name"] = "its tilt damping"
     tables["bearing"] = [bearing for bearing in tables["bearing"] if set(bearing) != {"name", "at"}]
-    return tables | {"force": [law]}
+    # Only a bearing has a rating.
+    ratings = [rating for rating in tables["rating"] if rating["at"] != law["at"]]
+    return tables | {"force": [law], "rating": ratings}
 
 
 def with_a_finer_mesh(tables):
