@@ -32,6 +32,7 @@ from rotormodel.schema.speeds import Speeds
 from rotormodel.schema.unbalance import Unbalance
 from rotormodel.speed_table import SpeedTable
 from rotormodel.system import System
+from rotormodel.units import Dimension
 
 
 class Part(Protocol):
@@ -70,6 +71,20 @@ class Model(Table):
         if isinstance(value, dict) and "kind" not in value:
             return {"kind": "beam" if "shaft" in value else "jeffcott"} | value
         return value
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if isinstance(self.rotor, Jeffcott):
+            given = self.reduction.model_fields_set - ({"frequency", "tolerance"} if self.casing else set())
+            yield from ((f"reduction.{key}", "has no effect on a Jeffcott rotor") for key in sorted(given))
+
+    def _doubts_point(self, path: str, text: str, dimension: Dimension) -> bool:
+        if path != "speeds.stop" or self.speeds is None:
+            return super()._doubts_point(path, text, dimension)
+        with warnings.catch_warnings(action="ignore", category=ModelWarning), suppress(InputError):
+            return (
+                self.speeds.stop < assemble(self, Demand(levitated=True, linear=True)).scales.lowest_frequency
+            )
+        return False
 
     @model_validator(mode="after")
     def _check_places(self) -> Self:
@@ -137,12 +152,23 @@ def misplaced_among(tables: dict[str, Any]) -> list[str]:
 
 
 def parts(model: Model) -> Iterator[tuple[str, Part]]:
-    """Every part that attaches to the rotor, with its key in the file."""
+    """Every part that attaches to the rotor, with its key in the file.
+
+    Loads are reported by name, so a support that repeats the name of another gains a prime.
+    """
+    taken: set[str] = set()
     for key, value in model:
         if hasattr(type(value), "attach"):
             yield key, value
-        elif isinstance(value, tuple):
-            yield from ((f"{key}.{i}", part) for i, part in enumerate(value) if hasattr(type(part), "attach"))
+        for index, part in enumerate(value if isinstance(value, tuple) else ()):
+            if isinstance(part, Bearing | BallBearing | RollerBearing | Seal | CustomForce):
+                name = given = part.name or f"{key.replace('_', ' ')} {index}"
+                while name in taken:
+                    name += "'"
+                taken.add(name)
+                part = part if name == given else part.model_copy(update={"name": name})
+            if hasattr(type(part), "attach"):
+                yield f"{key}.{index}", part
 
 
 def positions(model: Model) -> dict[str, float | None]:
@@ -197,13 +223,15 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
         return assembly.finish()
 
     from rotormodel.beam.reduction import reduced_system
+    from rotormodel.least_mass import with_least_mass
     from rotormodel.modal_damping import with_modal_damping
 
     if not assembly.has_probe:
         for name, at in shown.items():
             assembly.add_probe(name, body.station(at).translation)
     system = reduced_system(assembly, model.reduction, demand)
-    return with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
+    system = with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
+    return system if demand.linear else with_least_mass(system, max(top_speed, demand.speed))
 
 
 def _warn_beyond_tables(assembly: Assembly, low: float, high: float) -> None:

@@ -11,11 +11,14 @@ from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
 from rotormodel.catcher import CatcherPart
 from rotormodel.element import Element
 from rotormodel.speed_table import SpeedTable
+from rotormodel.undamped import elastic_frequencies
 
 if TYPE_CHECKING:
     from rotormodel.beam.full import FullModel
 
 MATRICES = ("mass", "damping", "stiffness", "gyroscopic", "circulatory")
+RIGID_BODY = 1e-4
+"""A motion slower than this share of the lowest elastic frequency is that of a rigid body."""
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,21 @@ class Link:
         return np.array([mass, damping + speed * gyroscopic, stiffness + speed * circulatory])
 
 
+class DampedModes(NamedTuple):
+    """Columns of unit modal mass, the mass matrix times those, and the 2ζω of each."""
+
+    shapes: Reals
+    momenta: Reals
+    rates: Reals
+
+
 @dataclass(frozen=True, eq=False)
 class Reduced:
     """How a beam rotor was reduced. `error` is that of the receptance up to `frequency`.
 
     The rotor's coordinates are the `kept` ones of the mesh, then `modes` more, each an (x, y) pair.
-    The sparse `basis` gives the coordinates of the `full` model, and comes from the one-plane `stiffness`.
+    The sparse `basis` gives the coordinates of the `full` model. That model lacks the modal damping
+    of the `damped_modes`.
     """
 
     method: str
@@ -60,8 +72,8 @@ class Reduced:
     kept: Integers
     modes: int
     basis: Any
-    stiffness: Any
     full: "FullModel"
+    damped_modes: DampedModes | None = None
 
     @cached_property
     def deflection_rows(self) -> Reals:
@@ -195,18 +207,19 @@ class System:
     @cached_property
     def scales(self) -> Scales:
         mass, _, stiffness = self.matrices(0.0)
-        held = stiffness + self.supporting_stiffness
-        squares = np.sort(np.abs(np.linalg.eigvals(np.linalg.solve(mass, held))))
-        rigid = int(np.sum(squares <= 1e-12 * squares[-1]))
-        if rigid:
-            # Beside a nearly massless part every mode is that slow, but only a rigid one has no stiffness.
-            rigid = min(rigid, self.size - int(np.linalg.matrix_rank(held, rtol=1e-9)))
-        elastic = np.sqrt(squares[rigid:])
+        slowest = self.reduced.full.mesh.slowest_frequency if self.reduced else 0.0
+        elastic = elastic_frequencies(mass, stiffness + self.supporting_stiffness, slowest)
         if not elastic.size:
             elastic = np.ones(1)
         eccentricity = float(np.abs(self.unbalance).max() / np.diag(mass).max())
         lengths = [element.clearance for element in self.elements if element.clearance > 0]
         return Scales(min(lengths, default=eccentricity or 1e-4), float(elastic.min()), float(elastic.max()))
+
+    @property
+    def slowest_frequency(self) -> float:
+        """Any slower motion is that of a rigid body, whose zero rounding has moved."""
+        rounding = self.reduced.full.mesh.rounding_frequency if self.reduced else 0.0
+        return max(RIGID_BODY * self.scales.lowest_frequency, rounding)
 
     @cached_property
     def _at_rest(self) -> Reals:

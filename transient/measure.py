@@ -25,6 +25,8 @@ FAINT = 1e-3
 LASTING_CONTACT = 0.995
 LOCKED = 0.02
 """A line is locked to a ratio of the spin if it is within this share of a bin. One that has settled is."""
+DYING = 0.9
+"""Impacts that get shallower all through a record, to below this share, are those of a passing knock."""
 OVERRUNS = 6
 """A whirl stays beyond its law if it passes it in each of these many parts. One deep impact does not."""
 
@@ -163,8 +165,9 @@ def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...]) -> 
     if not any(record.peak_force[:, index].any() and _goes_backward(record.gaps[:, index]) for index in rubs):
         return False
     parts = np.array_split(record.depth, min(OVERRUNS, len(record.time)))
-    least = np.min([part.max(axis=0) for part in parts], axis=0)
-    return any(index in rubs and least[index] > system.elements[index].deepest for index in exceeded)
+    peaks = np.array([part.max(axis=0) for part in parts])
+    is_dying = (np.diff(peaks, axis=0) < 0).all(axis=0) & (peaks[-1] < DYING * peaks[0])
+    return any(at in rubs and peaks[:, at].min() > system.elements[at].deepest and not is_dying[at] for at in exceeded)
 
 
 def trimmed(record: Record) -> Record:

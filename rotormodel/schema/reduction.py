@@ -1,5 +1,6 @@
 """`[reduction]`: how a finite-element model is made small."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from pydantic import Field
@@ -15,13 +16,19 @@ class Reduction(Table):
     tolerance: Number = Field(default=2e-3, ge=1e-8, le=0.5)
     modes: Count | None = Field(default=None, ge=0, le=300)
 
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        if self.modes is not None and self.method in ("guyan", "none"):
+            yield "modes", f'has no effect with method = "{self.method}"; leave one of them out'
+
 
 class Demand(NamedTuple):
     """What an analysis asks of the reduced model. The defaults suit the nonlinear solvers.
 
     The range is `frequency`, or that of the model file. Otherwise it covers `harmonics` times the top
     speed and the first `modes` modes of one plane, of those within `span` times the lowest.
-    With `unbalance`, the coordinates that the unbalance acts on stay physical too.
+    With `unbalance`, the response to it is fitted too, and every named bearing stays a physical coordinate,
+    which gives its force.
+    A `linear` analysis never inverts the mass, so it allows coordinates that have none.
     A model of at most `whole` coordinates is not worth reducing.
     A machine with catcher bearings has dropped onto them, unless it is `levitated`.
     """
@@ -35,3 +42,4 @@ class Demand(NamedTuple):
     unbalance: bool = False
     whole: int = 0
     levitated: bool = False
+    linear: bool = False

@@ -11,6 +11,7 @@ from rotormodel.assembly import Assembly
 from rotormodel.contact import Contact
 from rotormodel.errors import InputError
 from rotormodel.schema.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table
+from rotormodel.schema.plausible import clearance_doubts
 from rotormodel.units import Dimension, parse_quantity
 
 _DIMENSIONS = {
@@ -66,14 +67,7 @@ class Rub(Table):
         return _DIMENSIONS.get((key, self.law == "hertz")) or super()._dimension(key)
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
-        if self.clearance > (0.02 if self.radius is None else 0.5 * self.radius):
-            yield "clearance", f"{1e3 * self.clearance:g} mm is unusually wide; a bare number is in metres"
-        if self.limit is not None and self.limit > max(0.02, self.clearance):
-            yield "limit", f"{1e3 * self.limit:g} mm is unusually deep; a bare number is in metres"
-        if self.limit is not None and self.limit < 1e-3 * self.clearance:
-            yield "limit", f"{1e6 * self.limit:g} µm is so shallow that any whirl counts as destructive"
-        if self.limit is not None and self.stiffness is None:
-            yield "limit", "does nothing, since a rigid contact is never pressed in; give it a stiffness"
+        yield from (("clearance", doubt) for doubt in clearance_doubts(self.clearance, self.radius))
         if self.radius is not None and self.radius > 5:
             yield "radius", f"{self.radius:g} m is unusually large; a bare number is in metres"
         if self.law != "hertz" and self.stiffness is not None and self.stiffness < 1e3:

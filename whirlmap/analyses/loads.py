@@ -1,19 +1,32 @@
 """Shaft stress and bearing life under the motions that the map predicts."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rotormodel.errors import InputError
-from rotormodel.model import Model, assemble
+import numpy as np
+
+from rotormodel.arrays import Reals
+from rotormodel.errors import InputError, SolveError
+from rotormodel.model import Model
 from rotormodel.schema.reduction import Demand
 from rotormodel.threads import Progress, no_progress
+from whirl.linear.errors import Errors, is_reduced, response_errors
+from whirl.linear.machine import LinearMachine
+from whirl.linear.modes import modes_at
+from whirl.linear.response import unbalance_response
 from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
+from whirlmap.output.linear import reduction_row
 from whirlmap.output.rows import frequency_column, per_hertz, state_row
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
+from whirlmap.verified import verified
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SLACK = 5.0
+"""On the tolerance, since each further mode makes the map slower."""
 
 
 class RunningLoads(Result):
@@ -37,7 +50,7 @@ class RunningLoads(Result):
                 f"The shortest life is {readable(each['life_h'])} h, of {each['name']} under an equivalent "
                 f"load of {readable(each['equivalent_load_n'], 1e-3)} kN, {where(row)}."
             )
-        return lines or ["Nothing loads the bearings while they turn."]
+        return lines or ["Nothing loads the bearings while they turn." if self.ok else "No loads were found."]
 
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
         from whirlmap.plots.loads import loads_figures
@@ -76,15 +89,25 @@ def running_loads(
     """
     from whirlmap.loads import rated_bearings, representative, state_loads
     from whirlmap.mapping.pipeline import map_system
+    from whirlmap.mapping.settings import MapOptions
 
     if model.rotor.kind != "beam" and not model.rating:
         raise InputError(
             "rating: a Jeffcott rotor has no shaft to stress; add a [[bearing]] and its [[rating]]"
         )
     names, speeds = rated_bearings(model), speeds_of(model, speed)
-    system = assemble(model, Demand(speed=float(speeds[-1])))
-    whole = map_system(system, speeds, progress=progress)
-    lasting = [state for state in whole.states if state.lasts]
+    demand = Demand(speed=float(speeds[-1]))
+    machine, system, errors, doubts, _ = verified(
+        model, demand, lambda each: (each.whole, _errors(model, each, speeds)), _SLACK
+    )
+    # A stable machine without a force law has its one linear motion, and a search in time could add nothing.
+    is_searched = bool(system.elements) or not all(modes_at(machine, at).is_stable for at in speeds.tolist())
+    whole = map_system(system, speeds, MapOptions(simulate=is_searched), progress)
+    lasting = (
+        [state for state in whole.states if state.lasts]
+        if is_searched
+        else [replace(state, stable=True) for state in whole.states]
+    )
     states = representative(lasting) + [state for state in lasting if state.unbounded][:1]
     rows = []
     for done, state in enumerate(sorted(states, key=lambda state: state.speed)):
@@ -95,8 +118,12 @@ def running_loads(
             "life_h": None,
             "bearings": [],
         }
-        if not state.unbounded:
-            found = state_loads(model, system, state)
+        try:
+            found = None if state.unbounded else state_loads(model, system, state)
+        except SolveError as error:
+            found = None
+            whole.problems.append(str(error))
+        if found is not None:
             row |= {"stress_pa": found.stress, "stress_at_m": found.stress_at, "life_h": found.shortest_life}
             row["bearings"] = [
                 {"name": name, "equivalent_load_n": load, "peak_load_n": peak, "life_h": life}
@@ -106,7 +133,27 @@ def running_loads(
             ]
         rows.append(row)
     unchecked = [
-        *whole.unchecked,
+        *whole.unchecked * is_searched,
         "Stress is nominal bending, without torque or notches. Life is at 90 % reliability.",
     ]
-    return RunningLoads._of(model, states=rows, unchecked=unchecked, problems=whole.problems)
+    return RunningLoads._of(
+        model,
+        states=rows,
+        reduction=reduction_row(system, errors),
+        unchecked=unchecked,
+        warnings=doubts,
+        problems=whole.problems,
+    )
+
+
+def _errors(model: Model, machine: LinearMachine, speeds: Reals) -> Errors:
+    """Those of the linear response, at both ends of the range and wherever it peaks."""
+    # A rotor that has dropped, or that its bearings cannot hold still, has no linear response.
+    if model.catcher or not is_reduced(machine):
+        return Errors()
+    try:
+        sizes = np.abs(unbalance_response(machine, speeds)).max(axis=1)
+        peaks = (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])
+        return response_errors(machine, np.union1d(speeds[[0, -1]], speeds[1:-1][peaks]))
+    except SolveError:
+        return Errors()

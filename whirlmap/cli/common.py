@@ -103,7 +103,7 @@ def _assignment(text: str) -> tuple[str, object]:
     path, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text}: write PATH=VALUE, such as rub.0.friction=0.15")
-    return path.strip(), typed_value(value)
+    return path.strip(), typed_value(value, path.strip())
 
 
 def default_folder(model: str) -> Path:
