@@ -167,7 +167,10 @@ def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...]) -> 
     parts = np.array_split(record.depth, min(OVERRUNS, len(record.time)))
     peaks = np.array([part.max(axis=0) for part in parts])
     is_dying = (np.diff(peaks, axis=0) < 0).all(axis=0) & (peaks[-1] < DYING * peaks[0])
-    return any(at in rubs and peaks[:, at].min() > system.elements[at].deepest and not is_dying[at] for at in exceeded)
+    return any(
+        at in rubs and peaks[:, at].min() > system.elements[at].deepest and not is_dying[at]
+        for at in exceeded
+    )
 
 
 def trimmed(record: Record) -> Record:

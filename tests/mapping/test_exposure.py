@@ -57,11 +57,11 @@ def test_a_whirl_beyond_the_hardest_kick_is_remote_but_still_lasts():
 
 @pytest.mark.parametrize("speed", [None, "48 Hz", "22 Hz"])
 def test_a_whirl_that_a_run_up_falls_into_is_spontaneous_at_every_speed(speed):
-    heavy = {"unbalance.0.eccentricity": "100 um"}
-    system = system_of("two-whirls", heavy)
+    offset = {"rub.0.offset_x": "0.3 mm"}
+    system = system_of("two-whirls", offset)
     ramp = integrate(system, at_rest(system, HZ * 20), HZ * 20, 30.0, to=HZ * 50)
     assert measure(system, ramp.last(0.01)).is_backward
-    verdict = verdict_of(heavy, speed)
+    verdict = verdict_of(offset, speed)
     assert verdict["exposure"] == "spontaneous"
     assert 30 < verdict["motions"][0]["onset"]["speed_hz"] < 50
 
@@ -145,7 +145,7 @@ def test_the_whirls_of_beam_rotors_are_found_and_never_remote(name):
         assert row["whirl_hz"] == pytest.approx(want["whirl_hz"], rel=0.02)
         if want["in_range"]:
             assert sum(ring["contact_fraction"] > 0 for ring in row["contacts"]) == want["touching"]
-            assert row["peak_amplitude_m"] == pytest.approx(want["peak_amplitude_m"], rel=0.05)
+            assert row["peak_force_n"] == pytest.approx(want["peak_force_n"], rel=0.05)
 
 
 def test_the_coverage_is_what_the_binomial_gives():

@@ -119,7 +119,7 @@ SLIGHT = {"speeds.start": "20 Hz", "speeds.stop": "30 Hz"}
     ("changes", "exposure"),
     [
         (SLIGHT, "triggered"),
-        ({"unbalance.0.eccentricity": "100 um", "speeds.stop": "50 Hz"}, "spontaneous"),
+        ({"rub.0.offset_x": "0.3 mm", "speeds.stop": "50 Hz"}, "spontaneous"),
         (QUIET, "none"),
     ],
 )

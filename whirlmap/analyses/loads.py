@@ -17,7 +17,7 @@ from whirl.linear.response import unbalance_response
 from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
 from whirlmap.output.linear import reduction_row
-from whirlmap.output.rows import frequency_column, per_hertz, state_row
+from whirlmap.output.rows import frequency_column, per_hertz, state_row, states_table
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
 from whirlmap.verified import verified
@@ -40,6 +40,10 @@ class RunningLoads(Result):
 
         rows = self.data["states"]
         lines = [f"The motion grows without bound {where(row)}." for row in rows if row["unbounded"]][:1]
+        wrecking = (row for row in rows if row.get("destructive") and not row["unbounded"])
+        lines += [
+            f"A destructive whirl can last {where(row)}. No load below includes it." for row in wrecking
+        ][:1]
         if stressed := [row for row in rows if row["stress_pa"] is not None]:
             row = max(stressed, key=lambda row: row["stress_pa"])
             stress, place = readable(row["stress_pa"], 1e-6), readable(row["stress_at_m"])
@@ -67,13 +71,15 @@ class RunningLoads(Result):
             Column("stress_at_m", "At\nm"),
             Column("life_h", "Shortest life\nh"),
         ]
-        return [Listing("Lasting motions", columns, self.data["states"])]
+        return [Listing("Lasting motions", columns, states_table(self.data["states"]))]
 
     def _tables(self) -> dict[str, list[Row]]:
         rows = self.data["states"]
         motion = ("speed_hz", "kind", "whirl_hz")
         return {
-            "states": [{key: value for key, value in row.items() if key != "bearings"} for row in rows],
+            "states": [
+                {key: value for key, value in row.items() if key != "bearings"} for row in states_table(rows)
+            ],
             "bearings": [
                 {key: row[key] for key in motion} | each for row in rows for each in row["bearings"]
             ],
@@ -108,7 +114,10 @@ def running_loads(
         if is_searched
         else [replace(state, stable=True) for state in whole.states]
     )
-    states = representative(lasting) + [state for state in lasting if state.unbounded][:1]
+    states = representative([state for state in lasting if not state.destructive])
+    states += sorted(
+        (state for state in lasting if state.destructive), key=lambda state: not state.unbounded
+    )[:1]
     rows = []
     for done, state in enumerate(sorted(states, key=lambda state: state.speed)):
         progress("Loads", done, len(states))
@@ -119,7 +128,7 @@ def running_loads(
             "bearings": [],
         }
         try:
-            found = None if state.unbounded else state_loads(model, system, state)
+            found = None if state.destructive else state_loads(model, system, state)
         except SolveError as error:
             found = None
             whole.problems.append(str(error))

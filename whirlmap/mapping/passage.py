@@ -12,6 +12,8 @@ from whirlmap.mapping.starts import Start
 
 STEP_PERIODS = 100
 """The longest stay at one step. A steady motion moves on sooner."""
+EASING_STEPS = 6
+"""A step that starts a whirl is taken again in these many."""
 WHIRL_STEPS = 20
 """A whirl that has begun is hard to shake off, so it is carried over the range in these few steps."""
 
@@ -42,10 +44,10 @@ def passage(
         if held is None and runs_clear(speed):
             is_whirling = False
         elif not is_whirling:
-            here = site(speed)
-            starts = here.continuing(held) if held else [Start(calm) for calm in site(before).calm]
-            ends = [state for state, _ in here.encounters(starts, STEP_PERIODS)]
-            held = max(ends, key=lambda state: (state.is_whirl, _strength(state)), default=None)
+            ahead = _stepped(site(speed), held, site(before))
+            if ahead is not None and is_strong_whirl(ahead) and speed != before:
+                ahead = _stepped(site(speed), approached(site, held, before, speed), site(before))
+            held = ahead
             if held is not None:
                 course = "steady speed" if speed == before else "run-up" if speed > before else "run-down"
                 yield held, Onset(speed, course)  # type: ignore[arg-type]
@@ -53,6 +55,29 @@ def passage(
                 held is not None and held.kind == "clear" and not held.is_whirl and runs_clear(speed)
             ):
                 held = None
+
+
+def approached(
+    site: Callable[[float], Site], state: State | None, speed: float, target: float
+) -> State | None:
+    """A forced motion, or None for a clear rotor, eased most of the way to the target.
+
+    Near a sharp resonance one step is a jolt, which can start a whirl that a slow run-up does not.
+    """
+    steps = (
+        np.linspace(speed, target, EASING_STEPS + 1)[:-1].tolist() if site(target).lanes is not None else []
+    )
+    for before, at in pairwise(steps):
+        if state is None or not is_strong_whirl(state):
+            state = _stepped(site(at), state, site(before))
+    return state
+
+
+def _stepped(site: Site, state: State | None, before: Site) -> State | None:
+    """The worst of what the motion, or else the clear rotor, becomes at this speed."""
+    starts = site.continuing(state) if state else [Start(snapshot) for snapshot in before.calm]
+    ends = [end for end, _ in site.encounters(starts, STEP_PERIODS)]
+    return max(ends, key=lambda end: (end.is_whirl, _strength(end)), default=None)
 
 
 def is_strong_whirl(state: State) -> bool:

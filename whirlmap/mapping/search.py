@@ -8,6 +8,7 @@ from rotormodel.threads import in_threads, no_progress, stop_if_abandoned
 from whirlmap.mapping.attractors import Encounter, Site, is_held, recognised, tries
 from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.meter import unreported
+from whirlmap.mapping.passage import approached, is_strong_whirl
 from whirlmap.mapping.seeding import seed_from_simulation
 from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.simulated import SimulatedBranches
@@ -110,7 +111,15 @@ class Search:
 
         def run(speed: float) -> None:
             for state in (state for state, at in steps if at == speed):
-                self._run(self.site(speed), self.site(speed).continuing(state))
+                site, periods = self.site(speed), self._effort.lasting_periods
+                found = site.encounters(starts := site.continuing(state), periods)
+                if not state.is_whirl and any(is_strong_whirl(each.state) for each in found):
+                    eased = approached(self.site, state, state.speed, speed)
+                    starts = (
+                        [start._replace(origin=state) for start in site.continuing(eased)] if eased else []
+                    )
+                    found = [Encounter(each.state, []) for each in found] + site.encounters(starts, periods)
+                self._wait(site, found, len(starts))
 
         in_threads(run, speeds, "", no_progress)
         self.identify()
@@ -159,9 +168,11 @@ class Search:
         return state
 
     def _run(self, site: Site, starts: list[Start]) -> None:
-        found = site.encounters(starts, self._effort.lasting_periods)
+        self._wait(site, site.encounters(starts, self._effort.lasting_periods), len(starts))
+
+    def _wait(self, site: Site, found: list[Encounter], starts: int) -> None:
         self.waiting.setdefault(site.speed, []).extend(found)
-        self._starts.append(len(starts))
+        self._starts.append(starts)
 
     def _added(self, state: State) -> State:
         """A new motion goes to harmonic balance if that can take it, and is otherwise followed in time."""

@@ -174,7 +174,7 @@ def read_values(parameter: Parameter, given: Range | Values) -> list[object]:
     if isinstance(items, str) or not isinstance(items, Sequence) or not items or "" in items:
         raise InputError(f"{parameter.path}: {_TO_LIST}")
     if parameter.dimension is None:
-        words = [typed_value(item) if isinstance(item, str) else item for item in items]
+        words = [typed_value(item, parameter.path) if isinstance(item, str) else item for item in items]
         if None in words:
             raise InputError(f"{parameter.path}: a design cannot take a key out; use --set for that")
         return words

@@ -166,7 +166,7 @@ def _value(parameter: Parameter, cell: str, unit: str, mark: str | None) -> obje
     if not cell:
         return None
     if parameter.dimension is None:
-        return typed_value(cell.lower() if cell.lower() in ("true", "false") else cell)
+        return typed_value(cell.lower() if cell.lower() in ("true", "false") else cell, parameter.path)
     try:
         number, own_unit = split_quantity(cell.removeprefix("'"), mark)
     except ValueError as error:
