@@ -24,6 +24,7 @@ from whirl.circular import Roots, find_roots
 from whirlmap.mapping.seeding import (
     critical_speeds,
     is_known,
+    is_worth_refining,
     seed_on_several_rings,
     seed_synchronous,
     seed_whirls,
@@ -149,7 +150,9 @@ class Branches:
         # A circle takes bearings and seals to be linear, so only with rings alone is it the motion itself.
         is_exact = self.atlas.problem.is_linear_when_clear
         is_final = root.destructive and is_exact and not self._options.exhaustive
-        return root.lasts and (root.unbounded or is_final or not self._options.simulate)
+        # One near which the balance sought a solution, and found none, may not last under the loads.
+        is_untried = not (self._options.simulate or is_worth_refining(self.atlas, root))
+        return root.lasts and (root.unbounded or is_final or is_untried)
 
     def unrefined(self, speeds: Sequence[float]) -> list[list[State]]:
         """The circles at these speeds that no solution stands for, after seeding from them."""

@@ -114,7 +114,9 @@ class Rows:
                 found.append(replace(root, note=self._why(root)))
             elif not any(alike(root, row, IDEALISED) for row in lasting):
                 left = replace(root, stable=False, growth_rate=None, note=_LEFT)
-                found.append(left if id(root) in self._left else replace(root, note=self._why(root)))
+                found.append(
+                    left if id(root) in self._left else replace(root, stable=None, note=self._why(root))
+                )
         return found
 
     def _why(self, root: State) -> str:

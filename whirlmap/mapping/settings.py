@@ -23,7 +23,7 @@ class Effort:
     """The same for each contact where the lanes cannot take the machine, and a start costs far more."""
     proof_starts: int = 256
     """The credible starts that must fail at a whirl's own speeds before it is called remote."""
-    stepper_proof_starts: int = 8
+    stepper_proof_starts: int = 32
     lasting_periods: int = 250
     """A motion lasts if it is still there after these. One that is followed has to last at each speed."""
     window: float = 1.0
