@@ -28,6 +28,8 @@ UNSTABLE_STEPS = 3
 _SHORTEST_STEP = 1e-7
 _NEAR_ENOUGH = 1e-3
 """Of the span. A branch creeps no nearer to where its lines run out, for these are its dearest steps."""
+_ON_LIMIT, _SHORTEST_RETRY = 1e-3, 1e-4
+"""A corner must be located to within this margin, or else is sought again, down to steps of this length."""
 _QUICKEST_CONTACT = 12
 """A contact that opens and closes is balanced only if it rings at most this much faster than the motion."""
 
@@ -100,6 +102,9 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
             continue
         ahead, length = stepped
         ahead, limit = _cut_short(problem, point, ahead, course)
+        if limit is not None and length > _SHORTEST_RETRY and abs(_margin(problem, limit, ahead)) > _ON_LIMIT:
+            length /= 8  # the step went so far past the limit that no solve on the way there converged
+            continue
         if limit is None and _passes_through_parent(point, ahead):
             return Stop.JOINS
         if not course.exhaustive and overrun(problem, ahead) > 0:

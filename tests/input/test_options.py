@@ -1,4 +1,4 @@
-"""An option is obeyed or refused, never dropped."""
+"""An option is obeyed, refused or warned of, never dropped in silence."""
 
 import warnings
 
@@ -19,10 +19,6 @@ MODEL = case("two-whirls")
         ("drop vertical-drop --kick=1 --kick=2", "1 and 2"),
         ("bifurcation wide-gap --lyapunov --no-lyapunov", "--lyapunov and --no-lyapunov"),
         ("roots wide-gap --set rub.0.friction=0.1 --set rub.0.friction=0.2", "two values"),
-        ("validate --published --set rotor.mass=1 --speed 5Hz", "--speed, --set: would do nothing"),
-        ("validate wide-gap --speed 5Hz --ramp-time 0.5s", "a ramp needs"),
-        ("map wide-gap --harmonics 3 --tolerance 0.001", "--tolerance: would do nothing"),
-        ("screen wide-gap --vary rub.0.friction=0:1:2 --seed 4", "without --samples"),
         ("margin wide-gap --vary rub.0.friction=[0.1,0.2]", "takes a range"),
     ],
 )
@@ -32,9 +28,23 @@ def test_refused(cli, line, words):
     assert words in run.err
 
 
-def test_workers_of_a_cluster_are_refused_before_it_is_called(cli):
-    run = cli("screen", "no-such-model", "--workers=2", "--scheduler=unused")
-    assert (run.status, "a cluster has its own workers" in run.err) == (2, True)
+@pytest.mark.parametrize(
+    "line, words",
+    [
+        ("validate --published --set rotor.mass=1 --speed 5Hz --json", "--speed, --set: does nothing"),
+        ("validate no-such-model --speed 5Hz --ramp-time 0.5s", "a ramp needs"),
+        ("map no-such-model --harmonics 3 --tolerance 0.001", "--tolerance: does nothing"),
+        ("screen no-such-model --vary rub.0.friction=0:1:2 --seed 4", "without --samples"),
+        ("screen no-such-model --workers=2 --scheduler=unused", "a cluster has its own workers"),
+        (
+            "map vertical-drop --speed=21500rpm --no-simulate --step 0.1 --json",
+            "do nothing on catcher bearings",
+        ),
+    ],
+)
+def test_an_option_that_can_do_nothing_is_warned_of(cli, line, words):
+    with warnings.catch_warnings(action="always"):
+        assert words in cli(*line.split()).err
 
 
 def test_a_repetition_that_drops_nothing_is_taken(cli):

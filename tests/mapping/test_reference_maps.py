@@ -162,3 +162,17 @@ def test_in_a_narrow_gap_no_rub_passes_for_a_whirl_and_the_brief_rolling_is_foun
     assert all(row["whirl_amplitude_m"] > 1e-7 for row in data["states"] if row["whirl_hz"])
     # Rolling begins where ΩR/s reaches the slowest whip of the reference, 39.34 Hz.
     assert data["verdict"]["whirl_speeds_hz"][0][0] == pytest.approx(39.34 * 0.02 / 20, rel=5e-3)
+
+
+def skeleton(changes, **options):
+    data = whirlmap.whirl_map(case("two-whirls", changes), simulate=False, **options).data
+    spans = [[end for span in motion["speeds_hz"] for end in span] for motion in data["verdict"]["motions"]]
+    names = [row["kind"] for row in data["events"]], len(data["branches"]), list(map(len, spans))
+    return names, [*(row["speed_hz"] for row in data["events"]), *(end for some in spans for end in some)]
+
+
+@pytest.mark.parametrize(("points", "step"), [(80, 0.04), (81, 0.15), (7, 0.3), (33, 0.01), (5, 0.08)])
+def test_the_verdict_and_the_branches_depend_on_neither_points_nor_step(points, step):
+    (names, speeds), (usual_names, usual) = skeleton({"speeds.points": points}, step=step), skeleton({})
+    assert names == usual_names
+    assert speeds == pytest.approx(usual, rel=2e-3)

@@ -1,5 +1,6 @@
 """The main job: every steady motion over the speed range."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,7 +10,7 @@ from pydantic import Field
 from hbm.problem import Accuracy
 from rotormodel.arrays import TURN, Reals
 from rotormodel.contact import Contact
-from rotormodel.errors import InputError, Interrupted
+from rotormodel.errors import InputError, Interrupted, ModelWarning
 from rotormodel.model import Model
 from rotormodel.schema.beam import Beam
 from rotormodel.schema.fields import Count, Number, Table, Time, Velocity
@@ -105,6 +106,11 @@ def whirl_map(
     if model.catcher and (two_term or exhaustive):
         flag = "two-term" if two_term else "exhaustive"
         raise InputError(f"{flag}: that is for a rub, not for catcher bearings; leave it out")
+    if model.catcher and given.model_dump(include=set(numbers)) != _Arguments().model_dump(
+        include=set(numbers)
+    ):
+        message = "tolerance, harmonics and step do nothing on catcher bearings, whose whirls are circles"
+        warnings.warn(message, ModelWarning, stacklevel=2)
     if hardest_kick is not None and not simulate:
         raise InputError("hardest-kick: kicks are simulated; leave this out, or --no-simulate")
     options = MapOptions(

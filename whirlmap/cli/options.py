@@ -1,12 +1,13 @@
-"""Commands that refuse an option which they would otherwise drop without a word."""
+"""Commands that refuse an option given twice, and warn of one that can do nothing."""
 
 import re
+import warnings
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from typer.core import TyperCommand
 
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, ModelWarning
 
 
 class Idle(NamedTuple):
@@ -65,7 +66,10 @@ class StrictCommand(TyperCommand):
         for idle in IDLE:
             dropped = [flag for flag in idle.options if not _ZERO.fullmatch(str(flags.get(flag, 0)))]
             if dropped and idle.command == self.name and (idle.other in flags) == idle.when_given:
-                raise InputError(
-                    f"{', '.join(dropped)}: would do nothing {'with' if idle.when_given else 'without'} "
-                    f"{idle.other}, since {idle.why}; leave it out"
+                # The answer is right without it, and scripts that pass it must keep working.
+                warnings.warn(
+                    f"{', '.join(dropped)}: does nothing {'with' if idle.when_given else 'without'} "
+                    f"{idle.other}, since {idle.why}; leave it out",
+                    ModelWarning,
+                    stacklevel=1,
                 )
