@@ -151,16 +151,27 @@ def _where(motions: Sequence[Data], unit: str) -> str:
 def _cause(motions: Sequence[Data], unit: str) -> str:
     if motions[0]["exposure"] == "spontaneous":
         return _way_in(motions[0], unit)
-    softest = min(motions, key=lambda each: (each["trigger"]["form"] == "throw", each["trigger_m_per_s"]))
+    softest = _softest(motions)
     return f"{_way_in(softest, unit)}. That is {_shock(softest['trigger_m_per_s'])}"
+
+
+def _softest(motions: Sequence[Data]) -> Data:
+    return min(motions, key=lambda each: (each["trigger"]["form"] == "throw", each["trigger_m_per_s"]))
 
 
 def _harm(motions: Sequence[Data], unit: str) -> str:
     rings = max(motions, key=_severity)["rings"]
     if not (wrecking := [motion for motion in motions if motion["destructive"]]):
         return f" It rubs hardest at {_quoted(rings[0])}." if rings else ""
-    there = _where(wrecking, unit)
+    there, rings = _where(wrecking, unit), wrecking[0]["rings"]
     how = f"presses {_quoted(rings[0])} in beyond the range of its force law" if rings else "has no bound"
+    if (
+        motions[0]["exposure"] == "triggered"
+        and _softest(wrecking)["trigger"] != _softest(motions)["trigger"]
+    ):
+        way = _softest(wrecking)
+        kick = _kick(way["trigger_m_per_s"], way["trigger"]["form"], way["trigger"]["contact"])
+        return f" It takes {kick} to start one that is destructive, {there}: that one {how}."
     return f" It is destructive{f' {there}' * (there != _where(motions, unit))}: it {how}."
 
 

@@ -99,6 +99,8 @@ def limits_in_words(limits: Mapping[str, Any], unit: str) -> str:
     words[0] += " that a credible start reaches" * bool(
         limits.get("allow_remote") and not limits["allow_whirl"]
     )
+    if limits.get("hardest_kick_m_per_s") and limits["allow_remote"]:
+        words[0] += f" (kicks of up to {limits['hardest_kick_m_per_s']:.3g} m/s)"
     words += [
         form.format(readable(limits[key], scale))
         for key, (form, scale) in forms.items()
