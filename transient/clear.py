@@ -13,6 +13,9 @@ from rotormodel.contact import Contact
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 
+UNDAMPED = 1e-9
+"""A rate of decay below this share of the highest frequency is rounding."""
+
 
 class ClearMotion:
     """The linear motion at one speed, with `rates` and `modes` on (q, q').
@@ -34,7 +37,7 @@ class ClearMotion:
         rates, modes = np.linalg.eig(np.vstack([np.eye(n, 2 * n, n), pull]))
         self.rates, self.modes = rates.astype(np.complex128), modes.astype(np.complex128)
         rounding = 1e-10 * np.abs(rates).max()
-        self.is_undamped = bool(abs(rates.real.max()) < 1e-9 * system.scales.highest_frequency)
+        self.is_undamped = bool(abs(rates.real.max()) < UNDAMPED * system.scales.highest_frequency)
         nearest = min(np.abs(rates).min() / 1e3, np.abs(rates - 1j * speed).min())
         self.exists = self.is_linear = bool(rounding < nearest)
         if not self.is_linear:

@@ -68,6 +68,12 @@ class Rub(Table):
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
         yield from (("clearance", doubt) for doubt in clearance_doubts(self.clearance, self.radius))
+        if self.limit is not None and self.limit > max(0.02, self.clearance):
+            yield "limit", f"{1e3 * self.limit:g} mm is unusually deep; a bare number is in metres"
+        if self.limit is not None and self.limit < 1e-3 * self.clearance:
+            yield "limit", f"{1e6 * self.limit:g} µm is so shallow that any whirl counts as destructive"
+        if self.limit is not None and self.stiffness is None:
+            yield "limit", "does nothing, since a rigid contact is never pressed in; give it a stiffness"
         if self.radius is not None and self.radius > 5:
             yield "radius", f"{self.radius:g} m is unusually large; a bare number is in metres"
         if self.law != "hertz" and self.stiffness is not None and self.stiffness < 1e3:

@@ -149,7 +149,11 @@ def test_the_verdict_comes_first_and_the_files_are_written(tmp_path):
 def test_a_weakly_unstable_whip_is_not_called_stable():
     """On too few lines the multiplier of its phase mixes with the one that grows."""
     made = mapped(case("planar"), "7.86 Hz", MapOptions(simulate=False, exhaustive=True), no_progress)
-    (whip,) = (state for state in made.found.states if state.kind == "whip" and not state.unbounded)
+    (whip,) = (
+        state
+        for state in made.found.states
+        if state.kind == "whip" and state.branch is not None and not state.unbounded
+    )
     assert (whip.method, whip.stable, check_state(made.system, whip).outcome) == (
         "harmonic-balance",
         False,

@@ -101,8 +101,15 @@ class Simulation(Result):
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
         from whirlmap.plots.diagnostics import diagnostic_figures
         from whirlmap.plots.simulation import simulation_figures
+        from whirlmap.plots.style import hide_sizes
 
-        return simulation_figures(self.data, self._arrays, unit) | diagnostic_figures(self.data, self._arrays)
+        figures = simulation_figures(self.data, self._arrays, unit) | diagnostic_figures(
+            self.data, self._arrays
+        )
+        if any(row.get("destructive") for row in self.data["states"]):
+            for figure in figures.values():
+                hide_sizes(figure)
+        return figures
 
     def _listings(self, unit: str) -> list[Listing]:
         return [

@@ -23,6 +23,7 @@ from whirlmap.analyses.whirl_map import Mapped, mapped
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.mapping.settings import MapOptions
+from whirlmap.mapping.tracking import rows_of
 from whirlmap.output.checks import check_listings, check_row, ramp_row, validation_sentences
 from whirlmap.output.tables import Listing
 from whirlmap.result import Result
@@ -111,12 +112,21 @@ def validate(
 
 
 def _states_at(made: Mapped, speed: float) -> list[State]:
-    return [state for state in made.found.states if state.speed == speed]
+    """The rows at this speed, or else the lasting motions between their neighbouring states."""
+    lasting = (each.states for each in made.found.stretches if each.lasts)
+    rows = [state for state in made.found.states if state.speed == speed]
+    return rows or [row for states in lasting for row in rows_of(states, [speed], 0.0)]
 
 
 def _checks(made: Mapped, samples: int) -> list[Callable[[], Check]]:
     # A branch's summit is at no speed that was asked for, and often so near a fold that it cannot hold.
-    chosen = sample_states([state for state in made.found.states if state.speed in made.speeds], samples)
+    rows = [state for state in made.found.states if state.speed in made.speeds]
+    # The rows of a simulated branch may all be interpolated, so the runs that they come from are checked.
+    tracked = [
+        state for each in made.found.stretches for state in each.states if state.method == "simulation"
+    ]
+    rows = [row for row in rows if row.method != "simulation" or row.branch is None]
+    chosen = sample_states(rows + tracked, samples)
     return [partial(check_state, made.system, state, _states_at(made, state.speed)) for state in chosen]
 
 

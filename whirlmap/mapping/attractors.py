@@ -12,7 +12,7 @@ from rotormodel.matching import GLIMPSED, SKETCHED, alike, distance
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
-from transient.clear import ClearMotion
+from transient.clear import UNDAMPED, ClearMotion
 from transient.ensemble.ensemble import ensemble_of
 from transient.ensemble.vectors import LANES
 from transient.starts import at_rest, perturbed
@@ -105,14 +105,20 @@ class Site:
 
     @property
     def is_idle(self) -> bool:
-        """Whether no search is needed, because nothing damps the machine.
+        """Whether runs would tell nothing, because a mode has no damping.
 
-        Every start would then keep a motion of its own size, or grow as the algebra has already found.
+        Either a whirl grows as the algebra has already found, or every start keeps a motion of its own size.
         """
         if not self.clear.is_undamped:
             return False
-        is_fed = any(ring.friction and (self.speed or ring.radius is None) for ring in self.clear.rings)
-        return not is_fed or any(state.unbounded for state in self._known(self.speed))
+        rings = self.clear.rings
+        is_lossy = any(
+            ring.damping or (ring.friction and (self.speed or ring.radius is None)) for ring in rings
+        )
+        is_lossless = (
+            not is_lossy and np.ptp(self.clear.rates.real) < UNDAMPED * self.system.scales.highest_frequency
+        )
+        return bool(is_lossless) or any(state.unbounded for state in self._known(self.speed))
 
     @cached_property
     def _steady(self) -> State | None:

@@ -87,7 +87,7 @@ def exposure_row(families: Sequence[Family], is_complete: bool) -> Row:
         any(state.destructive for family in families for state in family.states),
     )
     return {
-        "exposure": worst if is_complete or worst in WORST_FIRST[:2] else None,
+        "exposure": worst if is_complete or worst == "spontaneous" else None,
         "trigger_m_per_s": trigger and trigger.kick.velocity,
         "destructive": True if destroys else False if is_complete else None,
     }

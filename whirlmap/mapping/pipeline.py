@@ -140,6 +140,7 @@ class _Mapping:
     def conclude(self) -> None:
         found, branches, search = self._found, self._branches, self._search
         if found.is_cut_short:
+            search.simulated.hold_ends()
             search.keep_first()
         found.stretches = self._stretches()
         found.stops = {number: branch.stops for number, branch in enumerate(branches.atlas.branches)}
@@ -150,7 +151,7 @@ class _Mapping:
         )
         found.families = self._families(found.stretches, found.states)
         found.coverage = search.coverage
-        found.hardest_kick = float(search.design.hardest.max()) if search.design.elements else None
+        found.hardest_kick = float(search.design.hardest.min()) if search.design.elements else None
         found.problems += sorted(search.problems)
         found.problems += caveats.problems(branches)
         found.unchecked += caveats.unchecked(found, branches, self._options)
@@ -259,6 +260,9 @@ class _Mapping:
             lambda job: trigger_at(self._system, *job), jobs, "", lambda _, done, total: report(done / total)
         )
         self._found.softest_kicks = list(filter(None, kicks))
+        for softest in self._found.softest_kicks:
+            if softest.into is not None and softest.kick is not None:
+                self._search.add_kick(softest.into, softest.kick, softest.element)
         self._found.problems += [problem for kick in self._found.softest_kicks for problem in kick.problems]
 
     def _stretches(self) -> list[Stretch]:

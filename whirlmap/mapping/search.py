@@ -93,6 +93,11 @@ class Search:
             self.simulated.measured.append(Track({self._first.state.speed: self._first.state}))
             self.encounters.append(self._first)
 
+    def add_kick(self, reached: State, velocity: float, element: int) -> None:
+        """A kick that was found in another way."""
+        kick = self.design.kick(velocity, self.design.elements.index(element), "kick")
+        self.encounters.append(Encounter(reached, [Start(self.site(reached.speed).calm[0], kick)]))
+
     def prove(self, speeds: Sequence[float]) -> None:
         counts = self._effort.proof_starts, self._effort.stepper_proof_starts
 
@@ -102,7 +107,7 @@ class Search:
 
         in_threads(run, list(enumerate(speeds, len(self.speeds) + len(self.proven))), "", no_progress)
         self.identify()
-        self.proven += speeds
+        self.proven += [speed for speed in speeds if not self.site(speed).is_idle]
 
     def release(self, steps: Sequence[tuple[State, float]]) -> None:
         """Let each motion go at a speed where it is not known to last, and identify where it ends."""

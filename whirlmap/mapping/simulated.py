@@ -64,15 +64,19 @@ class SimulatedBranches:
                 if state.speed not in measured.states
             ]
         in_threads(lambda job: self._measure(*job), jobs, "", lambda _, done, total: report(done / total))
-        for track, measured in pairs:
+        for _, measured in pairs:
             label(self._branches.system, measured.states, self._branches.resolution)
-            # An end that the lanes kept and one run lost still counts, with the nearest figures.
+        self.hold_ends()
+        self._finished = len(self.tracks)
+
+    def hold_ends(self) -> None:
+        """An end that the lanes reached still counts if no run has measured it, with the nearest figures."""
+        for track, measured in zip(self.tracks, self.measured, strict=True):
             for end in (min, max):
                 if (far := end(track.states)) not in measured.states:
                     measured.states[far] = replace(
                         measured.states[end(measured.states)], speed=far, interpolated=True
                     )
-        self._finished = len(self.tracks)
 
     def _measure(self, measured: Track, rough: State) -> None:
         reference = self._site(rough.speed).reference(self._periods, [])

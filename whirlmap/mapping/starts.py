@@ -111,12 +111,12 @@ class Design:
                 kicked = replace(
                     base, velocity=base.velocity + self._shapes[place] @ _pair(velocity * heading)
                 )
-                starts.append(Start(kicked, self._kick(velocity, place, "kick")))
+                starts.append(Start(kicked, self.kick(velocity, place, "kick")))
             elif sort < _WILD_FROM:
                 velocity = _between(min(SOFTEST_THROW * self._units[place], top / 4), top / THROW_WORTH, size)
                 shape = self._bent[place] if sort < KICK_SHARE + THROW_SHARE else self._mixed(mix, place)
                 thrown = self._thrown(base, heading * shape, velocity, lean - 0.5)
-                starts.append(Start(thrown, self._kick(velocity, place, "throw")))
+                starts.append(Start(thrown, self.kick(velocity, place, "throw")))
             else:
                 starts.append(Start(self._wild(base, heading * self._mixed(mix, place), size, lean)))
         return starts
@@ -130,7 +130,7 @@ class Design:
                 rate = -1j * size * self.system.scales.lowest_frequency
                 yield Start(Snapshot(whirl.position, whirl.velocity + to_pairs(rate * added), whirl.angle))
 
-    def _kick(self, velocity: float, place: int, form: Literal["kick", "throw"]) -> Kick:
+    def kick(self, velocity: float, place: int, form: Literal["kick", "throw"]) -> Kick:
         worth = THROW_WORTH if form == "throw" else 1.0
         return Kick(velocity, self.elements[place], form, bool(worth * velocity <= self.hardest[place]))
 

@@ -49,9 +49,6 @@ class SystemMap:
         """Whether what the map lacks may be said not to exist."""
         return self.is_searched and not self.problems
 
-    def next_branch(self) -> int:
-        return max([len(self.stops), *(stretch.branch + 1 for stretch in self.stretches)])
-
     def speeds_without_a_motion(self, speeds: Reals) -> list[float]:
         covered = {state.speed for state in self.states if state.lasts}
         return [speed for speed in speeds.tolist() if speed not in covered]

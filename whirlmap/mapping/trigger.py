@@ -31,6 +31,8 @@ class SoftestKick(NamedTuple):
     largest: float
     into: State | None
     problems: list[str]
+    element: int = 0
+    """Where the kick is given."""
 
 
 def trigger_at(system: System, speed: float, states: Sequence[State]) -> SoftestKick | None:
@@ -46,13 +48,13 @@ def trigger_at(system: System, speed: float, states: Sequence[State]) -> Softest
     unit = system.scales.length * system.scales.lowest_frequency
     contacts = [index for index, element in enumerate(system.elements) if element.reach]
 
-    def outcome(size: float) -> State | None:
+    def outcome(size: float) -> tuple[State, int] | None:
         for index in contacts:
             for turn in range(DIRECTIONS if system.is_driven or not system.is_axisymmetric else 1):
                 velocity = cmath.rect(size, 2 * math.pi * turn / DIRECTIONS)
                 reached = reference.follow(kicked(system, start, velocity, index))
                 if reached is not None and reached.is_backward:
-                    return reached
+                    return reached, index
         return None
 
     # A harder kick can fail where a softer one succeeds, so climb from below and do not just bisect.
@@ -68,7 +70,7 @@ def trigger_at(system: System, speed: float, states: Sequence[State]) -> Softest
             low = middle
         else:
             high, into = middle, softer
-    return SoftestKick(speed, estimate, high, LARGEST_KICK * unit, into, problems)
+    return SoftestKick(speed, estimate, high, LARGEST_KICK * unit, into[0], problems, into[1])
 
 
 def _same_energy(system: System, clear: Snapshot, threshold: State) -> float:

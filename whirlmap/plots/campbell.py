@@ -36,7 +36,9 @@ def draw_stretches(
     axes: Axes, data: Data, key: str, scale: float, factor: float, slow_only: bool = False
 ) -> None:
     """Solid where stable, dashed where not; simulated motions show the speeds that were run."""
-    for stretch in sorted(data["stretches"] + data.get("circles", []), key=lambda stretch: stretch["stable"]):
+    for stretch in sorted(
+        data["stretches"] + data.get("circles", []), key=lambda stretch: bool(stretch["stable"])
+    ):
         values = factor * values_of(stretch, key)
         values[~is_slow(data, stretch) & slow_only] = np.nan
         if stretch.get("destructive") and key != "whirl_hz":

@@ -62,3 +62,13 @@ def add_legend(figure: Figure, columns: int = 4) -> None:
             frameon=False,
             fontsize=9,
         )
+
+
+def hide_sizes(figure: Figure) -> None:
+    """Keep the shapes of a destructive motion, but take the scale off each axis that gives a size."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        name, _, unit = axis.get_label_text().rpartition(", ")
+        if unit in ("µm", "mm/s", "N"):
+            axis.set_tick_params(which="both", label1On=False)
+            axis.get_offset_text().set_visible(False)
+            axis.set_label_text(f"{name} (destructive: no scale)")

@@ -12,7 +12,7 @@ from whirlmap.mapping.attractors import Encounter, Site
 from whirlmap.mapping.exposure import Trigger
 from whirlmap.mapping.passage import is_strong_whirl, passage
 from whirlmap.mapping.settings import SWEEP
-from whirlmap.mapping.starts import Design, suggested_starts
+from whirlmap.mapping.starts import Design, Start, suggested_starts
 from whirlmap.screening.clearance import ClearRunning
 
 KICKED_SPEEDS = 5
@@ -34,12 +34,18 @@ class Kicks:
         self.speeds: list[float] = np.union1d(even, [clear.closest_speed])[::-1].tolist()
 
     def all_come_clear(self) -> bool:
-        return self._runs_clear() and next(self._encounters(self.speeds), None) is None and not self.problems
+        is_idle = any(self._site(speed).is_idle for speed in self.speeds)
+        return (
+            not is_idle
+            and self._runs_clear()
+            and next(self._encounters(self.speeds), None) is None
+            and not self.problems
+        )
 
     def confirmed_whirl(self, only_credible: bool) -> State | None:
         """The first that the reference integrator finds to last."""
         for rough, starts in self._encounters(self.speeds):
-            is_reached = any(start.is_credible for start in starts)
+            is_reached = any(start.is_rest or _is_credible_kick(start) for start in starts)
             if is_strong_whirl(rough) and (is_reached or not only_credible):
                 state = (
                     self._site(rough.speed).reference(SWEEP.lasting_periods).confirm(rough, exhaustive=False)
@@ -54,7 +60,7 @@ class Kicks:
             Trigger(state.speed, start.kick)
             for state, starts in self._encounters(speeds)
             for start in starts
-            if is_strong_whirl(state) and start.kick and start.kick.is_credible
+            if is_strong_whirl(state) and start.kick and _is_credible_kick(start)
         ]
         return min(triggers, key=lambda trigger: trigger.rank, default=None)
 
@@ -84,3 +90,8 @@ class Kicks:
             starts = [*suggested_starts(self._design, roots, roots.states, block), *site.from_rest()]
             starts += site.designed(self._design, block, (SWEEP.starts, SWEEP.stepper_starts))
             yield from [] if site.is_idle else site.encounters(starts, SWEEP.lasting_periods)
+
+
+def _is_credible_kick(start: Start) -> bool:
+    """A throw counts only for a whirl that no kick starts, which only the whole map can tell."""
+    return start.kick is not None and start.kick.is_credible and start.kick.form == "kick"
