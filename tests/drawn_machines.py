@@ -12,8 +12,33 @@ ELEMENTS = 32
 
 def drawn_machine(seed):
     """Every fourth is a disk on a massless pinned shaft, which a Jeffcott rotor can stand for."""
-    random = np.random.default_rng(seed)
-    draw = _Draw(random)
+    return _machine(seed, _Draw(np.random.default_rng(seed)))
+
+
+def rubbing_machine(seed):
+    """The same machine with one or two rings and an unbalance to match, over the top fifth of its speeds."""
+    draw = _Draw(np.random.default_rng(seed))
+    tables = _machine(seed, draw)
+    places = [tables["disk"][0]["at"]]
+    if seed % 4 and draw.chance(0.3):
+        places.append(draw.place(17, 23))
+    sag = _rough_sag(draw, tables)
+    tables["rub"] = [draw.rub(f"ring {index}", at, sag) for index, at in enumerate(places)]
+    for unbalance in tables["unbalance"]:
+        unbalance["amount"] = tables["disk"][0]["mass"] * tables["rub"][0]["clearance"] * draw.log(0.02, 2)
+    top = float(tables["speeds"]["stop"].split()[0])
+    tables["speeds"]["start"] = f"{0.8 * top!r} rad/s"
+    return tables
+
+
+def _rough_sag(draw, tables):
+    """As if all the weight were at mid-span."""
+    mass = draw.mass + sum(disk["mass"] for disk in tables["disk"])
+    give = 1 / draw.stiffness + sum(0.25 / bearing.get("kyy", math.inf) for bearing in tables["bearing"])
+    return tables.get("gravity", 0.0) * mass * give
+
+
+def _machine(seed, draw):
     tables = _disk_on_pins(draw) if seed % 4 == 0 else _shaft_on_supports(draw)
     tables["speeds"] = {"stop": f"{draw.frequency * draw.log(0.2, 4)!r} rad/s", "points": 5}
     if draw.chance(0.7):
@@ -66,6 +91,16 @@ class _Draw:
             "damping": self.damping * self.log(0.01, 0.5),
         }
         return {"name": "damper", "at": at} | sizes
+
+    def rub(self, name, at, sag):
+        """The friction runs from too little to drive a whirl to that of dry steel."""
+        clearance = self.diameter * self.log(1e-3, 3e-2) + sag * self.log(1, 3)
+        keys = {"name": name, "at": at, "clearance": clearance, "friction": self.log(0.02, 0.5)}
+        keys["radius"] = max(self.diameter * self.log(0.5, 2), 10 * clearance)
+        if self.chance(0.8):
+            keys["stiffness"] = self.stiffness * self.log(10, 1000)
+            keys["damping"] = math.sqrt(keys["stiffness"] * self.mass) * self.log(0.03, 1)
+        return keys
 
     def bearing(self, name, at):
         stiffness = self.choice([self.stiffness * self.log(0.1, 300)] * 3 + [self.log(1e12, 1e20)])

@@ -8,30 +8,18 @@ import json
 import math
 import sys
 import warnings
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
 
-from drawn_machines import drawn_machine
+import whirl_answers
+from answers import REDUCTION_ERROR, Value
+from drawn_machines import drawn_machine, rubbing_machine
 from rewritings import REWRITINGS
 
 import whirlmap
 from rotormodel.model import assemble
 from rotormodel.reading import as_tables
 
-REDUCTION_ERROR = 2e-3
-"""The default tolerance of a reduced model, which each of two writings may use up."""
 MODES = 6
-
-
-class Value(NamedTuple):
-    """Two agree within `scale` times the error allowed. Without a scale they are equal.
-
-    Only the share `reduced` of a reduction's error may show in it.
-    """
-
-    value: object
-    scale: float | None = None
-    reduced: float = 1.0
 
 
 def _top_speed(model):
@@ -128,6 +116,14 @@ def loads(model):
 
 
 ANALYSES = {"modes": modes, "campbell": campbell, "response": response, "loads": loads}
+WITH_RINGS = {"map": whirl_answers.whirl_map, "balance": whirl_answers.balance, "screen": whirl_answers.screen}
+
+
+def case(name, seed, time_limit=None):
+    """The machine and the analysis."""
+    if name in WITH_RINGS:
+        return rubbing_machine(seed), partial(WITH_RINGS[name], time_limit=time_limit)
+    return drawn_machine(seed), ANALYSES[name]
 
 
 def _answer(analysis, tables):
@@ -137,37 +133,51 @@ def _answer(analysis, tables):
 
 def disagreements(tables, analysis, ways=REWRITINGS):
     """Sentences, and the number of values compared. A value that only one writing has is not compared."""
-    first, found, count = _answer(analysis, tables), [], 0
-    for way in ways:
+    original, found, count = _answer(analysis, tables), [], 0
+    for way in ways if original else ():
         rewriting = REWRITINGS[way]
         if (other := rewriting(tables)) is None:
             continue
-        second = _answer(analysis, other)
+        first, second = whirl_answers.comparable(original, _answer(analysis, other))
         for name in sorted(first.keys() & second.keys()):
-            (ours, scale, reduced), (theirs, its_scale, _) = first[name], second[name]
+            (ours, scale, reduced, _), (theirs, its_scale, *_) = first[name], second[name]
             count, allowed = count + 1, 2 * reduced * REDUCTION_ERROR + rewriting.error
             if ours != theirs and (None in (scale, its_scale) or not abs(ours - theirs) <= allowed * scale):
                 found.append(f"{way}: {name} is {theirs}, not {ours}")
     return found, count
 
 
+def in_rotation(tables, seed, ways, count):
+    """So many of the ways that suit the machine. Every fourth machine is of one sort, and gets them all."""
+    suited = [way for way in ways if REWRITINGS[way](tables) is not None]
+    first = (seed - seed // 4 if seed % 4 else seed // 4) * count
+    return [suited[(first + step) % len(suited)] for step in range(min(count, len(suited)))]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=500)
-    parser.add_argument("--analyses", nargs="+", choices=ANALYSES, default=ANALYSES)
+    parser.add_argument("--analyses", nargs="+", choices=ANALYSES | WITH_RINGS, default=ANALYSES)
     parser.add_argument("--ways", nargs="+", choices=REWRITINGS, default=REWRITINGS)
+    parser.add_argument("--rotate", type=int, help="try only so many ways on each machine, in rotation")
+    parser.add_argument("--time-limit", type=float, default=30, help="seconds for each map or screening")
     asked, compared, failed = parser.parse_args(), 0, 0
     for seed in range(asked.first, asked.first + asked.count):
         for name in asked.analyses:
+            tables, analysis = case(name, seed, asked.time_limit)
+            ways = in_rotation(tables, seed, asked.ways, asked.rotate) if asked.rotate else asked.ways
             try:
-                found, values = disagreements(drawn_machine(seed), ANALYSES[name], asked.ways)
+                found, values = disagreements(tables, analysis, ways)
             except (AssertionError, ValueError, whirlmap.SolveError) as error:
                 found, values = [repr(error)], 0
             compared, failed = compared + values, failed + len(found)
+            whirl_answers.TALLY[f"machines compared by {name}"] += bool(values)
             for sentence in found:
                 print(f"machine {seed}, {name}, {sentence}", flush=True)
         print(f"machine {seed} is done", end="\r", file=sys.stderr)
+    for outcome, times in sorted(whirl_answers.TALLY.items()):
+        print(f"{times} {outcome}")
     print(f"{failed} disagreements among {compared} values of {asked.count} machines")
     return int(failed > 0)
 

@@ -32,6 +32,18 @@ def spring_and_damper(position, velocity, speed, angle, stiffness, damping):
     return -stiffness * position - damping * velocity
 
 
+@whirlmap.force_law(clearance="m", stiffness="N/m", damping="N*s/m", radius="m")
+def ring(position, velocity, speed, angle, clearance, stiffness, damping, radius, friction):
+    """Friction sets in over a hundredth of the surface speed, since a law cannot stick."""
+    depth = abs(position) - clearance
+    if depth <= 0:
+        return 0j
+    outward = position / abs(position)
+    local, surface = velocity / outward, speed * radius
+    grip = friction * math.tanh((surface + local.imag) / (0.01 * surface + 1e-9))
+    return -max(stiffness * depth + damping * local.real, 0.0) * complex(1.0, grip) * outward
+
+
 def as_jeffcott(tables):
     """A disk on a massless pinned shaft, by the influence coefficients of a simply supported beam."""
     rotor = tables["rotor"]
@@ -70,6 +82,15 @@ def with_a_law(tables):
     # Only a bearing has a rating.
     ratings = [rating for rating in tables["rating"] if rating["at"] != law["at"]]
     return tables | {"force": [law], "rating": ratings}
+
+
+def with_rings_as_laws(tables):
+    """A law cannot be rigid."""
+    rubs = tables.pop("rub", [])
+    if not rubs or not all("stiffness" in rub for rub in rubs):
+        return None
+    laws = [{"name": rub.pop("name"), "at": rub.pop("at"), "parameters": rub} for rub in rubs]
+    return tables | {"force": [law | {"law": "ring", "contact": True} for law in laws]}
 
 
 def with_a_finer_mesh(tables):
@@ -121,6 +142,7 @@ REWRITINGS = {
     "unreduced": Rewriting(reduced_by("none")),
     "craig-bampton": Rewriting(reduced_by("craig-bampton")),
     "law": Rewriting(with_a_law),
+    "ring as a law": Rewriting(with_rings_as_laws),
     # With shear, the third bending mode on 32 elements is a few parts in a thousand too high.
     "finer mesh": Rewriting(with_a_finer_mesh, 3e-3),
     "mirrored": Rewriting(mirrored),

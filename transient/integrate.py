@@ -129,7 +129,6 @@ class Run:
         sample_rate: float | None = None,
         progress: Progress | None = None,
     ) -> Record:
-        stop_if_abandoned()
         system, (length, lowest, highest) = self.system, self.system.scales
         ramp = 0.0 if to is None else (to - self.speed) / duration
         top_speed = max(self.speed, to or 0.0)
@@ -180,6 +179,7 @@ class Run:
         clock[stepper.STEP] = self._step
         status = None
         while status is None:
+            stop_if_abandoned()
             status = _STATUSES.get(
                 stepper.advance(equations, control, log, touches, moment, work, weights, clock)
             )

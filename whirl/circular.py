@@ -12,7 +12,7 @@ from rotormodel.idealised import idealised
 from rotormodel.laws.packing import packed
 from rotormodel.state import ContactState, Kind, Spectrum, State
 from rotormodel.system import System
-from rotormodel.threads import WORTH_SHARING, shared
+from rotormodel.threads import WORTH_SHARING, shared, stop_if_abandoned
 from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
 from whirl.rolling import rolling_frequencies
 from whirl.runaway import runaway_whirls
@@ -52,6 +52,7 @@ def find_roots(system: System, speeds: Reals) -> list[Roots]:
     batch = max(1, (20_000 if is_costly else 200_000) // system.size**2)
 
     def fill(first: int) -> None:
+        stop_if_abandoned()
         some = np.asarray(speeds[first : first + batch], dtype=np.float64)
         matrices = free_matrices(idealised(system), some)
         for index, contact in rubs(idealised(system)):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes
+from rotormodel.threads import stop_if_abandoned
 from whirl.polynomial import MOST_COORDINATES, polynomial_roots, whirl_polynomial
 from whirl.receptance import Receptance
 
@@ -26,6 +27,7 @@ def sliding_frequencies(receptance: Receptance, friction: float, unit: float) ->
         for place, first in zip(*np.nonzero(close & (roots.imag[:, 1:] == 0)), strict=True):
             from whirl.precise import settle_pair
 
+            stop_if_abandoned()
             centre = float(roots[place, first : first + 2].real.mean())
             pair = settle_pair(receptance.matrices[place], receptance.row, friction, centre)
             # A mode with a node at the contact gives a close pair too, but the function has none there.

@@ -96,3 +96,19 @@ def test_the_number_of_threads_does_not_change_the_algebra_of_an_unreduced_rotor
 def test_a_job_has_its_callers_treatment_of_overflow():
     with np.errstate(over="raise"), pytest.raises(FloatingPointError):
         together([lambda: np.exp(np.array([1e4]))], "Overflowing", no_progress)
+
+
+def test_an_interrupt_stops_a_simulation_within_one_long_record():
+    system, times = system_of("two-whirls"), []
+
+    def simulate():
+        run = Run(system, at_rest(system, 100.0), 100.0, longest_step=1e-6)
+        run.advance(30.0, sample_rate=10.0, progress=times.append)
+
+    def interrupt(stage, done, total):
+        if times:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        together([simulate], "Simulating", interrupt)
+    assert times[-1] < 29

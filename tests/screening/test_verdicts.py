@@ -1,4 +1,5 @@
 import math
+import time
 
 import numpy as np
 import pytest
@@ -167,3 +168,20 @@ def test_a_margin_out_of_time_gives_no_margin():
     result = whirlmap.margin(case("two-whirls"), "rub.0.friction", time_limit="1 ms")
     assert (result.ok, result.data["below"], result.data["verdict"]) == (False, None, "undecided")
     assert "incomplete" in result.summary()[0]
+
+
+def test_the_time_limit_stops_a_design_that_needs_no_map(monkeypatch):
+    """The same roots, over and over, stand for those of a large unreduced rotor, which take minutes."""
+    rounds, roots_over = [], verdict.roots_over
+
+    def slowly(*arguments):
+        for number in range(1000):
+            rounds.append(number)
+            time.sleep(0.01)
+            roots = roots_over(*arguments)
+        return roots
+
+    monkeypatch.setattr(verdict, "roots_over", slowly)
+    row = verdict.judge(case("two-whirls", QUIET), Limits(), verdict.Depth(deadline=time.time() + 0.5))
+    assert (row["verdict"], row["reason"]) == ("undecided", verdict.OUT_OF_TIME)
+    assert len(rounds) < 1000

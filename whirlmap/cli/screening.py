@@ -94,7 +94,7 @@ def screen(
     limits = _limits(locals())
     from whirlmap.analyses import screening
     from whirlmap.screening.journal import JOURNAL_NAME
-    from whirlmap.screening.run import OUT_OF_TIME
+    from whirlmap.screening.verdict import OUT_OF_TIME
 
     machine, folder = read_model(model, assignments), out or (None if as_json else default_folder(model))
     checkpoint = folder and folder / JOURNAL_NAME

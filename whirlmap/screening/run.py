@@ -9,10 +9,9 @@ from whirlmap.data import Row
 from whirlmap.screening.designs import Designs
 from whirlmap.screening.job import Job, digest
 from whirlmap.screening.journal import Journal
-from whirlmap.screening.verdict import blank_row
+from whirlmap.screening.verdict import OUT_OF_TIME, blank_row
 from whirlmap.screening.workers import Outcomes, Task, in_processes, in_this_process, on_cluster
 
-OUT_OF_TIME = "the time limit was reached first"
 _DIED = "the process that judged it died, perhaps for lack of memory"
 
 

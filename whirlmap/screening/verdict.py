@@ -20,6 +20,7 @@ from rotormodel.errors import SolveError
 from rotormodel.model import Model, assemble
 from rotormodel.state import State
 from rotormodel.system import System
+from rotormodel.threads import together
 from whirlmap.data import Row
 from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.motions import exposure_row
@@ -34,6 +35,7 @@ from whirlmap.screening.limits import Limits
 from whirlmap.spans import merged
 
 MAP_SPEEDS = 65
+OUT_OF_TIME = "the time limit was reached first"
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,24 @@ def blank_row(verdict: str, reason: str | None = None) -> Row:
 
 
 def judge(model: Model, limits: Limits, depth: Depth | None = None) -> Row:
-    """The verdict is "pass", "fail" or "undecided"."""
+    """The verdict is "pass", "fail" or "undecided". Whichever solver is at work stops at the deadline."""
+    depth = depth or Depth()
+    if depth.deadline is None:
+        return _judged(model, limits, depth)
+
+    def watch(*_: object) -> None:
+        if depth.is_late:
+            raise TimeoutError
+
+    try:
+        return together([lambda: _judged(model, limits, depth)], "", watch)[0]
+    except TimeoutError:
+        return blank_row("undecided", OUT_OF_TIME)
+
+
+def _judged(model: Model, limits: Limits, depth: Depth) -> Row:
     assert model.speeds is not None
-    system, low, high, depth = assemble(model), model.speeds.start, model.speeds.stop, depth or Depth()
+    system, low, high = assemble(model), model.speeds.start, model.speeds.stop
     clear = clear_running(system, low, high)
     row = blank_row("undecided") | {"first_contact_hz": hertz(clear.first_contact)}
     if depth.thorough or depth.exhaustive or not all(isinstance(part, Contact) for part in system.elements):
@@ -109,8 +126,7 @@ def _exposure(kicks: Kicks, whirls: Sequence[State]) -> Row | None:
 def _by_map(model: Model, system: System, limits: Limits, depth: Depth, row: Row) -> Row:
     assert model.speeds is not None
     low, high = model.speeds.start, model.speeds.stop
-    time_left = depth.deadline and max(depth.deadline - time.time(), 1e-3)
-    options = MapOptions(exhaustive=depth.exhaustive, hardest_kick=limits.hardest_kick, time_limit=time_left)
+    options = MapOptions(exhaustive=depth.exhaustive, hardest_kick=limits.hardest_kick)
     try:
         whole = map_system(system, np.linspace(low, high, MAP_SPEEDS if high > low else 1), options)
         states, ranges = _from_map(whole, low, high, limits.allow_remote)
