@@ -116,7 +116,11 @@ def loads(model):
 
 
 ANALYSES = {"modes": modes, "campbell": campbell, "response": response, "loads": loads}
-WITH_RINGS = {"map": whirl_answers.whirl_map, "balance": whirl_answers.balance, "screen": whirl_answers.screen}
+WITH_RINGS = {
+    "map": whirl_answers.whirl_map,
+    "balance": whirl_answers.balance,
+    "screen": whirl_answers.screen,
+}
 
 
 def case(name, seed, time_limit=None):
