@@ -11,13 +11,13 @@ import numpy as np
 from benchmarks.peers import peer_python, run_script
 from benchmarks.ross_side import timed
 from benchmarks.timing import CASES, Rows
-from hbm.branch import trace
-from hbm.continuation import Course
+from hbm.continuation.arclength import Course
+from hbm.continuation.branch import trace
 from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.seeds import clear_motion
-from rotormodel.model import assemble
-from rotormodel.reading import load_model
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import load_model
 from rotormodel.state import State
 from rotormodel.system import System
 

@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.random_machines import beam_start, jeffcott_start, random_beam, random_jeffcott
 from benchmarks.timing import Rows
 from rotormodel.arrays import TURN
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from rotormodel.motion import snapshot_of
 from rotormodel.state import State
 from rotormodel.system import System

@@ -14,11 +14,11 @@ from scipy.integrate import solve_ivp
 import whirlmap
 from benchmarks.timing import Rows
 from rotormodel.arrays import to_pairs
-from rotormodel.catcher import chains
-from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import EFFECTIVE_MASS
-from rotormodel.model import Model, assemble
-from rotormodel.schema.reduction import Demand
+from rotormodel.elements.catcher.element import chains
+from rotormodel.elements.packing import packed
+from rotormodel.elements.protocol import EFFECTIVE_MASS
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.drop import released, watched_rows

@@ -10,7 +10,7 @@ from benchmarks.timing import CASES, Rows, peak_memory, quickest
 from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.seeds import from_circle, settle_regimes
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from whirl.circular import circular_whirls
 from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from benchmarks.timing import CASES, Rows, in_turns
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import load_model
 from rotormodel.motion import snapshot_of
-from rotormodel.reading import load_model
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.integrate import TOLERANCE, integrate

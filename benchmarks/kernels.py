@@ -9,8 +9,8 @@ from benchmarks.timing import CASES, Rows, quickest
 from hbm.newton import correct
 from hbm.problem import Accuracy, Problem
 from hbm.seeds import from_circle, settle_regimes
-from rotormodel.model import assemble
-from rotormodel.reading import load_model
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import load_model
 from rotormodel.system import System
 from transient.integrate import integrate
 from whirl.circular import circular_whirls

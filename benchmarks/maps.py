@@ -7,11 +7,11 @@ import numpy as np
 
 from benchmarks.integrator import DURATION, RUNS, SPEED, own_runs, scipy_run, whip_start
 from benchmarks.timing import CASES, Rows, in_turns, quickest
-from rotormodel.model import assemble
-from rotormodel.reading import load_model
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import load_model
 from rotormodel.system import System
 from transient.integrate import integrate
-from transient.measure import measure as measure_record
+from transient.signals.measure import measure as measure_record
 from whirl.polynomial import polynomial_roots, whirl_polynomial
 from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.mapping.pipeline import map_system

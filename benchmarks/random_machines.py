@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rotormodel.arrays import TURN, to_complex, to_pairs
-from rotormodel.model import Model, assemble
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.starts import at_rest, kicked

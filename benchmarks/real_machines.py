@@ -13,7 +13,7 @@ import numpy as np
 import whirlmap
 from benchmarks.integrator import scipy_run, whip_start
 from benchmarks.timing import CASES, Rows, quickest
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 
 
 def _check_beam(name: str, data: dict[str, Any], expected: dict[str, Any]) -> None:

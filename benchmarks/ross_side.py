@@ -119,9 +119,9 @@ def by_whirlmap(job: str, saved: Path) -> dict[str, Any]:
 
 
 def _own_rubbing(model: Any, at: float) -> dict[str, Any]:
-    from rotormodel.model import assemble
-    from rotormodel.reading import changed
-    from rotormodel.schema.reduction import Demand
+    from rotormodel.modelfile.model import assemble
+    from rotormodel.modelfile.reading import changed
+    from rotormodel.modelfile.tables.reduction import Demand
     from rotormodel.state import Snapshot
     from transient.integrate import integrate
 

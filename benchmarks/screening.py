@@ -10,7 +10,7 @@ import numpy as np
 import whirlmap
 from benchmarks.integrator import scipy_run, whip_start
 from benchmarks.timing import CASES, Rows, quickest
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from transient.settle import settle
 from transient.starts import at_rest, kicked
 

@@ -21,7 +21,7 @@ import whirlmap
 from benchmarks.random_machines import random_machine
 from benchmarks.timing import Rows
 from rotormodel.arrays import TURN
-from rotormodel.model import Model, assemble
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System

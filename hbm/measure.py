@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.newton import error_estimates
-from hbm.point import Point, Regimes
-from hbm.problem import Problem
-from hbm.sampling import (
+from hbm.aft.sampling import (
     FRACTION,
     LEAST_FORCE,
     LEAST_GRIP,
@@ -17,9 +14,12 @@ from hbm.sampling import (
     PEAK_FORCE,
     PEAK_RADIUS,
 )
-from hbm.stability import stability
-from rotormodel.contact import Contact
-from rotormodel.laws.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
+from hbm.newton import error_estimates
+from hbm.point import Point, Regimes
+from hbm.problem import Problem
+from hbm.stability.growth import stability
+from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
+from rotormodel.elements.rub.element import Contact
 from rotormodel.naming import Name, Orbit, Touch, name_motion
 from rotormodel.rattle import is_rattle
 from rotormodel.state import ContactState, EventKind, Spectrum, State

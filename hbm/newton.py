@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbm.iteration import iterate
-from hbm.lines import LineSet, next_order
+from hbm.aft.iteration import iterate
+from hbm.aft.sampling import PEAK_DEPTH
+from hbm.harmonics import LineSet, next_order
 from hbm.point import Guess, Point, carried, regime_numbers
 from hbm.problem import Problem
-from hbm.sampling import PEAK_DEPTH
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.compiled import kernel
-from rotormodel.lapack import ROUTINES
-from rotormodel.laws.protocol import PARTIAL
+from rotormodel.elements.protocol import PARTIAL
+from rotormodel.native.compiled import kernel
+from rotormodel.native.lapack import ROUTINES
 
 MOST_LINES, MOST_BEARING_LINES, MOST_UNKNOWNS = 170, 210, 900
 _LONG_SERIES = 150

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.lines import LineSet
+from hbm.harmonics import LineSet
 from rotormodel.arrays import Complexes, Integers, Reals
 
 Regimes = tuple[tuple[int, int], ...]
@@ -62,7 +62,7 @@ class Guess:
 
 @dataclass(eq=False, slots=True)
 class Point(Guess):
-    """A solution. `motion` is lines x (input pairs, then the probe); see `hbm.sampling` for `extremes`.
+    """A solution. `motion` is lines x (input pairs, then the probe); see `hbm.aft.sampling` for `extremes`.
 
     `tangent` is the direction of the branch, of any length and either sense until a branch sets it.
     """

@@ -6,15 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.jacobian import equations_at
-from hbm.lines import Family, LineSet, Pair, family_of, line_set
+from hbm.aft.jacobian import equations_at
+from hbm.harmonics import Family, LineSet, Pair, family_of, line_set
 from hbm.point import Guess, Regimes, regime_numbers
 from hbm.response import MOTION, RECEPTANCE, Structure, respond
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean, to_complex
-from rotormodel.disturbance import rotor_rows
+from rotormodel.elements.packing import packed
+from rotormodel.elements.protocol import (
+    CLOSED,
+    EFFECTIVE_MASS,
+    FORCE,
+    OPEN,
+    PARTIAL,
+    SLIDING,
+    SYSTEM_STIFFNESS,
+)
 from rotormodel.idealised import condensed
-from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import CLOSED, EFFECTIVE_MASS, FORCE, OPEN, PARTIAL, SLIDING, SYSTEM_STIFFNESS
+from rotormodel.linear.disturbance import rotor_rows
 from rotormodel.system import System
 from rotormodel.threads import WORTH_SHARING
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals
-from rotormodel.compiled import kernel
-from rotormodel.elimination import dot, factorise_at, substitute
+from rotormodel.native.compiled import kernel
+from rotormodel.native.elimination import dot, factorise_at, substitute
 
 MOTION, BY_WHIRL, BY_SPEED, RECEPTANCE = range(4)
 

@@ -7,14 +7,14 @@ from itertools import combinations, product
 
 import numpy as np
 
-from hbm.continuation import can_balance
+from hbm.continuation.arclength import can_balance
 from hbm.measure import is_valid, margins
 from hbm.newton import correct, is_too_many, refine, solve
 from hbm.point import Guess, Point, Regimes, carried, unknowns_of
 from hbm.problem import Problem
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.contact import Contact
-from rotormodel.laws.protocol import CLOSED, OPEN, ROLLING, SLIDING
+from rotormodel.elements.protocol import CLOSED, OPEN, ROLLING, SLIDING
+from rotormodel.elements.rub.element import Contact
 from rotormodel.state import Spectrum, State
 
 _TRIAL_FORCES = np.geomspace(1e-4, 1e4, 600)

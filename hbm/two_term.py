@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbm.lines import Family, line_set
+from hbm.harmonics import Family, line_set
 from hbm.point import Guess, unknowns_of
 from hbm.problem import Problem
 from rotormodel.state import Spectrum, State

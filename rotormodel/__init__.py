@@ -4,6 +4,6 @@ Internal. The public names are those of `whirlmap`.
 """
 
 # The files must be stamped before any of them is read.
-from rotormodel import sources  # noqa: F401
+from rotormodel.native import sources  # noqa: F401
 
 __all__: list[str] = []

@@ -28,7 +28,7 @@ class Element(ABC):
 
     @abstractmethod
     def law_address(self) -> int:
-        """Where the compiled law is; see `rotormodel.laws.protocol`."""
+        """Where the compiled law is; see `rotormodel.elements.protocol`."""
 
     @abstractmethod
     def parameters(self) -> list[float]:

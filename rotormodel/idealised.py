@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from rotormodel.arrays import Reals, isotropic_mean, real_form
-from rotormodel.contact import Contact
 from rotormodel.element import Element
+from rotormodel.elements.rub.element import Contact
 from rotormodel.system import SpeedDependent, System
 
 _CONDENSED: WeakKeyDictionary[System, System | None] = WeakKeyDictionary()

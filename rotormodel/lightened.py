@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from rotormodel.elements.rolling.element import Rollers, seated
 from rotormodel.idealised import condensed
-from rotormodel.rolling import Rollers, seated
 from rotormodel.state import Snapshot, State
 from rotormodel.system import MATRICES, System
 

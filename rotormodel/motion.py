@@ -3,10 +3,10 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
-from rotormodel.contact import Contact
+from rotormodel.elements.rolling.element import seated
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
-from rotormodel.rolling import seated
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 

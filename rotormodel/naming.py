@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from rotormodel.catcher import CatcherPart
-from rotormodel.contact import Contact
+from rotormodel.elements.catcher.element import CatcherPart
+from rotormodel.elements.rub.element import Contact
 from rotormodel.rattle import has_growing_backward_mode, is_self_excited
 from rotormodel.state import Kind, Role
 from rotormodel.system import System

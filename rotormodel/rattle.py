@@ -3,9 +3,9 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean
-from rotormodel.disturbance import element_tangents, exponents, moments_at
+from rotormodel.elements.protocol import CLOSED, OPEN, SLIDING
 from rotormodel.idealised import condensed
-from rotormodel.laws.protocol import CLOSED, OPEN, SLIDING
+from rotormodel.linear.disturbance import element_tangents, exponents, moments_at
 from rotormodel.system import System
 
 

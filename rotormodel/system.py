@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
-from rotormodel.catcher import CatcherPart
 from rotormodel.element import Element
-from rotormodel.speed_table import SpeedTable
-from rotormodel.undamped import elastic_frequencies
+from rotormodel.elements.catcher.element import CatcherPart
+from rotormodel.linear.speed_table import SpeedTable
+from rotormodel.linear.undamped import elastic_frequencies
 
 if TYPE_CHECKING:
     from rotormodel.beam.full import FullModel

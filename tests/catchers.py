@@ -1,8 +1,8 @@
 """Small machines on catcher bearings."""
 
 import whirlmap
-from rotormodel.catcher import chains
-from rotormodel.model import assemble
+from rotormodel.elements.catcher.element import chains
+from rotormodel.modelfile.model import assemble
 
 MASS, CLEARANCE, RADIUS = 40.0, 1.5e-4, 0.025
 BALLS = {"mass": 0.3, "inertia": 2e-4, "deflection": 3e-5, "load": 6e3, "damping": 1e3}

@@ -6,9 +6,9 @@ import numpy as np
 
 import whirlmap
 from rotormodel.arrays import to_complex
-from rotormodel.laws.packing import evaluate_law
-from rotormodel.laws.protocol import ANGLE, CLOSED, MOMENT_SIZE, PERTURB, PURPOSE, SPEED, TOUCH, TRAVEL
-from rotormodel.model import Model, assemble
+from rotormodel.elements.packing import evaluate_law
+from rotormodel.elements.protocol import ANGLE, CLOSED, MOMENT_SIZE, PERTURB, PURPOSE, SPEED, TOUCH, TRAVEL
+from rotormodel.modelfile.model import Model, assemble
 
 BALLS = {"balls": 9, "ball_diameter": "0.3126 in", "pitch_diameter": "1.537 in"}
 ROLLERS = {"rollers": 7, "roller_diameter": 4.762e-3, "roller_length": 6.35e-3, "pitch_diameter": 23.5e-3}

@@ -16,8 +16,8 @@ from drawn_machines import drawn_machine, rubbing_machine
 from rewritings import REWRITINGS
 
 import whirlmap
-from rotormodel.model import assemble
-from rotormodel.reading import as_tables
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import as_tables
 
 MODES = 6
 

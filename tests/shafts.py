@@ -9,7 +9,7 @@ from scipy.optimize import newton
 from support import HZ
 
 import whirlmap
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
 
 DENSITY, YOUNG, SHEAR = 7810.0, 211e9, 81.2e9
 STEEL = {"density": DENSITY, "youngs_modulus": YOUNG, "shear_modulus": SHEAR}

@@ -4,8 +4,8 @@ import json
 import math
 from pathlib import Path
 
-from rotormodel.model import assemble
-from rotormodel.reading import load_model
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import load_model
 
 CASES = Path(__file__).parent / "cases"
 HZ = 2 * math.pi

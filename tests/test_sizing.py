@@ -5,7 +5,7 @@ import pytest
 from support import HZ, case
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from rotormodel.motion import snapshot_of
 from rotormodel.state import State
 from validation.published.sizing import comparisons

@@ -9,7 +9,7 @@ from answers import REDUCTION_ERROR, Value
 import whirlmap
 from rotormodel.arrays import TURN
 from rotormodel.matching import LISTED, SETTLED
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 
 BALANCE = "harmonic-balance"
 TALLY = Counter()

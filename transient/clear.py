@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes, Reals, to_complex
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 

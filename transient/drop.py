@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.catcher import AXIAL, SPIN, CatcherPart, chains
-from rotormodel.disturbance import exponents
-from rotormodel.levitation import Outage, magnets, off_at, switched
+from rotormodel.elements.catcher.element import AXIAL, SPIN, CatcherPart, chains
+from rotormodel.elements.catcher.levitation import Outage, magnets, off_at, switched
+from rotormodel.linear.disturbance import exponents
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.drop_history import DropHistory

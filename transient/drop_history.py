@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.catcher import chains
+from rotormodel.elements.catcher.element import chains
 from rotormodel.system import System
 from transient.history import History
 from transient.record import Record

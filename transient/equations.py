@@ -17,14 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals, to_pairs
-from rotormodel.catcher import CatcherPart
 from rotormodel.element import Element
-from rotormodel.laws.ledger import LEDGER_SIZE, TORQUE
-from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import FORCE
+from rotormodel.elements.catcher.element import CatcherPart
+from rotormodel.elements.ledger import LEDGER_SIZE, TORQUE
+from rotormodel.elements.packing import packed
+from rotormodel.elements.protocol import FORCE
+from rotormodel.native.doubles import WIDTH, padded
 from rotormodel.system import System
-from transient.lanes import WIDTH, padded
-from transient.methods import METHOD
+from transient.explicit.methods import METHOD
 
 PAIRED_FROM = 16
 """The number of coordinates from which pairing saves more than it costs."""

@@ -3,9 +3,8 @@
 import math
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.compiled import inlined
-from rotormodel.laws.ledger import LEDGER_SIZE
-from rotormodel.laws.protocol import (
+from rotormodel.elements.ledger import LEDGER_SIZE
+from rotormodel.elements.protocol import (
     ANGLE,
     CONSTRAINED,
     FORCE,
@@ -15,6 +14,18 @@ from rotormodel.laws.protocol import (
     TOUCH,
     TRAVEL,
     call_law,
+)
+from rotormodel.native.compiled import inlined
+from rotormodel.native.doubles import (
+    WIDTH,
+    Lanes,
+    item,
+    load,
+    multiply_add,
+    spread,
+    spread_pair,
+    store,
+    swap_pairs,
 )
 from transient.equations import (
     ADDRESS,
@@ -30,17 +41,6 @@ from transient.equations import (
     UNBALANCE_IMAGINARY,
     UNBALANCE_REAL,
     Equations,
-)
-from transient.lanes import (
-    WIDTH,
-    Lanes,
-    item,
-    load,
-    multiply_add,
-    spread,
-    spread_pair,
-    store,
-    swap_pairs,
 )
 
 # Slots that follow the protocol's in `moment`: a recent angle with its cosine and sine, and Ω' at the

@@ -8,7 +8,7 @@ import numpy as np
 from rotormodel.arrays import Complexes, Reals
 from transient.integrate import Progress, Run
 from transient.record import Record, joined
-from transient.spectrum import quick_length, spectrogram
+from transient.signals.spectrum import quick_length, spectrogram
 
 OUTLINE_SAMPLES = 20_000
 FRAMES = 300

@@ -7,21 +7,22 @@ from functools import lru_cache
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.catcher import Landing, chains, wrecking_size
-from rotormodel.contact import Contact
-from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import EFFECTIVE_MASS, OPEN, PARTIAL, SPIN_ACCELERATION
+from rotormodel.elements.catcher.element import Landing, chains, wrecking_size
+from rotormodel.elements.force.element import UserForce
+from rotormodel.elements.packing import packed
+from rotormodel.elements.protocol import EFFECTIVE_MASS, OPEN, PARTIAL, SPIN_ACCELERATION
+from rotormodel.elements.rub.element import Contact
+from rotormodel.native.doubles import padded
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from rotormodel.threads import stop_if_abandoned
-from rotormodel.user_law import UserForce
-from transient import stepper, tally
+from transient import tally
 from transient.equations import IS_CONTACT, Coasting, Equations, aligned, equations_of
+from transient.explicit import stepper
+from transient.explicit.methods import REACH
+from transient.explicit.tableau import WEIGHTS_ROOM
 from transient.forces import MOMENT_ROOM, NEAR_COSINE, TRUE_ACCELERATION
-from transient.lanes import padded
-from transient.methods import REACH
 from transient.record import Record, Status
-from transient.tableau import WEIGHTS_ROOM
 
 TOLERANCE = 1e-6
 MOST_STEPS = 1_000_000_000

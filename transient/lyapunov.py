@@ -14,10 +14,10 @@ from rotormodel.arrays import TURN, Reals
 from rotormodel.errors import SolveError
 from rotormodel.state import Snapshot
 from rotormodel.system import System
+from transient.implicit.newmark import sample_rate_of
 from transient.integrate import Run
-from transient.newmark import sample_rate_of
-from transient.poincare import crossings, drive_ratios, passage_ratios, period_of, strobed, swing
 from transient.record import Record, joined
+from transient.signals.poincare import crossings, drive_ratios, passage_ratios, period_of, strobed, swing
 from transient.starts import perturbed
 
 Label = Literal["stationary", "periodic", "quasi-periodic", "chaotic"]

@@ -11,10 +11,10 @@ from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import TOLERANCE, Run, natural_sample_rate
-from transient.measure import is_regular, measure
-from transient.poincare import passage_ratios
 from transient.record import Record, joined
-from transient.spectrum import quick_length, window
+from transient.signals.measure import is_regular, measure
+from transient.signals.poincare import passage_ratios
+from transient.signals.spectrum import quick_length, window
 
 WINDOW_CYCLES = 24
 PATIENCE = 4

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import Reals, to_complex
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
 from rotormodel.state import Snapshot
 from rotormodel.system import System

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.compiled import inlined
-from rotormodel.laws.ledger import HEAT, LOSS, STUCK, TORQUE
-from rotormodel.laws.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN
+from rotormodel.elements.ledger import HEAT, LOSS, STUCK, TORQUE
+from rotormodel.elements.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN
+from rotormodel.native.compiled import inlined
+from rotormodel.native.doubles import WIDTH, Lanes, item, lane, load, multiply_add, spread, store, total
 from transient.equations import INDEX, LEDGER, METERS, OUT, READINGS, Equations
+from transient.explicit.tableau import LAST, SPARE, interpolate, row_of, weights_at
 from transient.forces import apply, multiply
-from transient.lanes import WIDTH, Lanes, item, lane, load, multiply_add, spread, store, total
-from transient.tableau import LAST, SPARE, interpolate, row_of, weights_at
 
 IMPULSE, PEAK_FORCE, TIME_CLOSED, TIME_STUCK, GREATEST_DEPTH, FRICTION_HEAT, OTHER_LOSS, BRAKING = range(8)
 """IMPULSE is that of the normal force, and BRAKING that of the torque on the rotor."""

@@ -14,11 +14,11 @@ from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 from transient.integrate import Run, integrate
-from transient.measure import measure
-from transient.poincare import passage_ratios
 from transient.record import Record
 from transient.settle import cycle_of, settle
-from transient.spectrum import line_along
+from transient.signals.measure import measure
+from transient.signals.poincare import passage_ratios
+from transient.signals.spectrum import line_along
 from transient.starts import perturbed
 
 Outcome = Literal["holds", "left", "inconclusive", "miss"]

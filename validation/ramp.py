@@ -13,7 +13,7 @@ from rotormodel.state import Kind, Snapshot, State
 from rotormodel.system import System
 from transient.history import History
 from transient.integrate import Run, natural_sample_rate
-from transient.measure import measure
+from transient.signals.measure import measure
 from transient.starts import perturbed
 
 LEGS = 100

@@ -6,17 +6,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean
-from rotormodel.contact import Contact
-from rotormodel.disturbance import rotor_rows
+from rotormodel.elements.packing import packed
+from rotormodel.elements.rub.element import Contact
 from rotormodel.idealised import idealised
-from rotormodel.laws.packing import packed
+from rotormodel.linear.disturbance import rotor_rows
 from rotormodel.state import ContactState, Kind, Spectrum, State
 from rotormodel.system import System
 from rotormodel.threads import WORTH_SHARING, shared, stop_if_abandoned
+from whirl.dry_whip import sliding_frequencies
+from whirl.dry_whirl import rolling_frequencies
 from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
-from whirl.rolling import rolling_frequencies
 from whirl.runaway import runaway_whirls
-from whirl.sliding import sliding_frequencies
 from whirl.stability import growth_rates
 
 Reason = Literal["complex", "tensile", "slip reversed", "undamped", "another contact touches"]

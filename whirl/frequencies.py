@@ -3,7 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.disturbance import exponents
+from rotormodel.linear.disturbance import exponents
 from rotormodel.system import System
 from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
 

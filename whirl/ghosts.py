@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rotormodel.elements.packing import packed
 from rotormodel.idealised import idealised
-from rotormodel.laws.packing import packed
 from rotormodel.state import Spectrum, State
 from rotormodel.system import System
 from whirl.circular import Roots

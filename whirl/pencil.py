@@ -4,7 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from rotormodel.arrays import Complexes, real_form
-from rotormodel.eigenvalues import eigenvalues_of
+from rotormodel.native.eigenvalues import eigenvalues_of
 from whirl.receptance import Receptance
 
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.compiled import hot_subroutine, kernel
+from rotormodel.native.compiled import hot_subroutine, kernel
 from whirl.receptance import Receptance
 
 MOST_COORDINATES = 3

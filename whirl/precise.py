@@ -5,7 +5,7 @@ from typing import Any
 import mpmath
 
 from rotormodel.arrays import Complexes
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 
 _CONTEXT = mpmath.mp.clone()
 _CONTEXT.dps = 50

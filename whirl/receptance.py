@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean
-from rotormodel.compiled import kernel
-from rotormodel.contact import Contact
-from rotormodel.disturbance import element_tangents, moments_at
-from rotormodel.elimination import factorise_at, substitute
-from rotormodel.laws.protocol import CLOSED, OPEN, SLIDING
+from rotormodel.elements.protocol import CLOSED, OPEN, SLIDING
+from rotormodel.elements.rub.element import Contact
+from rotormodel.linear.disturbance import element_tangents, moments_at
+from rotormodel.native.compiled import kernel
+from rotormodel.native.elimination import factorise_at, substitute
 from rotormodel.system import System
 
 

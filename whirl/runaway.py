@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.contact import Contact
-from rotormodel.disturbance import exponents
+from rotormodel.elements.rub.element import Contact
+from rotormodel.linear.disturbance import exponents
 from rotormodel.state import State
 from whirl.frequencies import pinned
 from whirl.receptance import Receptance

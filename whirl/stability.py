@@ -1,13 +1,13 @@
 """Stability of circular whirls. Each is an equilibrium in the frame that turns with it."""
 
 from rotormodel.arrays import Complexes, Reals, real_form
-from rotormodel.disturbance import (
+from rotormodel.elements.protocol import CLOSED, OPEN, ROLLING, SLIDING
+from rotormodel.linear.disturbance import (
     element_tangents,
     leading_exponent,
     moments_at,
 )
-from rotormodel.eigenvalues import exponents_of
-from rotormodel.laws.protocol import CLOSED, OPEN, ROLLING, SLIDING
+from rotormodel.native.eigenvalues import exponents_of
 from rotormodel.system import System
 
 

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rotormodel.elements.force.element import force_law
     from rotormodel.errors import InputError, ModelWarning, OutputError, SolveError
-    from rotormodel.model import Model
-    from rotormodel.reading import changed, load_model
-    from rotormodel.user_law import force_law
+    from rotormodel.modelfile.model import Model
+    from rotormodel.modelfile.reading import changed, load_model
     from whirlmap.analyses.bearings import bearing_data
     from whirlmap.analyses.bifurcation import bifurcation
     from whirlmap.analyses.drop import drop
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
     "InputError": "rotormodel.errors",
-    "Model": "rotormodel.model",
+    "Model": "rotormodel.modelfile.model",
     "ModelWarning": "rotormodel.errors",
     "OutputError": "rotormodel.errors",
     "Result": "whirlmap.result",
@@ -40,12 +40,12 @@ _HOMES = {
     "bearing_data": "whirlmap.analyses.bearings",
     "bearing_life": "whirlmap.analyses.life",
     "bifurcation": "whirlmap.analyses.bifurcation",
-    "changed": "rotormodel.reading",
+    "changed": "rotormodel.modelfile.reading",
     "drop": "whirlmap.analyses.drop",
     "example": "whirlmap.examples",
-    "force_law": "rotormodel.user_law",
+    "force_law": "rotormodel.elements.force.element",
     "import_ross": "whirlmap.analyses.ross",
-    "load_model": "rotormodel.reading",
+    "load_model": "rotormodel.modelfile.reading",
     "load_result": "whirlmap.saved",
     "margin": "whirlmap.analyses.margin",
     "roots": "whirlmap.analyses.roots",

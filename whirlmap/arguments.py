@@ -8,14 +8,14 @@ from pydantic import ValidationError
 
 from rotormodel.arrays import Reals
 from rotormodel.errors import InputError, ModelWarning
-from rotormodel.misreadings import text_doubts
-from rotormodel.model import Model, assemble
-from rotormodel.schema.faults import describe_faults
-from rotormodel.schema.fields import Table, doubts, note_misreadings
-from rotormodel.schema.reduction import Demand
-from rotormodel.schema.speeds import checked_speed, speed_doubts
+from rotormodel.modelfile.faults import describe_faults
+from rotormodel.modelfile.fields import Table, doubts, note_misreadings
+from rotormodel.modelfile.misreadings import text_doubts
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.tables.reduction import Demand
+from rotormodel.modelfile.tables.speeds import checked_speed, speed_doubts
+from rotormodel.modelfile.units import SPEED, Dimension, parse_quantity
 from rotormodel.system import System
-from rotormodel.units import SPEED, Dimension, parse_quantity
 
 Arguments = TypeVar("Arguments", bound=Table)
 Quantity = str | float

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel import bearing_life
 from rotormodel.arrays import TURN, Reals, to_complex, to_pairs
 from rotormodel.beam.recovery import bearing_forces, causes, check_balance, pin_name, recovered, steady_causes
+from rotormodel.elements.rolling.table import RollingTable
 from rotormodel.errors import InputError, SolveError
 from rotormodel.idealised import condensed
-from rotormodel.model import Model, parts
+from rotormodel.linear.statics import static_deflection
+from rotormodel.modelfile.model import Model, parts
+from rotormodel.modelfile.tables.bearing import Bearing
+from rotormodel.modelfile.tables.rating import Rating
 from rotormodel.motion import coordinate_lines
-from rotormodel.schema.bearing import Bearing
-from rotormodel.schema.rating import Rating
-from rotormodel.schema.rolling import RollingTable
+from rotormodel.sizing import bearing_life
 from rotormodel.state import Snapshot, Spectrum, State
-from rotormodel.statics import static_deflection
 from rotormodel.system import System
 from transient.integrate import Run, natural_sample_rate
 

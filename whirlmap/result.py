@@ -20,7 +20,7 @@ from whirlmap.output.tables import Listing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from rotormodel.model import Model
+    from rotormodel.modelfile.model import Model
 
 FORMAT = 1
 own_version = cache(lambda: version("whirlmap"))
@@ -49,8 +49,8 @@ class Result(ABC):
             ]
         if model is None:
             return cls(head | data, arrays)
-        from rotormodel.reading import as_tables
-        from rotormodel.schema.fields import doubts
+        from rotormodel.modelfile.fields import doubts
+        from rotormodel.modelfile.reading import as_tables
 
         doubtful = {"warnings": doubts(model) + data.get("warnings", [])}
         return cls(head | {"name": model.name} | data | doubtful | {"model": as_tables(model)}, arrays)

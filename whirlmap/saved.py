@@ -12,21 +12,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rotormodel.errors import InputError
-from rotormodel.text import read_text
+from rotormodel.modelfile.text import read_text
 from whirlmap import analyses
 from whirlmap.output.files import write_atomically
 from whirlmap.output.report import MOST_ROWS
 from whirlmap.result import FORMAT, Result, finite
 
 if TYPE_CHECKING:
-    from rotormodel.model import Model
+    from rotormodel.modelfile.model import Model
 
 MOST_RESULT_BYTES = 2**30
 
 
 def save_model(model: "Model", path: str | Path) -> None:
     """Write a model file that loads as exactly this model."""
-    from rotormodel.writing import model_text
+    from rotormodel.modelfile.writing import model_text
 
     write_atomically(Path(path), model_text(model, folder=Path(path).parent).encode())
 

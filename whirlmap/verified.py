@@ -8,8 +8,8 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.errors import ModelWarning
-from rotormodel.model import Model, assemble
-from rotormodel.schema.reduction import Demand
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.system import System
 from whirl.linear.errors import Errors, mode_errors
 from whirl.linear.machine import LinearMachine

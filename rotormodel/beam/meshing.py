@@ -9,7 +9,7 @@ from rotormodel.beam import timoshenko
 from rotormodel.beam.mesh import Inertia, Mesh, ShaftMatrices, section_nodes
 from rotormodel.body import SAME_PLACE
 from rotormodel.errors import InputError
-from rotormodel.schema.beam import Beam, Disk, Layer
+from rotormodel.modelfile.tables.beam import Beam, Disk, Layer
 
 _SHEAR_FACTORS = {"cowper": timoshenko.cowper, "hutchinson": timoshenko.hutchinson}
 _FACTORS = ("rotary_inertia", "gyroscopic", "mass_damping", "stiffness_damping", "internal_damping")

@@ -13,8 +13,8 @@ from scipy.sparse.linalg import splu
 
 from rotormodel.arrays import TURN, Complexes, Reals, real_form
 from rotormodel.beam.full import FullModel
+from rotormodel.elements.catcher.levitation import magnets
 from rotormodel.errors import SolveError
-from rotormodel.levitation import magnets
 from rotormodel.system import System
 
 Values = NDArray[Any]

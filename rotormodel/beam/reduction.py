@@ -15,7 +15,7 @@ from rotormodel.beam.ritz import MODE_COUNTS, Shapes, as_modes, craig_bampton, r
 from rotormodel.beam.supported import SupportedRotor
 from rotormodel.body import Matrix
 from rotormodel.errors import InputError, ModelWarning
-from rotormodel.schema.reduction import Demand, Reduction
+from rotormodel.modelfile.tables.reduction import Demand, Reduction
 from rotormodel.system import Reduced, System
 
 MOST_UNREDUCED = 1500

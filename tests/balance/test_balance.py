@@ -4,11 +4,11 @@ from norrick import receptance
 from scipy.integrate import solve_ivp
 from support import HZ, case, expected, system_of
 
-from hbm.floquet import NODES, log_multipliers
-from hbm.lines import family_of
+from hbm.harmonics import family_of
 from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.seeds import from_circle, settle_regimes
+from hbm.stability.floquet import NODES, log_multipliers
 from hbm.two_term import two_term
 from rotormodel.arrays import to_pairs
 from rotormodel.motion import coordinate_lines

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rotormodel.arrays import real_form
-from rotormodel.eigenvalues import eigenvalues_of, exponents_of
+from rotormodel.native.eigenvalues import eigenvalues_of, exponents_of
 
 
 @pytest.mark.parametrize("size", [1, 2, 7, 26, 27, 40])

@@ -18,7 +18,7 @@ from shafts import (
 from support import HZ, case
 
 import whirlmap
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
 
 NATURAL = math.sqrt(MID_STIFFNESS / 20.0)
 TILT_STIFFNESS = 12 * RIGIDITY / LENGTH

@@ -10,8 +10,8 @@ from support import case
 
 import whirlmap
 from rotormodel.beam import recovery
-from rotormodel.model import assemble
-from rotormodel.statics import static_deflection
+from rotormodel.linear.statics import static_deflection
+from rotormodel.modelfile.model import assemble
 
 G = 9.81
 RATING = {"type": "ball", "dynamic_load": "20 kN"}

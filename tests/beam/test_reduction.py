@@ -19,7 +19,7 @@ from shafts import (
 from support import HZ, case
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 
 RING = {"at": 0.5, "clearance": 1e-4, "friction": 0.1, "stiffness": 1e8}
 

@@ -15,9 +15,9 @@ from shafts import DENSITY, MID_STIFFNESS, SHEAR, YOUNG, exponents
 from support import HZ
 
 import whirlmap
-from rotormodel.ross.convert import ross_model
-from rotormodel.ross.elements import parse_ross
-from rotormodel.writing import model_text
+from rotormodel.modelfile.ross.convert import ross_model
+from rotormodel.modelfile.ross.elements import parse_ross
+from rotormodel.modelfile.writing import model_text
 
 SAVED = Path(__file__).parents[3] / "shared" / "ross"
 NAMES = ["anisotropic", "compressor_example", "cross_coupled", "housings", "layered_options", "rotor_example"]

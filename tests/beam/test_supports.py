@@ -9,8 +9,8 @@ from shafts import MID_STIFFNESS, exponents, forward_frequencies, mass_at_mid_sp
 from support import HZ
 
 import whirlmap
-from rotormodel.model import assemble
-from rotormodel.speed_table import SpeedTable
+from rotormodel.linear.speed_table import SpeedTable
+from rotormodel.modelfile.model import assemble
 
 
 def test_a_bearing_acts_by_all_twelve_coefficients():

@@ -4,9 +4,9 @@ from machines import SEAL, SPRUNG, machine
 from support import case, expected
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from rotormodel.state import Snapshot
-from transient.newmark import ImplicitRun
+from transient.implicit.newmark import ImplicitRun
 
 
 def test_it_is_of_second_order():

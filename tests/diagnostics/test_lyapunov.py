@@ -5,7 +5,7 @@ import pytest
 from machines import BALLS, FREE, SEAL, SPRUNG, machine
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from rotormodel.state import Snapshot
 from transient.lyapunov import divergence
 

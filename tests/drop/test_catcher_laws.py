@@ -6,10 +6,10 @@ import pytest
 from catchers import BALLS, CLEARANCE, DRAG, FACE, RADIUS, RIBBON, STOP, closed_form, whole_chain
 
 from rotormodel.arrays import to_pairs
-from rotormodel.disturbance import moments_at
-from rotormodel.laws.packing import evaluate_law
-from rotormodel.laws.protocol import GRIP, INTEGRATE, PARTIAL, PERTURB, PURPOSE, ROLLING, SLIDING, TOUCH
-from rotormodel.model import assemble
+from rotormodel.elements.packing import evaluate_law
+from rotormodel.elements.protocol import GRIP, INTEGRATE, PARTIAL, PERTURB, PURPOSE, ROLLING, SLIDING, TOUCH
+from rotormodel.linear.disturbance import moments_at
+from rotormodel.modelfile.model import assemble
 
 SPEED, BORE = 2000.0, RADIUS + CLEARANCE
 ANGLES = np.linspace(0, 2 * math.pi, 7)[:-1] + 0.3

@@ -22,13 +22,13 @@ from scipy.optimize import brentq
 from support import HZ
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from rotormodel.motion import snapshot_of
 from transient.integrate import integrate
 from transient.settle import settle
 from transient.starts import perturbed
 from validation.drops import drop_at
-from whirl.landed.states import landed_whirls
+from whirl.catcher.states import landed_whirls
 
 
 def stable_whirls(model, speed):

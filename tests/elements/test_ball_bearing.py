@@ -6,9 +6,9 @@ from machines import BALLS, FREE, carried, force, law, machine
 from scipy.integrate import solve_ivp
 
 import whirlmap
-from rotormodel.hertz import ball_stiffness, point_stiffness
-from rotormodel.load_zone import load_zone
-from rotormodel.model import assemble
+from rotormodel.elements.rolling.hertz import ball_stiffness, point_stiffness
+from rotormodel.elements.rolling.load_zone import load_zone
+from rotormodel.modelfile.model import assemble
 from rotormodel.state import Snapshot
 from transient.integrate import integrate
 from validation.published import bearings, seals

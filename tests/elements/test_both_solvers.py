@@ -12,7 +12,7 @@ from hbm.measure import state_of
 from hbm.problem import Accuracy, Problem
 from hbm.seeds import clear_motion
 from rotormodel.lightened import Lightened
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from transient.integrate import integrate
 from transient.settle import settle
 from transient.starts import at_rest

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from machines import BALLS, DAMPER, RACE, ROLLERS, SEAL, WATER, carried, force, law
 
+from rotormodel.elements.protocol import INTEGRATE
 from rotormodel.idealised import condensed
-from rotormodel.laws.protocol import INTEGRATE
 
 WAVES = [
     {"race": "inner", "order": 4, "amplitude": 2e-6, "phase": 0.3},

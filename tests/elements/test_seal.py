@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 from support import HZ
 
 import whirlmap
-from rotormodel.childs import short_seal
-from rotormodel.laws.protocol import NORMAL_FORCE
+from rotormodel.elements.protocol import NORMAL_FORCE
+from rotormodel.elements.seal.childs import short_seal
 
 
 def paper_force(place, velocity, speed, stiffness, damping, mass, swirl, clearance):

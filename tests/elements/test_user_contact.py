@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from support import HZ
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from whirlmap.screening.clearance import clear_running
 
 ROTOR = {"mass": 5.0, "stiffness": 3.2e5, "damping": 100.0}

@@ -6,7 +6,7 @@ import pytest
 from support import CASES, case
 
 import whirlmap
-from rotormodel.schema.plausible import clearance_doubts
+from rotormodel.modelfile.plausible import clearance_doubts
 
 FAN, SHAFT = "faults/thousands-point", "faults/bearing-loads"
 SOUND = {FAN: {"speeds.stop": "4500 rpm"}, SHAFT: {}}

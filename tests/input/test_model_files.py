@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from support import CASES, HZ, case
 
 import whirlmap
-from rotormodel.model import assemble
-from rotormodel.reading import as_tables, parse_model, parse_toml
-from rotormodel.text import MOST_BYTES
-from rotormodel.writing import model_text
+from rotormodel.modelfile.model import assemble
+from rotormodel.modelfile.reading import as_tables, parse_model, parse_toml
+from rotormodel.modelfile.text import MOST_BYTES
+from rotormodel.modelfile.writing import model_text
 from whirl.circular import circular_whirls
 from whirlmap.examples import example_names, example_text
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rotormodel import symbols
-from rotormodel.units import ANGLE, NUMBER, SPEED, Dimension, format_quantity, parse_quantity
+from rotormodel.modelfile import symbols
+from rotormodel.modelfile.units import ANGLE, NUMBER, SPEED, Dimension, format_quantity, parse_quantity
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 INCH, POUND, G = 0.0254, 0.45359237, 9.80665
@@ -106,7 +106,7 @@ def test_common_units_do_not_start_pint():
         for text in TYPED[unit]
     ]
     script = "\n".join(
-        ["import sys", "from rotormodel.units import *", *lines, "assert 'pint' not in sys.modules"]
+        ["import sys", "from rotormodel.modelfile.units import *", *lines, "assert 'pint' not in sys.modules"]
     )
     subprocess.run([sys.executable, "-c", script], check=True)
 

@@ -10,10 +10,10 @@ import pytest
 from support import CASES, HZ, PLANAR, case, system_of
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from transient.integrate import integrate
-from transient.measure import measure
 from transient.settle import settle
+from transient.signals.measure import measure
 from transient.starts import at_rest, kicked
 
 BEAMS = json.loads((CASES / "beams" / "expected.json").read_text())

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from rotormodel import compiled
+from rotormodel.native import compiled
 
 
 def test_an_edit_to_anything_that_a_kernel_imports_changes_its_folder(tmp_path, monkeypatch):
@@ -51,7 +51,7 @@ class Install:
         self.factor = package / "factor.py"
         self.factor.write_text("FACTOR = 2\n")
         (package / "scaling.py").write_text(
-            "from rotormodel.compiled import kernel\n"
+            "from rotormodel.native.compiled import kernel\n"
             "from rotormodel.factor import FACTOR\n"
             "@kernel\n"
             "def scaled(value):\n"

@@ -10,11 +10,11 @@ from catchers import BALLS, DRAG, FACE, RADIUS, catcher, point_mass
 from support import CASES, HZ, case, expected
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from rotormodel.motion import snapshot_of
 from transient.integrate import integrate
-from transient.measure import measure
-from whirl.landed.states import landed_whirls
+from transient.signals.measure import measure
+from whirl.catcher.states import landed_whirls
 from whirlmap.output.rows import states_table
 
 NEW_KEYS = ("contacts", "friction_torque_n_m", "power_w", "destructive")

@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 from support import CASES, HZ, PLANAR, case, expected, system_of
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from whirl.circular import circular_whirls, find_roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
 from whirl.polynomial import polynomial_roots

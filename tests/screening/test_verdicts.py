@@ -6,7 +6,7 @@ import pytest
 from support import HZ, case, expected, system_of
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from transient.settle import settle
 from transient.starts import at_rest, kicked
 from whirlmap.mapping.system_map import SystemMap

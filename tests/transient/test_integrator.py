@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from support import HZ, system_of
 
-from rotormodel.model import Model, assemble
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import Snapshot
 from rotormodel.system import SpeedDependent
 from transient.equations import Coasting

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import whirlmap
-from rotormodel.model import assemble
+from rotormodel.modelfile.model import assemble
 from transient import equations
 from transient.drop import released
+from transient.explicit.methods import METHOD, REACH
 from transient.integrate import integrate
-from transient.methods import METHOD, REACH
 
 ROWS = METHOD.reshape(-1, 8)[:, :7]
 A, A_BAR, C = ROWS[:7], ROWS[7:14], METHOD.reshape(-1, 8)[7:14, 7]

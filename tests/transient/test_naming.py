@@ -10,12 +10,12 @@ from hbm.measure import state_of
 from hbm.point import Guess, unknowns_of
 from hbm.problem import Problem
 from hbm.seeds import from_circle, settle_regimes
-from rotormodel.laws.protocol import PARTIAL, SLIDING
-from rotormodel.model import assemble
+from rotormodel.elements.protocol import PARTIAL, SLIDING
+from rotormodel.modelfile.model import assemble
 from rotormodel.motion import snapshot_of
 from transient.integrate import integrate
-from transient.measure import measure
-from transient.spectrum import line_along
+from transient.signals.measure import measure
+from transient.signals.spectrum import line_along
 from transient.starts import at_rest, kicked
 from whirl.circular import circular_whirls
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import beta
 from support import HZ, system_of
 
-from rotormodel.model import Model, assemble
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import Snapshot
 from transient.equations import Coasting
 from transient.integrate import Run, integrate

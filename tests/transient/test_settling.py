@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from support import HZ, expected, system_of
 
-from rotormodel.model import Model, assemble
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.motion import snapshot_of
 from transient.clear import ClearMotion
 from transient.integrate import integrate
 from transient.settle import settle
-from transient.spectrum import spectral_lines, turning
+from transient.signals.spectrum import spectral_lines, turning
 from transient.starts import at_rest, kicked, perturbed
 from whirl.circular import circular_whirls
 

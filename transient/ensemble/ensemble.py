@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import TURN, Integers, Reals, to_complex
+from rotormodel.native.singles import LANES, Singles
 from rotormodel.state import Snapshot, State
 from rotormodel.threads import stop_if_abandoned
 from transient.clear import ClearMotion
 from transient.ensemble import sorting
 from transient.ensemble import step as lanes
 from transient.ensemble.modal import ModalMachine
-from transient.ensemble.vectors import LANES, Singles
-from transient.measure import measure
 from transient.record import Record
-from transient.spectrum import quick_length
+from transient.signals.measure import measure
+from transient.signals.spectrum import quick_length
 
 LEG_PERIODS = 5
 """Of the lowest mode. Most starts that come clear have done so after two such legs."""

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, to_pairs
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
+from rotormodel.native.singles import Singles
 from transient.clear import ClearMotion
 from transient.ensemble import step as lanes
-from transient.ensemble.vectors import Singles
 
 STEP_ANGLE = 0.9
 """The step, in radians of the quickest vibration that matters. An impact then takes over three steps."""

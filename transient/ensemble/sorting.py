@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.compiled import hot_subroutine, kernel
+from rotormodel.native.compiled import hot_subroutine, kernel
+from rotormodel.native.singles import LANES, Singles
 from transient.ensemble.step import (
     CLOSED,
     CONTACT_SIZE,
@@ -21,7 +22,6 @@ from transient.ensemble.step import (
     Tables,
     march,
 )
-from transient.ensemble.vectors import LANES, Singles
 
 WAITING, CLEAR, UNBOUNDED, STEADY, UNSTEADY = range(-5, 0)
 """Fates. One that is not negative is the number of the start whose motion was joined."""

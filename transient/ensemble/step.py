@@ -8,8 +8,8 @@ contact's own vibration. Friction is the force that brings the slip to zero, as 
 from typing import NamedTuple
 
 from rotormodel.arrays import Integers
-from rotormodel.compiled import hot_subroutine, inlined
-from transient.ensemble.vectors import (
+from rotormodel.native.compiled import hot_subroutine, inlined
+from rotormodel.native.singles import (
     Singles,
     Vector,
     any_positive,

@@ -1,8 +1,8 @@
 """Rolling bearings: the frequencies of the 6205 and of Jung's bearing, and Stribeck's ratio."""
 
-from rotormodel.load_zone import load_zone
-from rotormodel.model import Model, assemble
-from rotormodel.rolling import Orders, RollingBearing
+from rotormodel.elements.rolling.element import Orders, RollingBearing
+from rotormodel.elements.rolling.load_zone import load_zone
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.system import System
 from validation.published import Comparison
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.model import Model, assemble
-from rotormodel.schema.reduction import Demand
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.tables.reduction import Demand
 from validation.published import Comparison
 from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import modes_at

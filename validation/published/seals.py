@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from rotormodel.childs import short_seal
-from rotormodel.disturbance import exponents
-from rotormodel.model import Model, assemble
+from rotormodel.elements.seal.childs import short_seal
+from rotormodel.linear.disturbance import exponents
+from rotormodel.modelfile.model import Model, assemble
 from validation.published import Comparison
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from rotormodel import bearing_life, shaft_strength
-from rotormodel.schema.rating import CatalogueEntry
+from rotormodel.modelfile.tables.rating import CatalogueEntry
+from rotormodel.sizing import bearing_life, shaft_strength
 from validation.published import Comparison
 
 _KGF = 9.80665

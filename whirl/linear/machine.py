@@ -8,7 +8,7 @@ import numpy as np
 from rotormodel.arrays import TURN, Reals
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
-from rotormodel.statics import static_deflection
+from rotormodel.linear.statics import static_deflection
 from rotormodel.system import System
 
 _CAGE_POSITIONS = 24
@@ -105,9 +105,9 @@ class LinearMachine:
         )
 
     def _forces(self, position: Reals, speed: float) -> _Forces:
-        from rotormodel.disturbance import moments_at
-        from rotormodel.laws.packing import evaluate_law
-        from rotormodel.laws.protocol import ANGLE, PARTIAL, TOUCH, TRAVEL
+        from rotormodel.elements.packing import evaluate_law
+        from rotormodel.elements.protocol import ANGLE, PARTIAL, TOUCH, TRAVEL
+        from rotormodel.linear.disturbance import moments_at
 
         size = self.system.size
         total = _Forces(np.zeros(size), np.zeros((size, size)), np.zeros((size, size)), {}, [])

@@ -3,13 +3,13 @@
 import warnings
 from dataclasses import replace
 
-from rotormodel.childs import short_seal
+from rotormodel.elements.rolling.element import Balls, Rollers, RollingBearing
+from rotormodel.elements.seal.childs import short_seal
+from rotormodel.elements.seal.element import Flow, FluidSeal
 from rotormodel.errors import InputError, ModelWarning
-from rotormodel.model import Model, assemble
-from rotormodel.rolling import Balls, Rollers, RollingBearing
-from rotormodel.seal import Flow, FluidSeal
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.units import Dimension
 from rotormodel.system import System
-from rotormodel.units import Dimension
 from whirlmap.arguments import Quantity, read_quantity, read_speed
 from whirlmap.data import Row
 from whirlmap.output.bearings import bearing_rows, frequency_listing
@@ -108,7 +108,7 @@ def _contact_row(system: System, index: int, load: float | None) -> Row:
     }
     values: list[float | None] = [None] * 4
     if load is not None:
-        from rotormodel.load_zone import load_zone
+        from rotormodel.elements.rolling.load_zone import load_zone
 
         smooth = replace(bearing, waves=()) if isinstance(bearing, Balls) else bearing
         zone = load_zone(replace(system, elements=(smooth,)), 0, load)

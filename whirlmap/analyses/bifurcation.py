@@ -7,13 +7,13 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.errors import InputError, SolveError
-from rotormodel.model import Model, assemble
-from rotormodel.schema.reduction import Demand
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.state import Snapshot
 from rotormodel.threads import Progress, in_threads, no_progress
+from transient.implicit.newmark import sample_rate_of
 from transient.lyapunov import divergence
-from transient.newmark import sample_rate_of
-from transient.poincare import Section
+from transient.signals.poincare import Section
 from transient.starts import at_rest, perturbed
 from whirlmap.arguments import speeds_of
 from whirlmap.data import Row

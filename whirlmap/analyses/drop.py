@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.catcher import BallSet
+from rotormodel.elements.catcher.element import BallSet
 from rotormodel.errors import InputError
-from rotormodel.model import Model, assemble, outages
-from rotormodel.schema.drop import Drop
-from rotormodel.schema.reduction import Demand
+from rotormodel.modelfile.model import Model, assemble, outages
+from rotormodel.modelfile.tables.drop import Drop
+from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
 from transient.drop import Dropped, Plan, run_drop
 from transient.equations import Coasting
 from transient.integrate import TOLERANCE
-from transient.measure import measure
+from transient.signals.measure import measure
 from whirlmap.arguments import Quantity, read_quantity, read_speed
 from whirlmap.data import Row
 from whirlmap.output.diagnostics import as_rows, overloads

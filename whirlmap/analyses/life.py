@@ -7,11 +7,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from rotormodel import bearing_life as life
 from rotormodel.errors import InputError, ModelWarning
-from rotormodel.schema.fields import Force, Lifetime, Speed, Table, doubts
-from rotormodel.schema.rating import CatalogueEntry
-from rotormodel.units import NUMBER, parse_quantity
+from rotormodel.modelfile.fields import Force, Lifetime, Speed, Table, doubts
+from rotormodel.modelfile.tables.rating import CatalogueEntry
+from rotormodel.modelfile.units import NUMBER, parse_quantity
+from rotormodel.sizing import bearing_life as life
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz

@@ -7,8 +7,8 @@ import numpy as np
 
 from rotormodel.arrays import Reals
 from rotormodel.errors import InputError, SolveError
-from rotormodel.model import Model
-from rotormodel.schema.reduction import Demand
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.threads import Progress, no_progress
 from whirl.linear.errors import Errors, is_reduced, response_errors
 from whirl.linear.machine import LinearMachine

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.errors import InputError, Interrupted
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
 from rotormodel.threads import Progress, no_progress
 from whirlmap.analyses.screening import basis_of_verdicts, depth_of
 from whirlmap.arguments import Quantity, read_arguments

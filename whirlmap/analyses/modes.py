@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, SolveError
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.units import SPEED
 from rotormodel.system import System
-from rotormodel.units import SPEED
 from whirl.linear.campbell import Campbell, Tracked, campbell
 from whirl.linear.errors import Errors, mode_errors
 from whirl.linear.machine import LinearMachine

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes, Reals
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, SolveError
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
 from rotormodel.system import System, coefficients_over
 from whirl.linear.errors import Errors, response_errors
 from whirl.linear.machine import LinearMachine

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import TURN
+from rotormodel.elements.force.element import UserContact
 from rotormodel.errors import InputError
 from rotormodel.idealised import idealised
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
 from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
-from rotormodel.user_law import UserContact
 from whirl.circular import Roots, find_roots
 from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.arguments import speeds_of, system_for

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from rotormodel.model import Model
-from rotormodel.ross.convert import ross_model
-from rotormodel.ross.elements import parse_ross
-from rotormodel.text import read_text
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.ross.convert import ross_model
+from rotormodel.modelfile.ross.elements import parse_ross
+from rotormodel.modelfile.text import read_text
 
 
 def import_ross(path: str | Path) -> Model:

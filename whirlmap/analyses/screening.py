@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from rotormodel.errors import InputError
-from rotormodel.model import Model
-from rotormodel.schema.fields import Count, Table, Time, doubts
+from rotormodel.modelfile.fields import Count, Table, Time, doubts
+from rotormodel.modelfile.model import Model
 from rotormodel.threads import Progress, no_progress, thread_count
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row

@@ -5,9 +5,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from rotormodel import shaft_strength as shaft
-from rotormodel.schema.fields import Force, Length, Moment, Number, Pressure, Speed, Table, doubts, quantity
-from rotormodel.schema.plausible import modulus_doubts
+from rotormodel.modelfile.fields import (
+    Force,
+    Length,
+    Moment,
+    Number,
+    Pressure,
+    Speed,
+    Table,
+    doubts,
+    quantity,
+)
+from rotormodel.modelfile.plausible import modulus_doubts
+from rotormodel.sizing import shaft_strength as shaft
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing, readable

@@ -6,26 +6,26 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.catcher import chains
-from rotormodel.disturbance import exponents
+from rotormodel.elements.catcher.element import chains
+from rotormodel.elements.force.element import UserForce
+from rotormodel.elements.rolling.element import seated
 from rotormodel.errors import InputError, SolveError
-from rotormodel.model import Model, assemble
+from rotormodel.linear.disturbance import exponents
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.tables.reduction import Demand
+from rotormodel.modelfile.units import SPEED
 from rotormodel.motion import snapshot_of
-from rotormodel.rolling import seated
-from rotormodel.schema.reduction import Demand
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
-from rotormodel.units import SPEED
-from rotormodel.user_law import UserForce
 from transient.history import History
+from transient.implicit.newmark import sample_rate_of
 from transient.integrate import TOLERANCE, Run
 from transient.lyapunov import Divergence, divergence
-from transient.newmark import sample_rate_of
 from transient.record import Record
 from transient.starts import at_rest, kicked, perturbed
+from whirl.catcher.states import landed_whirls
 from whirl.circular import circular_whirls
-from whirl.landed.states import landed_whirls
 from whirlmap.arguments import Quantity, read_quantity, read_speed
 from whirlmap.data import Row
 from whirlmap.output.bearings import bearing_rows, frequency_listing

@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from rotormodel.arrays import TURN
-from rotormodel.model import Model
+from rotormodel.modelfile.fields import Count, Table, Time
+from rotormodel.modelfile.model import Model
 from rotormodel.motion import snapshot_of
-from rotormodel.schema.fields import Count, Table, Time
 from rotormodel.state import Snapshot, State
 from rotormodel.threads import Progress, no_progress, together
 from transient.starts import at_rest

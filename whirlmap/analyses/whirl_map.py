@@ -9,11 +9,11 @@ from pydantic import Field
 
 from hbm.problem import Accuracy
 from rotormodel.arrays import TURN, Reals
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, Interrupted, ModelWarning
-from rotormodel.model import Model
-from rotormodel.schema.beam import Beam
-from rotormodel.schema.fields import Count, Number, Table, Time, Velocity
+from rotormodel.modelfile.fields import Count, Number, Table, Time, Velocity
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.tables.beam import Beam
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
 from whirlmap.arguments import Quantity, read_arguments, speeds_of, system_for
@@ -106,8 +106,8 @@ def whirl_map(
     if model.catcher and (two_term or exhaustive):
         flag = "two-term" if two_term else "exhaustive"
         raise InputError(f"{flag}: that is for a rub, not for catcher bearings; leave it out")
-    if model.catcher and given.model_dump(include=set(numbers)) != _Arguments().model_dump(
-        include=set(numbers)
+    if model.catcher and any(
+        getattr(given, name) != _Arguments.model_fields[name].default for name in numbers
     ):
         message = "tolerance, harmonics and step do nothing on catcher bearings, whose whirls are circles"
         warnings.warn(message, ModelWarning, stacklevel=2)

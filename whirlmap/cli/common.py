@@ -14,7 +14,7 @@ import typer
 from rotormodel.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
-    from rotormodel.model import Model
+    from rotormodel.modelfile.model import Model
     from whirlmap.result import Result
 
 
@@ -64,8 +64,8 @@ _read: list[tuple[str, "Model"]] = []
 
 
 def read_model(name: str, assignments: list[str] | None) -> "Model":
-    from rotormodel.reading import load_model, parse_model
-    from rotormodel.schema.faults import suggestion
+    from rotormodel.modelfile.faults import suggestion
+    from rotormodel.modelfile.reading import load_model, parse_model
     from whirlmap.examples import example_names, example_text
 
     changes: dict[str, object] = {}
@@ -98,7 +98,7 @@ def with_file_name(message: str) -> str:
 
 
 def _assignment(text: str) -> tuple[str, object]:
-    from rotormodel.reading import typed_value
+    from rotormodel.modelfile.reading import typed_value
 
     path, equals, value = text.partition("=")
     if not equals:

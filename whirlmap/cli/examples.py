@@ -31,7 +31,7 @@ def schema() -> None:
     """Print the JSON Schema of the model file, for editors."""
     import json
 
-    from rotormodel.schema.editors import json_schema
+    from rotormodel.modelfile.editors import json_schema
     from whirlmap.output.terminal import write_out
 
     write_out(json.dumps(json_schema(), indent=2) + "\n")

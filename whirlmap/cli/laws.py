@@ -13,6 +13,6 @@ LawsOption = Annotated[
 
 def declare_laws(laws: LawsOption = None) -> None:
     for path in laws or []:
-        from rotormodel.user_law import run_law_file
+        from rotormodel.elements.force.element import run_law_file
 
         run_law_file(path)

@@ -75,7 +75,7 @@ def import_ross(
     ] = None,
 ) -> None:
     """Convert a ROSS model."""
-    from rotormodel.writing import model_text
+    from rotormodel.modelfile.writing import model_text
     from whirlmap.analyses.ross import import_ross
     from whirlmap.output.files import write_atomically
     from whirlmap.output.terminal import write_out

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from rotormodel.errors import InputError
 
 if TYPE_CHECKING:
-    from rotormodel.model import Model
+    from rotormodel.modelfile.model import Model
 
 
 def example_names() -> list[str]:
@@ -22,6 +22,6 @@ def example_text(name: str) -> str:
 
 def example(name: str) -> "Model":
     """A built-in model, by the name that `whirlmap example` lists."""
-    from rotormodel.reading import parse_model
+    from rotormodel.modelfile.reading import parse_model
 
     return parse_model(example_text(name), name)

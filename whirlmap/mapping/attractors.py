@@ -10,11 +10,11 @@ import numpy as np
 from rotormodel.arrays import TURN
 from rotormodel.matching import GLIMPSED, SKETCHED, alike, distance
 from rotormodel.motion import snapshot_of
+from rotormodel.native.singles import LANES
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.clear import UNDAMPED, ClearMotion
 from transient.ensemble.ensemble import ensemble_of
-from transient.ensemble.vectors import LANES
 from transient.starts import at_rest, perturbed
 from whirlmap.mapping.reference import Reference
 from whirlmap.mapping.starts import NUDGE, Design, Start, scattered

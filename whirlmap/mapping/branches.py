@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from hbm.atlas import Atlas
-from hbm.continuation import Course, Stop
+from hbm.continuation.arclength import Course, Stop
+from hbm.continuation.atlas import Atlas
 from hbm.measure import state_of
 from hbm.problem import Problem
 from hbm.seeds import at_standstill

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hbm.lines import passage_ratio
+from hbm.harmonics import passage_ratio
 from rotormodel.arrays import TURN, Reals
 from rotormodel.state import State
 from rotormodel.system import System

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.catcher import chains
+from rotormodel.elements.catcher.element import chains
 from rotormodel.idealised import idealised
-from rotormodel.model import Model
-from rotormodel.schema.jeffcott import Jeffcott
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.tables.jeffcott import Jeffcott
 from rotormodel.state import State
 from rotormodel.system import System
+from whirl.catcher.frequencies import free_and_seated
 from whirl.frequencies import coupled_frequencies, free_frequencies
-from whirl.landed.frequencies import free_and_seated
 from whirl.receptance import rubs
 
 

@@ -10,7 +10,7 @@ from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import in_threads, no_progress
 from transient.lyapunov import character
-from transient.poincare import passage_ratios
+from transient.signals.poincare import passage_ratios
 
 IRREGULAR = "irregular"
 LABEL_SPACING = 5

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.catcher import CatcherPart, Landing
+from rotormodel.elements.catcher.element import CatcherPart, Landing
 from rotormodel.matching import GLIMPSED, SAME_SORT, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State
@@ -17,9 +17,9 @@ from rotormodel.threads import in_threads, stop_if_abandoned
 from transient.clear import ClearMotion
 from transient.drop import released
 from transient.starts import kicked, perturbed
+from whirl.catcher.branches import Branch, Branches
+from whirl.catcher.states import LIFTED
 from whirl.circular import SMALL_UNBALANCE
-from whirl.landed.branches import Branch, Branches
-from whirl.landed.states import LIFTED
 from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.exposure import families_of
 from whirlmap.mapping.meter import Meter

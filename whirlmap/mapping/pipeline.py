@@ -9,7 +9,7 @@ from statistics import median_low
 import numpy as np
 
 from rotormodel.arrays import Reals
-from rotormodel.catcher import chains
+from rotormodel.elements.catcher.element import chains
 from rotormodel.errors import Interrupted
 from rotormodel.lightened import Lightened
 from rotormodel.state import State

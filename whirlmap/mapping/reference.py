@@ -8,19 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.contact import Contact
+from rotormodel.elements.packing import packed
+from rotormodel.elements.protocol import EFFECTIVE_MASS
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
-from rotormodel.laws.packing import packed
-from rotormodel.laws.protocol import EFFECTIVE_MASS
 from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, distance, nearest
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
 from transient.integrate import Run, natural_sample_rate
-from transient.measure import is_regular, measure
 from transient.record import Record
 from transient.settle import cycle_of, settle
-from transient.spectrum import quick_length
+from transient.signals.measure import is_regular, measure
+from transient.signals.spectrum import quick_length
 from transient.starts import perturbed
 from whirlmap.mapping.labels import IRREGULAR
 

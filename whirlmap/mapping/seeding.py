@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbm.atlas import Atlas
-from hbm.lines import passage_ratio
+from hbm.aft.sampling import MEAN_FORCE
+from hbm.continuation.atlas import Atlas
+from hbm.harmonics import passage_ratio
 from hbm.measure import is_valid, overrun, whirl_frequency
 from hbm.point import Guess
 from hbm.problem import Problem
-from hbm.sampling import MEAN_FORCE
 from hbm.seeds import (
     circles_on_several,
     clear_motion,
@@ -20,9 +20,9 @@ from hbm.seeds import (
     synchronous_rubs,
     with_loads,
 )
-from hbm.stability import stability
+from hbm.stability.growth import stability
 from rotormodel.arrays import Reals, to_complex
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.idealised import idealised
 from rotormodel.matching import IDEALISED
 from rotormodel.motion import snapshot_of

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from hbm.branch import Branch
-from hbm.continuation import Stop
+from hbm.continuation.arclength import Stop
+from hbm.continuation.branch import Branch
 from hbm.measure import state_of
 from rotormodel.matching import NEXT_SPEED, continues, distance
 from rotormodel.state import Event, EventKind, State

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hbm.continuation import Stop
+from hbm.continuation.arclength import Stop
 from rotormodel.arrays import Reals
 from rotormodel.state import Event, State
 from whirlmap.mapping.exposure import Family

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import groupby
 
-from rotormodel.catcher import CatcherPart
+from rotormodel.elements.catcher.element import CatcherPart
 from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.data import Row

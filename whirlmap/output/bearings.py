@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from rotormodel.element import Element
-from rotormodel.rolling import RollingBearing
-from rotormodel.seal import ECCENTRICITY_LIMIT, FluidSeal
+from rotormodel.elements.rolling.element import RollingBearing
+from rotormodel.elements.seal.element import ECCENTRICITY_LIMIT, FluidSeal
 from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz, per_hertz

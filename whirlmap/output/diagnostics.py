@@ -7,11 +7,11 @@ import numpy as np
 
 from rotormodel.errors import InputError
 from rotormodel.system import System
+from transient.implicit.newmark import ImplicitRun
 from transient.integrate import Run
 from transient.lyapunov import Divergence
-from transient.newmark import ImplicitRun
-from transient.poincare import Section, crossings, passage_ratios, strobed
 from transient.record import Record
+from transient.signals.poincare import Section, crossings, passage_ratios, strobed
 from whirlmap.data import Row
 from whirlmap.output.bearings import overload
 

@@ -7,10 +7,10 @@ from itertools import groupby
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.catcher import BallSet, Chain, Landing, Ribbon, chains
+from rotormodel.elements.catcher.element import BallSet, Chain, Landing, Ribbon, chains
 from rotormodel.system import System
 from transient.drop import Balance, Dropped
-from transient.spectrum import window
+from transient.signals.spectrum import window
 from whirlmap.data import Data, Row
 from whirlmap.output.motion import ORBIT_SAMPLES, Arrays, motion_sentence, shown_frequency
 from whirlmap.output.rows import contact_listing, frequency_column, hertz, per_hertz, state_listing

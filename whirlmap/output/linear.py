@@ -3,8 +3,8 @@
 from itertools import accumulate
 
 from rotormodel.arrays import TURN
-from rotormodel.model import Model, parts, positions
-from rotormodel.schema.beam import Beam
+from rotormodel.modelfile.model import Model, parts, positions
+from rotormodel.modelfile.tables.beam import Beam
 from rotormodel.system import System
 from whirl.linear.errors import Errors
 from whirl.linear.machine import LinearMachine

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
+from rotormodel.modelfile.units import Dimension
 from rotormodel.system import System
-from rotormodel.units import Dimension
 from transient.history import History
-from transient.measure import measure, trimmed
 from transient.record import Record
 from transient.settle import is_steady
-from transient.spectrum import full_spectrum, spectral_lines
+from transient.signals.measure import measure, trimmed
+from transient.signals.spectrum import full_spectrum, spectral_lines
 from whirlmap.arguments import Quantity, read_quantity
 from whirlmap.data import Data, Row
 from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_row, touched_ring

@@ -71,8 +71,8 @@ def _as_toml(tables: Mapping[str, Any]) -> str:
     """With units. Where a saved result's model names a file or a law that is not here, in plain SI."""
     import tomli_w
 
-    from rotormodel.model import Model
-    from rotormodel.writing import model_text
+    from rotormodel.modelfile.model import Model
+    from rotormodel.modelfile.writing import model_text
 
     try:
         return model_text(Model.model_validate(tables))

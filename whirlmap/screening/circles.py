@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.idealised import idealised
 from rotormodel.matching import RERUN, alike
 from rotormodel.motion import snapshot_of

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.catcher import CatcherPart
-from rotormodel.contact import Contact
+from rotormodel.elements.catcher.element import CatcherPart
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
 from rotormodel.system import System

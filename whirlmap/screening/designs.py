@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rotormodel.errors import InputError
-from rotormodel.model import Model
+from rotormodel.modelfile.model import Model
 from whirlmap.screening.parameters import (
     Parameter,
     Range,

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from rotormodel.elements.force.element import declared_law, force_law
 from rotormodel.errors import InputError, ModelWarning, SolveError
-from rotormodel.model import Model
-from rotormodel.reading import as_tables, changed
-from rotormodel.schema.fields import doubts, within
+from rotormodel.modelfile.fields import doubts, within
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.reading import as_tables, changed
 from rotormodel.threads import one_blas_thread
-from rotormodel.user_law import declared_law, force_law
 from whirlmap.data import Row
 from whirlmap.result import finite, own_version
 from whirlmap.screening.limits import Limits

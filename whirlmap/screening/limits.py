@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import Field
 
 from rotormodel.errors import InputError
-from rotormodel.model import Model
-from rotormodel.schema.fields import Force, Length, Lifetime, Pressure, Speed, Table, Velocity
+from rotormodel.modelfile.fields import Force, Length, Lifetime, Pressure, Speed, Table, Velocity
+from rotormodel.modelfile.model import Model
 from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import readable
 

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
+from rotormodel.elements.force.element import declared_law
 from rotormodel.errors import InputError, ModelWarning
-from rotormodel.model import Model
-from rotormodel.paths import numbered_paths
-from rotormodel.reading import as_tables, typed_value
-from rotormodel.schema.faults import annotation_parts, suggestion, tables_under
-from rotormodel.schema.fields import Table
-from rotormodel.units import (
+from rotormodel.modelfile.faults import annotation_parts, suggestion, tables_under
+from rotormodel.modelfile.fields import Table
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.paths import numbered_paths
+from rotormodel.modelfile.reading import as_tables, typed_value
+from rotormodel.modelfile.units import (
     NUMBER,
     SPEED,
     Dimension,
@@ -24,7 +25,6 @@ from rotormodel.units import (
     split_quantity,
     unit_size,
 )
-from rotormodel.user_law import declared_law
 
 Range = str | Sequence[str | float]
 """LOW:HIGH:COUNT, or those as a sequence. A last item "log" spaces the values by equal ratios."""

@@ -7,12 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from rotormodel.errors import InputError
-from rotormodel.model import Model
-from rotormodel.paths import part_names
-from rotormodel.reading import as_tables, typed_value
-from rotormodel.schema.faults import MOST_FAULTS
-from rotormodel.text import read_text
-from rotormodel.units import NUMBER, parse_quantity, split_quantity, unit_size
+from rotormodel.modelfile.faults import MOST_FAULTS
+from rotormodel.modelfile.model import Model
+from rotormodel.modelfile.paths import part_names
+from rotormodel.modelfile.reading import as_tables, typed_value
+from rotormodel.modelfile.text import read_text
+from rotormodel.modelfile.units import NUMBER, parse_quantity, split_quantity, unit_size
 from whirlmap.screening.designs import Design, Designs, check_count
 from whirlmap.screening.parameters import Parameter, check_distinct, parameter_at
 

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.contact import Contact
+from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
-from rotormodel.model import Model, assemble
+from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import together

@@ -1,0 +1,1 @@
+"""The alternating frequency-time (AFT) method: the residual, its Jacobian and Newton's loop."""

@@ -1,0 +1,1 @@
+"""Branches of solutions, followed over speed."""

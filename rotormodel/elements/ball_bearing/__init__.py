@@ -1,0 +1,1 @@
+"""The ball bearing, with a Hertz contact for each ball."""

@@ -1,0 +1,1 @@
+"""Jung's roller bearing, with line contacts and a flexible outer race."""

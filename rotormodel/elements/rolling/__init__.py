@@ -1,0 +1,1 @@
+"""What ball and roller bearings share."""

@@ -1,0 +1,1 @@
+"""The rub: a ring that the rotor may touch."""

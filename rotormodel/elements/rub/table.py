@@ -1,0 +1,120 @@
+"""`[[rub]]`: a ring that the rotor may touch."""
+
+import cmath
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from rotormodel.assembly import Assembly
+from rotormodel.elements.rub.element import Contact
+from rotormodel.errors import InputError
+from rotormodel.modelfile.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table
+from rotormodel.modelfile.plausible import clearance_doubts
+from rotormodel.modelfile.units import Dimension, parse_quantity
+
+_DIMENSIONS = {
+    ("stiffness", False): Dimension("a stiffness", "N/m", "100 MN/m"),
+    ("damping", False): Dimension("a damping", "N*s/m", "500 N*s/m"),
+    ("stiffness", True): Dimension("a Hertz stiffness", "N/m^1.5", "40 GN/m^1.5"),
+    ("damping", True): Dimension("a Hunt-Crossley factor", "s/m", "0.3 s/m"),
+}
+
+
+class Stator(Table):
+    """A rigid ring on springs and dampers."""
+
+    mass: Mass = Field(gt=0)
+    stiffness: Stiffness = Field(gt=0)
+    damping: Damping = Field(0.0, ge=0)
+    stiffness_y: Stiffness | None = Field(None, gt=0)
+    damping_y: Damping | None = Field(None, ge=0)
+
+
+class Rub(Table):
+    """Without `stator` the ring is fixed to what it is `on`, and without `stiffness` the contact is rigid."""
+
+    name: str | None = None
+    at: Length | None = None
+    on: str = "ground"
+    clearance: Length = Field(gt=0)
+    radius: Length | None = Field(None, gt=0)
+    friction: Number = Field(ge=0)
+    law: Literal["linear", "restitution", "hertz"] = "linear"
+    stiffness: float | None = Field(None, gt=0)
+    damping: float = Field(0.0, ge=0)
+    limit: Length | None = Field(None, gt=0)
+    offset_x: Length = 0.0
+    offset_y: Length = 0.0
+    runout: Length = Field(0.0, ge=0)
+    runout_phase: Angle = 0.0
+    stator: Stator | None = None
+
+    @field_validator("stiffness", "damping", mode="before")
+    @classmethod
+    def _read_by_law(cls, value: Any, info: ValidationInfo) -> float | None:
+        dimension = _DIMENSIONS[str(info.field_name), info.data.get("law") == "hertz"]
+        return None if value is None else parse_quantity(value, dimension)
+
+    @model_validator(mode="after")
+    def _check_law(self) -> Self:
+        if self.stiffness is None and self.law != "linear":
+            raise ValueError(f'law = "{self.law}" needs a stiffness; leave both out for a rigid contact')
+        return self
+
+    def _dimension(self, key: str) -> Dimension | None:
+        return _DIMENSIONS.get((key, self.law == "hertz")) or super()._dimension(key)
+
+    def _unlikely(self) -> Iterator[tuple[str, str]]:
+        yield from (("clearance", doubt) for doubt in clearance_doubts(self.clearance, self.radius))
+        if self.limit is not None and self.limit > max(0.02, self.clearance):
+            yield "limit", f"{1e3 * self.limit:g} mm is unusually deep; a bare number is in metres"
+        if self.limit is not None and self.limit < 1e-3 * self.clearance:
+            yield "limit", f"{1e6 * self.limit:g} µm is so shallow that any whirl counts as destructive"
+        if self.limit is not None and self.stiffness is None:
+            yield "limit", "does nothing, since a rigid contact is never pressed in; give it a stiffness"
+        if self.radius is not None and self.radius > 5:
+            yield "radius", f"{self.radius:g} m is unusually large; a bare number is in metres"
+        if self.law != "hertz" and self.stiffness is not None and self.stiffness < 1e3:
+            yield "stiffness", f"{self.stiffness:g} N/m is very soft for a contact; a bare number is in N/m"
+        if self.stator is not None and self.stator.stiffness < 40 * self.stator.mass:
+            yield "stator.stiffness", "puts the ring's natural frequency below 1 Hz; a bare number is in N/m"
+        if self.friction > 1.5:
+            yield "friction", f"{self.friction:g} is unusually high; dry metals have about 0.1 to 0.6"
+        if abs(complex(self.offset_x, self.offset_y)) + self.runout > self.clearance:
+            yield "clearance", "is less than offset and runout, so the rotor touches the ring at rest"
+
+    def attach(self, assembly: Assembly) -> None:
+        name = self.name or f"rub {len(assembly.elements)}"
+        rotor = assembly.rotor.station(self.at).translation
+        ring = base = assembly.mount(self.on, self.at)
+        if (stator := self.stator) is not None:
+            ring = assembly.add_mass(stator.mass)
+            damping_y = stator.damping if stator.damping_y is None else stator.damping_y
+            assembly.connect(
+                ring,
+                base,
+                stiffness=np.diag([stator.stiffness, stator.stiffness_y or stator.stiffness]),
+                damping=np.diag([stator.damping, damping_y]),
+            )
+        if not assembly.relative(rotor, ring).any():
+            raise InputError("at: the shaft is pinned there and cannot touch; move the ring or the pin")
+        assembly.add_probe(name, rotor)
+        if stator is not None:
+            assembly.add_probe(f"{name} ring", ring)
+        assembly.add_element(
+            Contact(
+                name=name,
+                rows=assembly.relative(rotor, ring),
+                clearance=self.clearance,
+                friction=self.friction,
+                radius=self.radius,
+                normal_law="rigid" if self.stiffness is None else self.law,
+                stiffness=self.stiffness or 0.0,
+                damping=self.damping,
+                offset=complex(self.offset_x, self.offset_y),
+                limit=self.limit,
+                runout=cmath.rect(self.runout, self.runout_phase),
+            )
+        )

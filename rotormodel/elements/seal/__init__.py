@@ -1,0 +1,1 @@
+"""Muszynska's fluid seal."""

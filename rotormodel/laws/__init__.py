@@ -1,1 +1,0 @@
-"""Force laws: one file for each, compiled, with its analytic derivative."""

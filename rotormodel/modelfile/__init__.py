@@ -1,0 +1,1 @@
+"""The model file: its units, its tables, and reading and writing it."""

@@ -1,1 +1,0 @@
-"""The tables of a model file. Each checks its own values and attaches itself to an `Assembly`."""

@@ -1,0 +1,1 @@
+"""Formulas for the strength of a shaft and the life of a bearing."""

@@ -1,0 +1,1 @@
+"""Signal analysis of what a run records."""
