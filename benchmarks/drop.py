@@ -16,7 +16,6 @@ from benchmarks.timing import Rows
 from rotormodel.arrays import to_pairs
 from rotormodel.elements.catcher.element import chains
 from rotormodel.elements.packing import packed
-from rotormodel.elements.protocol import EFFECTIVE_MASS
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.state import Snapshot
@@ -54,7 +53,7 @@ def plain_rates(system: System) -> Callable[[float, np.ndarray], np.ndarray]:
     loads = (
         mobility @ np.array([system.static_load, *to_pairs(np.array([1, 1j])[:, None] * system.unbalance)]).T
     )
-    at, masses = packed(system).starts.tolist(), packed(system).parameters[:, EFFECTIVE_MASS].tolist()
+    at, masses = packed(system).starts.tolist(), [point.mass for point in system.driving_points]
     parts: list[Any] = list(system.elements)
     quick = 0.5 * system.scales.highest_frequency
 

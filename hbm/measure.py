@@ -10,6 +10,7 @@ from hbm.aft.sampling import (
     LEAST_GRIP,
     LEAST_SWITCH,
     MEAN_FORCE,
+    MEAN_FRICTION,
     PEAK_DEPTH,
     PEAK_FORCE,
     PEAK_RADIUS,
@@ -19,7 +20,6 @@ from hbm.point import Point, Regimes
 from hbm.problem import Problem
 from hbm.stability.growth import stability
 from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
-from rotormodel.elements.rub.element import Contact
 from rotormodel.naming import Name, Orbit, Touch, name_motion
 from rotormodel.rattle import is_rattle
 from rotormodel.state import ContactState, EventKind, Spectrum, State
@@ -149,25 +149,9 @@ def _contact_state(index: int, found: list[float]) -> ContactState:
 
 
 def _friction_torque(problem: Problem, point: Point, touching: list[int]) -> float | None:
-    torque = 0.0
-    for index in touching:
-        rub = problem.system.elements[index]
-        if not isinstance(rub, Contact) or rub.radius is None:
-            return None
-        if point.regimes[index][1] == ROLLING:
-            torque += rub.radius * _rolling_friction(problem, point, index, rub)
-        else:
-            torque += rub.radius * rub.friction * max(point.extremes.item(index, MEAN_FORCE), 0.0)
-    return torque
-
-
-def _rolling_friction(problem: Problem, point: Point, index: int, rub: Contact) -> float:
-    """The mean tangential force, which in rolling is whatever prevents slip."""
-    lines, pair = point.lines, problem.first_pairs[index]
-    gap = lines.sampled(point.motion[:, pair]).ravel()
-    force = lines.sampled(point.forces[:, pair]).ravel() + problem.springs[pair] * gap
-    towards = gap - rub.offset + rub.runout * np.exp(1j * lines.grid.angles[:, 0])
-    return float((force * towards.conj() / np.abs(towards)).imag.mean())
+    radii = {index: problem.system.elements[index].radius or 0.0 for index in touching}
+    torques = (radius * point.extremes.item(index, MEAN_FRICTION) for index, radius in radii.items())
+    return sum(torques, 0.0) if all(radii.values()) else None
 
 
 def _is_rattle(problem: Problem, point: Point, line: int, touches: bool) -> bool:

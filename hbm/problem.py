@@ -14,12 +14,10 @@ from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean, to_com
 from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import (
     CLOSED,
-    EFFECTIVE_MASS,
     FORCE,
     OPEN,
     PARTIAL,
     SLIDING,
-    SYSTEM_STIFFNESS,
 )
 from rotormodel.idealised import condensed
 from rotormodel.linear.disturbance import rotor_rows
@@ -73,7 +71,7 @@ class Problem:
             (OPEN if part.is_contact else CLOSED, SLIDING) for part in system.elements
         )
         self.length, self.frequency, _ = system.scales
-        local = self.elements.parameters[:, SYSTEM_STIFFNESS]
+        local = np.array([point.stiffness for point in system.driving_points])
         self.force = self.length * float(local.min()) if local.size else 1.0
 
         # A spring goes from each law to the linear part wherever that would lack a receptance: under a free
@@ -84,7 +82,7 @@ class Problem:
         springs = np.where(springs > 0, springs, local * lent)
         self.springs = np.repeat(springs, np.diff(self.elements.starts) // 2)
         self._spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
-        self.mobility = float((1 / self.elements.parameters[:, EFFECTIVE_MASS]).max(initial=0.0))
+        self.mobility = max((1 / point.mass for point in system.driving_points), default=0.0)
         self.is_gyroscopic = bool(system.gyroscopic.any())
         self.passes = any(element.passage_ratio for element in system.elements)
         self.families = {whirls: family_of(system, whirls) for whirls in (False, True)}

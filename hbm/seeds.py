@@ -14,7 +14,6 @@ from hbm.point import Guess, Point, Regimes, carried, unknowns_of
 from hbm.problem import Problem
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.elements.protocol import CLOSED, OPEN, ROLLING, SLIDING
-from rotormodel.elements.rub.element import Contact
 from rotormodel.state import Spectrum, State
 
 _TRIAL_FORCES = np.geomspace(1e-4, 1e4, 600)
@@ -112,7 +111,7 @@ def synchronous_rubs(problem: Problem, free: Point) -> Iterator[Guess]:
     forces = problem.force * _TRIAL_FORCES
     for index in problem.contacts:
         element, pair = problem.system.elements[index], problem.first_pairs[index]
-        rub = element if isinstance(element, Contact) else None
+        rub = problem.system.rings.get(index)
         lean = complex(1, rub.friction if rub else 0.0)
         distances = element.clearance + (rub.depth(forces) if rub else 0.0)
         spring = problem.springs[pair]
@@ -132,7 +131,7 @@ def synchronous_rubs(problem: Problem, free: Point) -> Iterator[Guess]:
 
 def circles_on_several(ideal: Problem, speed: float, frequencies: Sequence[float]) -> list[Point]:
     """Circular whirls of an idealised machine on two or three rings, sought near these frequencies."""
-    rubs = {index: part for index, part in enumerate(ideal.system.elements) if isinstance(part, Contact)}
+    rubs = ideal.system.rings
     found: list[Point] = []
     if len(rubs) < 2 or not len(frequencies):
         return found

@@ -2,20 +2,20 @@
 
 A point is a 2 x n matrix that gives its (x, y) from the coordinates. One made before later
 coordinates were added is narrower, and is widened with zeros wherever it is used.
-Parts see the whole mesh, and `finish` projects what they added onto the reduced coordinates.
+Parts see the whole mesh, and `system.finished` projects what they added onto the reduced coordinates.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import Reals, to_complex
+from rotormodel.arrays import Reals
 from rotormodel.body import Body, Matrix
 from rotormodel.element import Element
 from rotormodel.errors import InputError
-from rotormodel.system import MATRICES, Link, SpeedDependent, System
+from rotormodel.link import MATRICES, Link
 
 GROUND: Reals = np.zeros((2, 0))
 RIGID_FREQUENCY = 1e7
@@ -155,45 +155,7 @@ class Assembly:
         wide[:, : rows.shape[1]] = rows
         return wide
 
-    def finish(self, basis: Matrix = None, rotor_size: int | None = None) -> System:
-        """`basis` is sparse, and gives the coordinates from reduced ones, of which the rotor's come first."""
-        dense = None if basis is None else basis.toarray()
-
-        def seen(rows: Reals) -> Reals:
-            return self.widened(rows) if dense is None else rows @ dense[: rows.shape[1]]
-
-        size = self.size if dense is None else dense.shape[1]
-        total = {name: np.zeros((size, size)) for name in MATRICES}
-        for span, matrices in self.structures:
-            # A sparse product adds in one order for x and for y, so an isotropic matrix stays exactly so.
-            transposed = None if basis is None else (basis if span == slice(0, self.size) else basis[span]).T
-            for name, matrix in matrices.items():
-                if dense is None:
-                    total[name][span, span] = matrix.toarray() if hasattr(matrix, "toarray") else matrix
-                else:
-                    projected = transposed @ (matrix @ dense[span])
-                    # Rounding that is not symmetric would feed a whirl, as a cross-coupling does.
-                    total[name] += (projected + projected.T) / 2 if name == "stiffness" else projected
-        links = tuple(replace(link, rows=seen(link.rows)) for link in self.links)
-        for link in links:
-            for name, matrix in link.constant.items():
-                total[name] += link.rows.T @ matrix @ link.rows
-        static_load, unbalance = seen(np.array([self.static_load, self.unbalance]))
+    def reported_probes(self) -> dict[str, Reals]:
+        """Simulation tells a whirl at the first probe, which must therefore not be on a pin."""
         probes = self._probes or {"rotor": self.rotor.station(None).translation}
-        # Simulation tells a whirl at the first probe, which must therefore not be on a pin.
-        probes = dict(sorted(probes.items(), key=lambda probe: not probe[1].any()))
-        return System(
-            mass=total["mass"],
-            damping=total["damping"],
-            stiffness=total["stiffness"],
-            gyroscopic=total["gyroscopic"],
-            circulatory=total["circulatory"],
-            static_load=static_load,
-            unbalance=to_complex(unbalance),
-            tables=tuple(SpeedDependent(link.rows, link.table) for link in links if link.table),
-            elements=tuple(replace(element, rows=seen(element.rows)) for element in self.elements),
-            probes={name: seen(point) for name, point in (probes | self._last_probes).items()},
-            rotor_size=len(self.rotor.weight) if rotor_size is None else rotor_size,
-            links=links,
-            polar_inertia=self.rotor.polar_inertia,
-        )
+        return dict(sorted(probes.items(), key=lambda probe: not probe[1].any())) | self._last_probes

@@ -2,12 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rotormodel.arrays import Reals
-
-if TYPE_CHECKING:
-    from rotormodel.beam.mesh import Mesh
 
 SAME_PLACE = 1e-6
 """Axial positions that differ by less than this share of the shaft's length are one."""
@@ -35,7 +32,7 @@ class Body:
     """The rotor's share of the matrices of `System`, which says what they mean.
 
     `weight` is the load of a unit gravity along -y. `station` takes an axial position, or None.
-    A rotor with a `mesh` has sparse matrices.
+    A beam rotor has sparse matrices.
     """
 
     mass: Matrix
@@ -47,4 +44,3 @@ class Body:
     total_mass: float
     polar_inertia: float
     station: Callable[[float | None], Station]
-    mesh: "Mesh | None" = None

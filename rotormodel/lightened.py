@@ -1,13 +1,13 @@
-"""A machine without the radial coordinates of its rollers, which ring far faster than the rest."""
+"""A machine without its elements' inner coordinates, such as rollers, which vibrate far faster."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from rotormodel.elements.rolling.element import Rollers, seated
-from rotormodel.idealised import condensed
+from rotormodel.idealised import condensed, seated
+from rotormodel.link import MATRICES
 from rotormodel.state import Snapshot, State
-from rotormodel.system import MATRICES, System
+from rotormodel.system import System
 
 
 class Lightened:
@@ -16,8 +16,7 @@ class Lightened:
     def __init__(self, whole: System) -> None:
         self._whole, self._kept = whole, np.ones(whole.size, dtype=bool)
         for element in whole.elements:
-            if isinstance(element, Rollers):
-                self._kept &= ~element.roller_rows.any(axis=0)
+            self._kept &= ~element.inner_rows.any(axis=0)
         self.system = whole if self._kept.all() else self._cut(condensed(whole))
 
     def _cut(self, system: System) -> System:

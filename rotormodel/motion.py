@@ -3,10 +3,8 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
-from rotormodel.elements.rolling.element import seated
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
-from rotormodel.idealised import condensed
+from rotormodel.idealised import condensed, seated
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 
@@ -59,19 +57,15 @@ def snapshot_of(system: System, state: State) -> Snapshot:
 
 def _within_films(system: System, circle: Snapshot) -> Snapshot:
     """A circular whirl takes seals and dampers to be linear, and may lie far outside their clearances."""
-    films = [
-        part for part in system.elements if part.clearance and not (part.is_contact or part.passage_ratio)
-    ]
-    excess = max(
-        (np.linalg.norm(part.rows @ circle.position) / part.clearance for part in films), default=0.0
-    )
+    films = [part for part in system.elements if part.extent and not (part.is_contact or part.passage_ratio)]
+    excess = max((np.linalg.norm(part.rows @ circle.position) / part.extent for part in films), default=0.0)
     return circle if excess < 1 else Snapshot(circle.position / excess, circle.velocity / excess)
 
 
 def _in_its_ring(system: System, state: State, circle: Snapshot) -> Snapshot:
     """A circular whirl knows nothing of offset and runout. Follow them, or it starts wedged in the ring."""
     ring = None if state.contact is None else system.elements[state.contact]
-    if not isinstance(ring, Contact) or not (ring.offset or ring.runout):
+    if ring is None or not (ring.offset or ring.runout):
         return circle
     mass, _, stiffness = system.matrices(0.0)
     shapes = np.linalg.solve(stiffness + system.scales.lowest_frequency**2 * mass, ring.rows.T)

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from rotormodel.elements.catcher.element import CatcherPart
-from rotormodel.elements.rub.element import Contact
 from rotormodel.rattle import has_growing_backward_mode, is_self_excited
 from rotormodel.state import Kind, Role
 from rotormodel.system import System
@@ -47,28 +45,36 @@ class Name(NamedTuple):
     role: Role = "whirl"
 
 
-def name_motion(system: System, speed: float, orbit: Orbit | None, touch: Touch | None) -> Name:
-    """`orbit` is None if every line is a harmonic of the spin or a ball passage.
+def kind_of(whirl: float | None, touches: bool = True, rolls: bool = False, bounces: bool = False) -> Kind:
+    """The name of a motion. `whirl` is the frequency at which it goes round by itself, if it does."""
+    if bounces:
+        return "bouncing"
+    if whirl is None:
+        return "synchronous" if touches else "clear"
+    return "forward" if whirl >= 0 else "rolling" if rolls else "whip"
 
+
+def name_motion(system: System, speed: float, orbit: Orbit | None, touch: Touch | None) -> Name:
+    """What an orbit that was measured is, with its whirl.
+
+    `orbit` is None if every line is a harmonic of the spin or a ball passage.
     A motion that goes to and fro has no direction, and is given its positive frequency.
     """
     if orbit is None:
-        return Name("clear" if touch is None else "synchronous")
+        return Name(kind_of(None, touch is not None))
     frequency, backward = orbit.frequency, orbit.frequency < 0
     role: Role = "whirl"
     # On a catcher bearing the frequency is already the rate at which the rotor goes round.
-    if touch is None or not isinstance(system.elements[touch.loaded], CatcherPart):
+    if touch is None or not system.elements[touch.loaded].catcher:
         if _goes_to_and_fro(orbit):
             frequency, backward = abs(frequency), False
         elif backward and not _turns_backward(system, speed, orbit, touch):
             role, backward = "sideband", False
         if touch is not None and _is_forced(system, speed, orbit, touch, backward):
             role = "forced"
-    if touch is not None and not touch.lasts:
-        return Name("bouncing", frequency, role)
-    if backward and role == "whirl":
-        return Name("rolling" if touch is not None and touch.rolls else "whip", frequency)
-    return Name("synchronous" if role == "forced" else "forward", frequency, role)
+    whirl = None if role == "forced" else frequency if backward else abs(frequency)
+    rolls, bounces = (False, False) if touch is None else (touch.rolls, not touch.lasts)
+    return Name(kind_of(whirl, rolls=rolls, bounces=bounces), frequency, role)
 
 
 def _goes_to_and_fro(orbit: Orbit) -> bool:
@@ -98,7 +104,7 @@ def _is_forced(system: System, speed: float, orbit: Orbit, touch: Touch, backwar
     if not (system.is_driven and speed) or system.is_axisymmetric:
         return False
     ring, order = system.elements[touch.loaded], orbit.frequency / speed
-    is_one_sided = abs(orbit.centre - (ring.offset if isinstance(ring, Contact) else 0)) > orbit.swing
+    is_one_sided = abs(orbit.centre - ring.offset) > orbit.swing
     is_locked = abs(order - Fraction(order).limit_denominator(MOST_TURNS)) * speed < orbit.resolution
     has_friction = _has_friction(system, touch)
     if is_one_sided or _goes_to_and_fro(orbit):

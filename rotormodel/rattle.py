@@ -5,7 +5,8 @@ import numpy as np
 from rotormodel.arrays import Complexes, Reals, isotropic_mean
 from rotormodel.elements.protocol import CLOSED, OPEN, SLIDING
 from rotormodel.idealised import condensed
-from rotormodel.linear.disturbance import element_tangents, exponents, moments_at
+from rotormodel.linear.disturbance import element_tangents, moments_at
+from rotormodel.linear.state_space import exponents
 from rotormodel.system import System
 
 

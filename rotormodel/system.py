@@ -1,52 +1,22 @@
 """The assembled machine, which is all that a solver knows of it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic
-from rotormodel.element import Element
-from rotormodel.elements.catcher.element import CatcherPart
-from rotormodel.linear.speed_table import SpeedTable
-from rotormodel.linear.undamped import elastic_frequencies
+from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic, to_complex
+from rotormodel.assembly import Assembly
+from rotormodel.body import Matrix
+from rotormodel.element import DrivingPoint, Element, Ring
+from rotormodel.linear.undamped import RIGID_BODY, elastic_frequencies
+from rotormodel.link import MATRICES, Link, SpeedDependent, coefficients_over
 
 if TYPE_CHECKING:
     from rotormodel.beam.full import FullModel
 
-MATRICES = ("mass", "damping", "stiffness", "gyroscopic", "circulatory")
-RIGID_BODY = 1e-4
-"""A motion slower than this share of the lowest elastic frequency is that of a rigid body."""
-
-
-@dataclass(frozen=True)
-class SpeedDependent:
-    """A connection whose mass, damping and stiffness (3 x 2 x 2) are any function of speed."""
-
-    rows: Reals
-    coefficients: Callable[[float], Reals]
-
-
-@dataclass(frozen=True, eq=False)
-class Link:
-    """A linear connection, kept to find its force. Its `constant` matrices are named as in `System`."""
-
-    name: str
-    rows: Reals
-    constant: dict[str, Reals]
-    table: Callable[[float], Reals] | None = None
-
-    def coefficients(self, speed: float) -> Reals:
-        """Mass, damping and stiffness, stacked."""
-        if self.table is not None:
-            return self.table(speed)
-        none = np.zeros((len(self.rows),) * 2)
-        mass, damping, stiffness, gyroscopic, circulatory = (
-            self.constant.get(name, none) for name in MATRICES
-        )
-        return np.array([mass, damping + speed * gyroscopic, stiffness + speed * circulatory])
+Kind = TypeVar("Kind", bound=Element)
 
 
 class DampedModes(NamedTuple):
@@ -81,12 +51,6 @@ class Reduced:
         shapes = self.basis[: self.full.rotor_size].toarray()
         nodal = self.full.mesh.expansion @ shapes.reshape(len(shapes) // 2, -1)
         return np.asarray(nodal[0::2].reshape(-1, shapes.shape[1]))
-
-
-def coefficients_over(coefficients: Callable[[float], Reals], speeds: Reals) -> Reals:
-    if isinstance(coefficients, SpeedTable):
-        return coefficients.over(speeds)
-    return np.array([coefficients(speed) for speed in speeds.tolist()])
 
 
 class Scales(NamedTuple):
@@ -160,9 +124,36 @@ class System:
 
     def exceeded_by(self, depths: Reals | list[float]) -> tuple[int, ...]:
         """The elements whose laws do not hold as far as these greatest depths."""
-        return tuple(
-            at for at, part in enumerate(self.elements) if part.clearance and part.deepest < depths[at]
-        )
+        return tuple(at for at, part in enumerate(self.elements) if part.deepest < depths[at])
+
+    def of_kind(self, kind: type[Kind]) -> dict[int, Kind]:
+        """The elements of one class by their places, for a report on just those. No solver uses it."""
+        return {at: part for at, part in enumerate(self.elements) if isinstance(part, kind)}
+
+    @cached_property
+    def rings(self) -> dict[int, Ring]:
+        """By their places, the elements that the polynomial can take, each as the first of its rings."""
+        return {at: part.rings[0] for at, part in enumerate(self.elements) if part.rings}
+
+    @property
+    def seeded(self) -> list[Element]:
+        """The elements for which a root of the polynomial is only a seed."""
+        return [part for part in self.elements if part.rings and not part.has_exact_roots]
+
+    @property
+    def has_exact_roots(self) -> bool:
+        """Whether a root of the polynomial is a true motion of the idealised machine."""
+        return all(element.has_exact_roots for element in self.elements)
+
+    @cached_property
+    def driving_points(self) -> tuple[DrivingPoint, ...]:
+        """One for each element."""
+        (mass, _, stiffness), (_, lowest, highest), found = self.matrices(0.0), self.scales, []
+        for pair in (element.rows[:2] for element in self.elements):
+            mobility = np.trace(pair @ np.linalg.solve(mass, pair.T)) / 2
+            compliance = np.trace(pair @ np.linalg.solve(stiffness + lowest**2 * mass, pair.T)) / 2
+            found.append(DrivingPoint(1 / mobility, 1 / abs(compliance), lowest, highest))
+        return tuple(found)
 
     @cached_property
     def rows(self) -> Reals:
@@ -178,7 +169,7 @@ class System:
     @cached_property
     def is_lateral(self) -> np.ndarray:
         """False for the pairs that hold a race's turning or the rotor's axial position."""
-        scalars = [element.rows[2:] for element in self.elements if isinstance(element, CatcherPart)]
+        scalars = [element.scalar_rows for element in self.elements]
         return np.repeat(np.abs(np.vstack([np.zeros(self.size), *scalars])).sum(axis=0)[::2] == 0, 2)
 
     @cached_property
@@ -212,7 +203,7 @@ class System:
         if not elastic.size:
             elastic = np.ones(1)
         eccentricity = float(np.abs(self.unbalance).max() / np.diag(mass).max())
-        lengths = [element.clearance for element in self.elements if element.clearance > 0]
+        lengths = [element.extent for element in self.elements if element.extent]
         return Scales(min(lengths, default=eccentricity or 1e-4), float(elastic.min()), float(elastic.max()))
 
     @property
@@ -239,3 +230,44 @@ class System:
         return np.asarray(np.einsum("tai,tbj->tabij", self._table_rows, self._table_rows)).reshape(
             -1, self.size**2
         )
+
+
+def finished(assembly: Assembly, basis: Matrix = None, rotor_size: int | None = None) -> System:
+    """The finished machine. The sparse `basis` gives the coordinates from reduced ones, the rotor's first."""
+    dense = None if basis is None else basis.toarray()
+
+    def seen(rows: Reals) -> Reals:
+        return assembly.widened(rows) if dense is None else rows @ dense[: rows.shape[1]]
+
+    size = assembly.size if dense is None else dense.shape[1]
+    total = {name: np.zeros((size, size)) for name in MATRICES}
+    for span, matrices in assembly.structures:
+        # A sparse product adds in one order for x and for y, so an isotropic matrix stays exactly so.
+        transposed = None if basis is None else (basis if span == slice(0, assembly.size) else basis[span]).T
+        for name, matrix in matrices.items():
+            if dense is None:
+                total[name][span, span] = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+            else:
+                projected = transposed @ (matrix @ dense[span])
+                # Rounding that is not symmetric would feed a whirl, as a cross-coupling does.
+                total[name] += (projected + projected.T) / 2 if name == "stiffness" else projected
+    links = tuple(replace(link, rows=seen(link.rows)) for link in assembly.links)
+    for link in links:
+        for name, matrix in link.constant.items():
+            total[name] += link.rows.T @ matrix @ link.rows
+    static_load, unbalance = seen(np.array([assembly.static_load, assembly.unbalance]))
+    return System(
+        mass=total["mass"],
+        damping=total["damping"],
+        stiffness=total["stiffness"],
+        gyroscopic=total["gyroscopic"],
+        circulatory=total["circulatory"],
+        static_load=static_load,
+        unbalance=to_complex(unbalance),
+        tables=tuple(SpeedDependent(link.rows, link.table) for link in links if link.table),
+        elements=tuple(replace(element, rows=seen(element.rows)) for element in assembly.elements),
+        probes={name: seen(point) for name, point in assembly.reported_probes().items()},
+        rotor_size=len(assembly.rotor.weight) if rotor_size is None else rotor_size,
+        links=links,
+        polar_inertia=assembly.rotor.polar_inertia,
+    )

@@ -8,8 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from rotormodel.arrays import TURN, Complexes, Reals, to_complex
-from rotormodel.elements.rub.element import Contact
+from rotormodel.arrays import Complexes, Reals
+from rotormodel.linear.state_space import state_matrix
+from rotormodel.linear.steady import (
+    SAMPLING_ERROR,
+    closures,
+    static_deflection,
+    unbalance_phasors,
+)
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 
@@ -26,32 +32,28 @@ class ClearMotion:
 
     def __init__(self, system: System, speed: float) -> None:
         self.system, self.speed = system, speed
-        self.rings = [element for element in system.elements if isinstance(element, Contact)]
+        self.rings = list(system.rings.values())
         self.exists = self.is_linear = len(self.rings) == len(system.elements)
         self.is_undamped = False
         """Whether a free vibration never dies."""
         if not self.is_linear:
             return
-        n, (self.mass, damping, stiffness) = system.size, system.matrices(speed)
-        pull = -np.linalg.solve(self.mass, np.hstack([stiffness, damping]))
-        rates, modes = np.linalg.eig(np.vstack([np.eye(n, 2 * n, n), pull]))
+        matrices = system.matrices(speed)
+        self.mass = matrices[0]
+        rates, modes = np.linalg.eig(state_matrix(matrices))
         self.rates, self.modes = rates.astype(np.complex128), modes.astype(np.complex128)
         rounding = 1e-10 * np.abs(rates).max()
         self.is_undamped = bool(abs(rates.real.max()) < UNDAMPED * system.scales.highest_frequency)
         nearest = min(np.abs(rates).min() / 1e3, np.abs(rates - 1j * speed).min())
-        self.exists = self.is_linear = bool(rounding < nearest)
+        self.static, is_held = static_deflection(system, matrices[2])
+        self.exists = self.is_linear = bool(rounding < nearest) and is_held
         if not self.is_linear:
             return
-        self.static = np.linalg.solve(stiffness, system.static_load)
-        load = speed**2 * np.column_stack([system.unbalance, -1j * system.unbalance]).ravel()
-        self.phasors = np.linalg.solve(stiffness + 1j * speed * damping - speed**2 * self.mass, load)
+        (self.phasors,) = unbalance_phasors(system, matrices[None], np.array([speed]))
         # A pair of conjugate modes moves a gap round an ellipse, whose major axis is the sum of these two.
-        self.gap_modes = np.abs((system.rows[0::2] + 1j * system.rows[1::2]) @ self.modes[:n])
-        angles = np.linspace(0, TURN, 256, endpoint=False)
-        orbits = to_complex(self.states(angles)[:, :n] @ system.rows.T)
-        orbits += np.outer(np.exp(1j * angles), [ring.runout for ring in self.rings])
-        orbits -= np.array([ring.offset for ring in self.rings])
-        self.room = np.array([ring.clearance for ring in self.rings]) - 1.0002 * np.abs(orbits).max(axis=0)
+        self.gap_modes = np.abs((system.rows[0::2] + 1j * system.rows[1::2]) @ self.modes[: system.size])
+        taken = (1 + SAMPLING_ERROR) * closures(self.rings, self.static, self.phasors)
+        self.room = (1 - taken) * [ring.clearance for ring in self.rings]
         self.exists = bool(rates.real.max() <= rounding and (self.room > 0).all())
 
     @cached_property

@@ -9,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.elements.catcher.element import AXIAL, SPIN, CatcherPart, chains
+from rotormodel.elements.catcher.element import AXIAL, SPIN, chains
 from rotormodel.elements.catcher.levitation import Outage, magnets, off_at, switched
-from rotormodel.linear.disturbance import exponents
+from rotormodel.linear.state_space import exponents
+from rotormodel.linear.steady import (
+    static_deflection,
+    unbalance_phasors,
+)
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.drop_history import DropHistory
@@ -152,26 +156,20 @@ def stored_energy(system: System, now: Snapshot) -> float:
 
 def levitated_start(system: System, speed: float) -> tuple[Snapshot, list[str]]:
     """The steady orbit on the magnetic bearings, and remarks on it. Without any, the centre at rest."""
-    position, velocity = np.zeros((2, system.size))
     if not magnets(system):
-        return Snapshot(position, velocity), []
-    machine, lateral = switched(system, ()), np.ix_(system.is_lateral, system.is_lateral)
-    mass, damping, stiffness = machine.matrices(speed)
-    for element in system.elements:
-        if not element.is_contact:
-            stiffness = stiffness + element.support
-    load = speed**2 * np.column_stack([system.unbalance, -1j * system.unbalance]).ravel()
-    dynamic = stiffness + 1j * speed * damping - speed**2 * mass
-    phasors = np.linalg.lstsq(dynamic[lateral], load[system.is_lateral])[0]
-    static = np.linalg.lstsq(stiffness[lateral], machine.static_load[system.is_lateral])[0]
-    position[system.is_lateral], velocity[system.is_lateral] = static + phasors.real, -speed * phasors.imag
-    start, remarks = Snapshot(position, velocity), list(_doubts(machine, speed, Snapshot(position, velocity)))
-    rates = exponents(np.array([mass[lateral], damping[lateral], stiffness[lateral]]))
+        return Snapshot(np.zeros(system.size), np.zeros(system.size)), []
+    machine, lateral = switched(system, ()), system.is_lateral
+    matrices = machine.matrices(speed)
+    matrices[2] += sum(element.support for element in system.elements if not element.is_contact)
+    phasors = np.nan_to_num(unbalance_phasors(system, matrices[None], np.array([speed]))[0])
+    static, is_held = static_deflection(machine, matrices[2], machine.static_load * lateral)
+    start = Snapshot(static * is_held + phasors.real, -speed * phasors.imag)
+    remarks, rates = list(_doubts(machine, speed, start)), exponents(matrices[:, lateral][:, :, lateral])
     if rates.real.max() > 1e-4 * system.scales.lowest_frequency:
         remarks.append(
             "Even on its magnetic bearings the rotor is unstable, so it starts from no true orbit."
         )
-    if remarks or not all(isinstance(element, CatcherPart) for element in system.elements):
+    if remarks or not all(element.catcher for element in system.elements):
         # The linear orbit is then only a first guess.
         span = 40 * TURN / system.scales.lowest_frequency
         record = Run(machine, start, speed).advance(span, sample_rate=100 / span)

@@ -18,7 +18,6 @@ import numpy as np
 
 from rotormodel.arrays import Integers, Reals, to_pairs
 from rotormodel.element import Element
-from rotormodel.elements.catcher.element import CatcherPart
 from rotormodel.elements.ledger import LEDGER_SIZE, TORQUE
 from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import FORCE
@@ -95,7 +94,7 @@ def equations_of(
 
     # A catcher bearing's many hints would each be a dense row, so they are read off the acceleration instead.
     paired = n >= PAIRED_FROM
-    is_late = [paired and isinstance(element, CatcherPart) for element in system.elements]
+    is_late = [paired and bool(element.catcher) for element in system.elements]
     matrices = system.matrices(speed)
     mobility = np.linalg.inv(matrices[0])
     loads = _loads(system, speed, matrices, drives, speed_varies)

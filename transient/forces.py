@@ -13,7 +13,6 @@ from rotormodel.elements.protocol import (
     SPIN_ACCELERATION,
     TOUCH,
     TRAVEL,
-    call_law,
 )
 from rotormodel.native.compiled import inlined
 from rotormodel.native.doubles import (
@@ -27,6 +26,7 @@ from rotormodel.native.doubles import (
     store,
     swap_pairs,
 )
+from rotormodel.native.pointers import call
 from transient.equations import (
     ADDRESS,
     IS_CONTACT,
@@ -156,7 +156,7 @@ def evaluate(
                 store(work, at, spread(0.0))
             moment[TOUCH] = touches[e]
             motion = work[row + elements[e, MOTION] :]
-            call_law(elements[e, ADDRESS], equations.parameters[e], moment, motion, work[out:])
+            call(elements[e, ADDRESS], equations.parameters[e], moment, motion, work[out:])
             if touches[e] != OPEN:
                 apply(equations, REACTIONS + e, work, row, 1.0)
             if elements[e, IS_CONTACT]:

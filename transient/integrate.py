@@ -7,11 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.elements.catcher.element import Landing, chains, wrecking_size
-from rotormodel.elements.force.element import UserForce
-from rotormodel.elements.packing import packed
-from rotormodel.elements.protocol import EFFECTIVE_MASS, OPEN, PARTIAL, SPIN_ACCELERATION
-from rotormodel.elements.rub.element import Contact
+from rotormodel.elements.catcher.element import chains, wrecking_size
+from rotormodel.elements.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
 from rotormodel.native.doubles import padded
 from rotormodel.state import Snapshot
 from rotormodel.system import System
@@ -60,19 +57,8 @@ def natural_sample_rate(system: System, speed: float) -> float:
     _, lowest, fastest = system.scales
     if chains(system):
         fastest = min(fastest, 3 * system.trusted_frequency)
-    for element, mass in zip(system.elements, packed(system).parameters[:, EFFECTIVE_MASS], strict=True):
-        if isinstance(element, UserForce) and element.shape.gap:
-            # A whirl in a ring of the user's own is no faster than the rotor rings on it.
-            fastest = max(
-                fastest,
-                math.hypot(system.scales.highest_frequency, math.sqrt(element.shape.stiffness / mass)),
-            )
-        fastest = max(fastest, 3 * element.passage_ratio * speed)
-        if isinstance(element, Contact) and element.radius:
-            fastest = max(fastest, speed * element.radius / element.clearance)
-        if isinstance(element, Landing) and math.isinf(element.spin_mass):
-            rolling = speed * element.radius / element.clearance
-            fastest = max(fastest, min(rolling, 20 * system.scales.highest_frequency))
+    for element, machine in zip(system.elements, system.driving_points, strict=True):
+        fastest = max(fastest, element.fastest_line(speed, machine))
     return max(32 * max(speed, lowest), 2.5 * fastest) / TURN
 
 
@@ -112,7 +98,7 @@ class Run:
             np.abs(counted * start.position).max(),
             np.abs(counted * start.velocity).max() / (10 * highest),
         ]
-        clearances = [max(element.clearance, element.reach) for element in system.elements if element.reach]
+        clearances = [max(element.extent, element.reach) for element in system.elements if element.reach]
         sag = np.abs(system.static_load / masses).max() / lowest**2
         self._bound = 1000 * float(max(length, sag, *reach, *(clearances or [1e-4])))
         self._bound = min(self._bound, float(max(wrecking_size(system), 30 * sag)))

@@ -5,8 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import Reals, to_complex
-from rotormodel.elements.rub.element import Contact
+from rotormodel.element import Element
 from rotormodel.errors import InputError
+from rotormodel.linear.steady import (
+    static_deflection,
+)
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.integrate import Run
@@ -15,10 +18,8 @@ from transient.integrate import Run
 def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
     """The static equilibrium, with the bearings as stiff as they are at this speed."""
     stiffness, still = system.matrices(speed)[2], np.zeros(system.size)
-    position = np.linalg.lstsq(stiffness, system.static_load)[0] if system.static_load.any() else still
-    imbalance = np.linalg.norm(stiffness @ position - system.static_load)
-    held = imbalance <= 1e-6 * np.linalg.norm(system.static_load)
-    if held and all(_is_idle(system, index, position) for index in range(len(system.elements))):
+    position, is_held = static_deflection(system, stiffness)
+    if is_held and all(_is_idle(element, position) for element in system.elements):
         return Snapshot(position, still)
     return Snapshot(_relaxed(system, stiffness, runner), still)
 
@@ -70,11 +71,10 @@ def holding_stiffness(system: System) -> Reals:
     return np.asarray((stiffness + stiffness.T) / 2 + 1e-3 * system.scales.lowest_frequency**2 * system.mass)
 
 
-def _is_idle(system: System, index: int, position: Reals) -> bool:
-    element = system.elements[index]
-    if not isinstance(element, Contact):
+def _is_idle(element: Element, position: Reals) -> bool:
+    if not element.is_contact:
         return not position.any()
-    gap = to_complex(element.rows @ position)[0] - element.offset + element.runout
+    gap = to_complex(element.rows[:2] @ position)[0] - element.offset + element.runout
     return bool(abs(gap) <= element.clearance)
 
 
@@ -86,7 +86,7 @@ def _relaxed(system: System, stiffness: Reals, runner: type[Run]) -> Reals:
         damping=system.damping + 2 * lowest * system.mass,
         stiffness=(stiffness + stiffness.T) / 2,
         tables=(),
-        elements=tuple(replace(e, friction=0.0) if isinstance(e, Contact) else e for e in system.elements),
+        elements=tuple(replace(e.rings[0], friction=0.0) if e.rings else e for e in system.elements),
     )
     run = runner(damped, Snapshot(np.zeros(system.size), np.zeros(system.size)), 0.0, tolerance=1e-8)
     change = np.inf

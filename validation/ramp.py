@@ -9,7 +9,8 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.matching import IDEALISED, LISTED, alike
-from rotormodel.state import Kind, Snapshot, State
+from rotormodel.naming import kind_of
+from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.history import History
 from transient.integrate import Run, natural_sample_rate
@@ -80,7 +81,7 @@ def _without_ringing(leg: State, predicted: Sequence[State]) -> State:
     )
     if any(alike(leg, state, IDEALISED) for state in near):
         return leg
-    kind: Kind = "synchronous" if leg.contact_fraction else "clear"
+    kind = kind_of(None, bool(leg.contact_fraction))
     return replace(leg, kind=kind, whirl_frequency=None, whirl_amplitude=None)
 
 

@@ -1,33 +1,44 @@
 """Circular whirls at one contact, sliding or rolling, with their stability and the roots that fail."""
 
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean
+from rotormodel.element import Ring
 from rotormodel.elements.packing import packed
-from rotormodel.elements.rub.element import Contact
 from rotormodel.idealised import idealised
 from rotormodel.linear.disturbance import rotor_rows
-from rotormodel.state import ContactState, Kind, Spectrum, State
+from rotormodel.naming import kind_of
+from rotormodel.state import ContactState, Spectrum, State
 from rotormodel.system import System
 from rotormodel.threads import WORTH_SHARING, shared, stop_if_abandoned
 from whirl.dry_whip import sliding_frequencies
 from whirl.dry_whirl import rolling_frequencies
-from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
+from whirl.receptance import Receptance, free_matrices, receptance_at
 from whirl.runaway import runaway_whirls
 from whirl.stability import growth_rates
 
-Reason = Literal["complex", "tensile", "slip reversed", "undamped", "another contact touches"]
 SMALL_UNBALANCE = 0.1
 """The paper's third condition holds while the synchronous force is below this share of the whirl's."""
+
+
+class Rejection(StrEnum):
+    """Why a root of the polynomial is no whirl."""
+
+    COMPLEX = "complex"
+    TENSILE = "tensile"
+    SLIP_REVERSED = "slip reversed"
+    UNDAMPED = "undamped"
+    ANOTHER_TOUCHES = "another contact touches"
 
 
 class Rejected(NamedTuple):
     speed: float
     frequency: complex
-    reason: Reason
+    reason: Rejection
     contact: int
 
 
@@ -46,7 +57,7 @@ def circular_whirls(system: System, speed: float) -> list[State]:
 
 
 def find_roots(system: System, speeds: Reals) -> list[Roots]:
-    """For each speed, without unbalance or gravity, and on the isotropic mean of the supports."""
+    """The circular whirls at each speed, without unbalance or gravity, on the mean of the supports."""
     found, is_costly = [Roots(float(speed)) for speed in speeds], system.size >= WORTH_SHARING
     # In batches, so that memory does not grow with the number of speeds, and all cores get some.
     batch = max(1, (20_000 if is_costly else 200_000) // system.size**2)
@@ -55,12 +66,13 @@ def find_roots(system: System, speeds: Reals) -> list[Roots]:
         stop_if_abandoned()
         some = np.asarray(speeds[first : first + batch], dtype=np.float64)
         matrices = free_matrices(idealised(system), some)
-        for index, contact in rubs(idealised(system)):
-            search = _Search(system, index, contact, some, matrices, receptance_at(contact, matrices))
-            with np.errstate(divide="ignore", invalid="ignore"):
-                search.add_to(found[first : first + batch])
+        for index, element in enumerate(idealised(system).elements):
+            for ring in (rings := element.rings):
+                search = _Search(system, index, ring, some, matrices, receptance_at(ring, matrices))
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    search.add_to(found[first : first + batch], with_rolling=ring is rings[-1])
 
-    shared(fill, range(0, len(speeds) if rubs(system) else 0, batch), is_costly)
+    shared(fill, range(0, len(speeds) if system.rings else 0, batch), is_costly)
     for roots in found:
         roots.states.sort(key=lambda state: state.whirl_frequency or 0.0)
     return found
@@ -70,25 +82,27 @@ def find_roots(system: System, speeds: Reals) -> list[Roots]:
 class _Search:
     system: System
     index: int
-    contact: Contact
+    contact: Ring
     speeds: Reals
     matrices: Complexes
     receptance: Receptance
 
-    def add_to(self, found: list[Roots]) -> None:
+    def add_to(self, found: list[Roots], with_rolling: bool) -> None:
         contact, receptance = self.contact, self.receptance
         if not contact.friction and not receptance.is_damped:
             return  # every frequency balances, and nothing drives any of them
         roots = sliding_frequencies(receptance, contact.friction, self.system.scales.lowest_frequency)
-        self._reject(found, np.nonzero(roots.imag != 0)[0], roots[roots.imag != 0], "complex")
+        self._reject(found, np.nonzero(roots.imag != 0)[0], roots[roots.imag != 0], Rejection.COMPLEX)
         places, columns = np.nonzero((roots.imag == 0) & np.isfinite(roots))
         self._add_sliding(found, np.ascontiguousarray(places), roots.real[places, columns])
-        if contact.friction:
+        if contact.friction and with_rolling:
             self._add_rolling(found, *rolling_frequencies(receptance, contact, self.speeds, roots))
             for place, state in runaway_whirls(receptance, contact, self.index, self.speeds, roots):
                 found[place].unbounded.append(state)
 
-    def _reject(self, found: list[Roots], places: Integers, roots: Reals | Complexes, reason: Reason) -> None:
+    def _reject(
+        self, found: list[Roots], places: Integers, roots: Reals | Complexes, reason: Rejection
+    ) -> None:
         for place, root in zip(places.tolist(), roots.astype(np.complex128).tolist(), strict=True):
             found[place].rejected.append(Rejected(found[place].speed, root, reason, self.index))
 
@@ -100,10 +114,10 @@ class _Search:
         slip += frequencies * (contact.clearance + contact.depth(normal))
         # Clearing the denominators makes a root of every undamped mode, where α is zero or infinite.
         balanced = np.abs(compliance.imag) <= max(0.01 * contact.friction, 1e-9) * np.abs(compliance)
-        faults: dict[Reason, np.ndarray] = {
-            "undamped": ~balanced | (not self.receptance.is_damped),
-            "tensile": ~(normal > 0),
-            "slip reversed": (slip <= 0) & (contact.radius is not None and contact.friction > 0),
+        faults: dict[Rejection, np.ndarray] = {
+            Rejection.UNDAMPED: ~balanced | (not self.receptance.is_damped),
+            Rejection.TENSILE: ~(normal > 0),
+            Rejection.SLIP_REVERSED: (slip <= 0) & (contact.radius is not None and contact.friction > 0),
         }
         valid = np.ones(len(places), dtype=bool)
         for reason, fails in faults.items():
@@ -129,7 +143,7 @@ class _Search:
         for other, element in enumerate(ideal.elements):
             if other != self.index and element.is_contact:
                 alone &= ~(np.abs(inputs[:, pairs[other]]) > element.clearance)
-        self._reject(found, places[~alone], frequencies[~alone], "another contact touches")
+        self._reject(found, places[~alone], frequencies[~alone], Rejection.ANOTHER_TOUCHES)
         if not alone.any():
             return
         places, frequencies, forces = places[alone], frequencies[alone], forces[alone]
@@ -139,16 +153,19 @@ class _Search:
         loads = self._other_loads(places, frequencies, shapes)
         loads[:, pairs[self.index]] = forces
         motion = np.stack([inputs, 1j * frequencies[:, None] * inputs, loads], axis=1)
-        growth = growth_rates(ideal, self.index, rolling, speeds, frequencies, self.matrices[places], motion)
+        growth = growth_rates(
+            self._solved_machine(), self.index, rolling, speeds, frequencies, self.matrices[places], motion
+        )
         synchronous = self._synchronous_force(places, inputs[:, pairs[self.index]] / forces)
         small = np.abs(synchronous) < SMALL_UNBALANCE * np.abs(forces)
         in_range = self.contact.depth(forces.real) <= self.contact.deepest
+        is_exact = ideal.elements[self.index].has_exact_roots
+        note = None if is_exact else f"only a seed, for a constant friction of {self.contact.friction:g}"
         for case, (place, frequency) in enumerate(zip(places, frequencies.tolist(), strict=True)):
-            kind: Kind = "rolling" if rolling else "whip" if frequency < 0 else "forward"
             one = slice(case, case + 1)
             state = State(
                 speed=found[place].speed,
-                kind=kind,
+                kind=kind_of(frequency, rolls=rolling),
                 method="polynomial",
                 whirl_frequency=frequency,
                 whirl_amplitude=abs(amplitudes[case]),
@@ -164,9 +181,16 @@ class _Search:
                 contacts=self._contact_states(orbits[case].tolist(), float(forces[case].real)),
                 friction_torque=None if radius is None else radius * float(forces[case].imag),
                 unbalance_small=bool(small[case]),
+                note=note,
                 motion=Spectrum(frequencies[one], loads[one], amplitudes[one], False, inputs[one]),
             )
             found[place].states.append(state)
+
+    def _solved_machine(self) -> System:
+        """The idealised machine with the ring in its element's place, of which the roots are true motions."""
+        ideal = idealised(self.system)
+        elements = (*ideal.elements[: self.index], self.contact, *ideal.elements[self.index + 1 :])
+        return ideal if elements == ideal.elements else replace(ideal, elements=elements)
 
     def _contact_states(self, orbits: list[float], normal: float) -> tuple[ContactState, ...]:
         return tuple(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals
-from rotormodel.elements.rub.element import Contact
+from rotormodel.element import Ring
 from whirl.receptance import Receptance
 
 # Samples crowd towards the ends of a stretch, where a lightly damped mode makes the force change quickly.
@@ -15,7 +15,7 @@ Mismatch = Callable[[Integers, Reals], Reals]
 
 
 def rolling_frequencies(
-    receptance: Receptance, contact: Contact, speeds: Reals, sliding: Complexes
+    receptance: Receptance, contact: Ring, speeds: Reals, sliding: Complexes
 ) -> tuple[Integers, Reals]:
     """Places in `speeds`, and the frequencies that balance the normal force there.
 
@@ -25,7 +25,7 @@ def rolling_frequencies(
     surface = speeds * (contact.radius or 0.0)
     turning = np.flatnonzero(surface > 0)
     fastest = -surface[turning] / contact.clearance
-    if contact.normal_law == "rigid" or not turning.size:
+    if contact.is_rigid or not turning.size:
         return turning, fastest
 
     inner = np.where(sliding.imag == 0, sliding.real, np.nan)[turning]

@@ -3,24 +3,23 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.linear.disturbance import exponents
+from rotormodel.linear.state_space import exponents
 from rotormodel.system import System
-from whirl.receptance import Receptance, free_matrices, receptance_at, rubs
+from whirl.receptance import Receptance, free_matrices, receptance_at
 
 
 def free_frequencies(system: System, speeds: Reals) -> Reals:
     """Signed, undamped and sorted, for each speed. Rings are left out, and supports are averaged."""
     matrices = free_matrices(system, speeds)
-    if contacts := rubs(system):
-        rotor = receptance_at(contacts[0][1], matrices, np.arange(system.size // 2) < system.rotor_size // 2)
+    if rings := list(system.rings.values()):
+        rotor = receptance_at(rings[0], matrices, np.arange(system.size // 2) < system.rotor_size // 2)
         matrices = rotor.matrices
     return _undamped(matrices)
 
 
 def coupled_frequencies(system: System, speeds: Reals, element: int) -> Reals:
     """The same with the rotor pinned to the ring of this element. Whips lie just short of these."""
-    contact = dict(rubs(system))[element]
-    return _undamped(pinned(receptance_at(contact, free_matrices(system, speeds))))
+    return _undamped(pinned(receptance_at(system.rings[element], free_matrices(system, speeds))))
 
 
 def pinned(receptance: Receptance) -> Complexes:

@@ -4,11 +4,12 @@ import numpy as np
 
 from rotormodel.elements.packing import packed
 from rotormodel.idealised import idealised
+from rotormodel.naming import kind_of
 from rotormodel.state import Spectrum, State
 from rotormodel.system import System
-from whirl.circular import Roots
+from whirl.circular import Rejection, Roots
 from whirl.frequencies import coupled_frequencies
-from whirl.receptance import free_matrices, receptance_at, rubs
+from whirl.receptance import free_matrices, receptance_at
 
 MOST_MODES = 3
 
@@ -17,14 +18,14 @@ def ghost_whirls(system: System, roots: Roots, short: float) -> list[State]:
     """This far `short` of each slow backward mode of the pinned rotor, and at roots that nearly hold."""
     ideal, speeds, ghosts = idealised(system), np.array([roots.speed]), []
     pairs = packed(ideal).starts // 2
-    for index, contact in rubs(ideal):
+    for index, contact in ideal.rings.items():
         receptance = receptance_at(contact, free_matrices(ideal, speeds))
         fastest = np.inf if contact.radius is None else roots.speed * contact.radius / contact.clearance
         modes = coupled_frequencies(ideal, speeds, index)[0]
         choices = [mode * np.array([1 - short, 0.98, 0.85]) for mode in modes[modes < 0][::-1][:MOST_MODES]]
         for root in roots.rejected:
             nearly_real = 0 <= root.frequency.imag < -0.15 * root.frequency.real
-            if root.contact == index and root.reason != "tensile" and nearly_real:
+            if root.contact == index and root.reason is not Rejection.TENSILE and nearly_real:
                 choices.append(np.array([root.frequency.real]))
         taken: list[float] = []
         for frequencies in choices:
@@ -42,7 +43,7 @@ def ghost_whirls(system: System, roots: Roots, short: float) -> list[State]:
             ghosts.append(
                 State(
                     speed=roots.speed,
-                    kind="whip",
+                    kind=kind_of(frequency),
                     method="polynomial",
                     whirl_frequency=float(frequency),
                     contact=index,

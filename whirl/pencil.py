@@ -4,6 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from rotormodel.arrays import Complexes, real_form
+from rotormodel.linear.state_space import state_matrix
 from rotormodel.native.eigenvalues import eigenvalues_of
 from whirl.receptance import Receptance
 
@@ -18,19 +19,15 @@ def pencil_roots(receptance: Receptance, friction: float, unit: float) -> Comple
     row = receptance.row[None] * weights
     across_load = scipy.linalg.null_space(real_form(row)[:1]).T
     across_output = scipy.linalg.null_space(real_form((1 + 1j * friction) * row)[1:])
-    size = len(across_load)
-    factors = np.multiply.outer([1, 1j / unit, 1 / unit**2], np.outer(weights, weights))
+    factors = np.multiply.outer([1, -1j / unit, -1 / unit**2], np.outer(weights, weights))
     restricted = across_load @ real_form(receptance.matrices * factors) @ across_output
-    mass, damping, stiffness = restricted.swapaxes(0, 1)
-    companions = np.tile(np.eye(2 * size, k=size), (len(mass), 1, 1))
-    companions[:, size:, :size], companions[:, size:, size:] = stiffness, damping
     if friction > 1e-4:
         # The mass is singular only without friction. The plain eigenproblem is balanced, and quicker.
-        companions[:, size:] = np.linalg.solve(mass, companions[:, size:])
-        roots = np.array([eigenvalues_of(companion) for companion in companions])
+        roots = np.array([*map(eigenvalues_of, state_matrix(restricted))])
     else:
-        leading = np.tile(np.eye(2 * size), (len(mass), 1, 1))
-        leading[:, size:, size:] = mass
-        roots = np.array([*map(scipy.linalg.eigvals, companions, leading)], dtype=np.complex128)
+        size = len(across_load)
+        leading = np.tile(np.eye(2 * size), (len(restricted), 1, 1))
+        leading[:, size:, size:], restricted[:, 0] = restricted[:, 0], np.eye(size)
+        roots = np.array([*map(scipy.linalg.eigvals, state_matrix(restricted), leading)], dtype=np.complex128)
     roots[~np.isfinite(roots)] = np.nan
     return roots

@@ -5,7 +5,7 @@ from typing import Any
 import mpmath
 
 from rotormodel.arrays import Complexes
-from rotormodel.elements.rub.element import Contact
+from rotormodel.element import Ring
 
 _CONTEXT = mpmath.mp.clone()
 _CONTEXT.dps = 50
@@ -30,13 +30,14 @@ def settle_pair(matrices: Complexes, row: Complexes, friction: float, centre: fl
 
 
 def precise_whirl(
-    matrices: Complexes, row: Complexes, contact: Contact, frequency: float, rolling_speed: float | None
+    matrices: Complexes, row: Complexes, contact: Ring, frequency: float, rolling_speed: float | None
 ) -> tuple[float, float]:
     """The frequency and normal force of the whirl near `frequency`; a rolling one if a speed is given."""
 
     def depth(force: Any) -> Any:
-        rigid = contact.normal_law == "rigid"
-        return 0 if rigid else abs(force / contact.stiffness) ** (1 / _CONTEXT.mpf(contact.exponent))
+        return (
+            0 if contact.is_rigid else abs(force / contact.stiffness) ** (1 / _CONTEXT.mpf(contact.exponent))
+        )
 
     def solve(function: Any, start: Any) -> Any:
         return _CONTEXT.findroot(function, (start, start * (1 + 1e-12)), tol=1e-30, verify=False)

@@ -5,16 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean
+from rotormodel.element import Ring
 from rotormodel.elements.protocol import CLOSED, OPEN, SLIDING
-from rotormodel.elements.rub.element import Contact
 from rotormodel.linear.disturbance import element_tangents, moments_at
 from rotormodel.native.compiled import kernel
 from rotormodel.native.elimination import factorise_at, substitute
 from rotormodel.system import System
-
-
-def rubs(system: System) -> list[tuple[int, Contact]]:
-    return [(index, element) for index, element in enumerate(system.elements) if isinstance(element, Contact)]
 
 
 def free_matrices(system: System, speeds: Reals) -> Complexes:
@@ -60,7 +56,7 @@ class Receptance:
         return self.shapes(places, frequencies) @ self.row
 
 
-def receptance_at(contact: Contact, matrices: Complexes, among: np.ndarray | None = None) -> Receptance:
+def receptance_at(contact: Ring, matrices: Complexes, among: np.ndarray | None = None) -> Receptance:
     """With `among`, the coordinates kept are those and whatever they are joined to."""
     row = isotropic_mean(contact.rows)[0]
     coupled = (matrices[:: max(1, len(matrices) // 4)] != 0).any(axis=(0, 1))

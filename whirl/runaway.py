@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.elements.rub.element import Contact
-from rotormodel.linear.disturbance import exponents
+from rotormodel.element import Ring
+from rotormodel.linear.state_space import exponents
+from rotormodel.naming import kind_of
 from rotormodel.state import State
 from whirl.frequencies import pinned
 from whirl.receptance import Receptance
@@ -17,21 +18,21 @@ _SPEEDS_UP = "beyond this frequency friction speeds it up for ever; the rub's ra
 
 
 def runaway_whirls(
-    receptance: Receptance, contact: Contact, index: int, speeds: Reals, sliding: Complexes
+    receptance: Receptance, contact: Ring, index: int, speeds: Reals, sliding: Complexes
 ) -> Iterator[tuple[int, State]]:
     """Each with its place in `speeds`. At a large amplitude the clearance no longer matters."""
     for place, frequency, note in _candidates(receptance, contact, sliding):
         speed = float(speeds[place])
         if contact.radius is not None:
             # Rolling ends the growth, unless the contact is by then pressed in beyond its law.
-            reach = contact.clearance + (0.0 if contact.normal_law == "rigid" else contact.deepest)
+            reach = contact.clearance + (0.0 if contact.is_rigid else contact.deepest)
             if speed * contact.radius + frequency * reach <= 0:
                 continue
         yield (
             place,
             State(
                 speed=speed,
-                kind="whip",
+                kind=kind_of(frequency),
                 method="polynomial",
                 whirl_frequency=frequency,
                 stable=False,
@@ -45,9 +46,9 @@ def runaway_whirls(
 
 
 def _candidates(
-    receptance: Receptance, contact: Contact, sliding: Complexes
+    receptance: Receptance, contact: Ring, sliding: Complexes
 ) -> Iterator[tuple[int, float, str]]:
-    is_linear = contact.normal_law in ("linear", "restitution")
+    is_linear = not (contact.is_rigid or contact.is_hertz)
     if is_linear and contact.radius is None:
         joined = receptance.matrices.copy()
         spring = complex(1, contact.friction) * contact.stiffness

@@ -11,7 +11,7 @@ from rotormodel.beam.recovery import bearing_forces, causes, check_balance, pin_
 from rotormodel.elements.rolling.table import RollingTable
 from rotormodel.errors import InputError, SolveError
 from rotormodel.idealised import condensed
-from rotormodel.linear.statics import static_deflection
+from rotormodel.linear.steady import static_deflection
 from rotormodel.modelfile.model import Model, parts
 from rotormodel.modelfile.tables.bearing import Bearing
 from rotormodel.modelfile.tables.rating import Rating

@@ -8,11 +8,11 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.errors import ModelWarning
+from rotormodel.linear.machine import LinearMachine
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.system import System
 from whirl.linear.errors import Errors, mode_errors
-from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import modes_at
 
 Found = TypeVar("Found")

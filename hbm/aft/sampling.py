@@ -12,9 +12,9 @@ from rotormodel.elements.protocol import (
     CELL,
     DEPTH,
     FORCE,
+    FRICTION_FORCE,
     GRIP,
     GRIP_MARGIN,
-    LOWEST_FREQUENCY,
     MOMENT_SIZE,
     NORMAL_FORCE,
     OPEN,
@@ -24,12 +24,13 @@ from rotormodel.elements.protocol import (
     SWITCH,
     TOUCH,
     TRAVEL,
-    call_law,
 )
 from rotormodel.native.compiled import hot_subroutine, subroutine
+from rotormodel.native.pointers import call
 
 # What `extremes` gives for each element. PEAK_RADIUS is the rotor's own; a last row has it at the probe.
-MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACTION, PEAK_RADIUS = range(8)
+MEAN_FORCE, PEAK_FORCE, LEAST_FORCE, PEAK_DEPTH, LEAST_SWITCH, LEAST_GRIP, FRACTION = range(7)
+MEAN_FRICTION, PEAK_RADIUS = range(7, 9)
 
 
 @subroutine
@@ -90,7 +91,7 @@ def _call_law(
     moment, inputs, out, size = work[0], work[1], work[2], 2 * count
     with_slopes = results.shape[1] > count and moment[TOUCH] != OPEN
     # A law gives no derivative by the spin speed itself, so that one is a difference.
-    step = 1e-7 * (abs(speed) + own[LOWEST_FREQUENCY])
+    step = 1e-7 * (abs(speed) + elements.lowest_frequency)
     varies = with_slopes and (elements.feels_speed[e] or moment[GRIP] == ROLLING)
     for a in range(waves.shape[0]):
         for b in range(waves.shape[2]):
@@ -102,7 +103,7 @@ def _call_law(
                 moment[SPEED] = speed + shifted * step
                 for k in range(FORCE + size + 3 * size * size):
                     out[k] = 0.0
-                call_law(address, own, moment, inputs, out)
+                call(address, own, moment, inputs, out)
                 for i in range(count):
                     results[a, shifted * count + i, b] = complex(out[FORCE + 2 * i], out[FORCE + 2 * i + 1])
             for i in range(count if varies else 0):
@@ -161,6 +162,8 @@ def extremes(grid: Grid, slots: Reals, response: Complexes) -> Reals:
         for force in slots[e, NORMAL_FORCE].flat:
             total, touching = total + force, touching + (force > 0)
         found[e, MEAN_FORCE], found[e, FRACTION] = share * total, share * touching
+        for force in slots[e, FRICTION_FORCE].flat:
+            found[e, MEAN_FRICTION] += share * force
         found[e, PEAK_FORCE] = _summit(slots[e, NORMAL_FORCE], 1.0)
         found[e, LEAST_FORCE] = _summit(slots[e, NORMAL_FORCE], -1.0)
         found[e, PEAK_DEPTH] = _summit(slots[e, DEPTH], 1.0)

@@ -16,8 +16,7 @@ from hbm.point import Guess, Point, Regimes, carried
 from hbm.problem import Problem
 from hbm.stability.growth import stability
 from rotormodel.arrays import Reals
-from rotormodel.elements.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, ROLLING
-from rotormodel.elements.rub.element import Contact
+from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL, ROLLING
 from rotormodel.state import EventKind
 from rotormodel.threads import stop_if_abandoned
 
@@ -69,12 +68,13 @@ Step = tuple[Point, EventKind | None]
 
 def can_balance(problem: Problem, regimes: Regimes, frequency: float) -> bool:
     """Whether a series of bearable length could hold these regimes, in a motion of this frequency."""
-    for index, (element, (touch, grip)) in enumerate(zip(problem.system.elements, regimes, strict=True)):
-        if touch == PARTIAL and isinstance(element, Contact):
-            if element.normal_law == "rigid" or grip == ROLLING:
+    for index, ring in problem.system.rings.items():
+        touch, grip = regimes[index]
+        if touch == PARTIAL:
+            if ring.is_rigid or grip == ROLLING:
                 return False
-            stiffness = element.stiffness * (0.1 * element.clearance) ** (element.exponent - 1)
-            ringing = math.sqrt(stiffness / problem.elements.parameters[index, EFFECTIVE_MASS])
+            stiffness = ring.stiffness * (0.1 * ring.clearance) ** (ring.exponent - 1)
+            ringing = math.sqrt(stiffness / problem.system.driving_points[index].mass)
             if ringing > _QUICKEST_CONTACT * (abs(frequency) + problem.frequency):
                 return False
     return True

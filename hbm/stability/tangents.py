@@ -16,9 +16,9 @@ from rotormodel.elements.protocol import (
     SPEED,
     TOUCH,
     TRAVEL,
-    call_law,
 )
 from rotormodel.native.compiled import kernel
+from rotormodel.native.pointers import call
 
 
 @kernel
@@ -35,7 +35,7 @@ def tangents_along(
     cell: float,
 ) -> Reals:
     """(c, k) at each instant, on the inputs of the elements that are not open."""
-    addresses, parameters, starts, _, _ = elements
+    addresses, parameters, starts = elements.addresses, elements.parameters, elements.starts
     size = row = 0
     for e in range(len(addresses)):
         size += 0 if regimes[e, 0] == OPEN else starts[e + 1] - starts[e]
@@ -66,7 +66,7 @@ def tangents_along(
             for k in range(FORCE + d + 3 * d * d):
                 out[k] = 0.0
             moment[ANGLE], moment[TRAVEL] = rotor_angles[instant, 0], rotor_angles[instant, 1]
-            call_law(addresses[e], parameters[e], moment, inputs, out)
+            call(addresses[e], parameters[e], moment, inputs, out)
             for part in range(2):
                 for i in range(d):
                     for j in range(d):

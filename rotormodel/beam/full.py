@@ -10,8 +10,9 @@ from scipy.linalg.lapack import zgbsv
 
 from rotormodel.arrays import Complexes, Integers, Reals
 from rotormodel.assembly import Assembly
+from rotormodel.beam.mesh import Mesh
 from rotormodel.body import Matrix
-from rotormodel.system import MATRICES
+from rotormodel.link import MATRICES
 
 # An element joins two nodes of four coordinates each.
 _BAND = 7
@@ -27,10 +28,8 @@ class _Entries(NamedTuple):
 
 
 class FullModel:
-    def __init__(self, assembly: Assembly) -> None:
-        assert assembly.rotor.mesh is not None
-        self.assembly = assembly
-        self.mesh = assembly.rotor.mesh
+    def __init__(self, assembly: Assembly, mesh: Mesh) -> None:
+        self.assembly, self.mesh = assembly, mesh
         self.rotor_size = len(assembly.rotor.weight)
 
     def stacked(self, points: Iterable[Reals]) -> Reals:

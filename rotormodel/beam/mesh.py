@@ -11,7 +11,7 @@ from scipy import sparse
 from rotormodel.arrays import QUARTER_TURN, Reals
 from rotormodel.body import SAME_PLACE, Body, Station
 from rotormodel.errors import InputError
-from rotormodel.system import RIGID_BODY
+from rotormodel.linear.undamped import RIGID_BODY
 
 
 class Inertia(NamedTuple):
@@ -139,7 +139,6 @@ class Mesh:
             total_mass=self.total_mass,
             polar_inertia=float(np.einsum("ei,eij,ej", tilt, shaft.polar, tilt) + lumped_polar.sum()),
             station=station,
-            mesh=self,
         )
 
     @cached_property

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from rotormodel.arrays import TURN, Integers, Reals, real_form
-from rotormodel.assembly import Assembly
 from rotormodel.beam.accuracy import ReceptanceCheck, exponents_up_to
 from rotormodel.beam.full import FullModel
 from rotormodel.beam.ritz import MODE_COUNTS, Shapes, as_modes, craig_bampton, residual_vectors
@@ -16,7 +15,7 @@ from rotormodel.beam.supported import SupportedRotor
 from rotormodel.body import Matrix
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.modelfile.tables.reduction import Demand, Reduction
-from rotormodel.system import Reduced, System
+from rotormodel.system import Reduced, System, finished
 
 MOST_UNREDUCED = 1500
 _LEAST_INFLUENCE = 0.02
@@ -30,9 +29,9 @@ class _Choice(NamedTuple):
     error: float
 
 
-def reduced_system(assembly: Assembly, settings: Reduction, demand: Demand) -> System:
+def reduced_system(full: FullModel, settings: Reduction, demand: Demand) -> System:
     try:
-        return _Reducer(FullModel(assembly), settings, demand).system()
+        return _Reducer(full, settings, demand).system()
     except np.linalg.LinAlgError:
         raise InputError(
             "rotor: it buckles, or can move against neither mass nor stiffness; lower any compression in "
@@ -62,7 +61,7 @@ class _Reducer:
         else:
             kept, vectors, error = self._smallest()
         basis = self._basis(vectors)
-        system = self.assembly.finish(basis, 2 * vectors.shape[1])
+        system = finished(self.assembly, basis, 2 * vectors.shape[1])
         if not (self.demand.linear or self.full.mesh.elements.mass.any() or _has_mass(system.mass)):
             raise InputError(
                 "rotor: it has no mass at a contact, a bearing or a node; give the material a density"
@@ -171,7 +170,7 @@ class _Reducer:
     def _fewest(self, kept: Integers, vectors: Reals, least: int, check: ReceptanceCheck) -> _Choice:
         """The shortest run of the vectors that meets the tolerance, or else all of them."""
         basis, count = self._basis(vectors), vectors.shape[1]
-        dynamic, rows = check.prepared(self.assembly.finish(basis), basis.toarray())
+        dynamic, rows = check.prepared(finished(self.assembly, basis), basis.toarray())
         for used in range(max(1, least), count + 1):
             part = np.r_[: 2 * used, 2 * count : rows.shape[1]]
             error = check.error(dynamic[..., part[:, None], part], rows[:, part])

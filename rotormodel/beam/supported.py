@@ -11,8 +11,8 @@ from rotormodel.arrays import Integers, Reals
 from rotormodel.beam.full import FullModel
 from rotormodel.beam.ritz import MODE_COUNTS, deflections, lowest_modes, one_plane
 from rotormodel.body import Matrix
+from rotormodel.link import Link
 from rotormodel.modelfile.tables.reduction import Demand
-from rotormodel.system import Link
 
 
 class SupportedRotor:

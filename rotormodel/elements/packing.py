@@ -1,14 +1,17 @@
 """A system's elements as plain arrays for the kernels, and their laws evaluated from Python."""
 
 import threading
+from dataclasses import replace
+from pkgutil import resolve_name
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.elements.protocol import FORCE, HEADER, call_law
+from rotormodel.elements.protocol import FORCE
 from rotormodel.native.compiled import kernel
+from rotormodel.native.pointers import call
 from rotormodel.system import System
 
 
@@ -23,6 +26,7 @@ class PackedElements(NamedTuple):
     starts: Integers
     accelerated: Reals
     feels_speed: np.ndarray
+    lowest_frequency: float
 
 
 _PACKED: WeakKeyDictionary[System, PackedElements] = WeakKeyDictionary()
@@ -38,23 +42,21 @@ def packed(system: System) -> PackedElements:
 
 
 def _pack(system: System) -> PackedElements:
-    mass, _, stiffness = system.matrices(0.0)
-    _, lowest, highest = system.scales
-    rows = []
-    for element in system.elements:
-        pair = element.rows[:2]
-        mobility = np.trace(pair @ np.linalg.solve(mass, pair.T)) / 2
-        compliance = np.trace(pair @ np.linalg.solve(stiffness + lowest**2 * mass, pair.T)) / 2
-        rows.append([1 / mobility, 1 / abs(compliance), lowest, highest, *element.parameters()])
-    parameters = np.zeros((len(rows), max(map(len, rows), default=HEADER)))
+    laws = [resolve_name(element.law_path) for element in system.elements]
+    rows = [
+        np.append(law.flattened(replace(element, machine=machine)), element.table)
+        for law, element, machine in zip(laws, system.elements, system.driving_points, strict=True)
+    ]
+    parameters = np.zeros((len(rows), max(map(len, rows), default=1)))
     for target, row in zip(parameters, rows, strict=True):
         target[: len(row)] = row
     return PackedElements(
-        np.array([element.law_address() for element in system.elements], dtype=np.int64),
+        np.array([law.address for law in laws], dtype=np.int64),
         parameters,
         np.cumsum([0, *(len(element.rows) for element in system.elements)], dtype=np.int64),
         np.array([float(part.feels_acceleration) for part in system.elements for _ in part.rows[::2]]),
         np.array([element.feels_speed for element in system.elements], dtype=np.bool_),
+        system.scales.lowest_frequency,
     )
 
 
@@ -81,4 +83,4 @@ def evaluate_law(system: System, element: int, moments: Reals, motions: Reals) -
 @kernel
 def _evaluate(address: int, parameters: Reals, moments: Reals, motions: Reals, out: Reals) -> None:
     for instant in range(len(out)):
-        call_law(address, parameters, moments[instant], motions[instant], out[instant])
+        call(address, parameters, moments[instant], motions[instant], out[instant])

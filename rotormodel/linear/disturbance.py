@@ -40,24 +40,13 @@ def element_tangents(
 
 def rotor_rows(system: System) -> Reals:
     """Give the rotor's own (x, y) at each element: the first pair of its inputs, less the stator's part."""
-    rows = system.rows[packed(system).starts[:-1, None] + np.arange(2)].reshape(-1, system.size)
-    return np.asarray(rows * (np.arange(system.size) < system.rotor_size))
+    return np.reshape([part.rotor_rows(system.rotor_size) for part in system.elements], (-1, system.size))
 
 
 @cache
 def quarter_turn(size: int) -> Reals:
     """Multiplication by i, for interleaved (x, y) pairs."""
     return np.kron(np.eye(size // 2), QUARTER_TURN)
-
-
-def exponents(matrices: Reals | Complexes) -> Complexes:
-    """The λ for which M q'' + C q' + K q = 0 has a solution e^{λt}."""
-    size = matrices.shape[-1]
-    first_order = np.zeros((*matrices.shape[:-3], 2 * size, 2 * size), dtype=matrices.dtype)
-    first_order[..., :size, size:] = np.eye(size)
-    forces = np.concatenate([matrices[..., 2, :, :], matrices[..., 1, :, :]], axis=-1)
-    first_order[..., size:, :] = -np.linalg.solve(matrices[..., 0, :, :], forces)
-    return np.linalg.eigvals(first_order).astype(np.complex128)
 
 
 def leading_exponent(values: Complexes, neutral: bool) -> complex:

@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from rotormodel.arrays import Reals, is_isotropic, isotropic_mean, real_form
 from rotormodel.errors import InputError
-from rotormodel.linear.undamped import squared_shift
-from rotormodel.system import RIGID_BODY, DampedModes, System
+from rotormodel.linear.undamped import RIGID_BODY, squared_shift
+from rotormodel.system import DampedModes, System
 
 _RESOLVED = 1e-12
 """A mode with less than this share of the largest modal mass, at equal energy, has no shape to speak of."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from rotormodel.arrays import Reals
 
+RIGID_BODY = 1e-4
+"""A motion slower than this share of the lowest elastic frequency is that of a rigid body."""
 _ROUNDING = 1e-13
 """A squared frequency below this share of the shift is that of a rigid-body motion."""
 

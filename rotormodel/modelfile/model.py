@@ -10,6 +10,7 @@ from typing import Any, Literal, Protocol, Self
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from rotormodel.assembly import Assembly
+from rotormodel.body import Body
 from rotormodel.elements.ball_bearing.table import BallBearing
 from rotormodel.elements.catcher.levitation import Outage, dropped
 from rotormodel.elements.catcher.table import Catcher
@@ -32,7 +33,7 @@ from rotormodel.modelfile.tables.reduction import Demand, Reduction
 from rotormodel.modelfile.tables.speeds import Speeds
 from rotormodel.modelfile.tables.unbalance import Unbalance
 from rotormodel.modelfile.units import Dimension
-from rotormodel.system import System
+from rotormodel.system import System, finished
 
 
 class Part(Protocol):
@@ -201,10 +202,7 @@ def _reduced(model: Model, demand: Demand) -> System:
     return replace(_assembled(model, demand, frequency), trusted_frequency=frequency)
 
 
-def _assembled(model: Model, demand: Demand, frequency: float) -> System:
-    rotor, places = model.rotor, [at for at in positions(model).values() if at is not None]
-    shown = _default_probes(model)
-    body = rotor.body() if isinstance(rotor, Jeffcott) else rotor.body(model.disk, [*places, *shown.values()])
+def _attached(model: Model, body: Body, demand: Demand, frequency: float) -> Assembly:
     top_speed = model.speeds.stop if model.speeds else 0.0
     assembly = Assembly(
         body, model.gravity, top_speed, frequency, min(model.reduction.tolerance, demand.tolerance)
@@ -219,19 +217,28 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
     _warn_beyond_tables(
         assembly, model.speeds.start if model.speeds else demand.speed, max(top_speed, demand.speed)
     )
-    if isinstance(rotor, Jeffcott):
-        return assembly.finish()
+    return assembly
 
+
+def _assembled(model: Model, demand: Demand, frequency: float) -> System:
+    if isinstance(rotor := model.rotor, Jeffcott):
+        return finished(_attached(model, rotor.body(), demand, frequency))
+
+    from rotormodel.beam.full import FullModel
+    from rotormodel.beam.meshing import mesh_of
     from rotormodel.beam.reduction import reduced_system
     from rotormodel.linear.least_mass import with_least_mass
     from rotormodel.linear.modal_damping import with_modal_damping
 
+    places, shown = [at for at in positions(model).values() if at is not None], _default_probes(model)
+    mesh = mesh_of(rotor, model.disk, [*places, *shown.values()])
+    assembly = _attached(model, mesh.body(), demand, frequency)
     if not assembly.has_probe:
         for name, at in shown.items():
-            assembly.add_probe(name, body.station(at).translation)
-    system = reduced_system(assembly, model.reduction, demand)
+            assembly.add_probe(name, assembly.rotor.station(at).translation)
+    system = reduced_system(FullModel(assembly, mesh), model.reduction, demand)
     system = with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
-    return system if demand.linear else with_least_mass(system, max(top_speed, demand.speed))
+    return system if demand.linear else with_least_mass(system, max(assembly.top_speed, demand.speed))
 
 
 def _warn_beyond_tables(assembly: Assembly, low: float, high: float) -> None:

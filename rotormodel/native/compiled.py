@@ -13,7 +13,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -31,32 +31,28 @@ _FOLDER_LOCK = threading.RLock()
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first call, releasing the interpreter lock."""
-    with cache_folder(function) as cached:
-        return cast(
-            Function, numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-        )
+def _compiler(entry: bool, **options: bool) -> Callable[[Function], Function]:
+    """A decorator. Only a function with an `entry` can be called from Python, and is cached."""
+
+    def decorate(function: Function) -> Function:
+        jit = partial(numba.njit, no_cfunc_wrapper=True, **OPTIONS, **options)
+        if not entry:
+            return cast(Function, jit(no_cpython_wrapper=True)(function))
+        with cache_folder(function) as cached:
+            return cast(Function, jit(cache=cached, nogil=True)(function))
+
+    return decorate
 
 
-def subroutine(function: Function) -> Function:
-    """A function that only kernels call. Without a Python entry it compiles much sooner."""
-    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
-    return cast(Function, compiler(function))
-
-
-def hot_subroutine(function: Function) -> Function:
-    """A subroutine that allocates nothing, and so need not count references to its arrays."""
-    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **OPTIONS)
-    return cast(Function, compiler(function))
-
-
-def inlined(function: Function) -> Function:
-    """A hot subroutine built into its callers, where passing its arrays would cost more than its work."""
-    compiler = numba.njit(
-        no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **OPTIONS
-    )
-    return cast(Function, compiler(function))
+kernel = _compiler(True)
+"""Compile on first call, releasing the interpreter lock."""
+hot_kernel = _compiler(True, _nrt=False)
+"""A kernel that allocates nothing, and so need not count references to its arrays."""
+subroutine = _compiler(False)
+"""A function that only kernels call. Without a Python entry it compiles much sooner."""
+hot_subroutine = _compiler(False, _nrt=False)
+inlined = _compiler(False, _nrt=False, forceinline=True)
+"""A hot subroutine built into its callers, where passing its arrays would cost more than its work."""
 
 
 @contextmanager
@@ -105,8 +101,8 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, compilation: Any) -> None:
         module = compilation.data["dispatcher"].py_func.__module__ or ""
-        # These are built into a user's own law, which is quick to compile and never kept.
-        is_solver = module not in ("rotormodel.elements.force.law", "rotormodel.elements.slots")
+        # A user's own law is quick to compile and never kept.
+        is_solver = module != "rotormodel.native.laws"
         if not self.said and is_solver and module.partition(".")[0] in PACKAGES:
             self.said = True
             later = "later runs skip this" if self.is_kept else "they cannot be kept (see WHIRLMAP_CACHE)"

@@ -3,17 +3,12 @@
 numba's own solver also takes seconds to compile, and raises where this one reports.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import get_cython_function_address, intrinsic
+from numba.extending import get_cython_function_address
 
 from rotormodel.arrays import Reals
 from rotormodel.native.compiled import hot_subroutine, subroutine
+from rotormodel.native.pointers import call
 
 Routines = tuple[int, ...]
 ROUTINES: Routines = tuple(
@@ -24,20 +19,6 @@ ROUTINES: Routines = tuple(
 _PERMUTE_AND_SCALE = ord("B")
 
 
-def _call(typing_context: Any, address: Any, arrays: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = zip(signature.args[1], cgutils.unpack_tuple(builder, arguments[1]), strict=True)
-        pointers = [context.make_array(kind)(context, builder, value).data for kind, value in values]
-        function = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
-        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), pointers)
-        return context.get_dummy_value()
-
-    return types.void(address, arrays), generate
-
-
-_fortran: Callable[[int, tuple[np.ndarray, ...]], None] = intrinsic(_call)
-
-
 @subroutine
 def solve_in_place(lapack: Routines, columns: Reals, sides: Reals) -> np.ndarray:
     """Replace each row of `sides` by its solution, and the matrix, stored by columns, by its LU factors.
@@ -46,7 +27,7 @@ def solve_in_place(lapack: Routines, columns: Reals, sides: Reals) -> np.ndarray
     """
     size = np.empty(3 + len(columns), np.int32)
     size[0], size[1] = len(columns), len(sides)
-    _fortran(lapack[0], (size, size[1:], columns, size, size[3:], sides, size, size[2:]))
+    call(lapack[0], size, size[1:], columns, size, size[3:], sides, size, size[2:])
     for k in range(sides.size if size[2] else 0):
         sides.flat[k] = np.nan
     return size[3:]
@@ -75,8 +56,8 @@ def to_hessenberg(lapack: Routines, columns: Reals) -> None:
     work, size = np.empty((2, count)), np.empty(5, np.int32)
     size[0], size[1] = count, _PERMUTE_AND_SCALE * 0x01010101
     low, high, outcome = size[2:], size[3:], size[4:]
-    _fortran(lapack[1], (size[1:], size, columns, size, low, high, work[0], outcome))
-    _fortran(lapack[2], (size, low, high, columns, size, work[0], work[1], outcome))
+    call(lapack[1], size[1:], size, columns, size, low, high, work[0], outcome)
+    call(lapack[2], size, low, high, columns, size, work[0], work[1], outcome)
     for j in range(count):
         for i in range(j + 2, count):
             columns[j, i] = 0.0

@@ -31,12 +31,14 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 _VECTOR = _VectorType()
 
 
-def _declare_operator(function: Callable[[Any, Any], Any], instruction: str) -> None:
+def _declare_operator(function: Callable[..., Any], instruction: str, operands: int = 2) -> None:
     @type_callable(function)  # type: ignore[untyped-decorator]
     def typing(context: Any) -> Any:
+        if operands == 1:
+            return lambda only: _VECTOR if only == _VECTOR else None
         return lambda left, right: _VECTOR if left == right == _VECTOR else None
 
-    @lower_builtin(function, _VectorType, _VectorType)  # type: ignore[untyped-decorator]
+    @lower_builtin(function, *[_VectorType] * operands)  # type: ignore[untyped-decorator]
     def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return getattr(builder, instruction)(*arguments, flags=_FUSED)
 
@@ -45,6 +47,7 @@ _declare_operator(operator.add, "fadd")
 _declare_operator(operator.sub, "fsub")
 _declare_operator(operator.mul, "fmul")
 _declare_operator(operator.truediv, "fdiv")
+_declare_operator(operator.neg, "fneg", 1)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, stride: int) -> Any:
@@ -98,7 +101,7 @@ def _if_above(typing_context: Any, value: Any, level: Any, then: Any, otherwise:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
 
-    return _VECTOR(*[_VECTOR] * 4), generate
+    return value(*[value] * 4), generate
 
 
 def _any_positive(typing_context: Any, vector: Any) -> Any:
@@ -118,5 +121,8 @@ common: Callable[[Any, int], Vector] = intrinsic(_common)
 constant: Callable[[float], Vector] = intrinsic(_constant)
 root: Callable[[Vector], Vector] = intrinsic(_root)
 if_above: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_if_above)
-"""In each lane, the third argument where the first exceeds the second, and otherwise the fourth."""
+"""In each lane, the third argument where the first exceeds the second, and otherwise the fourth.
+
+It takes four floats too, so that one function can serve both a law and the lanes.
+"""
 any_positive: Callable[[Vector], bool] = intrinsic(_any_positive)

@@ -10,7 +10,7 @@ from support import case
 
 import whirlmap
 from rotormodel.beam import recovery
-from rotormodel.linear.statics import static_deflection
+from rotormodel.linear.steady import static_deflection
 from rotormodel.modelfile.model import assemble
 
 G = 9.81

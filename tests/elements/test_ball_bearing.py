@@ -6,7 +6,7 @@ from machines import BALLS, FREE, carried, force, law, machine
 from scipy.integrate import solve_ivp
 
 import whirlmap
-from rotormodel.elements.rolling.hertz import ball_stiffness, point_stiffness
+from rotormodel.elements.hertz import ball_stiffness, point_stiffness
 from rotormodel.elements.rolling.load_zone import load_zone
 from rotormodel.modelfile.model import assemble
 from rotormodel.state import Snapshot

@@ -5,10 +5,9 @@ import pytest
 from machines import FREE, RACE, ROLLERS, carried, force, law, machine
 
 import whirlmap
+from rotormodel.elements.hertz import line_stiffness
 from rotormodel.elements.roller_bearing.race import race_modes
-from rotormodel.elements.rolling.element import seated
-from rotormodel.elements.rolling.hertz import line_stiffness
-from rotormodel.idealised import condensed
+from rotormodel.idealised import condensed, seated
 from rotormodel.modelfile.model import assemble
 from rotormodel.state import Snapshot
 

@@ -7,9 +7,9 @@ import pytest
 from scipy.integrate import solve_ivp
 from support import HZ, system_of
 
+from rotormodel.link import SpeedDependent
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import Snapshot
-from rotormodel.system import SpeedDependent
 from transient.equations import Coasting
 from transient.history import History
 from transient.integrate import Run, integrate

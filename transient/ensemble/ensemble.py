@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import TURN, Integers, Reals, to_complex
+from rotormodel.naming import kind_of
 from rotormodel.native.singles import LANES, Singles
 from rotormodel.state import Snapshot, State
 from rotormodel.threads import stop_if_abandoned
@@ -32,8 +33,8 @@ _STEPS_IN_A_CALL = 1_000_000
 
 
 def ensemble_of(clear: ClearMotion) -> "Ensemble | None":
-    """None for a machine that the lanes cannot take: one with other elements than rings, or a free rotor."""
-    if not (clear.is_linear and clear.rings):
+    """None for a machine that the lanes cannot take: a free rotor, or one with another law."""
+    if not (clear.is_linear and clear.rings and all(part.fits_lanes for part in clear.system.elements)):
         return None
     machine = ModalMachine(clear)
     steps = TURN / (clear.system.scales.lowest_frequency * machine.step)
@@ -111,7 +112,7 @@ class Ensemble:
         frequency = self._last_turning(queue, start)
         return State(
             speed=self.speed,
-            kind="whip" if frequency < 0 else "forward",
+            kind=kind_of(frequency),
             method="simulation",
             whirl_frequency=frequency,
             motion=Snapshot(position, velocity, angle),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, to_pairs
-from rotormodel.elements.rub.element import Contact
+from rotormodel.element import Ring
 from rotormodel.native.singles import Singles
 from transient.clear import ClearMotion
 from transient.ensemble import step as lanes
@@ -63,7 +63,7 @@ class ModalMachine:
             _singles(reads),
             _singles(loads[moves] * (grown / turn[moves])[:, None] ** 2),
             self._orbits().astype(np.float32),
-            self._laws(springs, np.maximum(feedthrough, 0.0), 1 / coupled).astype(np.float32),
+            self._laws(springs, np.maximum(feedthrough, 0.0), 1 / coupled),
             _singles(np.exp([1j * clear.speed * step])),
         )
         x, y = reads[:, 0, :, 0], reads[:, 0, :, 1]
@@ -85,14 +85,14 @@ class ModalMachine:
         steady = rows @ clear.static + np.outer(np.exp(1j * angles), rows @ clear.phasors).real
         return np.asarray(steady + modes @ _singles(shapes.conj()).T)
 
-    def _spring(self, ring: Contact, mass: float) -> tuple[float, float, float, float]:
+    def _spring(self, ring: Ring, mass: float) -> tuple[float, float, float, float]:
         """The law's stiffness and damping, and the same as they are felt at a deep contact."""
         stiffness, damping = ring.stiffness, ring.damping
-        if ring.normal_law == "rigid":
+        if ring.is_rigid:
             _, lowest, highest = self.clear.system.scales
             rate = max(RIGID_RATE * lowest, 2 * min(highest, self.clear.system.trusted_frequency))
             stiffness, damping = mass * rate**2, 2 * mass * rate
-        if ring.normal_law != "hertz":
+        if not ring.is_hertz:
             return stiffness, damping, stiffness, damping
         depth = ring.deepest / 4
         return stiffness, damping, 1.5 * stiffness * depth**0.5, damping * stiffness * depth**1.5
@@ -114,17 +114,16 @@ class ModalMachine:
         parts = np.array([[centres, turning.real, -turning.imag], [0 * centres, rate.real, -rate.imag]])
         return np.ascontiguousarray(parts.reshape(2, 3, -1, 2).transpose(2, 0, 3, 1) / self.length)
 
-    def _laws(self, springs: Reals, feedthrough: Reals, grip: Reals) -> Reals:
-        laws, pace = np.zeros((len(springs), lanes.LAW_SIZE)), self.length / self.step
-        laws[:, [lanes.COMPLIANCE, lanes.MOBILITY]], laws[:, lanes.GRIP] = feedthrough.T, grip
+    def _laws(self, springs: Reals, feedthrough: Reals, grip: Reals) -> np.ndarray:
+        laws, pace = np.zeros(len(springs), lanes.LAW), self.length / self.step
+        (laws["compliance"], laws["mobility"]), laws["grip"] = feedthrough, grip
         for law, ring, (stiffness, damping, _, _) in zip(laws, self.clear.rings, springs, strict=True):
-            is_hertz = law[lanes.IS_HERTZ] = ring.normal_law == "hertz"
-            law[lanes.CLEARANCE], law[lanes.FRICTION] = ring.clearance / self.length, ring.friction
+            law["clearance"], law["friction"] = ring.clearance / self.length, ring.friction
             surface = _ALWAYS_SLIDING if ring.radius is None else self.clear.speed * ring.radius / pace
-            law[lanes.SURFACE_SPEED] = surface
-            law[lanes.STIFFNESS] = stiffness * self.length**ring.exponent / self.force
-            law[lanes.DAMPING_OUT] = damping * pace / (1.0 if is_hertz else self.force)
-            law[lanes.DAMPING_IN] = law[lanes.DAMPING_OUT] * (ring.normal_law != "restitution")
+            law["surface_speed"], law["is_hertz"] = surface, ring.is_hertz
+            law["stiffness"] = stiffness * self.length**ring.exponent / self.force
+            law["damping_out"] = damping * pace / (1.0 if ring.is_hertz else self.force)
+            law["damping_in"] = law["damping_out"] * ring.damps_approach
         return laws
 
 

@@ -7,7 +7,10 @@ contact's own vibration. Friction is the force that brings the slip to zero, as 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rotormodel.arrays import Integers
+from rotormodel.elements.friction import coulomb
 from rotormodel.native.compiled import hot_subroutine, inlined
 from rotormodel.native.singles import (
     Singles,
@@ -21,10 +24,9 @@ from rotormodel.native.singles import (
     root,
 )
 
-# Columns of `Tables.laws`.
-CLEARANCE, FRICTION, SURFACE_SPEED, STIFFNESS, DAMPING_IN, DAMPING_OUT, IS_HERTZ = range(7)
-COMPLIANCE, MOBILITY, GRIP = range(7, 10)
-LAW_SIZE = 10
+_SPRING = ("clearance", "stiffness", "damping_in", "damping_out", "is_hertz", "compliance", "mobility")
+LAW = np.dtype([(name, np.float32) for name in (*_SPRING, "friction", "surface_speed", "grip")], align=True)
+"""A ring in the units of the lanes."""
 # Rows of `Lanes.contacts` for each contact: its gap and forces now, then tallies since they were last reset.
 X, Y, FORCE_X, FORCE_Y, TANGENTIAL, IMPULSE, CLOSED, SWEPT, SQUARE, PEAK_FORCE, STUCK, DEPTH = range(12)
 CONTACT_SIZE = 12
@@ -43,7 +45,8 @@ class Tables(NamedTuple):
     """modes x contacts x 2 x 2: what a unit of each force adds to a mode."""
     orbits: Singles
     """contacts x 4 x 3: the steady response of the gap, as a constant and factors on cos and sin."""
-    laws: Singles
+    laws: np.ndarray
+    """A `LAW` for each contact."""
     spin: Singles
     """The cosine and sine of the angle that the rotor turns in a step."""
 
@@ -80,12 +83,12 @@ def _gap(tables: Tables, modes: Singles, pair: int, cosine: Vector, sine: Vector
 @inlined
 def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vector) -> bool:
     """Store the ring's force, and add to its tallies. True if it acts in any lane."""
-    laws, rows = tables.laws, lanes.contacts
-    law, at, zero, one = LAW_SIZE * ring, CONTACT_SIZE * ring, constant(0.0), constant(1.0)
+    law, rows = tables.laws[ring], lanes.contacts
+    at, zero, one = CONTACT_SIZE * ring, constant(0.0), constant(1.0)
     x, y = _gap(tables, lanes.modes, 2 * ring, cosine, sine)
     square = x * x + y * y + constant(_FLOOR)
     distance = root(square)
-    depth = distance - common(laws, law + CLEARANCE)
+    depth = distance - constant(law.clearance)
     put(rows, at + SWEPT, get(rows, at + SWEPT) + get(rows, at + X) * y - get(rows, at + Y) * x)
     put(rows, at + SQUARE, get(rows, at + SQUARE) + square)
     put(rows, at + X, x)
@@ -96,18 +99,17 @@ def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vect
         return False
     u, v = _gap(tables, lanes.modes, 2 * ring + 1, cosine, sine)
     inverse = one / distance
-    rate, mobility = (x * u + y * v) * inverse, common(laws, law + MOBILITY)
-    stiffness, compliance = common(laws, law + STIFFNESS), common(laws, law + COMPLIANCE)
-    damping = if_above(rate, zero, common(laws, law + DAMPING_IN), common(laws, law + DAMPING_OUT))
-    if laws[ring, IS_HERTZ]:
+    rate, mobility = (x * u + y * v) * inverse, constant(law.mobility)
+    stiffness, compliance = constant(law.stiffness), constant(law.compliance)
+    damping = if_above(rate, zero, constant(law.damping_in), constant(law.damping_out))
+    if law.is_hertz:
         stiffness = stiffness * root(_larger(depth, zero))
         damping = damping * stiffness * _larger(depth, zero)
     normal = (stiffness * depth + damping * rate) / (one + stiffness * compliance + damping * mobility)
     normal = if_above(depth, zero, _larger(normal, zero), zero)
-    before, limit = get(rows, at + TANGENTIAL), common(laws, law + FRICTION) * normal
-    slip = common(laws, law + SURFACE_SPEED) + (x * v - y * u) * inverse - mobility * before
-    holding = before + common(laws, law + GRIP) * slip
-    friction = _larger(if_above(holding, limit, limit, holding), zero - limit)
+    before, limit = get(rows, at + TANGENTIAL), constant(law.friction) * normal
+    slip = constant(law.surface_speed) + (x * v - y * u) * inverse - mobility * before
+    friction, spare = coulomb(before + constant(law.grip) * slip, limit)
     # Friction shifts the gap sideways, and the normal force leans with it.
     sideways = friction * (one - compliance * normal * inverse)
     put(rows, at + FORCE_X, (sideways * y - normal * x) * inverse)
@@ -115,9 +117,7 @@ def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vect
     put(rows, at + TANGENTIAL, friction)
     put(rows, at + IMPULSE, get(rows, at + IMPULSE) + normal)
     put(rows, at + CLOSED, get(rows, at + CLOSED) + if_above(normal, zero, one, zero))
-    put(
-        rows, at + STUCK, get(rows, at + STUCK) + if_above(limit, _larger(holding, zero - holding), one, zero)
-    )
+    put(rows, at + STUCK, get(rows, at + STUCK) + if_above(spare, zero, one, zero))
     put(rows, at + PEAK_FORCE, _larger(get(rows, at + PEAK_FORCE), normal))
     put(rows, at + DEPTH, _larger(get(rows, at + DEPTH), depth - compliance * normal))
     return True
@@ -132,7 +132,7 @@ def march(tables: Tables, lanes: Lanes, steps: int) -> None:
     for ring in range(rings):
         for tally in range(IMPULSE, DEPTH):
             put(contacts, CONTACT_SIZE * ring + tally, zero)
-        put(contacts, CONTACT_SIZE * ring + DEPTH, zero - common(laws, LAW_SIZE * ring + CLEARANCE))
+        put(contacts, CONTACT_SIZE * ring + DEPTH, -constant(laws[ring].clearance))
     cosine, sine = get(angle, 0), get(angle, 1)
     for _step in range(steps):
         acting = 0

@@ -3,11 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numba
-
 from rotormodel.arrays import Integers, Reals
 from rotormodel.elements.protocol import CLOSED, DEPTH, NORMAL_FORCE, OPEN, SWITCH, SWITCH_RATE
-from rotormodel.native.compiled import OPTIONS, cache_folder, hot_subroutine, inlined
+from rotormodel.native.compiled import hot_kernel, hot_subroutine, inlined
 from rotormodel.native.doubles import WIDTH, item, load, multiply_add, spread, total
 from transient.equations import INDEX, IS_CONTACT, OUT, Equations
 from transient.explicit.methods import ERROR, POSITION
@@ -155,7 +153,8 @@ def _settle_touches(
             break
 
 
-def _advance(
+@hot_kernel
+def advance(
     equations: Equations,
     control: Control,
     log: Log,
@@ -220,8 +219,3 @@ def _advance(
             previous, growth = max(logarithm, -9.0), 5.0
     clock[TIME], clock[STEP], clock[SAMPLE], clock[FIRST_ROW] = time, proposal, sample, first
     return status
-
-
-# It allocates nothing, and counting references to its arrays would take as long as the arithmetic.
-with cache_folder(_advance) as _cached:
-    advance = numba.njit(cache=_cached, nogil=True, no_cfunc_wrapper=True, _nrt=False, **OPTIONS)(_advance)

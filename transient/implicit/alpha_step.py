@@ -10,9 +10,10 @@ import math
 from typing import NamedTuple
 
 from rotormodel.arrays import Complexes, Integers, Reals
-from rotormodel.elements.protocol import ANGLE, FORCE, SPEED, SPIN_ACCELERATION, call_law
+from rotormodel.elements.protocol import ANGLE, FORCE, SPEED, SPIN_ACCELERATION
 from rotormodel.native.compiled import hot_subroutine
 from rotormodel.native.elimination import factorise_at, substitute
+from rotormodel.native.pointers import call
 
 POSITION, VELOCITY, ACCELERATION, AUXILIARY = range(4)
 # Rows of `Scratch.inputs`: their motion if the elements had no force, then what the laws return.
@@ -80,7 +81,7 @@ def _laws(scheme: Scheme, work: Scratch, level: int, moment: Reals, force: Reals
             work.motion[2 * count + i] = work.inputs[ACCELERATION, first + i] - braking + own
         for i in range(work.outs.shape[1]):
             work.outs[e, i] = 0.0
-        call_law(scheme.addresses[e], scheme.parameters[e], moment, work.motion, work.outs[e])
+        call(scheme.addresses[e], scheme.parameters[e], moment, work.motion, work.outs[e])
         for i in range(count):
             work.inputs[into, first + i] = work.outs[e, FORCE + i]
 

@@ -22,11 +22,9 @@ from rotormodel.elements.protocol import (
     PARTIAL,
     SPEED,
     SPIN_ACCELERATION,
-    SYSTEM_STIFFNESS,
     TOUCH,
     TRAVEL,
 )
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
 from rotormodel.native.compiled import kernel
 from rotormodel.state import Snapshot
@@ -150,10 +148,8 @@ def sample_rate_of(run: Run, speed: float) -> float:
     if not isinstance(run, ImplicitRun):
         return natural_sample_rate(system, speed)
     rates = [system.scales.lowest_frequency, speed]
-    for element in system.elements:
-        rates.append(element.passage_ratio * speed)
-        if isinstance(element, Contact) and element.radius:
-            rates.append(speed * element.radius / element.clearance / 32)
+    rates += [element.passage_ratio * speed for element in system.elements]
+    rates += [ring.fastest_line(speed, system.driving_points[at]) / 32 for at, ring in system.rings.items()]
     return min(128 * max(rates) / TURN, natural_sample_rate(system, speed))
 
 
@@ -179,7 +175,7 @@ def _scheme(system: System, interval: float) -> Scheme:
         laws.addresses,
         laws.parameters,
         laws.starts,
-        force_scales=laws.parameters[owners, SYSTEM_STIFFNESS] * system.scales.length,
+        force_scales=np.array([system.driving_points[at].stiffness for at in owners]) * system.scales.length,
         steps=np.append(interval / 2.0 ** np.arange(START), 0.0),
         inverses=np.empty((START + 1, size, size)),
         responses=np.empty((START + 1, size, inputs)),

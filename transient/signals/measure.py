@@ -3,10 +3,9 @@
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
-from rotormodel.elements.catcher.element import CatcherPart
-from rotormodel.naming import Orbit, Touch, name_motion
+from rotormodel.naming import Orbit, Touch, kind_of, name_motion
 from rotormodel.rattle import is_rattle, is_self_excited
-from rotormodel.state import ContactState, Kind, State
+from rotormodel.state import ContactState, State
 from rotormodel.system import System
 from transient.record import Record
 from transient.signals.spectrum import (
@@ -49,7 +48,7 @@ def measure(system: System, record: Record) -> State:
     )
     free = rest if not fraction else _without_line(orbit, spin)[1]
     frequency = _whirl_frequency(system, record, free, float(np.abs(orbit).max()), abs(synchronous), fraction)
-    if fraction and contact is not None and isinstance(system.elements[contact], CatcherPart):
+    if fraction and contact is not None and system.elements[contact].catcher:
         frequency = _going_round(system, record, orbit, frequency, fraction)
     if frequency is not None and _is_rattle(system, record, rest, frequency, fraction > 0):
         frequency = None
@@ -313,17 +312,13 @@ def _unbounded(system: System, record: Record) -> State:
     turn = np.vdot(orbit[:-1], orbit[1:])
     frequency = float(np.angle(turn)) / record.interval if len(orbit) > 2 else None
     speed = float(record.speed[-1])
-    kind: Kind = "forward"
-    if frequency is not None and frequency < 0:
-        rolls = contact is not None and record.stuck_fraction[-1, contact] > 0.5
-        kind = "rolling" if rolls else "whip"
-    elif frequency is not None and abs(frequency - speed) < 0.01 * speed and system.is_driven:
-        kind, frequency = "synchronous" if touching else "clear", None
+    rolls, whirl = contact is not None and record.stuck_fraction[-1, contact] > 0.5, frequency or 0.0
+    is_forced = abs(whirl - speed) < 0.01 * speed and system.is_driven
     growing = State(
         speed=speed,
-        kind=kind,
+        kind=kind_of(None if is_forced else whirl, touching, rolls),
         method="simulation",
-        whirl_frequency=frequency,
+        whirl_frequency=None if is_forced else frequency,
         contact=contact,
         motion=record.end,
     )

@@ -15,9 +15,7 @@ def _carried_by(kind: str, keys: dict[str, object]) -> System:
 
 
 def _orders(system: System) -> Orders:
-    (bearing,) = system.elements
-    assert isinstance(bearing, RollingBearing)
-    return bearing.orders
+    return system.of_kind(RollingBearing)[0].orders
 
 
 def comparisons() -> list[Comparison]:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
+from rotormodel.linear.machine import LinearMachine
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from validation.published import Comparison
-from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import modes_at
 
 _TOLERANCE = 1e-3

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from rotormodel.elements.seal.childs import short_seal
-from rotormodel.linear.disturbance import exponents
+from rotormodel.linear.state_space import exponents
 from rotormodel.modelfile.model import Model, assemble
 from validation.published import Comparison
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import brentq, linear_sum_assignment
 
 from rotormodel.arrays import Integers, Reals
+from rotormodel.linear.machine import LinearMachine, in_batches
 from rotormodel.threads import WORTH_SHARING, shared
-from whirl.linear.machine import LinearMachine, in_batches
 from whirl.linear.modes import Modes, modes_at, repeated
 
 _ALIKE, _UNLIKE = 0.8, 0.3

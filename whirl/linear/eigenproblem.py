@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
+from rotormodel.linear.state_space import state_matrix
 
 RESOLVED = 1e5
 """Exponents are found up to this multiple of the shift. Beyond it they cannot be told from infinite ones."""
@@ -18,12 +19,8 @@ def eigenpairs(matrices: Reals | Complexes, shift: float) -> tuple[Complexes, Co
     mass, damping, stiffness = matrices
     size = len(mass)
     # With λ = shift (1 + 1/μ), the eigenvalues μ of this matrix are at most about one.
-    state = np.eye(2 * size, k=size, dtype=matrices.dtype)
-    state[size:] = -np.linalg.solve(
-        stiffness + shift * damping + shift**2 * mass,
-        np.hstack([shift**2 * mass, shift * damping + 2 * shift**2 * mass]),
-    )
-    inverses, vectors = np.linalg.eig(state)
+    shifted = stiffness + shift * damping + shift**2 * mass, shift * damping + 2 * shift**2 * mass
+    inverses, vectors = np.linalg.eig(state_matrix(np.array([*shifted, shift**2 * mass])))
     finite = RESOLVED * np.abs(inverses) > 1
     exponents = shift * (1 + 1 / inverses[finite])
     return exponents.astype(np.complex128), vectors[:size, finite].T.astype(np.complex128)

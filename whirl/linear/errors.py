@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes, Reals
-from whirl.linear.machine import LinearMachine
+from rotormodel.linear.machine import LinearMachine
 from whirl.linear.modes import Modes
 from whirl.linear.response import unbalance_response
 from whirl.linear.unreduced import Unreduced

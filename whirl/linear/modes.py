@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from rotormodel.arrays import TURN, Complexes, Reals, is_isotropic, isotropic_mean
 from rotormodel.assembly import RIGID_FREQUENCY
+from rotormodel.linear.machine import LinearMachine
 from whirl.linear.eigenproblem import eigenpairs, rounding_errors
-from whirl.linear.machine import LinearMachine
 
 # A motion that loses a factor of e to this power in one cycle creeps back rather than vibrates.
 _OVERDAMPED = 60.0

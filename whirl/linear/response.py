@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from whirl.linear.machine import LinearMachine, in_batches
+from rotormodel.linear.machine import LinearMachine, in_batches
+from rotormodel.linear.steady import (
+    unbalance_phasors,
+)
 
 CRITICALLY_DAMPED = 2.5
 """The amplification factor below which API 617 asks for no margin."""
@@ -23,24 +26,8 @@ class Peak(NamedTuple):
 
 def unbalance_response(machine: LinearMachine, speeds: Reals) -> Complexes:
     """A row for each speed: the motion is Re(row · exp(i speed t)). NaN at an undamped resonance."""
-    force = np.outer(machine.system.unbalance, [1, -1j]).ravel()
-    phasors = []
-    for batch, stacks in in_batches(machine, speeds):
-        spin = batch[:, None, None]
-        dynamic = np.empty(stacks[:, 0].shape, dtype=complex)
-        dynamic.real, dynamic.imag = stacks[:, 2] - spin**2 * stacks[:, 0], spin * stacks[:, 1]
-        dynamic[batch == 0] = np.eye(len(force))
-        phasors.append(spin[:, 0] ** 2 * _solved(dynamic, force))
-    return np.concatenate(phasors)
-
-
-def _solved(matrices: Complexes, force: Complexes) -> Complexes:
-    try:
-        return np.asarray(np.linalg.solve(matrices, force))
-    except np.linalg.LinAlgError:
-        if len(matrices) == 1:
-            return np.full((1, len(force)), np.nan, dtype=complex)
-        return np.concatenate([_solved(matrix[None], force) for matrix in matrices])
+    batches = in_batches(machine, speeds)
+    return np.concatenate([unbalance_phasors(machine.system, stacks, batch) for batch, stacks in batches])
 
 
 def find_peaks(amplitude_at: Callable[[Reals], Reals], speeds: Reals, amplitudes: Reals) -> list[Peak]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from whirl.linear.machine import LinearMachine
+from rotormodel.linear.machine import LinearMachine
 from whirl.linear.modes import Modes
 
 _OFF_THE_POLE = 1 + 1e-9

@@ -3,9 +3,9 @@
 import warnings
 from dataclasses import replace
 
-from rotormodel.elements.rolling.element import Balls, Rollers, RollingBearing
+from rotormodel.elements.rolling.element import RollingBearing
 from rotormodel.elements.seal.childs import short_seal
-from rotormodel.elements.seal.element import Flow, FluidSeal
+from rotormodel.elements.seal.element import FluidSeal
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.units import Dimension
@@ -85,34 +85,28 @@ def bearing_data(model: Model, speed: str | None = None, load: Quantity | None =
             "load: has no effect, since the model has no rolling bearing", ModelWarning, stacklevel=2
         )
     system = assemble(model)
-    rolling = [index for index, element in enumerate(system.elements) if isinstance(element, RollingBearing)]
-    rows = zip(bearing_rows(system, spin), rolling, strict=True)
+    rows = zip(bearing_rows(system, spin), system.of_kind(RollingBearing).values(), strict=True)
     return BearingData._of(
         model,
         speed_hz=hertz(spin),
         load_n=force,
-        bearings=[row | _contact_row(system, index, force) for row, index in rows],
-        seals=[
-            _seal_row(element, spin or 0.0) for element in system.elements if isinstance(element, FluidSeal)
-        ],
+        bearings=[row | _contact_row(system, bearing, force) for row, bearing in rows],
+        seals=[_seal_row(element, spin or 0.0) for element in system.of_kind(FluidSeal).values()],
     )
 
 
-def _contact_row(system: System, index: int, load: float | None) -> Row:
-    bearing = system.elements[index]
-    assert isinstance(bearing, Balls | Rollers)
+def _contact_row(system: System, bearing: RollingBearing, load: float | None) -> Row:
     row: Row = {
         "contact_stiffness_si": bearing.stiffness / bearing.contact_cosine**2.5,
-        "contact_exponent": 1.5 if isinstance(bearing, Balls) else bearing.exponents[0],
+        "contact_exponent": bearing.exponent,
         "typical_stiffness_n_per_m": bearing.typical_stiffness,
     }
     values: list[float | None] = [None] * 4
     if load is not None:
         from rotormodel.elements.rolling.load_zone import load_zone
 
-        smooth = replace(bearing, waves=()) if isinstance(bearing, Balls) else bearing
-        zone = load_zone(replace(system, elements=(smooth,)), 0, load)
-        values = [*zone, zone.deflection - bearing.play <= bearing.clearance]
+        zone = load_zone(replace(system, elements=(bearing.without_waviness(),)), 0, load)
+        values = [*zone, zone.deflection - bearing.clearance <= bearing.deepest]
     return row | dict(
         zip(("deflection_m", "heaviest_load_n", "stribeck_ratio", "in_range"), values, strict=True)
     )
@@ -127,5 +121,5 @@ def _seal_row(seal: FluidSeal, speed: float) -> Row:
         "fluid_mass_kg": film.mass,
         "direct_stiffness_n_per_m": matrix[0, 0],
         "cross_stiffness_n_per_m": matrix[0, 1],
-        "axial_velocity_m_per_s": short_seal(speed, *seal.fluid)[3] if isinstance(seal.fluid, Flow) else None,
+        "axial_velocity_m_per_s": short_seal(speed, *seal.flow)[3] if seal.has_flow else None,
     }

@@ -177,7 +177,7 @@ def _beyond_range(system: System, run: Dropped, depths: Reals) -> Iterator[str]:
             f"The whirl reaches {fastest / TURN:.4g} Hz, and the reduced model holds only up to "
             f"{system.trusted_frequency / TURN:.4g} Hz: raise reduction.frequency."
         )
-    for part, depth in zip(system.elements, depths, strict=True):
-        if isinstance(part, BallSet) and len(part.loads) > 1 and depth > part.deflections[-1]:
+    for at, part in system.of_kind(BallSet).items():
+        if len(part.loads) > 1 and depths[at] > part.deflections[-1]:
             yield f"The balls of {part.catcher} pass the end of their table, so its last piece is extended."
     yield from overloads(system, depths[None])

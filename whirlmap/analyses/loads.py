@@ -7,11 +7,11 @@ import numpy as np
 
 from rotormodel.arrays import Reals
 from rotormodel.errors import InputError, SolveError
+from rotormodel.linear.machine import LinearMachine
 from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.threads import Progress, no_progress
 from whirl.linear.errors import Errors, is_reduced, response_errors
-from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import modes_at
 from whirl.linear.response import unbalance_response
 from whirlmap.arguments import speeds_of

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, SolveError
+from rotormodel.linear.machine import LinearMachine
 from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.units import SPEED
 from rotormodel.system import System
 from whirl.linear.campbell import Campbell, Tracked, campbell
 from whirl.linear.errors import Errors, mode_errors
-from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import Modes, ellipse_axes, modes_at, whirl_directions
 from whirlmap.arguments import read_quantity, speeds_of
 from whirlmap.data import Row
@@ -256,7 +255,7 @@ def _static(machine: LinearMachine, speed: float) -> Row | None:
         "closed": [
             contact.name
             for contact, gap in zip(contacts, gaps, strict=True)
-            if abs(gap - (contact.offset if isinstance(contact, Contact) else 0)) > contact.clearance
+            if abs(gap - contact.offset) > contact.clearance
         ],
     }
 

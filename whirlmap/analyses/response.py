@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes, Reals
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, SolveError
+from rotormodel.linear.machine import LinearMachine
+from rotormodel.linear.steady import (
+    closures,
+)
+from rotormodel.link import coefficients_over
 from rotormodel.modelfile.model import Model
-from rotormodel.system import System, coefficients_over
+from rotormodel.system import System
 from whirl.linear.errors import Errors, response_errors
-from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import ellipse_axes
 from whirl.linear.response import Peak, find_peaks, required_margins, unbalance_response
 from whirlmap.arguments import read_speed, speeds_of
@@ -293,7 +296,7 @@ def _bearing_forces(system: System, speeds: Reals, phasors: Complexes) -> dict[s
 def _contacts(machine: LinearMachine, speeds: Reals, phasors: Complexes) -> list[Row]:
     """For each clearance that the orbit reaches about its static position, the lowest such speed."""
     system, rows = machine.system, []
-    gaps = [element for element in system.elements if element.clearance and not element.typical_stiffness]
+    gaps = [element for element in system.elements if element.extent and not element.typical_stiffness]
     static = np.zeros((len(speeds), system.size))
     if gaps and system.static_load.any():
         # The static position changes slowly with speed.
@@ -301,12 +304,7 @@ def _contacts(machine: LinearMachine, speeds: Reals, phasors: Complexes) -> list
         positions = [machine.static_position(at) for at in known.tolist()]
         table = np.array([np.zeros(system.size) if found is None else found for found in positions])
         static = np.column_stack([np.interp(speeds, known, column) for column in table.T])
-    turn = np.exp(1j * np.linspace(0, TURN, 72, endpoint=False))
-    for gap in gaps:
-        motion = (static @ gap.rows[:2].T)[..., None] + ((phasors @ gap.rows[:2].T)[..., None] * turn).real
-        orbit = motion[:, 0] + 1j * motion[:, 1]
-        if isinstance(gap, Contact):
-            orbit += gap.runout * turn - gap.offset
-        if (touches := ~(np.abs(orbit).max(axis=1) < gap.clearance)).any():
+    for gap, closure in zip(gaps, closures(gaps, static, phasors).T, strict=True):
+        if (touches := ~(closure < 1)).any():
             rows.append({"name": gap.name, "speed_hz": hertz(speeds[touches].min())})
     return rows

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.elements.force.element import UserContact
+from rotormodel.element import Ring
 from rotormodel.errors import InputError
 from rotormodel.idealised import idealised
 from rotormodel.modelfile.model import Model
@@ -15,7 +15,7 @@ from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
 from whirl.circular import Roots, find_roots
-from whirl.receptance import free_matrices, receptance_at, rubs
+from whirl.receptance import free_matrices, receptance_at
 from whirlmap.arguments import speeds_of, system_for
 from whirlmap.data import Row
 from whirlmap.mapping.guides import guides_of
@@ -106,7 +106,7 @@ def roots(
             f"{model.name}: catcher: the roots are those of a rub; for the circles on catcher bearings "
             "use `whirlmap map --no-simulate`"
         )
-    if not rubs(system):
+    if not system.rings:
         laws = "".join(f", not of the law of {name}" for name in _own_contacts(system))
         raise InputError(
             f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
@@ -151,18 +151,24 @@ def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
 
 
 def _own_contacts(system: System) -> list[str]:
-    return [element.name for element in system.elements if isinstance(element, UserContact)]
+    return [element.name for element in system.elements if element.is_contact and element.is_users_own]
 
 
 def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
     for name in _own_contacts(system):
         yield f"{name} is a law of your own, and has no roots. `whirlmap map` finds the whirls against it."
+    for element in system.seeded:
+        frictions = " and ".join(f"{ring.friction:g}" for ring in element.rings)
+        yield (
+            f"The roots at {element.name} are only seeds, for a constant friction of {frictions}. Its true "
+            "whirls and their stability differ: `whirlmap map` solves for them."
+        )
     if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
         yield (
             f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
             "For the whirls beyond that, raise reduction.frequency."
         )
-    for _, contact in rubs(system):
+    for contact in system.rings.values():
         if not contact.friction:
             yield f"Without friction at {contact.name}, nothing there drives a backward whirl."
     if not system.has_isotropic_structure:
@@ -171,13 +177,22 @@ def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
         yield "Each root touches one ring; bearings and seals are taken as linear."
 
 
+def _ring_of(ideal: System, root: State) -> Ring:
+    """Of its element's rings, the one whose friction a sliding root has. Rolling is alike on all."""
+    arm = (root.friction_torque or 0.0) / (root.normal_force or 1.0)
+    return min(
+        ideal.elements[root.contact or 0].rings,
+        key=lambda ring: abs(ring.friction * (ring.radius or 0.0) - arm),
+    )
+
+
 def _largest_difference(system: System, states: Sequence[State], progress: Progress) -> float:
     from whirl.precise import precise_whirl
 
     ideal, largest = idealised(system), 0.0
     for done, state in enumerate(states):
         progress("Checking in fifty digits", done, len(states))
-        contact = dict(rubs(ideal))[state.contact or 0]
+        contact = _ring_of(ideal, state)
         receptance = receptance_at(contact, free_matrices(ideal, np.array([state.speed])))
         ours = state.whirl_frequency or 0.0, state.normal_force or 0.0
         rolling = state.speed if state.kind == "rolling" else None

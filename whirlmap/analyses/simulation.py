@@ -7,10 +7,9 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.elements.catcher.element import chains
-from rotormodel.elements.force.element import UserForce
-from rotormodel.elements.rolling.element import seated
 from rotormodel.errors import InputError, SolveError
-from rotormodel.linear.disturbance import exponents
+from rotormodel.idealised import seated
+from rotormodel.linear.state_space import exponents
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.modelfile.units import SPEED
@@ -201,7 +200,7 @@ def _is_poised(system: System, speed: float) -> bool:
         return False
     rates = exponents(system.matrices(speed))
     return bool(rates.real.max() > 1e-9 * np.abs(rates).max()) or any(
-        isinstance(element, UserForce) for element in system.elements
+        element.is_users_own for element in system.elements
     )
 
 

@@ -9,7 +9,6 @@ from pydantic import Field
 
 from hbm.problem import Accuracy
 from rotormodel.arrays import TURN, Reals
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, Interrupted, ModelWarning
 from rotormodel.modelfile.fields import Count, Number, Table, Time, Velocity
 from rotormodel.modelfile.model import Model
@@ -207,7 +206,7 @@ def _is_damped(shaft: Beam) -> bool:
 def _ring(system: System) -> Row | None:
     if not system.elements or not system.elements[0].is_contact:
         return None
-    centre = system.elements[0].offset if isinstance(system.elements[0], Contact) else 0j
+    centre = system.elements[0].offset
     return {"clearance_m": system.elements[0].clearance, "centre_m": [centre.real, centre.imag]}
 
 

@@ -148,7 +148,7 @@ class Branches:
     def stands_alone(self, root: State) -> bool:
         """Whether a circle is taken for a lasting motion as it is."""
         # A circle takes bearings and seals to be linear, so only with rings alone is it the motion itself.
-        is_exact = self.atlas.problem.is_linear_when_clear
+        is_exact = self.atlas.problem.is_linear_when_clear and not self.system.seeded
         is_final = root.destructive and is_exact and not self._options.exhaustive
         # One near which the balance sought a solution, and found none, may not last under the loads.
         is_untried = not (self._options.simulate or is_worth_refining(self.atlas, root))

@@ -14,7 +14,6 @@ from rotormodel.state import State
 from rotormodel.system import System
 from whirl.catcher.frequencies import free_and_seated
 from whirl.frequencies import coupled_frequencies, free_frequencies
-from whirl.receptance import rubs
 
 
 def guides_of(
@@ -22,7 +21,7 @@ def guides_of(
 ) -> tuple[dict[str, Any], dict[str, Reals]]:
     """Values for the JSON, and the curves in Hz."""
     speeds, ideal = np.linspace(low, high, 61 if high > low else 1), idealised(system)
-    coupled = [coupled_frequencies(ideal, speeds, index) for index, _ in rubs(ideal)]
+    coupled = [coupled_frequencies(ideal, speeds, index) for index in ideal.rings]
     base = max(high, system.scales.lowest_frequency)
     slow = [-modes[0][modes[0] < 0][::-1][:2] for modes in coupled]
     wanted = max([1.2 * high, 2 * system.scales.lowest_frequency, *(1.15 * np.concatenate([[0.0], *slow]))])

@@ -10,7 +10,7 @@ import numpy as np
 
 from rotormodel.arrays import Reals
 from rotormodel.elements.catcher.element import chains
-from rotormodel.errors import Interrupted
+from rotormodel.errors import InputError, Interrupted
 from rotormodel.lightened import Lightened
 from rotormodel.state import State
 from rotormodel.system import System
@@ -49,6 +49,8 @@ def map_system(
     glimpse: Glimpse | None = None,
 ) -> SystemMap:
     speeds, options = np.unique(speeds), options or MapOptions()
+    if options.two_term and system.seeded:
+        raise InputError(f"two-term: it needs a constant friction at {system.seeded[0].name}; leave it out")
     light, meter = Lightened(system), Meter()
     found = SystemMap(_traced(light.system, speeds, options))
     deadline = time.monotonic() + (options.time_limit or np.inf)

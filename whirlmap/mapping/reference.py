@@ -8,9 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.elements.packing import packed
-from rotormodel.elements.protocol import EFFECTIVE_MASS
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
 from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, distance, nearest
 from rotormodel.motion import snapshot_of
@@ -120,7 +117,7 @@ class Reference:
         state = replace(settled.state, speed=self.speed)
         if state.kind == "clear" and self._clear.exists:
             return None
-        clearances = [element.clearance for element in self.system.elements if element.clearance]
+        clearances = [element.extent for element in self.system.elements if element.extent]
         if (state.peak_amplitude or 0.0) > _BOUNDLESS * max(clearances, default=math.inf):
             state = state.without_bound()
         # Without damping, a rotor that comes clear keeps a free vibration that just grazes the ring.
@@ -170,14 +167,12 @@ class Reference:
     def _quickest(self) -> float:
         """The highest frequency that a bounded motion could ring at."""
         quickest = 100 * self.system.scales.lowest_frequency + 2 * self.system.scales.highest_frequency
-        for element, mass in zip(
-            self.system.elements, packed(self.system).parameters[:, EFFECTIVE_MASS], strict=True
-        ):
-            stiffness = element.stiffness if isinstance(element, Contact) else element.typical_stiffness
-            if isinstance(element, Contact):
-                stiffness *= element.clearance ** (element.exponent - 1)
-                quickest += self.speed * (element.radius or 0.0) / element.clearance + element.damping / mass
-            quickest += math.sqrt(stiffness / mass)
+        for index, machine in enumerate(self.system.driving_points):
+            stiffness = self.system.elements[index].typical_stiffness
+            if ring := self.system.rings.get(index):
+                stiffness = ring.stiffness * ring.clearance ** (ring.exponent - 1)
+                quickest += ring.fastest_line(self.speed, machine) + ring.damping / machine.mass
+            quickest += math.sqrt(stiffness / machine.mass)
         return float(quickest)
 
 

@@ -22,15 +22,13 @@ from hbm.seeds import (
 )
 from hbm.stability.growth import stability
 from rotormodel.arrays import Reals, to_complex
-from rotormodel.elements.rub.element import Contact
 from rotormodel.idealised import idealised
 from rotormodel.matching import IDEALISED
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Spectrum, State
 from rotormodel.system import System
-from whirl.circular import Roots
+from whirl.circular import Rejection, Roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
-from whirl.receptance import rubs
 
 NEARLY_CLOSED = 0.9
 """A simulated whirl seeds a branch only if each ring that it touches is closed for this share of the time."""
@@ -48,7 +46,7 @@ def critical_speeds(system: System, speeds: Reals) -> Reals:
     ideal = idealised(system)
     curves = [
         free_frequencies(ideal, speeds),
-        *(coupled_frequencies(ideal, speeds, at) for at, _ in rubs(ideal)),
+        *(coupled_frequencies(ideal, speeds, at) for at in ideal.rings),
     ]
     gaps = np.hstack(curves) - speeds[:, None]
     rows, columns = np.nonzero(gaps[:-1] * gaps[1:] < 0)
@@ -111,12 +109,12 @@ def is_known(atlas: Atlas, root: State) -> bool:
 def seed_on_several_rings(atlas: Atlas, ideal: Problem, roots: Roots) -> None:
     """The polynomial lets one ring touch at a time, so these circles are found by Newton's method."""
     problem, course = atlas.problem, atlas.whirl_course
-    if len(rubs(ideal.system)) < 2 or not balances_whirls(problem.system):
+    if len(ideal.system.rings) < 2 or not balances_whirls(problem.system):
         return
     speeds = np.array([roots.speed])
-    modes = np.concatenate([coupled_frequencies(ideal.system, speeds, at)[0] for at, _ in rubs(ideal.system)])
+    modes = np.concatenate([coupled_frequencies(ideal.system, speeds, at)[0] for at in ideal.system.rings])
     slowest = np.abs(np.append(modes[modes < 0], problem.frequency)).min()
-    frequencies = [root.frequency.real for root in roots.rejected if root.reason == "another contact touches"]
+    frequencies = [root.frequency.real for root in roots.rejected if root.reason is Rejection.ANOTHER_TOUCHES]
     for circle in circles_on_several(ideal, roots.speed, [*frequencies, *(-slowest * SEVERAL_RING_RATES)]):
         is_survived = course.exhaustive or overrun(ideal, circle) <= 0
         if is_survived and (course.follows_unstable or stability(ideal, circle).growth <= 0):
@@ -139,8 +137,8 @@ def _circles_like(problem: Problem, state: State) -> Iterator[Guess]:
     gaps = to_complex(system.rows @ snapshot_of(system, state).position)
     forces = np.zeros((1, len(gaps)), dtype=np.complex128)
     for each in touching:
-        ring, pair = system.elements[each.element], problem.first_pairs[each.element]
-        if not isinstance(ring, Contact):
+        ring, pair = system.rings.get(each.element), problem.first_pairs[each.element]
+        if ring is None:
             return
         forces[0, pair] = complex(1, ring.friction) * each.normal_force * np.exp(1j * np.angle(gaps[pair]))
     frequencies = np.array([state.whirl_frequency])

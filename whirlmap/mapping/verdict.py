@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import groupby
 
-from rotormodel.elements.catcher.element import CatcherPart
 from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.data import Row
@@ -13,7 +12,6 @@ from whirlmap.mapping.motions import exposure_row, motion_row, motions_of, peaks
 from whirlmap.mapping.settings import SWEEP
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, describe
 from whirlmap.mapping.system_map import SystemMap
-from whirlmap.output.bearings import overload
 from whirlmap.output.rows import hertz
 from whirlmap.spans import Span, merged
 
@@ -58,9 +56,9 @@ def verdict_of(system: System, found: SystemMap, span: Span, slow_limit: float) 
         "motions": [motion_row(motion, system, gap) for motion in motions if motion.sort != "clear"],
         "chaotic_speeds_hz": _where(runs, lambda state: state.label == "chaotic", 0.5, gap),
         "out_of_range": [
-            {"element": element.name, "speeds_hz": where, "meaning": overload(element)}
+            {"element": element.name, "speeds_hz": where, "meaning": element.overload}
             for index, element in enumerate(system.elements)
-            if not (element.is_contact or isinstance(element, CatcherPart))
+            if not (element.is_contact or element.catcher)
             and (where := _where(runs, partial(_exceeds, index), 1.0, gap))
         ],
     }

@@ -1,10 +1,8 @@
-"""The frequencies of rolling bearings as JSON rows, and as a table; and words for an overload."""
+"""The frequencies of rolling bearings as JSON rows, and as a table."""
 
 from collections.abc import Sequence
 
-from rotormodel.element import Element
 from rotormodel.elements.rolling.element import RollingBearing
-from rotormodel.elements.seal.element import ECCENTRICITY_LIMIT, FluidSeal
 from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz, per_hertz
@@ -28,22 +26,8 @@ def bearing_rows(system: System, speed: float | None) -> list[Row]:
             f"{key}_hz": None if speed is None else hertz(order * speed)
             for key, order in element.orders._asdict().items()
         }
-        for element in system.elements
-        if isinstance(element, RollingBearing)
+        for element in system.of_kind(RollingBearing).values()
     ]
-
-
-def overload(element: Element) -> str:
-    """What it means that a seal, a rolling bearing or a user's law is out of its range."""
-    if isinstance(element, FluidSeal):
-        return (
-            f"The rotor reaches the clearance of {element.name}. The seal's law ends at "
-            f"{100 * ECCENTRICITY_LIMIT:g} % of it, so these figures do not hold: to follow the "
-            "contact, add a [[rub]] there with a slightly smaller clearance."
-        )
-    if isinstance(element, RollingBearing):
-        return f"The load on {element.name} passes its static rating, where its law no longer holds."
-    return f"The rotor passes the limit of {element.name}, where its law no longer holds."
 
 
 def frequency_listing(rows: Sequence[Row], unit: str) -> Listing:

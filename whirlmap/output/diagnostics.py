@@ -13,7 +13,6 @@ from transient.lyapunov import Divergence
 from transient.record import Record
 from transient.signals.poincare import Section, crossings, passage_ratios, strobed
 from whirlmap.data import Row
-from whirlmap.output.bearings import overload
 
 INTEGRATORS: dict[str, type[Run]] = {"explicit": Run, "implicit": ImplicitRun}
 SECTIONS = {
@@ -86,4 +85,4 @@ def lyapunov_sentence(row: Mapping[str, Any]) -> str:
 def overloads(system: System, depths: np.ndarray) -> list[str]:
     """A sentence for each seal, bearing or user's law that the motion takes out of its range."""
     exceeded = [system.elements[index] for index in system.exceeded_by(depths.max(axis=0))]
-    return [overload(element) for element in exceeded if not element.is_contact]
+    return [element.overload for element in exceeded if not element.is_contact]

@@ -28,8 +28,8 @@ def catcher_row(system: System, number: int, rating: float | None, run: Dropped,
     first, carrier = system.elements[chain.first], chain.first if chain.balls is None else chain.balls
     peaks, weights = outline["peak_force"], window(len(steady.time))
     thrust = np.zeros(len(peaks)) if chain.face is None else peaks[:, chain.face]
-    balls = None if chain.balls is None else system.elements[chain.balls]
-    angle = math.degrees(balls.contact_angle) if isinstance(balls, BallSet) else 0.0
+    balls = None if chain.balls is None else system.of_kind(BallSet)[chain.balls]
+    angle = math.degrees(balls.contact_angle) if balls else 0.0
     equivalent = float((peaks[:, carrier] + np.interp(angle, _ANGLES, _AXIAL_FACTORS) * thrust).max())
     heat = outline["friction_heat"].sum(axis=0)
 
@@ -51,7 +51,7 @@ def catcher_row(system: System, number: int, rating: float | None, run: Dropped,
         "static_rating_n": rating,
         "peak_over_rating": rating and equivalent / rating,
         "steady_over_rating": rating and weights @ steady.normal_force[:, carrier] / rating,
-        "journal_heat_j": heat_of(chain.first if isinstance(first, Landing) else None),
+        "journal_heat_j": heat_of(chain.first if chain.first != chain.ribbon else None),
         "drag_heat_j": heat_of(chain.balls),
         "ribbon_heat_j": heat_of(chain.ribbon),
         "thrust_heat_j": heat_of(chain.face),
@@ -69,17 +69,17 @@ def catcher_rows(data: Data) -> list[Row]:
 
 
 def _ribbon(system: System, chain: Chain, outline: Arrays) -> Row:
-    ribbon = None if chain.ribbon is None else system.elements[chain.ribbon]
-    if not isinstance(ribbon, Ribbon):
+    if chain.ribbon is None:
         return {"ribbon_travel_m": None, "peak_compression_m": None, "bottomed": None}
+    ribbon = system.of_kind(Ribbon)[chain.ribbon]
     deepest = max(float(outline["depth"][:, chain.ribbon].max()), 0.0)
     travel = ribbon.travel if math.isfinite(ribbon.travel) else None
     return {"ribbon_travel_m": travel, "peak_compression_m": deepest, "bottomed": deepest > ribbon.travel}
 
 
 def _race(system: System, number: int, outline: Arrays) -> Row:
-    landing = system.elements[chains(system)[number].first]
-    if not isinstance(landing, Landing) or math.isinf(landing.spin_mass):
+    landing = system.of_kind(Landing).get(chains(system)[number].first)
+    if landing is None or math.isinf(landing.spin_mass):
         return {"bore_radius_m": None, "race_speed_hz": None, "spun_up_s": None}
     bore, journal = outline["watched"][:, number], landing.radius * outline["speed"]
     spun = outline["time"][(bore >= SPUN_UP * journal) & (journal > 0)]
@@ -95,8 +95,7 @@ def is_spinning_up(system: System, run: Dropped) -> bool:
     record = run.landed.record
     halves = np.array_split(np.arange(len(record.time)), 2)
     for number, chain in enumerate(chains(system)):
-        landing = system.elements[chain.first]
-        if isinstance(landing, Landing):
+        if landing := system.of_kind(Landing).get(chain.first):
             slip = record.watched[:, number] - landing.radius * record.speed
             early, late = (
                 np.array([slip[half].mean(), record.watched[half, number].mean()]) for half in halves

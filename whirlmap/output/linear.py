@@ -3,11 +3,11 @@
 from itertools import accumulate
 
 from rotormodel.arrays import TURN
+from rotormodel.linear.machine import LinearMachine
 from rotormodel.modelfile.model import Model, parts, positions
 from rotormodel.modelfile.tables.beam import Beam
 from rotormodel.system import System
 from whirl.linear.errors import Errors
-from whirl.linear.machine import LinearMachine
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz, per_hertz
 from whirlmap.output.tables import readable

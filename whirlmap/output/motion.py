@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
 from rotormodel.modelfile.units import Dimension
 from rotormodel.system import System
@@ -61,9 +60,7 @@ def ending_of(
             "name": element.name,
             "is_contact": element.is_contact,
             "clearance_m": element.clearance,
-            "centre_m": [element.offset.real, element.offset.imag]
-            if isinstance(element, Contact)
-            else [0, 0],
+            "centre_m": [element.offset.real, element.offset.imag],
         }
         for element in system.elements
     ]

@@ -7,7 +7,6 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from rotormodel.elements.rub.element import Contact
 from rotormodel.idealised import idealised
 from rotormodel.matching import RERUN, alike
 from rotormodel.motion import snapshot_of
@@ -15,7 +14,7 @@ from rotormodel.state import State
 from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.starts import perturbed
-from whirl.circular import Roots, find_roots
+from whirl.circular import Rejection, Roots, find_roots
 from whirlmap.mapping.reference import Reference
 from whirlmap.mapping.settings import SWEEP
 from whirlmap.mapping.starts import NUDGE
@@ -46,12 +45,7 @@ def _slip_onsets(system: System, roots: list[Roots]) -> list[float]:
     for here, above in pairwise(roots):
         for root in here.rejected:
             ring = system.elements[root.contact]
-            if (
-                root.reason == "slip reversed"
-                and isinstance(ring, Contact)
-                and ring.radius
-                and not above.states
-            ):
+            if root.reason is Rejection.SLIP_REVERSED and ring.radius and not above.states:
                 speeds = -root.frequency.real * ring.clearance / ring.radius * np.array([1.005, 1.05, 1.3])
                 onsets |= {speed for speed in speeds.tolist() if here.speed < speed < above.speed}
     return sorted(onsets)

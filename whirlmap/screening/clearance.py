@@ -7,15 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.elements.catcher.element import CatcherPart
-from rotormodel.elements.rub.element import Contact
+from rotormodel.arrays import Reals
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
+from rotormodel.linear.machine import LinearMachine
+from rotormodel.linear.steady import (
+    closures,
+    peak_radii,
+    static_deflection,
+    unbalance_phasors,
+)
 from rotormodel.system import System
-from whirl.linear.machine import LinearMachine
 
-_ANGLES = np.exp(1j * np.linspace(0, TURN, 90, endpoint=False))
 _POINTS, _ZOOM_POINTS, _ZOOMS = 129, 9, 8
 
 
@@ -53,7 +56,7 @@ def clear_running(system: System, low: float, high: float) -> ClearRunning:
 def _held(system: System) -> LinearMachine:
     """A rotor that lies in catcher bearings is held by their typical stiffness."""
     system = condensed(system)
-    catchers = [part for part in system.elements if isinstance(part, CatcherPart)]
+    catchers = [part for part in system.elements if part.catcher]
     others = tuple(part for part in system.elements if part not in catchers)
     # A trace of stiffness keeps a free rotor solvable.
     support = sum(
@@ -79,25 +82,15 @@ def _reach(machine: LinearMachine, speeds: Reals) -> Reals:
     """For each speed, the largest radius at the probe, and the largest share of a clearance that is used."""
     system = machine.system
     rings = [element for element in system.elements if element.is_contact]
-    rows = np.vstack([system.probe, *(ring.rows for ring in rings)])
-    load = np.outer(system.unbalance, [1, -1j]).ravel()
-    static, phasors = np.zeros((len(speeds), len(rows))), np.zeros((len(speeds), len(rows)), dtype=complex)
-    batch = max(1, 200_000 // system.size**2)
-    for first in range(0, len(speeds), batch):
-        some = slice(first, first + batch)
-        matrices, positions = _linearised(machine, speeds[some])
-        (mass, damping, stiffness), rates = matrices.transpose(1, 0, 2, 3), speeds[some, None, None]
+    batch, found = max(1, 200_000 // system.size**2), []
+    for some in np.split(speeds, range(batch, len(speeds), batch)):
+        matrices, static = _linearised(machine, some)
         # A trace of damping keeps an undamped rotor solvable at resonance.
-        dynamic = stiffness + 1j * rates * damping - rates**2 * (1 - 1e-12j) * mass
-        phasors[some] = np.linalg.solve(dynamic, rates**2 * load[:, None])[..., 0] @ rows.T
-        static[some] = positions @ rows.T
-    orbits = to_complex(static[:, None] + (phasors[:, None] * _ANGLES[:, None]).real)
-    for column, ring in enumerate(rings, start=1):
-        if isinstance(ring, Contact):
-            orbits[..., column] += ring.runout * _ANGLES - ring.offset
-    radii = np.abs(orbits).max(axis=1)
-    closure = radii[:, 1:] / [ring.clearance for ring in rings]
-    return np.column_stack([radii[:, 0], closure.max(axis=1, initial=0.0)])
+        matrices[:, 1] += 1e-12 * some[:, None, None] * matrices[:, 0]
+        phasors = unbalance_phasors(system, matrices, some)
+        closure = closures(rings, static, phasors).max(axis=1, initial=0.0)
+        found.append(np.column_stack([peak_radii(system.probe, static, phasors), closure]))
+    return np.vstack(found)
 
 
 def _linearised(machine: LinearMachine, speeds: Reals) -> tuple[Reals, Reals]:
@@ -108,6 +101,4 @@ def _linearised(machine: LinearMachine, speeds: Reals) -> tuple[Reals, Reals]:
             return machine.matrices(speeds), np.array([machine.static_position(at) for at in speeds.tolist()])
     matrices = system.matrices_over(speeds)
     matrices[:, 2] += system.supporting_stiffness
-    if not system.static_load.any():
-        return matrices, np.zeros((len(speeds), system.size))
-    return matrices, np.asarray(np.linalg.solve(matrices[:, 2], system.static_load[:, None])[..., 0])
+    return matrices, static_deflection(system, matrices[:, 2])[0]

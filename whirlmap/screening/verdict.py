@@ -15,7 +15,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import State
@@ -85,7 +84,7 @@ def _judged(model: Model, limits: Limits, depth: Depth) -> Row:
     system, low, high = assemble(model), model.speeds.start, model.speeds.stop
     clear = clear_running(system, low, high)
     row = blank_row("undecided") | {"first_contact_hz": hertz(clear.first_contact)}
-    if depth.thorough or depth.exhaustive or not all(isinstance(part, Contact) for part in system.elements):
+    if depth.thorough or depth.exhaustive or not system.has_exact_roots:
         return _by_map(model, system, limits, depth, row)
     roots, kicks = roots_over(system, low, high), Kicks(system, low, high, clear, limits.hardest_kick)
     whirls, ranges = stable_whirls(system, roots)

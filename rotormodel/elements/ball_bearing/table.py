@@ -6,7 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rotormodel.assembly import Assembly
-from rotormodel.elements.rolling.element import ELASTIC_LIMIT, Balls, Wave, cage_orders, radial_stiffness
+from rotormodel.elements.ball_bearing.element import Balls, Wave
+from rotormodel.elements.hertz import ball_stiffness
+from rotormodel.elements.rolling.element import ELASTIC_LIMIT, cage_orders, radial_stiffness
 from rotormodel.elements.rolling.table import MOST_ELEMENTS, STEEL_LOSS, RollingTable, typical_load
 from rotormodel.modelfile.fields import Angle, Count, Length, Number, Table, quantity
 
@@ -41,8 +43,6 @@ class BallBearing(RollingTable):
         return self
 
     def _ball_stiffness(self) -> float:
-        from rotormodel.elements.rolling.hertz import ball_stiffness
-
         gamma = self.ball_diameter * math.cos(self.contact_angle) / self.pitch_diameter
         grooves = self.inner_groove, self.outer_groove
         return ball_stiffness(self.ball_diameter, gamma, *grooves, self._contact_modulus)
@@ -58,11 +58,12 @@ class BallBearing(RollingTable):
             Balls(
                 name=name,
                 rows=assembly.relative(self._journal(assembly, name, base), base),
-                clearance=ELASTIC_LIMIT * self.ball_diameter / cosine,
+                exponent=1.5,
+                elastic_limit=ELASTIC_LIMIT * self.ball_diameter / cosine,
                 count=self.balls,
                 orders=cage_orders(self.balls, self.ball_diameter, *tracks),
                 cage_phase=self.cage_phase,
-                play=self.clearance,
+                clearance=self.clearance,
                 stiffness=stiffness,
                 radial_stiffness=radial_stiffness(self.balls, stiffness, 1.5, self.clearance, load),
                 contact_cosine=cosine,

@@ -6,15 +6,13 @@ the arc that its bore has travelled, and the rotor's axial position. Either row 
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rotormodel.arrays import Reals
-from rotormodel.element import Element
-
-if TYPE_CHECKING:
-    from rotormodel.system import System
+from rotormodel.element import DrivingPoint, Element
+from rotormodel.system import System
 
 SPIN, AXIAL = 2, 3
 """The places of those two among an element's inputs."""
@@ -28,14 +26,27 @@ def _hertz_energy(stiffness: float, depth: float) -> float:
 class CatcherPart(Element):
     """`name` is the catcher's, followed by the part's unless this is the one that the rotor lands on."""
 
-    catcher: str
     nominal_stiffness: float = 0.0
 
-    keeps_ledger: ClassVar[bool] = True
+    keeps_ledger = True
 
     @property
     def typical_stiffness(self) -> float:
         return self.nominal_stiffness
+
+    @property
+    def scalar_rows(self) -> Reals:
+        return self.rows[2:]
+
+    @property
+    def gripping_rate(self) -> float:
+        """How quickly friction may end a slip, without asking for shorter steps than the machine does."""
+        return 0.5 * self.machine.highest_frequency
+
+    @property
+    def room(self) -> float:
+        """How far it lets the rotor move before it is wrecked."""
+        return self.clearance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,15 +59,8 @@ class Landing(CatcherPart):
     damping: float
     spin_mass: float
 
-    is_contact: ClassVar[bool] = True
-
-    def law_address(self) -> int:
-        from rotormodel.elements.catcher.landing import landing
-
-        return landing.address
-
-    def parameters(self) -> list[float]:
-        return [self.clearance, self.radius, self.friction, self.stiffness, self.damping, 1 / self.spin_mass]
+    is_contact = True
+    law_path = "rotormodel.elements.catcher.landing:landing"
 
     def energy(self, inputs: Reals) -> float:
         return _hertz_energy(self.stiffness, math.hypot(*inputs[:2]) - self.clearance)
@@ -68,6 +72,11 @@ class Landing(CatcherPart):
     @property
     def runs_on(self) -> Reals:
         return self.rows[SPIN : SPIN + 1]
+
+    def fastest_line(self, speed: float, machine: DrivingPoint) -> float:
+        """The rotor rolls backward only on a race that cannot turn."""
+        rolling = speed * self.radius / self.clearance if math.isinf(self.spin_mass) else 0.0
+        return min(rolling, 20 * machine.highest_frequency)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,15 +97,25 @@ class BallSet(CatcherPart):
     axial_gap: float
     axial_stiffness: float
 
-    def law_address(self) -> int:
-        from rotormodel.elements.catcher.ball_set import ball_set
+    law_path = "rotormodel.elements.catcher.ball_set:ball_set"
 
-        return ball_set.address
+    @property
+    def table(self) -> Reals:
+        """The points of the curve, from (0, 0) on."""
+        return np.column_stack([[0.0, *self.deflections], [0.0, *self.loads]]).ravel()
 
-    def parameters(self) -> list[float]:
-        harris = [self.drag, 0.9 / math.tan(self.contact_angle), self.preload, 1 / self.spin_mass]
-        points = np.column_stack([[0.0, *self.deflections], [0.0, *self.loads]]).ravel()
-        return [*harris, self.axial_gap, self.axial_stiffness, self.exponent, len(self.loads), *points]
+    @property
+    def points(self) -> int:
+        return len(self.loads)
+
+    @property
+    def axial_share(self) -> float:
+        """Harris's factor on the axial load."""
+        return 0.9 / math.tan(self.contact_angle)
+
+    @property
+    def room(self) -> float:
+        return self.deflections[-1]
 
     def energy(self, inputs: Reals) -> float:
         deflection = math.hypot(*inputs[:2])
@@ -120,16 +139,8 @@ class Ribbon(CatcherPart):
     travel: float
     stop_stiffness: float
 
-    takes_hint: ClassVar[bool] = True
-
-    def law_address(self) -> int:
-        from rotormodel.elements.catcher.ribbon import ribbon
-
-        return ribbon.address
-
-    def parameters(self) -> list[float]:
-        spring = [self.stiffness, self.loss_factor, self.damping]
-        return [self.clearance, *spring, self.travel, self.stop_stiffness]
+    takes_hint = True
+    law_path = "rotormodel.elements.catcher.ribbon:ribbon"
 
     def energy(self, inputs: Reals) -> float:
         depth = max(math.hypot(*inputs[:2]) - self.clearance, 0.0)
@@ -141,12 +152,16 @@ class Ribbon(CatcherPart):
     def deepest(self) -> float:
         return self.travel + (self.clearance or math.inf)
 
+    @property
+    def room(self) -> float:
+        return self.clearance + self.travel
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BareRibbon(Ribbon):
     """A ribbon that the rotor meets across the dead band, through races without mass or drag."""
 
-    is_contact: ClassVar[bool] = True
+    is_contact = True
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -165,14 +180,7 @@ class ThrustFace(CatcherPart):
     bore: float
     spin_mass: float
 
-    def law_address(self) -> int:
-        from rotormodel.elements.catcher.thrust import thrust
-
-        return thrust.address
-
-    def parameters(self) -> list[float]:
-        turning = [self.face_radius, 1 / self.bore] if self.spins else [0.0, 0.0]
-        return [self.gap, self.stiffness, self.damping, self.friction, *turning, 1 / self.spin_mass]
+    law_path = "rotormodel.elements.catcher.thrust:thrust"
 
     def energy(self, inputs: Reals) -> float:
         return float(0.5 * self.stiffness * max(abs(inputs[AXIAL]) - self.gap, 0.0) ** 2)
@@ -193,30 +201,23 @@ class Chain(NamedTuple):
         return sorted({place for place in (self.first, self.balls, self.ribbon) if place is not None})
 
 
-def chains(system: "System") -> list[Chain]:
-    parts = [(at, part) for at, part in enumerate(system.elements) if isinstance(part, CatcherPart)]
-
-    def place(name: str, kind: type) -> int | None:
-        return next((at for at, part in parts if part.catcher == name and isinstance(part, kind)), None)
+def chains(system: System) -> list[Chain]:
+    def place(name: str, kind: type[CatcherPart]) -> int | None:
+        return next((at for at, part in system.of_kind(kind).items() if part.catcher == name), None)
 
     return [
         Chain(part.catcher, at, *(place(part.catcher, kind) for kind in (BallSet, Ribbon, ThrustFace)))
-        for at, part in parts
-        if part.is_contact
+        for at, part in enumerate(system.elements)
+        if part.catcher and part.is_contact
     ]
 
 
-def wrecking_size(system: "System") -> float:
+def wrecking_size(system: System) -> float:
     """The norm of the coordinates beyond which no catcher bearing survives, and a simulation stops.
 
     There the typical point has moved five times as far as clearance, balls and ribbon allow together.
     Following a whirl further would take very short steps, and tell nothing more.
     """
-    room = [sum(_room(system.elements[at]) for at in chain.radial) for chain in chains(system)]
+    parts = system.of_kind(CatcherPart)
+    room = [sum(parts[at].room for at in chain.radial) for chain in chains(system)]
     return 5 * math.sqrt(system.size / 2) * max(room, default=math.inf)
-
-
-def _room(part: Element) -> float:
-    if isinstance(part, BallSet):
-        return part.deflections[-1]
-    return part.clearance + (part.travel if isinstance(part, Ribbon) else 0.0)

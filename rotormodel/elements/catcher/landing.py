@@ -9,16 +9,16 @@ Friction T drives the race and brakes the rotor. Once the slip is gone it is wha
 import math
 
 from rotormodel.arrays import Reals
-from rotormodel.elements.catcher.element import SPIN
-from rotormodel.elements.catcher.polar import gripping_rate, polar, put_lateral, put_scalar
+from rotormodel.elements.catcher.element import SPIN, Landing
+from rotormodel.elements.friction import coulomb
 from rotormodel.elements.ledger import HEAT, LOSS, STUCK, TORQUE
+from rotormodel.elements.normal import hertz, polar
 from rotormodel.elements.protocol import (
     DEPTH,
-    EFFECTIVE_MASS,
     FORCE,
+    FRICTION_FORCE,
     GRIP,
     GRIP_MARGIN,
-    HEADER,
     INTEGRATE,
     NORMAL_FORCE,
     OPEN,
@@ -30,11 +30,11 @@ from rotormodel.elements.protocol import (
     SWITCH,
     SWITCH_RATE,
     TOUCH,
-    Law,
 )
+from rotormodel.elements.slots import put_lateral, put_scalar
 from rotormodel.native.compiled import hot_subroutine
+from rotormodel.native.laws import Law
 
-CLEARANCE, RADIUS, FRICTION, STIFFNESS, DAMPING, SPIN_MOBILITY = range(HEADER, HEADER + 6)
 LEDGER = FORCE + 4
 
 
@@ -56,41 +56,36 @@ def _derivatives(
 
 
 @Law
-def landing(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
+def landing(p: Landing, moment: Reals, motion: Reals, out: Reals) -> None:
     distance, direction = polar(motion[0], motion[1])
     velocity = complex(motion[4], motion[5]) * direction.conjugate()
-    depth, rate, along = distance - p[CLEARANCE], velocity.real, velocity.imag
-    swell, root = 1 + p[DAMPING] * rate, math.sqrt(abs(depth))
-    elastic, in_time = p[STIFFNESS] * depth * root, moment[PURPOSE] == INTEGRATE
+    depth, rate, along = distance - p.clearance, velocity.real, velocity.imag
+    normal, by_depth, by_rate = hertz(p.stiffness, p.damping, depth, rate)
+    elastic, in_time = hertz(p.stiffness, 0.0, depth, 0.0)[0], moment[PURPOSE] == INTEGRATE
     out[DEPTH], out[SWITCH_RATE], out[GRIP_MARGIN] = depth, rate, 1.0
-    out[SWITCH] = min(depth, p[CLEARANCE] * swell)
+    out[SWITCH] = min(depth, p.clearance * (1 + p.damping * rate))
     if moment[TOUCH] == OPEN or (moment[TOUCH] == PARTIAL and out[SWITCH] <= 0):
         if in_time:
             out[LEDGER + LOSS] = -max(elastic, 0.0) * rate  # a dent springs back behind the parting rotor
         return
-    normal, by_depth = elastic * swell, 1.5 * p[STIFFNESS] * root * swell
-    slip, limit = moment[SPEED] * p[RADIUS] + along - motion[4 + SPIN], p[FRICTION] * normal
-    mass = 1 / (1 / p[EFFECTIVE_MASS] + p[SPIN_MOBILITY])
+    slip, limit = moment[SPEED] * p.radius + along - motion[4 + SPIN], p.friction * normal
+    mass = 1 / (1 / p.machine.mass + 1 / p.spin_mass)
     if in_time:
-        # The force that would keep the slip at zero, as far as Coulomb allows.
         push = (complex(motion[8], motion[9]) * direction.conjugate()).imag - motion[8 + SPIN]
-        drift = moment[SPIN_ACCELERATION] * p[RADIUS] + push - along * rate / distance
-        settling = max(gripping_rate(p), math.sqrt(abs(by_depth) / p[EFFECTIVE_MASS]))
-        friction = mass * (drift + settling * slip)
-        if abs(friction) < limit:
-            out[LEDGER + STUCK] = 1.0
-        else:
-            friction = limit if friction > 0 else -limit
-        out[LEDGER + TORQUE], out[LEDGER + HEAT] = friction * p[RADIUS], friction * slip
+        drift = moment[SPIN_ACCELERATION] * p.radius + push - along * rate / distance
+        settling = max(p.gripping_rate, math.sqrt(abs(by_depth) / p.machine.mass))
+        friction, spare = coulomb(mass * (drift + settling * slip), limit)
+        out[LEDGER + STUCK] = spare > 0
+        out[LEDGER + TORQUE], out[LEDGER + HEAT] = friction * p.radius, friction * slip
         out[LEDGER + LOSS] = (normal - elastic) * rate
     else:
-        lean, creep = math.copysign(p[FRICTION], slip), 0.0
+        lean, creep = math.copysign(p.friction, slip), 0.0
         friction = lean * normal
         if moment[GRIP] == ROLLING:
-            lean, creep = 0.0, 1e3 * mass * gripping_rate(p)
+            lean, creep = 0.0, 1e3 * mass * p.gripping_rate
             friction = creep * slip - motion[8 + SPIN]
-        by = by_depth, elastic * p[DAMPING], lean, creep
+        by = by_depth, by_rate, lean, creep
         _derivatives(out, direction, distance, velocity, complex(normal, friction), by)
     force = complex(normal, friction) * direction
-    out[NORMAL_FORCE] = normal
+    out[NORMAL_FORCE], out[FRICTION_FORCE] = normal, friction
     out[FORCE], out[FORCE + 1], out[FORCE + SPIN] = force.real, force.imag, -friction

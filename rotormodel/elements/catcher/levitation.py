@@ -12,7 +12,8 @@ import numpy as np
 
 from rotormodel.arrays import QUARTER_TURN, Reals
 from rotormodel.elements.catcher.element import chains
-from rotormodel.system import Link, System
+from rotormodel.link import Link
+from rotormodel.system import System
 
 Axes = Collection[tuple[str, str]]
 """Each is a bearing's name and "x", "y" or "z"."""

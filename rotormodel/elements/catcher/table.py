@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from rotormodel.arrays import Reals
 from rotormodel.assembly import GROUND, Assembly
 from rotormodel.elements.catcher.element import BallSet, BareRibbon, CatcherPart, Landing, Ribbon, ThrustFace
+from rotormodel.elements.hertz import point_stiffness
 from rotormodel.errors import InputError
 from rotormodel.modelfile.fields import (
     Angle,
@@ -189,8 +190,6 @@ class Catcher(Table):
     def hertz_stiffness(self) -> float:
         if self.crown_radius is None or self.radius is None:
             return self.stiffness or math.inf
-        from rotormodel.elements.rolling.hertz import point_stiffness
-
         return point_stiffness(1 / self.radius - 1 / self._bore, 1 / self.crown_radius, self._modulus)
 
     def attach(self, assembly: Assembly) -> None:

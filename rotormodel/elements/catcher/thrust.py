@@ -14,22 +14,19 @@ import math
 import numpy as np
 
 from rotormodel.arrays import Reals
-from rotormodel.elements.catcher.element import AXIAL, SPIN
-from rotormodel.elements.catcher.polar import cushioned, gripping_rate, polar, put_lateral, put_scalar
+from rotormodel.elements.catcher.element import AXIAL, SPIN, ThrustFace
 from rotormodel.elements.ledger import HEAT, LOSS, TORQUE
+from rotormodel.elements.normal import cushioned, polar
 from rotormodel.elements.protocol import (
-    EFFECTIVE_MASS,
     FORCE,
-    HEADER,
     INTEGRATE,
     PURPOSE,
     SPEED,
-    Law,
 )
-from rotormodel.elements.slots import fill_slots
+from rotormodel.elements.slots import fill_slots, put_lateral, put_scalar
 from rotormodel.native.compiled import hot_subroutine
+from rotormodel.native.laws import Law
 
-GAP, STIFFNESS, DAMPING, FRICTION, FACE_RADIUS, PER_BORE, SPIN_MOBILITY = range(HEADER, HEADER + 7)
 LEDGER = FORCE + 4
 # Points on half of the ring, measured from the direction of sliding. The other half mirrors them.
 _COSINES = np.cos((np.arange(6) + 0.5) * np.pi / 6)
@@ -57,28 +54,29 @@ def _over_ring(
 
 
 @Law
-def thrust(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
+def thrust(p: ThrustFace, moment: Reals, motion: Reals, out: Reals) -> None:
     side = math.copysign(1.0, motion[AXIAL])
-    depth, rate = side * motion[AXIAL] - p[GAP], side * motion[4 + AXIAL]
+    depth, rate = side * motion[AXIAL] - p.gap, side * motion[4 + AXIAL]
     fill_slots(out, 0.0, depth)
     if depth <= 0:
         return
-    normal, by_elastic, by_viscous = cushioned(p[STIFFNESS] * depth, p[DAMPING] * rate)
+    normal, by_elastic, by_viscous = cushioned(p.stiffness * depth, p.damping * rate)
     fill_slots(out, normal, depth)
-    place, race, radius = complex(motion[0], motion[1]), motion[4 + SPIN] * p[PER_BORE], p[FACE_RADIUS]
+    radius, per_bore = (p.face_radius, 1 / p.bore) if p.spins else (0.0, 0.0)
+    place, race = complex(motion[0], motion[1]), motion[4 + SPIN] * per_bore
     sliding = complex(motion[4], motion[5]) - 1j * race * place
     slide, direction = polar(sliding.real, sliding.imag)
-    swirl, limit = radius * (moment[SPEED] - race), p[FRICTION] * normal
+    swirl, limit = radius * (moment[SPEED] - race), p.friction * normal
     # Below a slip that friction would end in the machine's shortest time, the faces creep.
-    mobility = max(1 / p[EFFECTIVE_MASS], p[SPIN_MOBILITY] * (radius * p[PER_BORE]) ** 2)
-    viscous = gripping_rate(p) / mobility
+    mobility = max(1 / p.machine.mass, (radius * per_bore) ** 2 / p.spin_mass)
+    viscous = p.gripping_rate / mobility
     along, around, _, _ = _over_ring(slide, swirl, limit, viscous, (0.0, 0.0, 0.0))
     force = along * direction
     out[FORCE], out[FORCE + 1], out[FORCE + AXIAL] = force.real, force.imag, side * normal
-    out[FORCE + SPIN] = -((force * place.conjugate()).imag + around * radius) * p[PER_BORE]
+    out[FORCE + SPIN] = -((force * place.conjugate()).imag + around * radius) * per_bore
     if moment[PURPOSE] == INTEGRATE:
         out[LEDGER + TORQUE], out[LEDGER + HEAT] = around * radius, along * slide + around * swirl
-        out[LEDGER + LOSS] = (normal - p[STIFFNESS] * depth) * rate
+        out[LEDGER + LOSS] = (normal - p.stiffness * depth) * rate
         return
 
     across = _over_ring(slide, swirl, limit, viscous, (1.0, 0.0, 0.0))[2]
@@ -86,13 +84,13 @@ def thrust(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     for kind in range(2):
         for column in range(4):
             unit = (1 + 0j, 1j, 0j, 0j)[column]
-            d_race = p[PER_BORE] * kind * (column == SPIN)
+            d_race = per_bore * kind * (column == SPIN)
             d_sliding = (unit - 1j * d_race * place if kind else -1j * race * unit) * direction.conjugate()
-            d_axial = (column == AXIAL) * (by_viscous * p[DAMPING] if kind else by_elastic * p[STIFFNESS])
-            changes = d_sliding.real, -radius * d_race, p[FRICTION] * side * d_axial
+            d_axial = (column == AXIAL) * (by_viscous * p.damping if kind else by_elastic * p.stiffness)
+            changes = d_sliding.real, -radius * d_race, p.friction * side * d_axial
             _, _, d_along, d_around = _over_ring(slide, swirl, limit, viscous, changes)
             d_force = complex(d_along, across * d_sliding.imag) * direction
             d_moment = (d_force * place.conjugate() + (1 - kind) * force * unit.conjugate()).imag
             put_lateral(out, 4, kind, column, d_force)
-            put_scalar(out, SPIN, kind, column, -(d_moment + d_around * radius) * p[PER_BORE])
+            put_scalar(out, SPIN, kind, column, -(d_moment + d_around * radius) * per_bore)
             put_scalar(out, AXIAL, kind, column, d_axial)

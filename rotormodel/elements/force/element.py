@@ -2,16 +2,18 @@
 
 import cmath
 import inspect
+import math
 import runpy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import ClassVar, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from rotormodel.element import Element
+from rotormodel.arrays import Reals
+from rotormodel.element import DrivingPoint, Element
 from rotormodel.elements.force.shape import Shape
 from rotormodel.errors import InputError
 from rotormodel.modelfile.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity
@@ -31,9 +33,9 @@ class UserLaw:
 
     @cached_property
     def compiled(self) -> tuple[int, object]:
-        from rotormodel.elements.force.law import wrapped
+        from rotormodel.native.laws import user_callback
 
-        return wrapped(self.function, len(self.dimensions), self.name)
+        return user_callback(self.function, len(self.dimensions), self.name)
 
     def values(self, given: Mapping[str, object]) -> tuple[float, ...]:
         """The parameters in SI, in the function's order. Raises ValueError with a line for each fault."""
@@ -120,23 +122,36 @@ def run_law_file(path: Path) -> None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class UserForce(Element):
-    """`limit` is the displacement up to which the law holds. If given, it is the `clearance` too."""
+    """A `[[force]]`. `limit` is the displacement up to which its law holds, or zero if it always does."""
 
     law: UserLaw
     values: tuple[float, ...]
-    limit: float | None
+    limit: float
     shape: Shape
     stiffness: float
     is_axisymmetric: bool
     reads_angle: bool
     orders: tuple[int, ...] = ()
 
-    def law_address(self) -> int:
+    law_path = "rotormodel.elements.force.law:user_force"
+    is_users_own = True
+
+    @property
+    def table(self) -> Reals:
+        return np.array(self.values)
+
+    @property
+    def address(self) -> int:
         return self.law.compiled[0]
 
-    def parameters(self) -> list[float]:
-        gap = self.clearance * self.is_contact
-        return [self.limit or 0.0, self.clearance or _USUAL_LENGTH, gap, *self.values]
+    @property
+    def length(self) -> float:
+        """The scale of the steps by which the law is differenced."""
+        return self.extent or _USUAL_LENGTH
+
+    @property
+    def deepest(self) -> float:
+        return self.limit - self.clearance if self.limit else super().deepest
 
     @property
     def reach(self) -> float:
@@ -167,16 +182,16 @@ class UserForce(Element):
     def wave_lines(self) -> tuple[tuple[int, int], ...]:
         return tuple((0, -order) for order in self.orders)
 
+    def fastest_line(self, speed: float, machine: DrivingPoint) -> float:
+        """A whirl in a ring is no faster than the rotor vibrates on it."""
+        ringing = math.sqrt(self.shape.stiffness / machine.mass)
+        return math.hypot(machine.highest_frequency, ringing) if self.shape.gap else 0.0
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+
 class UserContact(UserForce):
     """A law that has no force within its `clearance`. Its normal force is the radial part of its force."""
 
-    is_contact: ClassVar[bool] = True
-
-    @property
-    def deepest(self) -> float:
-        return self.limit - self.clearance if self.limit else self.clearance
+    is_contact = True
 
 
 def distant_orders(law: UserLaw, values: tuple[float, ...], limit: float) -> tuple[int, ...]:

@@ -50,8 +50,8 @@ class CustomForce(Table):
             (UserContact if self.contact else UserForce)(
                 name=name,
                 rows=assembly.relative(rotor, base),
-                clearance=(shape.gap if self.contact else self.limit) or 0.0,
-                limit=self.limit,
+                clearance=(self.contact and shape.gap) or 0.0,
+                limit=self.limit or 0.0,
                 shape=shape,
                 law=law,
                 values=values,

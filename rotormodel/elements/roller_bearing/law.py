@@ -16,7 +16,8 @@ import math
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
-from rotormodel.elements.protocol import BALANCE, FORCE, HEADER, INTEGRATE, PURPOSE, SPEED, TRAVEL, Law
+from rotormodel.elements.protocol import BALANCE, FORCE, INTEGRATE, PURPOSE, SPEED, TRAVEL
+from rotormodel.elements.roller_bearing.element import Rollers, inner_share
 from rotormodel.elements.roller_bearing.raceway import (
     BY_DISPLACEMENT,
     BY_HINT,
@@ -33,47 +34,29 @@ from rotormodel.elements.roller_bearing.raceway import (
 )
 from rotormodel.elements.slots import fill_slots
 from rotormodel.native.compiled import hot_subroutine, inlined
+from rotormodel.native.laws import Law
+from rotormodel.native.pointers import table_of
 
-COUNT, CAGE, PHASE, CLEARANCE, STIFFNESS, DAMPING, M1, M2, M3, FRICTION = range(HEADER, HEADER + 10)
-# At the depth ONSET a roller counts as half loaded. The pitch is that from one roller to the next.
-MASS, PITCH_RADIUS, ONSET, PITCH_COSINE, PITCH_SINE = range(HEADER + 10, HEADER + 15)
-INPUTS, MOVING, HOLD_STIFFNESS, HOLD_DAMPING, MODES, SEGMENTS, SHAPES = range(HEADER + 15, HEADER + 22)
 Pressed = tuple[float, float, float]
 
 
 @inlined
-def _pressed(p: Reals, depth: float, rate: float) -> Pressed:
+def _pressed(p: Rollers, depth: float, rate: float) -> Pressed:
     """N and its derivatives by δ and δ'."""
     if depth <= 0:
         return 0.0, 0.0, 0.0
-    power = depth ** p[M1]
-    viscous = p[DAMPING] * power
-    if p[M3] != p[M1] or p[M2] != 1:
-        viscous = p[DAMPING] * depth ** p[M3] * abs(rate) ** (p[M2] - 1)
-    normal = p[STIFFNESS] * power + viscous * rate
+    power = depth**p.exponent
+    viscous = p.damping * power
+    if p.indentation_exponent != p.exponent or p.damping_exponent != 1:
+        viscous = p.damping * depth**p.indentation_exponent * abs(rate) ** (p.damping_exponent - 1)
+    normal = p.stiffness * power + viscous * rate
     if normal <= 0:
         return 0.0, 0.0, 0.0
-    return normal, (p[M1] * p[STIFFNESS] * power + p[M3] * viscous * rate) / depth, p[M2] * viscous
-
-
-def inner_share(total: float, surplus: float, exponent: float) -> tuple[float, float]:
-    """The inner δ and its derivative by the total, from (total − δ)^m = δ^m + surplus."""
-    if total <= 0:
-        return 0.0, 0.0
-    if surplus == 0:
-        return 0.5 * total, 0.5
-    excess = surplus / total**exponent
-    if excess >= 1:
-        return 0.0, 0.0
-    # As shares of the total. The start is exact for a linear law, and two steps then do as a rule.
-    inner, slope = 0.5 * (1 - excess), 0.5
-    for _ in range(40):
-        inside, outside = inner ** (exponent - 1), (1 - inner) ** (exponent - 1)
-        step = (outside * (1 - inner) - inside * inner - excess) / (exponent * (inside + outside))
-        inner, slope = max(inner + step, 0.01 * inner), outside / (inside + outside)
-        if abs(step) < 1e-5 * inner:
-            break
-    return inner * total, slope
+    return (
+        normal,
+        (p.exponent * p.stiffness * power + p.indentation_exponent * viscous * rate) / depth,
+        p.damping_exponent * viscous,
+    )
 
 
 _inner_share = hot_subroutine(inner_share)
@@ -103,7 +86,7 @@ def _stiffen(
 
 @hot_subroutine
 def _inertia(
-    p: Reals, motion: Reals, out: Reals, shapes: Reals, place: Place, cage: float, seat: tuple[float, float]
+    p: Rollers, motion: Reals, out: Reals, shapes: Reals, place: Place, cage: float, seat: tuple[float, float]
 ) -> tuple[float, float]:
     """The inertia force m r'' of a condensed roller, and the part of it that the inner contact bears.
 
@@ -120,15 +103,15 @@ def _inertia(
         bulge += factor * bent(shapes, row, modes, motion, first)
         if inputs > modes + 2:
             race += factor * _along(motion, first + modes + 2, axis).real
-    mass, lean, (inner, slope) = p[MASS], complex(1.0, p[FRICTION]), seat
-    share = 0.5 * inner / (inner + p[ONSET])
+    mass, lean, (inner, slope) = p.mass, complex(1.0, p.friction), seat
+    share = 0.5 * inner / (inner + p.onset)
     inertia = mass * (race + bulge + share * (journal - bulge))
     load, carried = (share * lean, 1 - share, 1.0, 0.0), (complex(share), 1 - share, 1.0, 0.0)
     add_derivative(out, BY_DISPLACEMENT, shapes, place, load, carried, (0.0, 0.0, mass * cage * cage))
     add_derivative(out, BY_VELOCITY, shapes, place, load, carried, (0.0, 2 * mass * cage, 0.0))
     add_derivative(out, BY_HINT, shapes, place, load, carried, (mass, 0.0, 0.0))
     if inner > 0:
-        growth, closing = 0.5 * slope * p[ONSET] / (inner + p[ONSET]) ** 2, mass * (journal - bulge)
+        growth, closing = 0.5 * slope * p.onset / (inner + p.onset) ** 2, mass * (journal - bulge)
         load = ((inertia + closing * share) * lean, closing * (1 - share) - inertia, closing, 0.0)
         add_derivative(
             out, BY_DISPLACEMENT, shapes, place, load, (1 + 0j, -1.0, 0.0, 0.0), (growth, 0.0, 0.0)
@@ -137,11 +120,11 @@ def _inertia(
 
 
 @Law
-def roller(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
-    count, inputs, modes = int(p[COUNT]), int(p[INPUTS]), int(p[MODES])
-    cage, lean, shift = p[CAGE] * moment[SPEED], complex(1.0, p[FRICTION]), modes + 2
-    centrifugal, derives = p[MASS] * p[PITCH_RADIUS] * cage * cage, moment[PURPOSE] != INTEGRATE
-    first, pitch = p[CAGE] * moment[TRAVEL] + p[PHASE], TURN / count
+def roller(p: Rollers, moment: Reals, motion: Reals, out: Reals) -> None:
+    count, inputs, modes = p.count, p.inputs, p.modes
+    cage, lean, shift = p.orders.cage * moment[SPEED], complex(1.0, p.friction), modes + 2
+    centrifugal, derives = p.mass * p.pitch_radius * cage * cage, moment[PURPOSE] != INTEGRATE
+    first, pitch = p.orders.cage * moment[TRAVEL] + p.cage_phase, TURN / count
     direction = complex(math.cos(first), math.sin(first))
     shapes = np.empty((SHAPE_ROWS, modes + 5))
     for index in range(inputs):
@@ -149,17 +132,17 @@ def roller(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     deepest = heaviest = bulge = bulging = 0.0
     for j in range(count):
         if modes:
-            find_shapes(p, SHAPES, int(p[SEGMENTS]), modes, first + j * pitch, shapes)
+            find_shapes(table_of(p), p.segments, modes, first + j * pitch, shapes)
             bulge = bent(shapes, SHAPE, modes, motion, 0)
             bulging = bent(shapes, SHAPE, modes, motion, inputs) + cage * bent(
                 shapes, SLOPE, modes, motion, 0
             )
         journal = _along(motion, 0, direction)
         depth, rate = (
-            journal.real - p[CLEARANCE],
+            journal.real - p.clearance,
             _along(motion, inputs, direction).real + cage * journal.imag,
         )
-        if p[MOVING]:
+        if p.hold_stiffness:
             own, race = modes + 4 + j, _along(motion, shift, direction)
             gone = motion[own] - race.real
             going = motion[inputs + own] - _along(motion, inputs + shift, direction).real - cage * race.imag
@@ -167,23 +150,23 @@ def roller(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
             inside, outside = _pressed(p, inner, rate - going), _pressed(p, gone - bulge, going - bulging)
             on_journal, on_race = inside[0], outside[0]
             # The linear part holds each roller on a spring and damper, which are taken away here.
-            held = p[HOLD_STIFFNESS] * motion[own] + p[HOLD_DAMPING] * motion[inputs + own]
+            held = p.hold_stiffness * motion[own] + p.hold_damping * motion[inputs + own]
             out[FORCE + own] = on_race - on_journal - centrifugal - held
             _push(out, shift, (on_journal - on_race) * direction)
             if derives:
                 place, outer = (direction, inputs, modes, own), (0j, -1.0, -1.0, 1.0)
                 _stiffen(out, shapes, place, (lean, 0.0, 1.0, -1.0), (1 + 0j, 0.0, 1.0, -1.0), inside, cage)
                 _stiffen(out, shapes, place, outer, outer, outside, cage)
-                out[FORCE + inputs * (1 + own) + own] -= p[HOLD_STIFFNESS]
-                out[FORCE + inputs * (1 + inputs + own) + own] -= p[HOLD_DAMPING]
+                out[FORCE + inputs * (1 + own) + own] -= p.hold_stiffness
+                out[FORCE + inputs * (1 + inputs + own) + own] -= p.hold_damping
         else:
-            inner, slope = _inner_share(depth - bulge, centrifugal / p[STIFFNESS], p[M1])
+            inner, slope = _inner_share(depth - bulge, centrifugal / p.stiffness, p.exponent)
             inside = _pressed(p, inner, 0.5 * (rate - bulging))
             on_journal, on_race = inside[0], inside[0] + centrifugal
             if derives:
                 place, both = (direction, inputs, modes, -1), (inside[0], slope * inside[1], 0.5 * inside[2])
                 _stiffen(out, shapes, place, (lean, -1.0, 0.0, 0.0), (1 + 0j, -1.0, 0.0, 0.0), both, cage)
-                if moment[PURPOSE] == BALANCE and p[MASS]:
+                if moment[PURPOSE] == BALANCE and p.mass:
                     inertia, borne = _inertia(p, motion, out, shapes, place, cage, (inner, slope))
                     on_journal, on_race = on_journal + borne, on_race + borne - inertia
                     if inputs > shift:
@@ -192,5 +175,5 @@ def roller(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
         for mode in range(modes):
             out[FORCE + 2 + mode] -= on_race * shapes[SHAPE, mode]
         deepest, heaviest = max(deepest, 2 * inner), max(heaviest, inside[0])
-        direction *= complex(p[PITCH_COSINE], p[PITCH_SINE])
+        direction *= p.pitch
     fill_slots(out, heaviest, deepest)

@@ -23,15 +23,19 @@ BY_DISPLACEMENT, BY_VELOCITY, BY_HINT = range(3)
 
 
 @inlined
-def find_shapes(p: Reals, first: int, segments: int, modes: int, angle: float, shapes: Reals) -> None:
-    """A segment bends as a cubic, whose coefficients begin at `p[first]`: by segment, power and mode."""
+def find_shapes(cubics: Reals, segments: int, modes: int, angle: float, shapes: Reals) -> None:
+    """Each mode's shape at this angle, from the element's `table`."""
     turns = angle * (1 / TURN)
     place = (turns - math.floor(turns)) * segments
     segment = min(max(int(place), 0), segments - 1)
-    x, scale, at = place - segment, segments * (1 / TURN), first + 4 * modes * segment
+    x, scale, at = place - segment, segments * (1 / TURN), 4 * modes * segment
     for mode in range(modes):
-        linear, square, cube = p[at + modes + mode], p[at + 2 * modes + mode], p[at + 3 * modes + mode]
-        shapes[SHAPE, mode] = p[at + mode] + x * (linear + x * (square + x * cube))
+        linear, square, cube = (
+            cubics[at + modes + mode],
+            cubics[at + 2 * modes + mode],
+            cubics[at + 3 * modes + mode],
+        )
+        shapes[SHAPE, mode] = cubics[at + mode] + x * (linear + x * (square + x * cube))
         shapes[SLOPE, mode] = (linear + x * (2 * square + 3 * x * cube)) * scale
         shapes[CURVE, mode] = (2 * square + 6 * x * cube) * scale * scale
 

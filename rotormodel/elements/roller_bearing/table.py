@@ -8,13 +8,9 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rotormodel.arrays import TURN, Reals
 from rotormodel.assembly import Assembly
-from rotormodel.elements.rolling.element import (
-    ELASTIC_LIMIT,
-    LINE_EXPONENT,
-    Rollers,
-    cage_orders,
-    radial_stiffness,
-)
+from rotormodel.elements.hertz import LINE_EXPONENT, line_stiffness
+from rotormodel.elements.roller_bearing.element import Rollers
+from rotormodel.elements.rolling.element import ELASTIC_LIMIT, cage_orders, radial_stiffness
 from rotormodel.elements.rolling.table import MOST_ELEMENTS, STEEL_LOSS, RollingTable, typical_load
 from rotormodel.modelfile.fields import (
     Count,
@@ -107,8 +103,6 @@ class RollerBearing(RollingTable):
         return self
 
     def attach(self, assembly: Assembly) -> None:
-        from rotormodel.elements.rolling.hertz import line_stiffness
-
         name = self.name or assembly.part_name
         base, diameter, exponent = (
             assembly.mount(self.on, self.at),
@@ -125,7 +119,7 @@ class RollerBearing(RollingTable):
         carrying = radial_stiffness(self.rollers, in_series, exponent, self.clearance, load)
         steel = STEEL_DENSITY * math.pi * diameter**2 * self.roller_length / 4
         mass = steel if self.roller_mass is None else self.roller_mass
-        inputs, hold = [assembly.relative(journal, race), bending], None
+        inputs, hold = [assembly.relative(journal, race), bending], (0.0, 0.0)
         if mass:
             # About what a loaded roller meets between its two contacts.
             spring = 16 * carrying / self.rollers
@@ -138,21 +132,24 @@ class RollerBearing(RollingTable):
             Rollers(
                 name=name,
                 rows=np.vstack([assembly.widened(rows) for rows in inputs]),
-                clearance=ELASTIC_LIMIT * diameter,
+                elastic_limit=ELASTIC_LIMIT * diameter,
                 count=self.rollers,
                 orders=cage_orders(self.rollers, diameter, *tracks, self.inner_slip, self.outer_slip),
                 cage_phase=self.cage_phase,
-                play=self.clearance,
+                clearance=self.clearance,
                 stiffness=stiffness,
                 radial_stiffness=carrying,
                 damping=STEEL_LOSS * stiffness if self.contact_damping is None else self.contact_damping,
-                exponents=self._exponents,
+                exponent=exponent,
+                damping_exponent=self.damping_exponent,
+                indentation_exponent=self._exponents[2],
                 friction=self.friction,
                 mass=mass,
                 pitch_radius=0.5 * self.pitch_diameter,
                 typical_depth=(4 * load / (self.rollers * stiffness)) ** (1 / exponent),
                 shapes=shapes,
-                hold=hold,
+                hold_stiffness=hold[0],
+                hold_damping=hold[1],
             )
         )
 

@@ -24,8 +24,7 @@ class LoadZone(NamedTuple):
 def load_zone(system: System, index: int, load: float) -> LoadZone:
     """At rest, between rigid races, with the load pointing at the first ball or roller."""
     system = condensed(system)
-    bearing = system.elements[index]
-    assert isinstance(bearing, RollingBearing)
+    bearing = system.of_kind(RollingBearing)[index]
     direction = cmath.rect(1.0, bearing.cage_phase)
     towards = np.array([direction.real, direction.imag])
 
@@ -37,7 +36,7 @@ def load_zone(system: System, index: int, load: float) -> LoadZone:
     def excess(deflection: float) -> float:
         return float(law(deflection).force[0, :2] @ towards) - load
 
-    far = bearing.clearance
+    far = bearing.deepest
     while excess(far) < 0 or excess(-far) > 0:
         far *= 2
     deflection = float(brentq(excess, -far, far, xtol=1e-14 * far))

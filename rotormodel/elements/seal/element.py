@@ -32,27 +32,39 @@ class Flow(NamedTuple):
     inlet_loss: float
 
 
+NO_FLOW = Flow(*[0.0] * 7)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FluidSeal(Element):
-    """`gap` is the seal's clearance, and `clearance` the part of it in which the law holds."""
+    """A `[[seal]]`. Its centred film is `given`, unless there is a `flow` to compute it from."""
 
-    gap: float
-    fluid: Film | Flow
+    given: Film
+    flow: Flow
     swirl_ratio: float
     film_exponent: float
     swirl_exponent: float
 
-    def law_address(self) -> int:
-        from rotormodel.elements.seal.law import seal
+    law_path = "rotormodel.elements.seal.law:seal"
 
-        return seal.address
+    @property
+    def has_flow(self) -> bool:
+        return self.flow != NO_FLOW
 
-    def parameters(self) -> list[float]:
-        shape = [self.swirl_ratio, self.film_exponent, self.swirl_exponent]
-        return [self.gap, self.clearance / self.gap, *shape, isinstance(self.fluid, Flow), *self.fluid]
+    @property
+    def deepest(self) -> float:
+        return ECCENTRICITY_LIMIT * self.clearance
+
+    @property
+    def overload(self) -> str:
+        return (
+            f"The rotor reaches the clearance of {self.name}. The seal's law ends at "
+            f"{100 * ECCENTRICITY_LIMIT:g} % of it, so these figures do not hold: to follow the "
+            "contact, add a [[rub]] there with a slightly smaller clearance."
+        )
 
     def film(self, speed: float) -> Film:
-        return Film(*short_seal(speed, *self.fluid)[:3]) if isinstance(self.fluid, Flow) else self.fluid
+        return Film(*short_seal(speed, *self.flow)[:3]) if self.has_flow else self.given
 
     def centred(self, speed: float) -> Reals:
         """Mass, damping and stiffness of the centred seal."""

@@ -9,43 +9,29 @@ The load that it reports is the whole force but for mf z''.
 """
 
 from rotormodel.arrays import Reals
-from rotormodel.elements.protocol import FORCE, HEADER, INTEGRATE, PURPOSE, SPEED, Law
+from rotormodel.elements.protocol import FORCE, INTEGRATE, PURPOSE, SPEED
 from rotormodel.elements.seal.childs import short_seal
-from rotormodel.elements.slots import fill_slots
+from rotormodel.elements.seal.element import FluidSeal
+from rotormodel.elements.slots import fill_slots, put_lateral
 from rotormodel.native.compiled import hot_subroutine
-
-# FLUID is K0, D0 and mf, or with FROM_FLOW the arguments of Childs' formulas.
-CLEARANCE, LIMIT, SWIRL, N1, N2, FROM_FLOW, FLUID = range(HEADER, HEADER + 7)
+from rotormodel.native.laws import Law
 
 _short_seal = hot_subroutine(short_seal)
 
 
-@hot_subroutine
-def _store(out: Reals, at: int, by_x: complex, by_y: complex) -> None:
-    out[at], out[at + 1], out[at + 2], out[at + 3] = by_x.real, by_y.real, by_x.imag, by_y.imag
-
-
 @Law
-def seal(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
-    speed = moment[SPEED]
-    stiffness, damping, mass = p[FLUID], p[FLUID + 1], p[FLUID + 2]
-    if p[FROM_FLOW]:
-        stiffness, damping, mass, _ = _short_seal(
-            speed,
-            p[FLUID],
-            p[FLUID + 1],
-            p[FLUID + 2],
-            p[FLUID + 3],
-            p[FLUID + 4],
-            p[FLUID + 5],
-            p[FLUID + 6],
-        )
+def seal(p: FluidSeal, moment: Reals, motion: Reals, out: Reals) -> None:
+    speed, flow = moment[SPEED], p.flow
+    stiffness, damping, mass = p.given.stiffness, p.given.damping, p.given.mass
+    if p.has_flow:
+        fluid = flow.pressure_drop, flow.density, flow.viscosity, flow.inlet_loss
+        stiffness, damping, mass, _ = _short_seal(speed, flow.radius, flow.length, flow.clearance, *fluid)
     place, velocity = complex(motion[0], motion[1]), complex(motion[2], motion[3])
     distance = abs(place)
-    eccentricity = min(distance / p[CLEARANCE], p[LIMIT])
-    film = (1 - eccentricity * eccentricity) ** -p[N1]
-    centred = p[SWIRL] * speed
-    swirl = centred * (1 - eccentricity) ** p[N2]
+    eccentricity = min(distance, p.deepest) / p.clearance
+    film = (1 - eccentricity * eccentricity) ** -p.film_exponent
+    centred = p.swirl_ratio * speed
+    swirl = centred * (1 - eccentricity) ** p.swirl_exponent
     spring = complex(
         stiffness * (film - 1) - mass * (swirl * swirl - centred * centred),
         damping * (centred - swirl * film),
@@ -58,11 +44,12 @@ def seal(p: Reals, moment: Reals, motion: Reals, out: Reals) -> None:
     if moment[PURPOSE] == INTEGRATE:
         return
     outward = 0j
-    if 0 < distance < p[LIMIT] * p[CLEARANCE]:
+    if 0 < distance < p.deepest:
         by_film = complex(stiffness, -swirl * damping) * place + damping * velocity
         by_swirl = complex(-2 * mass * swirl, -damping * film) * place - 2j * mass * velocity
-        film_slope = 2 * p[N1] * eccentricity * film / (1 - eccentricity * eccentricity)
-        swirl_slope = -p[N2] * swirl / (1 - eccentricity)
-        outward = (by_film * film_slope + by_swirl * swirl_slope) * (1 / (p[CLEARANCE] * distance))
-    _store(out, FORCE + 2, spring + outward * place.real, 1j * spring + outward * place.imag)
-    _store(out, FORCE + 6, damper, 1j * damper)
+        film_slope = 2 * p.film_exponent * eccentricity * film / (1 - eccentricity * eccentricity)
+        swirl_slope = -p.swirl_exponent * swirl / (1 - eccentricity)
+        outward = (by_film * film_slope + by_swirl * swirl_slope) * (1 / (p.clearance * distance))
+    for column, unit in enumerate((1 + 0j, 1j)):
+        put_lateral(out, 2, 0, column, spring * unit + outward * motion[column])
+        put_lateral(out, 2, 1, column, damper * unit)

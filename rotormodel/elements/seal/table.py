@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from rotormodel.assembly import Assembly
 from rotormodel.elements.seal.childs import short_seal
-from rotormodel.elements.seal.element import ECCENTRICITY_LIMIT, Film, Flow, FluidSeal
+from rotormodel.elements.seal.element import NO_FLOW, Film, Flow, FluidSeal
 from rotormodel.modelfile.fields import (
     Damping,
     Density,
@@ -78,13 +78,12 @@ class Seal(Table):
     def attach(self, assembly: Assembly) -> None:
         name = self.name or assembly.part_name
         rotor, base = assembly.rotor.station(self.at).translation, assembly.mount(self.on, self.at)
-        given = Film(self.stiffness or 0.0, self.damping or 0.0, self.fluid_mass or 0.0)
         element = FluidSeal(
             name=name,
             rows=assembly.relative(rotor, base),
-            clearance=ECCENTRICITY_LIMIT * self.clearance,
-            gap=self.clearance,
-            fluid=given if self.childs is None else self.childs._flow(self.clearance),
+            clearance=self.clearance,
+            given=Film(self.stiffness or 0.0, self.damping or 0.0, self.fluid_mass or 0.0),
+            flow=NO_FLOW if self.childs is None else self.childs._flow(self.clearance),
             swirl_ratio=self.swirl_ratio,
             film_exponent=self.film_exponent,
             swirl_exponent=self.swirl_exponent,

@@ -1,12 +1,12 @@
 """`[rotor] kind = "beam"`: a shaft of Timoshenko elements, and `[[disk]]`."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rotormodel.body import SAME_PLACE, Body
+from rotormodel.body import SAME_PLACE
 from rotormodel.modelfile.fields import (
     Count,
     Density,
@@ -210,9 +210,3 @@ class Beam(Theory):
     def setting(self, layer: Layer, key: str) -> Any:
         """A key of `Theory` for this tube."""
         return getattr(layer if key in layer.model_fields_set else self, key)
-
-    def body(self, disks: Sequence[Disk], stations: Sequence[float]) -> Body:
-        """The rotor, with a node at each disk, pin and station."""
-        from rotormodel.beam.meshing import mesh_of
-
-        return mesh_of(self, disks, stations).body()

@@ -1,11 +1,8 @@
-"""The stiffness of a rolling element's contacts, from their geometry."""
+"""The stiffness of a Hertz contact, from its geometry."""
 
 import math
 
-from scipy.optimize import brentq
-from scipy.special import ellipe, ellipkm1
-
-from rotormodel.elements.rolling.element import LINE_EXPONENT
+LINE_EXPONENT = 10 / 9
 
 
 def point_stiffness(rolling: float, across: float, modulus: float) -> float:
@@ -14,6 +11,9 @@ def point_stiffness(rolling: float, across: float, modulus: float) -> float:
     `rolling` and `across` are the summed curvatures of the two bodies in the two principal planes.
     `modulus` is E/(1 − ν²), alike for both bodies.
     """
+    from scipy.optimize import brentq
+    from scipy.special import ellipe, ellipkm1
+
     ratio = max(rolling / across, across / rolling)
 
     def integrals(ellipticity: float) -> tuple[float, float]:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals
+from rotormodel.elements.protocol import ANGLE, PARTIAL, TOUCH, TRAVEL
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed
-from rotormodel.linear.statics import static_deflection
+from rotormodel.linear.steady import static_deflection
 from rotormodel.system import System
 
 _CAGE_POSITIONS = 24
@@ -86,7 +87,7 @@ class LinearMachine:
                 return position
             step = -np.linalg.solve(stiffness + forces.stiffness + faint, residual)
             # A law that holds at any deflection may have far to go.
-            bounded = [system.elements[index] for index in self._laws if system.elements[index].clearance]
+            bounded = [system.elements[index] for index in self._laws if system.elements[index].extent]
             reach = max((np.abs(element.rows @ step).max() for element in bounded), default=0.0)
             step *= min(1.0, 0.2 * length / reach) if reach else 1.0
             for _ in range(30):
@@ -106,7 +107,6 @@ class LinearMachine:
 
     def _forces(self, position: Reals, speed: float) -> _Forces:
         from rotormodel.elements.packing import evaluate_law
-        from rotormodel.elements.protocol import ANGLE, PARTIAL, TOUCH, TRAVEL
         from rotormodel.linear.disturbance import moments_at
 
         size = self.system.size
