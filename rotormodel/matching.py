@@ -28,6 +28,8 @@ SKETCHED = Likeness(0.03, 0.12, 0.4)
 """Two short runs, or one against a row that is interpolated."""
 LISTED = Likeness(0.05, 0.15)
 """Near enough to say that a map has the motion."""
+WANDERING = Likeness(0.04, 0.2, 0.6)
+"""Two runs of an irregular motion, which may each dwell in another part of it."""
 IDEALISED = Likeness(0.05, 0.25)
 """A circle that leaves out the loads, or a leg of a ramp, against the steady motion."""
 NEXT_SPEED = Likeness(0.15, 0.5)
@@ -83,6 +85,20 @@ def nearest(state: State, others: Iterable[State], likeness: Likeness) -> State 
     """The one of `others` that is most like the state, if any is alike."""
     best = min(others, key=lambda other: distance(state, other, likeness), default=None)
     return best if best is not None and alike(state, best, likeness) else None
+
+
+def recognised(state: State, known: Iterable[State], is_rough: bool = True) -> State | None:
+    """The known lasting motion that a run shows. A rough run is a short one, or one in the lanes."""
+    solved, simulated = (GLIMPSED, SKETCHED) if is_rough else (SETTLED, RERUN)
+
+    def apart(other: State) -> float:
+        if other.method != "simulation":
+            return distance(state, other, solved)
+        is_wandering = other.irregular and other.has_impacts and state.has_impacts
+        return distance(state, other, WANDERING if is_wandering else simulated)
+
+    best = min((other for other in known if other.lasts), key=apart, default=None)
+    return best if best is not None and apart(best) <= 1 else None
 
 
 def continues(before: State, after: State) -> bool:

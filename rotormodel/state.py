@@ -89,6 +89,8 @@ class State:
     """The whirl grows without limit, so it has no amplitude or force."""
     interpolated: bool = False
     """Simulation: this row lies between two simulated speeds."""
+    irregular: bool = False
+    """Simulation: no few lines hold the motion, so its figures scatter from run to run."""
     label: str | None = None
     """Simulation: stationary, periodic, quasi-periodic or chaotic, where the Lyapunov exponent was found."""
     note: str | None = None
@@ -103,6 +105,11 @@ class State:
     def is_whirl(self) -> bool:
         """Whether the motion has a frequency of its own, in either direction, or has no bound."""
         return self.unbounded or (self.whirl_frequency is not None and self.role != "forced")
+
+    @property
+    def has_impacts(self) -> bool:
+        """At any ring, also beside a whirl that never leaves another."""
+        return self.kind == "bouncing" or any(0 < each.contact_fraction < 1 for each in self.contacts)
 
     @property
     def lasts(self) -> bool:

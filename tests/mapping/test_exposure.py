@@ -103,8 +103,9 @@ def test_rolling_is_followed_up_to_the_limit_of_its_law(limit):
 
 
 def test_one_deep_impact_is_not_destruction():
-    system = system_of("two-whirls", FIXED_RING | {"rub.0.limit": "0.1 mm", "rub.0.friction": 0.02})
+    system = system_of("two-whirls", FIXED_RING | {"rub.0.limit": "0.1 mm", "rub.0.friction": 0.005})
     record = integrate(system, kicked(system, at_rest(system, HZ * 30), 2.0 + 0j), HZ * 30, 1.0)
+    assert not record.last(0.1).peak_force.any()
     state = measure(system, record)
     assert (state.in_range, state.destructive) == (False, False)
 

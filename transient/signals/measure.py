@@ -65,7 +65,7 @@ def measure(system: System, record: Record) -> State:
     if frequency is not None:
         amplitude = abs(line_along(rest, turning(frequency * record.interval, len(rest))))
         if (
-            kind == "bouncing"
+            any(0 < each.contact_fraction < LASTING_CONTACT for each in contacts)
             and has_room_to_wander(len(rest), record.interval, frequency)
             and not is_regular(system, record)
         ):
@@ -146,12 +146,13 @@ def _telling_ring(record: Record, contacts: tuple[ContactState, ...], loaded: in
         or not (strongest := spectral_lines(rest, record.interval, 1).frequencies).size
     ):
         return loaded
-    phasor = turning(strongest[0] * record.interval, len(rest))
-    holding = [
-        at
-        for at in circled
-        if abs(line_along(record.gaps[:, at], phasor)) > np.abs(record.gaps[:, at]).max() / 2
-    ]
+
+    def held_by(gap: Complexes) -> float:
+        if has_room_to_wander(len(gap), record.interval, strongest[0]):
+            return wandering_line(gap, record.interval, strongest[0])[1]
+        return abs(line_along(gap, turning(strongest[0] * record.interval, len(gap))))
+
+    holding = [at for at in circled if held_by(record.gaps[:, at]) > np.abs(record.gaps[:, at]).max() / 2]
     return loaded if loaded in holding or not holding else holding[0]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.matching import GLIMPSED, SKETCHED, alike, distance
+from rotormodel.matching import GLIMPSED, SKETCHED, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.native.singles import LANES
 from rotormodel.state import Snapshot, State
@@ -23,6 +23,8 @@ PHASES = 8
 """The moments in a revolution at which a kick may come."""
 SURVIVING_SHARE = 0.25
 """A chaotic motion may end by chance. It lasts if this share of the lanes is still in it."""
+TRIES = 3
+"""The runs in which the reference integrator must lose such a motion before it is taken to pass."""
 
 
 class Encounter(NamedTuple):
@@ -130,18 +132,9 @@ def is_held(encounters: Sequence[Encounter], starts: Sequence[Start]) -> bool:
     return sum(len(each.starts) for each in encounters) >= SURVIVING_SHARE * len(starts)
 
 
-def tries(system: System, rough: State) -> list[State]:
-    """The starts for the reference integrator. A chaotic motion may end by chance, so it gets a second."""
-    if rough.kind != "bouncing":
+def tries(system: System, rough: State, count: int = TRIES) -> list[State]:
+    """The starts for the reference integrator. With impacts, a motion may be chaotic and end by chance."""
+    if not rough.has_impacts:
         return [rough]
-    return [rough, replace(rough, motion=scattered(system, snapshot_of(system, rough), 1)[0])]
-
-
-def recognised(rough: State, known: Sequence[State]) -> State | None:
-    """The known lasting motion that a rough one is."""
-
-    def apart(other: State) -> float:
-        return distance(rough, other, SKETCHED if other.method == "simulation" else GLIMPSED)
-
-    best = min((other for other in known if other.lasts), key=apart, default=None)
-    return best if best is not None and apart(best) <= 1 else None
+    copies = scattered(system, snapshot_of(system, rough), count - 1)
+    return [rough, *(replace(rough, motion=copy) for copy in copies)]

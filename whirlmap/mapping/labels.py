@@ -12,9 +12,12 @@ from rotormodel.threads import in_threads, no_progress
 from transient.lyapunov import character
 from transient.signals.poincare import passage_ratios
 
-IRREGULAR = "irregular"
 LABEL_SPACING = 5
 """In steps of the map's resolution. An exponent is costly, so it stands for the speeds this near to it."""
+
+
+def as_irregular(state: State) -> State:
+    return replace(state, irregular=True, note="irregular")
 
 
 def label(system: System, states: dict[float, State], resolution: float) -> None:
@@ -31,7 +34,7 @@ def label(system: System, states: dict[float, State], resolution: float) -> None
 
 def is_in_doubt(system: System, state: State) -> bool:
     """Beside the sag, a rattle in the bearings is too small to make a motion look irregular."""
-    is_odd = state.note == IRREGULAR or (state.note is None and bool(passage_ratios(system)))
+    is_odd = state.irregular or (state.note is None and bool(passage_ratios(system)))
     return is_odd and not state.destructive
 
 
@@ -39,7 +42,7 @@ def labelled(system: System, state: State) -> State:
     try:
         label = character(system, snapshot_of(system, state), state.speed).label
     except SolveError:
-        return replace(state, note=IRREGULAR)
+        return as_irregular(state)
     return replace(state, label=label, note=None)
 
 

@@ -12,7 +12,7 @@ from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import EFFECTIVE_MASS
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
-from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, distance, nearest
+from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, nearest, recognised
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
@@ -22,7 +22,7 @@ from transient.settle import cycle_of, settle
 from transient.signals.measure import is_regular, measure
 from transient.signals.spectrum import quick_length
 from transient.starts import perturbed
-from whirlmap.mapping.labels import IRREGULAR
+from whirlmap.mapping.labels import as_irregular
 
 TOLERANCE = 1e-5
 LOOK_PERIODS, MOST_LOOKS = 12, 10
@@ -35,6 +35,8 @@ PATIENCE = 2
 """A motion that keeps changing is run this many times as long, and then once more after a push."""
 FIRM_PUSH = 0.05
 """It tells a lasting motion from one that is only slow in leaving an unstable state."""
+SLIGHT, VANISHED = 0.05, 1e-4
+"""The share of an orbit, or of the clearance, that is only the last of a transient; and that is no motion."""
 _STEADY_FORCE = 1e-4
 _BOUNDLESS = 1000
 """In clearances. The integrator has this limit too, but counts from the start of each run."""
@@ -98,8 +100,8 @@ class Reference:
         record = run.advance(span, sample_rate=samples / span)
         if record.status != "done" or not alike(rough, seen := measure(self.system, record), NEXT_SPEED):
             return None
-        is_irregular = not (seen.destructive or seen.note or is_regular(self.system, record))
-        return replace(seen, speed=self.speed, note=IRREGULAR if is_irregular else seen.note)
+        seen = replace(seen, speed=self.speed)
+        return seen if seen.destructive or is_regular(self.system, record) else as_irregular(seen)
 
     def settle(self, start: Snapshot, frequency: float | None, again: bool = False) -> State | None:
         """As `follow`, for a start that is known to be on its motion already."""
@@ -127,25 +129,35 @@ class Reference:
         is_grazing = not state.unbounded and (state.contact_fraction or 0.0) < 1e-3
         if is_grazing and self._clear.exists and self._clear.is_undamped:
             return None
-        if settled.drifting:
-            dying = (known for known in self.known if _is_dying_on(state, known))
-            if (known := nearest(state, self.known, RERUN) or next(dying, None)) is not None:
-                return known
+        if (known := self._approached(state, settled.drifting)) is not None:
+            return known
         is_poised = settled.drifting or any(alike(state, other, SETTLED) for other in self._unstable)
-        if is_poised and not again and not state.destructive and self._same(state) is None:
+        if is_poised and not again and not state.destructive and not recognised(state, self.known, False):
             pushed = perturbed(self.system, snapshot_of(self.system, state), FIRM_PUSH)
             return self.settle(pushed, frequency, again=True)
-        return self._kept(state if settled.regular or state.note else replace(state, note=IRREGULAR))
+        return self._kept(state if settled.regular or state.note else as_irregular(state))
 
-    def _same(self, state: State) -> State | None:
+    def _approached(self, state: State, is_drifting: bool) -> State | None:
+        """The known motion that a slow run is still on its way to, as it is on either side of an onset."""
+        peak, length = state.peak_amplitude or 0.0, self.system.scales.length
+        if state.unbounded or not (is_drifting or peak < VANISHED * length):
+            return None
+
         def apart(known: State) -> float:
-            return distance(state, known, RERUN if known.method == "simulation" else SETTLED)
+            size = known.peak_amplitude or 0.0
+            if (
+                not (state.peak_force or known.peak_force or known.unbounded)
+                and abs(peak - size) < SLIGHT * length
+            ):
+                return abs(peak - size)
+            is_dying = known.whirl_frequency is None and (state.whirl_amplitude or 0.0) < SLIGHT * size
+            return abs(peak - size) if is_dying and abs(peak - size) < 2 * SLIGHT * size else math.inf
 
         best = min(self.known, key=apart, default=None)
-        return best if best is not None and apart(best) <= 1 else None
+        return nearest(state, self.known, RERUN) or (best if best and apart(best) < math.inf else None)
 
     def _kept(self, state: State) -> State:
-        if (known := self._same(state)) is not None:
+        if (known := recognised(state, self.known, False)) is not None:
             return known
         self.known.append(state)
         self.found.append(state)
@@ -179,10 +191,3 @@ class Reference:
                 quickest += self.speed * (element.radius or 0.0) / element.clearance + element.damping / mass
             quickest += math.sqrt(stiffness / mass)
         return float(quickest)
-
-
-def _is_dying_on(state: State, known: State) -> bool:
-    """Whether the state is a forced motion with the last of a weakly damped whirl on it."""
-    peak = known.peak_amplitude or 0.0
-    is_weak = known.whirl_frequency is None and (state.whirl_amplitude or 0.0) < 0.05 * peak
-    return is_weak and math.isclose(state.peak_amplitude or 0.0, peak, rel_tol=0.1)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from rotormodel.matching import SKETCHED, alike
+from rotormodel.matching import SKETCHED, alike, recognised
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, stop_if_abandoned
-from whirlmap.mapping.attractors import Encounter, Site, is_held, recognised, tries
+from whirlmap.mapping.attractors import Encounter, Site, is_held, tries
 from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.passage import approached, is_strong_whirl
@@ -18,6 +18,8 @@ from whirlmap.mapping.tracking import Track
 
 MOST_TRACKS = 30
 """Beyond these many, a motion is listed where it was found and not followed."""
+ENOUGH_WITNESSES = 4
+"""A partial rub that fewer starts end in must hold again in the lanes before it gets a reference run."""
 
 
 class Search:
@@ -143,19 +145,19 @@ class Search:
             for encounter in sorted(queue, key=_urgency):
                 stop_if_abandoned()
                 report(done / (done + sum(map(len, self.waiting.values()))))
-                if (state := self.identified(encounter.state)) is not None:
+                if (state := self.identified(encounter.state, len(encounter.starts))) is not None:
                     self.encounters.append(Encounter(state, encounter.starts))
                 here, done = self.waiting[encounter.state.speed], done + 1
                 here[:] = [each for each in here if each is not encounter]
 
-    def identified(self, rough: State) -> State | None:
-        """The lasting motion that a rough one is, or gives way to."""
+    def identified(self, rough: State, witnesses: int = 1) -> State | None:
+        """The lasting motion that a rough one is, or gives way to. So many starts had ended in it."""
         site, known = self.site(rough.speed), self.known(rough.speed)
         if (same := recognised(rough, known)) is not None or site.is_idle:
             return same
         if site.lanes is None:
             return self._added(rough)
-        if rough.kind == "bouncing":
+        if rough.kind == "bouncing" and witnesses < ENOUGH_WITNESSES:
             # Of many starts, one may linger in a chaotic motion that seldom lasts.
             starts = site.continuing(rough)
             found = site.encounters(starts, self._effort.lasting_periods)

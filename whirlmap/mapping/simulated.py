@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from rotormodel.matching import continues
+from rotormodel.matching import continues, recognised
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, together
-from whirlmap.mapping.attractors import Encounter, Site, is_held, recognised, tries
+from whirlmap.mapping.attractors import Encounter, Site, is_held, tries
 from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.labels import label
 from whirlmap.mapping.meter import unreported
@@ -39,9 +39,11 @@ class SimulatedBranches:
         met: tuple[list[Encounter], list[Encounter]] = [], []
         carries = [partial(self._carry, list(self.tracks), found) for found in met]
         self.tracks.append(track)
-        self.measured.append(Track(dict(track.states), track.beyond))
+        self.measured.append(measured := Track(dict(track.states), track.beyond))
+        surer = [partial(self._carry_exactly, self.tracks[:-1], measured)]
+        surer *= self._site(state.speed).lanes is not None
         together(
-            [partial(extend, track, side, grid, resolution, carries[side]) for side in (0, 1)],
+            [partial(extend, track, side, grid, resolution, [carries[side], *surer]) for side in (0, 1)],
             "",
             no_progress,
         )
@@ -104,7 +106,28 @@ class SimulatedBranches:
         # A long step is a jolt, and where that leads says nothing of a slow run-up.
         if abs(speed - state.speed) <= self._branches.resolution or (goes_on and not state.is_whirl):
             met += rest
-        return (same[0].state, True) if goes_on else (rest[0].state if rest else None, False)
+        if not goes_on:
+            return rest[0].state if rest else None, False
+        # The lanes' records are too short to tell.
+        return same[0].state if site.lanes is None else replace(
+            same[0].state, irregular=state.irregular
+        ), True
+
+    def _carry_exactly(
+        self, others: list[Track], measured: Track, state: State, speed: float
+    ) -> tuple[State | None, bool]:
+        """The same by the reference integrator. The lanes' long step can shake off a motion that lasts."""
+        site, known = self._site(speed), self._branches.known(speed) + _rows_at(others, speed, 0.0)
+        after = None
+        for start in () if site.is_idle else tries(site.system, replace(state, speed=speed), 2):
+            reference = site.reference(self._periods, known)
+            after = reference.confirm(start, self._exhaustive)
+            if after is not None and continues(state, after):
+                if not reference.found or recognised(after, known) is not None:
+                    break
+                measured.states[speed] = after
+                return after, True
+        return after, False
 
 
 def _rows_at(tracks: Sequence[Track], speed: float, margin: float) -> list[State]:

@@ -36,9 +36,14 @@ class Track:
         return [self.states[speed] for speed in sorted(self.states)]
 
 
-def extend(track: Track, side: int, grid: Sequence[float], resolution: float, carry: Carry) -> None:
-    """Go on from the low (0) or the high (1) end over these sorted speeds, as far as the motion lasts."""
-    speed = (min, max)[side](list(track.states))
+def extend(
+    track: Track, side: int, grid: Sequence[float], resolution: float, carries: Sequence[Carry]
+) -> None:
+    """Go on from the low (0) or the high (1) end over these sorted speeds, as far as the motion lasts.
+
+    Where one way to carry it loses the motion, the next, which is surer and slower, takes over if it can.
+    """
+    (carry, *surer), speed = carries, (min, max)[side](list(track.states))
     for target in [at for at in grid if at > speed] if side else [at for at in grid[::-1] if at < speed]:
         failed: float | None = None
         while speed != target:
@@ -49,11 +54,13 @@ def extend(track: Track, side: int, grid: Sequence[float], resolution: float, ca
             state, goes_on = carry(track.states[speed], trial)
             if state is not None and goes_on:
                 track.states[trial], speed, failed = state, trial, None if trial == failed else failed
-            elif abs(trial - speed) <= resolution:
+            elif abs(trial - speed) > resolution:
+                failed = trial
+            elif surer and (held := surer[0](track.states[speed], target))[0] is not None and held[1]:
+                track.states[target], speed, (carry, *surer) = held[0], target, surer
+            else:
                 track.beyond[side] = state
                 return
-            else:
-                failed = trial
 
 
 def fill(track: Track, resolution: float, carry: Carry) -> None:
