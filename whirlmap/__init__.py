@@ -8,22 +8,23 @@ if TYPE_CHECKING:
     from rotormodel.errors import InputError, ModelWarning, OutputError, SolveError
     from rotormodel.modelfile.model import Model
     from rotormodel.modelfile.reading import changed, load_model
-    from whirlmap.analyses.bearings import bearing_data
-    from whirlmap.analyses.bifurcation import bifurcation
-    from whirlmap.analyses.drop import drop
-    from whirlmap.analyses.life import bearing_life
-    from whirlmap.analyses.loads import running_loads
-    from whirlmap.analyses.margin import margin
-    from whirlmap.analyses.modes import modes
-    from whirlmap.analyses.published import validate_published
-    from whirlmap.analyses.response import response
-    from whirlmap.analyses.roots import roots
-    from whirlmap.analyses.ross import import_ross
-    from whirlmap.analyses.screening import screen
-    from whirlmap.analyses.shaft import size_shaft
-    from whirlmap.analyses.simulation import Simulation, simulate
-    from whirlmap.analyses.validation import validate
-    from whirlmap.analyses.whirl_map import whirl_map
+    from whirlmap.analyses.bearings.run import bearing_data
+    from whirlmap.analyses.bifurcation.run import bifurcation
+    from whirlmap.analyses.drop.run import drop
+    from whirlmap.analyses.import_ross import import_ross
+    from whirlmap.analyses.life.run import bearing_life
+    from whirlmap.analyses.loads.run import running_loads
+    from whirlmap.analyses.map.run import whirl_map
+    from whirlmap.analyses.margin.run import margin
+    from whirlmap.analyses.modes.run import modes
+    from whirlmap.analyses.response.run import response
+    from whirlmap.analyses.roots.run import roots
+    from whirlmap.analyses.screen.run import screen
+    from whirlmap.analyses.shaft.run import size_shaft
+    from whirlmap.analyses.simulate.run import simulate
+    from whirlmap.analyses.simulate.show import Simulation
+    from whirlmap.analyses.validate.published import validate_published
+    from whirlmap.analyses.validate.run import validate
     from whirlmap.examples import example
     from whirlmap.result import Result
     from whirlmap.saved import load_result, save_model
@@ -35,30 +36,30 @@ _HOMES = {
     "ModelWarning": "rotormodel.errors",
     "OutputError": "rotormodel.errors",
     "Result": "whirlmap.result",
-    "Simulation": "whirlmap.analyses.simulation",
+    "Simulation": "whirlmap.analyses.simulate.run",
     "SolveError": "rotormodel.errors",
-    "bearing_data": "whirlmap.analyses.bearings",
-    "bearing_life": "whirlmap.analyses.life",
-    "bifurcation": "whirlmap.analyses.bifurcation",
+    "bearing_data": "whirlmap.analyses.bearings.run",
+    "bearing_life": "whirlmap.analyses.life.run",
+    "bifurcation": "whirlmap.analyses.bifurcation.run",
     "changed": "rotormodel.modelfile.reading",
-    "drop": "whirlmap.analyses.drop",
+    "drop": "whirlmap.analyses.drop.run",
     "example": "whirlmap.examples",
     "force_law": "rotormodel.elements.force.element",
-    "import_ross": "whirlmap.analyses.ross",
+    "import_ross": "whirlmap.analyses.import_ross",
     "load_model": "rotormodel.modelfile.reading",
     "load_result": "whirlmap.saved",
-    "margin": "whirlmap.analyses.margin",
-    "roots": "whirlmap.analyses.roots",
-    "running_loads": "whirlmap.analyses.loads",
-    "modes": "whirlmap.analyses.modes",
-    "response": "whirlmap.analyses.response",
+    "margin": "whirlmap.analyses.margin.run",
+    "roots": "whirlmap.analyses.roots.run",
+    "running_loads": "whirlmap.analyses.loads.run",
+    "modes": "whirlmap.analyses.modes.run",
+    "response": "whirlmap.analyses.response.run",
     "save_model": "whirlmap.saved",
-    "screen": "whirlmap.analyses.screening",
-    "simulate": "whirlmap.analyses.simulation",
-    "size_shaft": "whirlmap.analyses.shaft",
-    "validate": "whirlmap.analyses.validation",
-    "validate_published": "whirlmap.analyses.published",
-    "whirl_map": "whirlmap.analyses.whirl_map",
+    "screen": "whirlmap.analyses.screen.run",
+    "simulate": "whirlmap.analyses.simulate.run",
+    "size_shaft": "whirlmap.analyses.shaft.run",
+    "validate": "whirlmap.analyses.validate.run",
+    "validate_published": "whirlmap.analyses.validate.published",
+    "whirl_map": "whirlmap.analyses.map.run",
 }
 
 __all__ = [

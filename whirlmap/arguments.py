@@ -19,6 +19,8 @@ from rotormodel.system import System
 
 Arguments = TypeVar("Arguments", bound=Table)
 Quantity = str | float
+TIME = Dimension("a time", "s", "2 s")
+VELOCITY = Dimension("a velocity", "m/s", "0.5 m/s")
 
 
 def read_quantity(name: str, value: Quantity, dimension: Dimension) -> float:
@@ -69,3 +71,16 @@ def read_arguments(table: type[Arguments], source: str, **given: object) -> Argu
     for doubt in doubts(arguments):
         warnings.warn(f"{source}: {doubt}", ModelWarning, stacklevel=3)
     return arguments
+
+
+def read_duration(name: str, value: Quantity) -> float:
+    seconds = read_quantity(name, value, TIME)
+    if not 1e-9 <= seconds <= 1e6:
+        raise InputError(f'{name}: expected a time above zero and below a million seconds, such as "2 s"')
+    return seconds
+
+
+def read_tolerance(tolerance: float) -> float:
+    if not 1e-13 <= tolerance <= 1e-3:
+        raise InputError(f"tolerance: expected a number from 1e-13 to 1e-3, not {tolerance!r}")
+    return tolerance

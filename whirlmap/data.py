@@ -7,4 +7,4 @@ import numpy as np
 
 Row = dict[str, Any]
 Data = Mapping[str, Any]
-Arrays = Mapping[str, np.ndarray]
+Arrays = dict[str, np.ndarray]

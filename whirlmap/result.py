@@ -6,6 +6,7 @@ import math
 import warnings
 from abc import ABC, abstractmethod
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -31,6 +32,8 @@ class Result(ABC):
     records in `_arrays`, so a result that was saved and loaded again can do all that a fresh one can."""
 
     _command: ClassVar[str]
+    _has_figures: ClassVar[bool] = False
+    """Whether the command's folder has a plot.py, which is imported late since matplotlib is slow to load."""
 
     def __init__(self, data: Row, arrays: dict[str, np.ndarray] | None = None) -> None:
         self.data = data
@@ -66,7 +69,11 @@ class Result(ABC):
 
     def plot(self, unit: str = "Hz") -> "dict[str, Figure]":
         """The figures by name, with frequencies in "Hz" or "rpm"."""
-        return {}
+        if not self._has_figures:
+            return {}
+        return dict(
+            import_module(f"whirlmap.analyses.{self._command}.plot").figures(self.data, self._arrays, unit)
+        )
 
     def save(self, folder: str | Path, unit: str = "Hz") -> list[Path]:
         """Write the report, JSON, CSV tables and figures into the folder, and return their paths.

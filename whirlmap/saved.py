@@ -110,7 +110,8 @@ def _arrays(path: Path) -> dict[str, np.ndarray]:
 
 def _kinds() -> dict[str, type[Result]]:
     for module in pkgutil.iter_modules(analyses.__path__, f"{analyses.__name__}."):
-        import_module(module.name)
+        if module.ispkg:
+            import_module(f"{module.name}.show")
     kinds: dict[str, type[Result]] = {}
     pending = Result.__subclasses__()
     for kind in pending:

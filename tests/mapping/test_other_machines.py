@@ -13,7 +13,7 @@ from rotormodel.threads import no_progress
 from transient.settle import settle
 from transient.starts import kicked
 from validation.checks import check_state
-from whirlmap.analyses.whirl_map import mapped
+from whirlmap.analyses.map.run import mapped
 from whirlmap.mapping.settings import MapOptions
 
 RIGID = {"rub.0.stiffness": None, "rub.0.damping": None}

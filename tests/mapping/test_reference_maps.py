@@ -9,7 +9,7 @@ from support import CASES, HZ, case, expected
 import whirlmap
 from rotormodel.threads import no_progress
 from validation.checks import check_state
-from whirlmap.analyses.whirl_map import mapped
+from whirlmap.analyses.map.run import mapped
 from whirlmap.mapping.settings import MapOptions
 
 COMPARED = ("whirl_hz", "whirl_amplitude_m", "synchronous_amplitude_m", "normal_force_n")

@@ -10,8 +10,8 @@ import whirlmap
 from rotormodel.threads import no_progress
 from validation.checks import check_state
 from validation.sampling import kick_at
-from whirlmap.analyses import validation
-from whirlmap.analyses.whirl_map import mapped
+from whirlmap.analyses.map.run import mapped
+from whirlmap.analyses.validate import run as validation
 from whirlmap.mapping.settings import MapOptions
 
 

@@ -1,62 +1,23 @@
-"""The options that commands share, and how a command reads its model and hands over its result."""
+"""How a command reads its model and hands over its result."""
 
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, cast
 
 import typer
 
 from rotormodel.errors import InputError, Interrupted
+from whirlmap.cli.options import (
+    Unit,
+)
 
 if TYPE_CHECKING:
     from rotormodel.modelfile.model import Model
     from whirlmap.result import Result
-
-
-class Unit(StrEnum):
-    HZ = "Hz"
-    RPM = "rpm"
-
-
-def _writable(folder: Path | None) -> Path | None:
-    if folder is not None:
-        from whirlmap.output.files import check_folder
-
-        check_folder(folder)
-    return folder
-
-
-ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A model file, or the name of an example.")
-]
-SetOption = Annotated[
-    list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value: rub.0.friction=0.15.")
-]
-JsonOption = Annotated[
-    bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")
-]
-OutOption = Annotated[
-    Path | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Where to write the files.")
-]
-UnitOption = Annotated[Unit, typer.Option("--unit", case_sensitive=False, help="For tables and axes.")]
-SpeedOption = Annotated[
-    str | None, typer.Option("--speed", metavar="S", help='One speed, such as "3000 rpm".')
-]
-Exhaustive = Annotated[
-    bool, typer.Option("--exhaustive", help="Also refine whirls that are unstable or beyond their laws.")
-]
-HardestKick = Annotated[
-    str | None, typer.Option(metavar="V", help='The hardest credible kick, such as "2 m/s".')
-]
-TimeLimit = Annotated[
-    str | None,
-    typer.Option(metavar="T", help='Stop after this long, such as "60 s", and keep what was found.'),
-]
 
 
 # The file and the name of the model that this command read, for faults that only an analysis finds.

@@ -1,75 +1,81 @@
-"""Commands that refuse an option given twice, and warn of one that can do nothing."""
+"""The options that several commands take."""
 
-import re
-import warnings
-from contextlib import suppress
-from typing import Any, NamedTuple
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
 
-from typer.core import TyperCommand
-
-from rotormodel.errors import InputError, ModelWarning
+import typer
 
 
-class Idle(NamedTuple):
-    """Options of a command that do nothing when the `other` is given, or else when it is not."""
-
-    command: str
-    options: tuple[str, ...]
-    other: str
-    when_given: bool
-    why: str
+class Unit(StrEnum):
+    HZ = "Hz"
+    RPM = "rpm"
 
 
-IDLE = (
-    Idle(
-        "validate",
-        ("--speed", "--samples", "--ramp-time", "--set"),
-        "--published",
-        True,
-        "the published benchmarks have their own models and speeds",
-    ),
-    Idle("validate", ("--ramp-time",), "--speed", True, "a ramp needs the model's range of speeds"),
-    Idle("map", ("--tolerance",), "--harmonics", True, "each decides the number of harmonics"),
-    Idle("screen", ("--seed",), "--samples", False, "only a Latin hypercube is random"),
-    Idle("screen", ("--workers",), "--scheduler", True, "a cluster has its own workers"),
+def _writable(folder: Path | None) -> Path | None:
+    if folder is not None:
+        from whirlmap.output.files import check_folder
+
+        check_folder(folder)
+    return folder
+
+
+class Integrator(StrEnum):
+    EXPLICIT = "explicit"
+    IMPLICIT = "implicit"
+
+
+class Section(StrEnum):
+    SPIN = "spin"
+    PASSAGE = "passage"
+    ORBIT = "orbit"
+
+
+def valued(metavar: str, explanation: str) -> Any:
+    return typer.Option(metavar=metavar, help=explanation)
+
+
+Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or the name of an example.")]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value: rub.0.friction=0.15.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Where to write the files.")
+]
+ShownUnit = Annotated[Unit, typer.Option("--unit", case_sensitive=False, help="For tables and axes.")]
+Speed = Annotated[str | None, typer.Option("--speed", metavar="S", help='One speed, such as "3000 rpm".')]
+Exhaustive = Annotated[
+    bool, typer.Option("--exhaustive", help="Also refine whirls that are unstable or beyond their laws.")
+]
+HardestKick = Annotated[str | None, valued("V", 'The hardest credible kick, such as "2 m/s".')]
+TimeLimit = Annotated[
+    str | None, valued("T", 'Stop after this long, such as "60 s", and keep what was found.')
+]
+WhichIntegrator = Annotated[Integrator, typer.Option(help="The implicit one is for stiff, unreduced models.")]
+WhichSection = Annotated[Section | None, typer.Option(help="When the Poincaré map takes its points.")]
+Tolerance = Annotated[float, typer.Option(help="The relative error allowed in one step.")]
+AllowWhirl = Annotated[bool, typer.Option("--allow-whirl", help="Pass a whirl that keeps the other limits.")]
+AllowRemote = Annotated[
+    bool, typer.Option("--allow-remote", help="Pass a whirl that no credible kick starts.")
+]
+MaxAmplitude = Annotated[str | None, valued("A", "Limit: the rotor's largest radius.")]
+MaxForce = Annotated[str | None, valued("F", "Limit: the largest contact force.")]
+MinContactSpeed = Annotated[str | None, valued("S", "Limit: no contact below this speed.")]
+MaxStress = Annotated[str | None, valued("STRESS", "Limit: the shaft's bending stress.")]
+MinLife = Annotated[str | None, valued("T", "Limit: the life of each rated bearing.")]
+Thorough = Annotated[bool, typer.Option("--thorough", help="Map every design in full.")]
+_LIMITS = (
+    "allow_whirl",
+    "allow_remote",
+    "hardest_kick",
+    "max_amplitude",
+    "max_force",
+    "min_contact_speed",
+    "max_stress",
+    "min_life",
 )
-_ZERO = re.compile(r"0+(\.0*)? ?[a-z]*")
-"""A value that asks for nothing, as `--ramp-time 0` does, cannot be dropped."""
 
 
-class StrictCommand(TyperCommand):
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given, _, order = self.make_parser(ctx).parse_args(list(args))
-        flags = {option.opts[0]: given[option.name] for option in order if option.name in given}
-        if not flags.keys() & {"--help", "-h"}:
-            for option in dict.fromkeys(option for option in order if order.count(option) > 1):
-                self._check_repeated(ctx, args, option)
-            self._check_idle(flags)
-        return super().parse_args(ctx, args)
-
-    def _check_repeated(self, ctx: Any, args: list[str], option: Any) -> None:
-        """The parser keeps only the last value, so the earlier ones are read from the line's beginnings."""
-        if option.multiple:
-            return
-        values = []
-        for count in range(len(args)):
-            with suppress(Exception):  # the line may be cut between an option and its value
-                values.append(self.make_parser(ctx).parse_args(args[: count + 1])[0][option.name])
-        if len(different := list(dict.fromkeys(values))) > 1:
-            shown = [*option.opts, *option.secondary_opts] if option.is_flag else different
-            raise InputError(
-                f"{option.opts[0]}: {self.name} takes it once, but was given {' and '.join(shown)}; "
-                f"keep one, or run {self.name} for each"
-            )
-
-    def _check_idle(self, flags: dict[str, object]) -> None:
-        for idle in IDLE:
-            dropped = [flag for flag in idle.options if not _ZERO.fullmatch(str(flags.get(flag, 0)))]
-            if dropped and idle.command == self.name and (idle.other in flags) == idle.when_given:
-                # The answer is right without it, and scripts that pass it must keep working.
-                warnings.warn(
-                    f"{', '.join(dropped)}: does nothing {'with' if idle.when_given else 'without'} "
-                    f"{idle.other}, since {idle.why}; leave it out",
-                    ModelWarning,
-                    stacklevel=1,
-                )
+def limits_among(given: dict[str, Any]) -> dict[str, Any]:
+    return {name: given[name] for name in _LIMITS}

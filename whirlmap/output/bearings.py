@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from rotormodel.element import Element
 from rotormodel.elements.rolling.element import RollingBearing
 from rotormodel.elements.seal.element import ECCENTRICITY_LIMIT, FluidSeal
@@ -64,3 +66,9 @@ def frequency_listing(rows: Sequence[Row], unit: str) -> Listing:
         for key, words in FREQUENCIES.items()
     ]
     return Listing("Bearing frequencies", columns, lines)
+
+
+def overloads(system: System, depths: np.ndarray) -> list[str]:
+    """A sentence for each seal, bearing or user's law that the motion takes out of its range."""
+    exceeded = [system.elements[index] for index in system.exceeded_by(depths.max(axis=0))]
+    return [overload(element) for element in exceeded if not element.is_contact]

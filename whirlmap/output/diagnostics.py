@@ -1,7 +1,6 @@
-"""What `simulate` and `bifurcation` share: their choices, and the diagnostics as JSON and in words."""
+"""What `simulate` and `bifurcation` share: the integrator, the Poincaré section and the Lyapunov exponent."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from transient.lyapunov import Divergence
 from transient.record import Record
 from transient.signals.poincare import Section, crossings, passage_ratios, strobed
 from whirlmap.data import Row
-from whirlmap.output.bearings import overload
 
 INTEGRATORS: dict[str, type[Run]] = {"explicit": Run, "implicit": ImplicitRun}
 SECTIONS = {
@@ -59,11 +57,6 @@ def section_columns(position: np.ndarray, velocity: np.ndarray) -> dict[str, np.
     }
 
 
-def as_rows(columns: Mapping[str, np.ndarray]) -> list[Row]:
-    samples = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, sample, strict=True)) for sample in samples]
-
-
 def lyapunov_row(found: Divergence | None) -> Row:
     return {
         "lyapunov_exponent_per_s": found and found.exponent,
@@ -71,19 +64,3 @@ def lyapunov_row(found: Divergence | None) -> Row:
         "label": found and found.label,
         "period": found and found.period,
     }
-
-
-def lyapunov_sentence(row: Mapping[str, Any]) -> str:
-    exponent, uncertainty = row["lyapunov_exponent_per_s"], row["lyapunov_uncertainty_per_s"]
-    label = row["label"] + (f" (period {row['period']})" if (row["period"] or 0) > 1 else "")
-    if row["label"] in ("stationary", "periodic") and exponent > 10 * uncertainty:
-        label += ", but unstable"
-    return (
-        f"The motion is {label}: its largest Lyapunov exponent is {exponent:.3g} ± {uncertainty:.2g} per s."
-    )
-
-
-def overloads(system: System, depths: np.ndarray) -> list[str]:
-    """A sentence for each seal, bearing or user's law that the motion takes out of its range."""
-    exceeded = [system.elements[index] for index in system.exceeded_by(depths.max(axis=0))]
-    return [overload(element) for element in exceeded if not element.is_contact]

@@ -1,4 +1,4 @@
-"""What `simulate` and `drop` share: their arguments, and a run's history as JSON, arrays and words."""
+"""A run's history as JSON, arrays and words, for `simulate` and `drop`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,22 +7,16 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.elements.rub.element import Contact
-from rotormodel.errors import InputError
-from rotormodel.modelfile.units import Dimension
 from rotormodel.system import System
 from transient.history import History
 from transient.record import Record
 from transient.settle import is_steady
 from transient.signals.measure import measure, trimmed
 from transient.signals.spectrum import full_spectrum, spectral_lines
-from whirlmap.arguments import Quantity, read_quantity
-from whirlmap.data import Data, Row
-from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_row, touched_ring
-from whirlmap.output.tables import Column, Listing, readable
+from whirlmap.data import Arrays, Data, Row
+from whirlmap.output.rows import hertz, per_hertz, state_row, touched_ring
+from whirlmap.output.tables import readable
 
-Arrays = dict[str, np.ndarray]
-TIME = Dimension("a time", "s", "2 s")
-VELOCITY = Dimension("a velocity", "m/s", "0.5 m/s")
 ORBIT_SAMPLES = 6000
 
 _KINDS = {
@@ -33,19 +27,6 @@ _KINDS = {
     "forward": "whirls forward",
     "bouncing": "bounces",
 }
-
-
-def read_duration(name: str, value: Quantity) -> float:
-    seconds = read_quantity(name, value, TIME)
-    if not 1e-9 <= seconds <= 1e6:
-        raise InputError(f'{name}: expected a time above zero and below a million seconds, such as "2 s"')
-    return seconds
-
-
-def read_tolerance(tolerance: float) -> float:
-    if not 1e-13 <= tolerance <= 1e-3:
-        raise InputError(f"tolerance: expected a number from 1e-13 to 1e-3, not {tolerance!r}")
-    return tolerance
 
 
 def ending_of(
@@ -117,16 +98,6 @@ def line_rows(data: Data) -> list[Row]:
     """The spectral lines of a run's end. Those of a destructive whirl have only their frequencies."""
     blank = {"amplitude_m": None} if any(row.get("destructive") for row in data["states"]) else {}
     return [line | blank for line in data["lines"]]
-
-
-def line_listing(data: Data, unit: str) -> Listing:
-    columns = [
-        frequency_column("frequency_hz", "Frequency", unit),
-        Column("amplitude_m", "Amplitude\nµm", 1e6),
-    ]
-    lines = data["lines"]
-    strong = sum(line["amplitude_m"] > 1e-4 * lines[0]["amplitude_m"] for line in lines[:8])
-    return Listing("Strongest lines (negative is backward)", columns, line_rows(data)[:strong])
 
 
 def shown_frequency(hz: float, unit: str) -> str:

@@ -1,6 +1,8 @@
 """States and events as the JSON rows of the interface, and as tables for people."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.state import ContactState, Event, State
@@ -171,3 +173,8 @@ def _remark(row: Data) -> str:
         "interpolated": row["interpolated"],
     }
     return ", ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def as_rows(columns: Mapping[str, np.ndarray]) -> list[Row]:
+    samples = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, sample, strict=True)) for sample in samples]

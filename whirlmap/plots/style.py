@@ -1,12 +1,16 @@
 """What all figures share. Nothing here touches pyplot or matplotlib's global settings."""
 
 import textwrap
+from collections import defaultdict
+from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rotormodel.errors import InputError
+from whirlmap.data import Row
 
 COLOURS = {
     "clear": "#7a869a",
@@ -17,6 +21,15 @@ COLOURS = {
     "bouncing": "#8e44ad",
 }
 GUIDE = "#9a9a9a"
+BLUE, RED = COLOURS["synchronous"], COLOURS["whip"]
+PALETTE = (BLUE, RED, COLOURS["forward"], COLOURS["rolling"], COLOURS["bouncing"], COLOURS["clear"])
+DIRECTIONS = {"x": np.real, "y": np.imag}
+LABELS = {
+    "stationary": COLOURS["clear"],
+    "periodic": COLOURS["synchronous"],
+    "quasi-periodic": COLOURS["forward"],
+    "chaotic": COLOURS["whip"],
+}
 
 
 def unit_scale(unit: str) -> tuple[float, str]:
@@ -64,11 +77,13 @@ def add_legend(figure: Figure, columns: int = 4) -> None:
         )
 
 
-def hide_sizes(figure: Figure) -> None:
-    """Keep the shapes of a destructive motion, but take the scale off each axis that gives a size."""
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        name, _, unit = axis.get_label_text().rpartition(", ")
-        if unit in ("µm", "mm/s", "N"):
-            axis.set_tick_params(which="both", label1On=False)
-            axis.get_offset_text().set_visible(False)
-            axis.set_label_text(f"{name} (destructive: no scale)")
+def grouped(rows: list[Row], key: str) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[key]].append(row)
+    return groups
+
+
+def column(rows: list[Row], key: str) -> np.ndarray:
+    """A missing value becomes a gap in the curve."""
+    return np.array([row[key] for row in rows], dtype=float)

@@ -1,0 +1,78 @@
+"""What the rolling bearings and seals of a model amount to, without solving any motion."""
+
+import warnings
+from dataclasses import replace
+
+from rotormodel.elements.rolling.element import Balls, Rollers, RollingBearing
+from rotormodel.elements.seal.childs import short_seal
+from rotormodel.elements.seal.element import Flow, FluidSeal
+from rotormodel.errors import InputError, ModelWarning
+from rotormodel.modelfile.model import Model, assemble
+from rotormodel.modelfile.units import Dimension
+from rotormodel.system import System
+from whirlmap.analyses.bearings.show import BearingData
+from whirlmap.arguments import Quantity, read_quantity, read_speed
+from whirlmap.data import Row
+from whirlmap.output.bearings import bearing_rows
+from whirlmap.output.rows import hertz
+
+FORCE = Dimension("a force", "N", "2 kN")
+
+
+def bearing_data(model: Model, speed: str | None = None, load: Quantity | None = None) -> BearingData:
+    """With `speed` the frequencies come in Hz too, and with a radial `load` its share on one element."""
+    spin = None if speed is None else read_speed("speed", speed)
+    force = None if load is None else read_quantity("load", load, FORCE)
+    if force is not None and force <= 0:
+        raise InputError('load: expected a radial force above zero, such as "2 kN"')
+    if not (model.ball_bearing or model.roller_bearing or model.seal):
+        raise InputError(f"{model.name}: there is no [[ball_bearing]], [[roller_bearing]] or [[seal]]")
+    if force is not None and not (model.ball_bearing or model.roller_bearing):
+        warnings.warn(
+            "load: has no effect, since the model has no rolling bearing", ModelWarning, stacklevel=2
+        )
+    system = assemble(model)
+    rolling = [index for index, element in enumerate(system.elements) if isinstance(element, RollingBearing)]
+    rows = zip(bearing_rows(system, spin), rolling, strict=True)
+    return BearingData._of(
+        model,
+        speed_hz=hertz(spin),
+        load_n=force,
+        bearings=[row | _contact_row(system, index, force) for row, index in rows],
+        seals=[
+            _seal_row(element, spin or 0.0) for element in system.elements if isinstance(element, FluidSeal)
+        ],
+    )
+
+
+def _contact_row(system: System, index: int, load: float | None) -> Row:
+    bearing = system.elements[index]
+    assert isinstance(bearing, Balls | Rollers)
+    row: Row = {
+        "contact_stiffness_si": bearing.stiffness / bearing.contact_cosine**2.5,
+        "contact_exponent": 1.5 if isinstance(bearing, Balls) else bearing.exponents[0],
+        "typical_stiffness_n_per_m": bearing.typical_stiffness,
+    }
+    values: list[float | None] = [None] * 4
+    if load is not None:
+        from rotormodel.elements.rolling.load_zone import load_zone
+
+        smooth = replace(bearing, waves=()) if isinstance(bearing, Balls) else bearing
+        zone = load_zone(replace(system, elements=(smooth,)), 0, load)
+        values = [*zone, zone.deflection - bearing.play <= bearing.clearance]
+    return row | dict(
+        zip(("deflection_m", "heaviest_load_n", "stribeck_ratio", "in_range"), values, strict=True)
+    )
+
+
+def _seal_row(seal: FluidSeal, speed: float) -> Row:
+    film, matrix = seal.film(speed), seal.centred(speed)[2]
+    return {
+        "name": seal.name,
+        "stiffness_n_per_m": film.stiffness,
+        "damping_n_s_per_m": film.damping,
+        "fluid_mass_kg": film.mass,
+        "direct_stiffness_n_per_m": matrix[0, 0],
+        "cross_stiffness_n_per_m": matrix[0, 1],
+        "axial_velocity_m_per_s": short_seal(speed, *seal.fluid)[3] if isinstance(seal.fluid, Flow) else None,
+    }

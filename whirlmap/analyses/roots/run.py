@@ -1,0 +1,127 @@
+"""Circular whirls alone, from the polynomial and the rolling condition."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from rotormodel.arrays import TURN
+from rotormodel.elements.force.element import UserContact
+from rotormodel.errors import InputError
+from rotormodel.idealised import idealised
+from rotormodel.modelfile.model import Model
+from rotormodel.state import State
+from rotormodel.system import System
+from rotormodel.threads import Progress, no_progress
+from whirl.circular import Roots, find_roots
+from whirl.receptance import free_matrices, receptance_at, rubs
+from whirlmap.analyses.roots.show import CircularWhirls
+from whirlmap.arguments import speeds_of, system_for
+from whirlmap.data import Row
+from whirlmap.mapping.guides import guides_of
+from whirlmap.output.rows import (
+    hertz,
+    state_row,
+)
+
+CHECK_TOLERANCE = 1e-6
+
+
+def roots(
+    model: Model,
+    speed: str | None = None,
+    *,
+    rejected: bool = False,
+    check: bool = False,
+    progress: Progress = no_progress,
+) -> CircularWhirls:
+    """Circular whirls without unbalance or gravity, over the model's speeds or at one.
+
+    `rejected` lists the other roots with their reasons. `check` solves every result again in fifty digits.
+    One speed always has its rejected roots listed.
+    """
+    speeds = speeds_of(model, speed)
+    system = system_for(model, speeds)
+    if model.catcher:
+        raise InputError(
+            f"{model.name}: catcher: the roots are those of a rub; for the circles on catcher bearings "
+            "use `whirlmap map --no-simulate`"
+        )
+    if not rubs(system):
+        laws = "".join(f", not of the law of {name}" for name in _own_contacts(system))
+        raise InputError(
+            f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
+        )
+    found = find_roots(system, speeds)
+    states = [state for here in found for state in here.states]
+    difference = _largest_difference(system, states, progress) if check else None
+    values, arrays = guides_of(model, system, float(speeds[0]), float(speeds[-1]), states)
+    return CircularWhirls._of(
+        model,
+        arrays,
+        states=[state_row(state, system) for state in states],
+        unbounded=[state_row(state, system) for here in found for state in here.unbounded],
+        rejected=list(_rejected_rows(system, found)) if rejected or len(speeds) == 1 else None,
+        speeds_hz=[hertz(speeds[0]), hertz(speeds[-1])],
+        stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
+        unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
+        check=difference,
+        remarks=list(_remarks(system, states)),
+        problems=["The roots differ from those in fifty digits."]
+        if (difference or 0) > CHECK_TOLERANCE
+        else [],
+        **values,
+    )
+
+
+def _spans(found: Sequence[Roots], flags: Sequence[bool]) -> list[list[float | None]]:
+    runs = [list(run) for flag, run in groupby(range(len(found)), key=flags.__getitem__) if flag]
+    return [[hertz(found[run[0]].speed), hertz(found[run[-1]].speed)] for run in runs]
+
+
+def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
+    for here in found:
+        for root in sorted(here.rejected, key=lambda root: (root.frequency.real, root.frequency.imag)):
+            yield {
+                "speed_hz": hertz(root.speed),
+                "whirl_hz": root.frequency.real / TURN,
+                "imaginary_hz": root.frequency.imag / TURN,
+                "reason": root.reason,
+                "contact": system.elements[root.contact].name,
+            }
+
+
+def _own_contacts(system: System) -> list[str]:
+    return [element.name for element in system.elements if isinstance(element, UserContact)]
+
+
+def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
+    for name in _own_contacts(system):
+        yield f"{name} is a law of your own, and has no roots. `whirlmap map` finds the whirls against it."
+    if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
+        yield (
+            f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
+            "For the whirls beyond that, raise reduction.frequency."
+        )
+    for _, contact in rubs(system):
+        if not contact.friction:
+            yield f"Without friction at {contact.name}, nothing there drives a backward whirl."
+    if not system.has_isotropic_structure:
+        yield "The supports differ by direction. These roots are those of their mean."
+    if len(system.elements) > 1:
+        yield "Each root touches one ring; bearings and seals are taken as linear."
+
+
+def _largest_difference(system: System, states: Sequence[State], progress: Progress) -> float:
+    from whirl.precise import precise_whirl
+
+    ideal, largest = idealised(system), 0.0
+    for done, state in enumerate(states):
+        progress("Checking in fifty digits", done, len(states))
+        contact = dict(rubs(ideal))[state.contact or 0]
+        receptance = receptance_at(contact, free_matrices(ideal, np.array([state.speed])))
+        ours = state.whirl_frequency or 0.0, state.normal_force or 0.0
+        rolling = state.speed if state.kind == "rolling" else None
+        exact = precise_whirl(receptance.matrices[0], receptance.row, contact, ours[0], rolling)
+        largest = max(largest, *(abs(mine / theirs - 1) for mine, theirs in zip(ours, exact, strict=True)))
+    return largest

@@ -1,0 +1,100 @@
+"""The options of `whirlmap screen`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rotormodel.errors import InputError
+from whirlmap.cli import common, options
+from whirlmap.cli.options import valued
+from whirlmap.cli.strict import Idle
+
+IDLE = [
+    Idle(("--seed",), "--samples", False, "only a Latin hypercube is random"),
+    Idle(("--workers",), "--scheduler", True, "a cluster has its own workers"),
+]
+
+
+def command(
+    model: options.Model,
+    vary: Annotated[
+        list[str] | None,
+        valued("PATH=LOW:HIGH:COUNT", "Add :log for ratios, or list values: PATH=[A,B,C]."),
+    ] = None,
+    samples: Annotated[int | None, valued("N", "A Latin hypercube over LOW:HIGH.")] = None,
+    seed: Annotated[int, valued("N", "Chooses the hypercube.")] = 0,
+    designs: Annotated[Path | None, valued("FILE.csv", "A table of designs.")] = None,
+    allow_whirl: options.AllowWhirl = False,
+    allow_remote: options.AllowRemote = False,
+    hardest_kick: options.HardestKick = None,
+    max_amplitude: options.MaxAmplitude = None,
+    max_force: options.MaxForce = None,
+    min_contact_speed: options.MinContactSpeed = None,
+    max_stress: options.MaxStress = None,
+    min_life: options.MinLife = None,
+    thorough: options.Thorough = False,
+    exhaustive: options.Exhaustive = False,
+    time_limit: options.TimeLimit = None,
+    workers: Annotated[int | None, valued("N", "Processes; one for each core unless given.")] = None,
+    scheduler: Annotated[str | None, valued("ADDRESS", "Run on this dask cluster.")] = None,
+    restart: Annotated[bool, typer.Option("--restart", help="Discard an unfinished screening.")] = False,
+    assignments: options.Assignments = None,
+    as_json: options.Json = False,
+    out: options.Out = None,
+    unit: options.ShownUnit = options.Unit.HZ,
+) -> None:
+    """Pass or fail many variants of a model. After a stop, the same command resumes."""
+    limits = options.limits_among(locals())
+    from whirlmap.analyses.screen.run import screen
+    from whirlmap.screening.journal import JOURNAL_NAME
+    from whirlmap.screening.verdict import OUT_OF_TIME
+
+    machine = common.read_model(model, assignments)
+    folder = out or (None if as_json else common.default_folder(model))
+    checkpoint = folder and folder / JOURNAL_NAME
+    try:
+        with common.progress_bars() as progress:
+            result = screen(
+                machine,
+                _ranges(vary or []),
+                samples=samples,
+                seed=seed,
+                designs=designs,
+                limits=limits,
+                thorough=thorough,
+                exhaustive=exhaustive,
+                time_limit=time_limit,
+                workers=workers,
+                scheduler=scheduler,
+                checkpoint=checkpoint,
+                restart=restart,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        if checkpoint and checkpoint.exists():
+            print(f"The designs so far are in {checkpoint}. The same command resumes.", file=sys.stderr)
+        raise
+    status = 0
+    try:
+        common.deliver(result, as_json, folder, unit)
+    except typer.Exit as stop:
+        status = stop.exit_code
+    if checkpoint and any(row["reason"] == OUT_OF_TIME for row in result.data["designs"]):
+        print(f"The designs so far are in {checkpoint}. The same command resumes.", file=sys.stderr)
+    elif checkpoint:
+        checkpoint.unlink(missing_ok=True)
+    raise typer.Exit(status)
+
+
+def _ranges(texts: list[str]) -> dict[str, str]:
+    ranges = {}
+    for text in texts:
+        path, equals, span = (part.strip() for part in text.partition("="))
+        if not equals or path in ranges:
+            raise InputError(
+                f"--vary {text}: write PATH=LOW:HIGH:COUNT once for each path: rub.0.friction=0.1:0.3:5"
+            )
+        ranges[path] = span
+    return ranges

@@ -1,0 +1,63 @@
+"""What `screen` and `margin` both ask of a design, and what their verdicts rest on."""
+
+import time
+from collections import Counter
+from typing import Any
+
+from pydantic import Field
+
+from rotormodel.modelfile.fields import Table, Time, doubts
+from rotormodel.modelfile.model import Model
+from whirlmap.arguments import Quantity, read_arguments
+from whirlmap.data import Row
+from whirlmap.output.rows import hertz
+from whirlmap.screening.limits import Limits
+from whirlmap.screening.verdict import Depth
+
+
+class _Clock(Table):
+    time_limit: Time | None = Field(None, gt=0)
+
+
+def depth_of(source: str, thorough: bool, exhaustive: bool, time_limit: Quantity | None) -> "Depth":
+    from whirlmap.screening.verdict import Depth
+
+    seconds = read_arguments(_Clock, source, time_limit=time_limit).time_limit
+    return Depth(thorough, exhaustive, deadline=seconds and time.time() + seconds)
+
+
+def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str, Any]:
+    """The keys of a result that say what the verdicts rest on."""
+    from whirlmap.screening import circles, kicks, verdict
+
+    assert model.speeds is not None
+    solvers = Counter(row["decided_by"] for row in rows)
+    unchecked = [
+        "Kicks cannot prove that no whirl exists: one that needs a very particular start may be missed."
+    ]
+    if solvers["roots"]:
+        unchecked.append(
+            f"Designs that failed on their stable circular whirls alone ({solvers['roots']} of {len(rows)}): "
+            "their ranges, amplitudes and forces leave out unbalance, gravity and bouncing, and may be too "
+            "small. --thorough maps them in full."
+        )
+    if model.catcher:
+        unchecked.insert(
+            0, "The fall onto the catcher bearings: the rotor is judged on them, at steady speeds."
+        )
+    elif not model.rub:
+        unchecked.insert(0, "Rubbing: the model has no [[rub]], so a pass says nothing of it.")
+    if limits.need_loads:
+        unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
+    tolerances = {
+        "speeds searched for circular whirls": circles.ROOT_SPEEDS,
+        "speeds kicked without a full map": kicks.KICKED_SPEEDS,
+        "speeds of a full map": verdict.MAP_SPEEDS,
+    }
+    return {
+        "limits": limits.as_row(),
+        "speed_range_hz": [hertz(model.speeds.start), hertz(model.speeds.stop)],
+        "tolerances": tolerances,
+        "unchecked": unchecked,
+        "warnings": doubts(limits),
+    }
