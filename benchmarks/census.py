@@ -25,10 +25,10 @@ from rotormodel.system import System
 from rotormodel.threads import thread_count
 from transient.settle import settle
 from transient.starts import perturbed
-from whirlmap.mapping.motions import exposure_row
 from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.system_map import SystemMap
+from whirlmap.verdict.record import verdict_of
 
 STARTS = 16
 CYCLES = 1500
@@ -107,9 +107,7 @@ def _compared(
         start = perturbed(system, snapshot_of(system, row), 0.002)
         if _gap(settle(system, start, speed, frequency=row.whirl_frequency, cycles=CYCLES).state, row) > 3:
             false_alarms.append(_text(row))
-    exposure = exposure_row([family for family in found.families if family.is_whirl], found.is_complete)[
-        "exposure"
-    ]
+    exposure = verdict_of(found).exposure
     upset = is_credible and bool(lasting)
     return Tally(
         len(lasting),

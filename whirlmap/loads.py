@@ -141,7 +141,7 @@ def _synthesised(system: System, state: State) -> _History:
     sizes = np.abs(lines).max(axis=1) * (frequencies != 0)
     # An unbalance on a pin moves nothing, but its force still turns.
     strongest = abs(frequencies[sizes.argmax()]) if sizes.any() else state.speed
-    # Evenly round the strongest line, and over many of its periods, to meet every phase of the others.
+    # Evenly round the strongest harmonic, and over many of its periods, to meet every phase of the others.
     periods = np.arange(_INSTANTS) / _INSTANTS + np.random.default_rng(0).integers(0, 1000, _INSTANTS)
     time = periods * TURN / (strongest or 1.0)
     turns = np.exp(1j * np.outer(time, frequencies))

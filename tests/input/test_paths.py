@@ -7,6 +7,7 @@ import whirlmap
 from whirlmap.screening import job
 from whirlmap.screening.designs import varied
 from whirlmap.screening.table import read_designs
+from whirlmap.verdict.record import NO_WHIRL, Breach, Judgement
 
 TURBINE = whirlmap.example("turbine")
 
@@ -105,7 +106,8 @@ def test_headings_of_a_table(tmp_path, heading, path):
 @pytest.fixture
 def judged_by_total_friction(monkeypatch):
     def judge(model, *_):
-        return job.blank_row("pass" if sum(rub.friction for rub in model.rub) <= 0.3 else "fail", "whirls")
+        whirls = sum(rub.friction for rub in model.rub) > 0.3
+        return Judgement(breaches=[Breach.WHIRL]) if whirls else Judgement(verdict=NO_WHIRL)
 
     monkeypatch.setattr(job, "judge", judge)
 

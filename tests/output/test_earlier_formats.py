@@ -9,6 +9,7 @@ from support import case, expected
 
 import whirlmap
 from whirlmap.screening import job
+from whirlmap.verdict.record import Judgement
 
 SAMPLES = Path(__file__).parent / "format-1"
 VARY = {"rub.0.friction": "0.05:0.3:2", "rotor.damping": "100:200:2"}
@@ -31,7 +32,7 @@ def test_saved_results_are_drawn_again(cli):
 def resumed(checkpoint, monkeypatch, version):
     shutil.copy(SAMPLES / "screen-progress.jsonl", checkpoint)
     monkeypatch.setattr(job, "own_version", lambda: version)
-    monkeypatch.setattr(job, "judge", lambda *_: job.blank_row("undecided", "judged anew"))
+    monkeypatch.setattr(job, "judge", lambda *_: Judgement(problems=["judged anew"]))
     return whirlmap.screen(case("two-whirls"), VARY, workers=1, checkpoint=checkpoint).data["designs"]
 
 

@@ -12,6 +12,7 @@ import pytest
 
 import whirlmap
 from whirlmap.screening.workers import in_processes
+from whirlmap.verdict.record import NO_WHIRL, Judgement
 
 VARY = {"rub.0.friction": "-0.1:0.3:5", "rotor.damping": "90:240:6"}
 COMMAND = (
@@ -85,7 +86,7 @@ def test_ctrl_c_keeps_the_rows_and_restart_discards_them(cli, monkeypatch):
     def judge(*_):
         if next(rows, None) is None:
             raise KeyboardInterrupt
-        return {"verdict": "pass"}
+        return Judgement(verdict=NO_WHIRL)
 
     command = ("screen", "wide-gap", "--vary=rub.0.friction=0.3:0.4:5", "--out=out", "--json", "--workers=1")
     with monkeypatch.context() as patch:

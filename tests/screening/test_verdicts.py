@@ -10,15 +10,20 @@ from rotormodel.modelfile.model import assemble
 from transient.settle import settle
 from transient.starts import at_rest, kicked
 from whirlmap.mapping.system_map import SystemMap
-from whirlmap.screening import verdict
+from whirlmap.screening import judge
 from whirlmap.screening.clearance import clear_running
 from whirlmap.screening.limits import Limits
+from whirlmap.verdict.rows import design_row
 
 QUIET = {"rub.0.friction": 0.05, "rotor.damping": 200}
 
 
+def row_of(*arguments):
+    return design_row(judge.judge(*arguments))
+
+
 def judged(name, changes=None, **limits):
-    return verdict.judge(case(name, changes), Limits(**limits))
+    return row_of(case(name, changes), Limits(**limits))
 
 
 def test_no_design_passed_whirls_when_kicked():
@@ -44,15 +49,21 @@ def test_no_stable_root_is_not_a_pass():
 
 def test_a_range_ends_where_the_full_map_has_it():
     model = case("two-whirls", {"rub.0.friction": 0.1, "speeds.stop": "73 Hz", "unbalance": []})
-    row, whole = (verdict.judge(model, Limits(), verdict.Depth(thorough)) for thorough in (False, True))
+    row, whole = (row_of(model, Limits(), judge.Depth(thorough)) for thorough in (False, True))
     assert (row["decided_by"], whole["decided_by"]) == ("roots", "map")
     assert row["whirl_ranges_hz"][0] == pytest.approx(whole["whirl_ranges_hz"][0], abs=0.7)
 
 
 def test_what_the_map_cannot_finish_is_never_passed(monkeypatch):
-    monkeypatch.setattr(verdict, "map_system", lambda *_: SystemMap((0, 1), problems=["It stalled."]))
+    monkeypatch.setattr(judge, "map_system", lambda *_: SystemMap((0, 1), problems=["It stalled."]))
     row = judged("two-whirls", {"rub.0.friction": 0.02})
     assert (row["verdict"], row["reason"], row["whirl_free"]) == ("undecided", "It stalled.", None)
+
+
+def test_a_map_that_searched_nothing_is_not_passed_for_want_of_words(monkeypatch):
+    monkeypatch.setattr(judge, "map_system", lambda *_: SystemMap((0, 1)))
+    row = judged("two-whirls", {"rub.0.friction": 0.02})
+    assert (row["verdict"], row["whirl_free"], row["exposure"]) == ("undecided", None, None)
 
 
 def test_a_rotor_that_is_unstable_while_clear_fails():
@@ -126,7 +137,7 @@ SLIGHT = {"speeds.start": "20 Hz", "speeds.stop": "30 Hz"}
 )
 def test_a_design_has_the_exposure_of_its_whole_map(changes, exposure):
     model = case("two-whirls", changes)
-    row, whole = (verdict.judge(model, Limits(), verdict.Depth(thorough)) for thorough in (False, True))
+    row, whole = (row_of(model, Limits(), judge.Depth(thorough)) for thorough in (False, True))
     assert (row["exposure"], whole["exposure"]) == (exposure, exposure)
     assert row["decided_by"] != "map"
 
@@ -172,7 +183,7 @@ def test_a_margin_out_of_time_gives_no_margin():
 
 def test_the_time_limit_stops_a_design_that_needs_no_map(monkeypatch):
     """The same roots, over and over, stand for those of a large unreduced rotor, which take minutes."""
-    rounds, roots_over = [], verdict.roots_over
+    rounds, roots_over = [], judge.roots_over
 
     def slowly(*arguments):
         for number in range(1000):
@@ -181,7 +192,7 @@ def test_the_time_limit_stops_a_design_that_needs_no_map(monkeypatch):
             roots = roots_over(*arguments)
         return roots
 
-    monkeypatch.setattr(verdict, "roots_over", slowly)
-    row = verdict.judge(case("two-whirls", QUIET), Limits(), verdict.Depth(deadline=time.time() + 0.5))
-    assert (row["verdict"], row["reason"]) == ("undecided", verdict.OUT_OF_TIME)
+    monkeypatch.setattr(judge, "roots_over", slowly)
+    row = row_of(case("two-whirls", QUIET), Limits(), judge.Depth(deadline=time.time() + 0.5))
+    assert (row["verdict"], row["reason"]) == ("undecided", "the time limit was reached first")
     assert len(rounds) < 1000

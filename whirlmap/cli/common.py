@@ -81,9 +81,9 @@ def deliver(
     if as_json:
         text = result._json() + "\n"
     else:
-        sentences = result.summary(unit)
-        unsaid = [line for line in result.data.get("unchecked") or [] if line not in " ".join(sentences)]
-        sentences = [*sentences, *(f"Not checked: {line}" for line in unsaid)]
+        sentences = result.summary(unit) + [
+            f"Not checked: {line}" for line in result.data.get("unchecked") or []
+        ]
         text = rendered(result.data.get("name"), sentences, result._listings(unit))
     try:
         write_out(text)

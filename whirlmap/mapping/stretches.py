@@ -33,6 +33,9 @@ class Stretch:
     lasts: bool
     ends: tuple[str, str]
 
+    def leaves_range(self, side: int) -> bool:
+        return self.ends[side] == RANGE_ENDS
+
     def holds(self, speed: float, margin: float = 0.0) -> bool:
         return self.states[0].speed - margin <= speed <= self.states[-1].speed + margin
 

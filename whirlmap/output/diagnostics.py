@@ -38,7 +38,7 @@ def read_integrator(name: str) -> type[Run]:
 
 
 def read_section(system: System, name: str | None) -> Cut:
-    """Without a name: by spin if anything turns with the rotor, else by passage if there is one."""
+    """The Poincaré section. By default at the spin if anything turns with it, else at any ball pass."""
     passages = passage_ratios(system)
     name = name or ("spin" if system.is_driven else "passage" if passages else "orbit")
     if name not in SECTIONS:

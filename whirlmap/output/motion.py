@@ -104,13 +104,13 @@ def shown_frequency(hz: float, unit: str) -> str:
     return f"{hz * per_hertz(unit):.5g} {'rpm' if per_hertz(unit) > 1 else 'Hz'}"
 
 
-def motion_sentence(row: Row, unit: str) -> str:
+def motion_sentence(row: Row, unit: str, when: str = "At the end", ring_spins: bool = False) -> str:
     whirl, ring = row["whirl_hz"], touched_ring(row)
     if row["unbounded"]:
         turning = "" if whirl is None else f", whirling at {shown_frequency(whirl, unit)}"
         against = "" if ring is None else f" against {ring}"
         return f"The motion grows without bound{turning}{against}; the run was stopped."
-    sentence = f"At the end the rotor {_doing(row, unit)}"
+    sentence = f"{when} the rotor {_doing(row, unit, ring_spins)}"
     if row.get("destructive"):
         where = "" if ring is None else f", hardest against {ring}"
         return (
@@ -122,7 +122,7 @@ def motion_sentence(row: Row, unit: str) -> str:
     return f"{sentence}, and {'. '.join(_at_the_rings(row, ring))}."
 
 
-def _doing(row: Row, unit: str) -> str:
+def _doing(row: Row, unit: str, ring_spins: bool) -> str:
     kind, role = row["kind"], row.get("whirl_role")
     if row["whirl_hz"] is None:
         return _KINDS[kind]
@@ -131,6 +131,8 @@ def _doing(row: Row, unit: str) -> str:
         return f"{'bounces' if kind == 'bouncing' else 'rubs'} {at}, a forced subharmonic and no whirl"
     if role == "sideband":
         return f"{'bounces' if kind == 'bouncing' else 'goes'} forward, with a backward sideband {at}"
+    if kind == "rolling" and ring_spins:  # which is no dry whirl
+        return f"rolls backward round its spinning races {at}"
     if kind == "whip" and touched_ring(row) is None:
         return f"whirls backward {at}"
     return f"{_KINDS[kind]}{', whirling' * (kind in ('bouncing', 'clear'))} {at}"

@@ -11,24 +11,22 @@ from rotormodel.modelfile.model import Model
 from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz
+from whirlmap.screening import circles, kicks
+from whirlmap.screening.judge import MAP_SPEEDS, Depth
 from whirlmap.screening.limits import Limits
-from whirlmap.screening.verdict import Depth
 
 
 class _Clock(Table):
     time_limit: Time | None = Field(None, gt=0)
 
 
-def depth_of(source: str, thorough: bool, exhaustive: bool, time_limit: Quantity | None) -> "Depth":
-    from whirlmap.screening.verdict import Depth
-
+def depth_of(source: str, thorough: bool, exhaustive: bool, time_limit: Quantity | None) -> Depth:
     seconds = read_arguments(_Clock, source, time_limit=time_limit).time_limit
     return Depth(thorough, exhaustive, deadline=seconds and time.time() + seconds)
 
 
 def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str, Any]:
     """The keys of a result that say what the verdicts rest on."""
-    from whirlmap.screening import circles, kicks, verdict
 
     assert model.speeds is not None
     solvers = Counter(row["decided_by"] for row in rows)
@@ -52,7 +50,7 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
     tolerances = {
         "speeds searched for circular whirls": circles.ROOT_SPEEDS,
         "speeds kicked without a full map": kicks.KICKED_SPEEDS,
-        "speeds of a full map": verdict.MAP_SPEEDS,
+        "speeds of a full map": MAP_SPEEDS,
     }
     return {
         "limits": limits.as_row(),

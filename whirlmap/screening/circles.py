@@ -69,7 +69,7 @@ def unsettled_ranges(roots: list[Roots]) -> Ranges:
 def may_bounce(system: System, roots: list[Roots]) -> bool:
     """Whether an unstable whirl, larger than any stable one at its speed, leads to some other motion.
 
-    Each stretch of such speeds is tried at its largest whirl and in its middle.
+    Each range of such speeds is tried at its largest whirl and in its middle.
     """
     ideal = idealised(system)
     for exposed, run in groupby(roots, lambda each: _exposed(each) is not None):

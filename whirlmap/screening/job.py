@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,10 @@ from rotormodel.modelfile.reading import as_tables, changed
 from rotormodel.threads import one_blas_thread
 from whirlmap.data import Row
 from whirlmap.result import finite, own_version
+from whirlmap.screening.judge import Depth, judge
 from whirlmap.screening.limits import Limits
-from whirlmap.screening.verdict import Depth, blank_row, judge
+from whirlmap.verdict.record import Judgement
+from whirlmap.verdict.rows import design_row
 
 Law = tuple[Callable[..., complex], dict[str, str]]
 _LATER_LIMITS = ("allow_remote", "hardest_kick")
@@ -47,21 +49,24 @@ class Job:
         return cls(as_tables(model), limits.model_dump(mode="json"), depth, carried, own_version())
 
     def __call__(self, changes: Mapping[str, object]) -> Row:
-        """The design's row. Whatever goes wrong with one design, it stays a row that says why."""
+        """The design's row, as plain JSON."""
+        return dict(finite(design_row(self.judgement(changes)), "", []))
+
+    def judgement(self, changes: Mapping[str, object]) -> Judgement:
+        """The design with these changes, judged. Whatever goes wrong with it, the judgement says why."""
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"), _one_thread():
                 warnings.simplefilter("ignore", ModelWarning)
                 return self._judged(changes)
         except SolveError as error:
-            return blank_row("undecided", str(error))
+            return Judgement(problems=[str(error)])
         except InputError as error:
-            return blank_row(
-                "error", str(error).replace(f"{self.tables.get('name', '')}: ", "").replace("\n", "; ")
-            )
+            fault = str(error).replace(f"{self.tables.get('name', '')}: ", "").replace("\n", "; ")
+            return Judgement(is_error=True, problems=[fault])
         except Exception as error:  # noqa: BLE001 - the other designs must go on
-            return blank_row("error", f"{type(error).__name__}: {error}")
+            return Judgement(is_error=True, problems=[f"{type(error).__name__}: {error}"])
 
-    def _judged(self, changes: Mapping[str, object]) -> Row:
+    def _judged(self, changes: Mapping[str, object]) -> Judgement:
         if own_version() != self.version:
             raise InputError(
                 f"this worker has whirlmap {own_version()}, not {self.version}; install the same"
@@ -71,10 +76,11 @@ class Job:
         base = Model.model_validate(self.tables)
         model = changed(base, changes)
         lost: list[str] = []
-        row: Row = finite(judge(model, Limits.model_validate(self.limits), self.depth), "", lost)
+        design = judge(model, Limits.model_validate(self.limits), self.depth)
+        finite(design_row(design), "", lost)
         if lost:
             raise SolveError(f"no finite value came out for {lost[0]}")
-        return row | {"warning": "; ".join(sorted(set(doubts(model)) - set(doubts(base)))) or None}
+        return replace(design, doubts=sorted(set(doubts(model)) - set(doubts(base))))
 
     def fingerprint(self) -> dict[str, str]:
         """A digest of each thing that the rows depend on, with the files and laws that the model names."""

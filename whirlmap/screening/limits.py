@@ -1,6 +1,6 @@
 """What the user asks of a design."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from pydantic import Field
@@ -8,12 +8,13 @@ from pydantic import Field
 from rotormodel.errors import InputError
 from rotormodel.modelfile.fields import Force, Length, Lifetime, Pressure, Speed, Table, Velocity
 from rotormodel.modelfile.model import Model
-from whirlmap.output.rows import hertz, per_hertz
-from whirlmap.output.tables import readable
+from whirlmap.loads import rated_bearings
+from whirlmap.output.rows import hertz
+from whirlmap.verdict.record import Breach, Judgement
 
 
 class Limits(Table):
-    """Each holds for every lasting motion in the model's range of speeds.
+    """The limits of a screening, each for every sustained motion in the model's range of speeds.
 
     With `allow_remote`, a whirl that no kick up to `hardest_kick` reaches is left out.
     """
@@ -50,8 +51,6 @@ class Limits(Table):
         if any(faults.values()):
             raise InputError("\n".join(fault for fault, applies in faults.items() if applies))
         if self.need_loads:
-            from whirlmap.loads import rated_bearings
-
             rated_bearings(model)
 
     def as_row(self) -> dict[str, Any]:
@@ -66,44 +65,20 @@ class Limits(Table):
             "min_life_h": self.min_life and self.min_life / 3600,
         }
 
-    def broken_by(self, row: Mapping[str, Any]) -> Iterator[str]:
-        is_spared = self.allow_whirl or (self.allow_remote and row["exposure"] == "remote")
-        if row["unbounded"]:
-            yield "motion grows without bound"
-        elif row["whirl_ranges_hz"] and not is_spared:
-            yield "lasting whirl"
-        elif not row["in_range"]:
-            yield "beyond the range of a force law"
-        limits = self.as_row()
-        for limit, key, words in (
-            ("max_amplitude_m", "peak_amplitude_m", "amplitude too large"),
-            ("max_force_n", "peak_force_n", "force too large"),
-            ("max_stress_pa", "stress_pa", "stress too high"),
-            ("min_contact_speed_hz", "first_contact_hz", "contact too early"),
-            ("min_life_h", "life_h", "life too short"),
+    def broken_by(self, design: Judgement) -> Iterator[Breach]:
+        is_spared = self.allow_whirl or (self.allow_remote and design.verdict.exposure == "remote")
+        if design.unbounded:
+            yield Breach.UNBOUNDED
+        elif design.verdict.has_whirl and not is_spared:
+            yield Breach.WHIRL
+        elif not design.in_range:
+            yield Breach.LAW
+        for breach, smaller, larger in (
+            (Breach.AMPLITUDE, design.peak_amplitude, self.max_amplitude),
+            (Breach.FORCE, design.peak_force, self.max_force),
+            (Breach.STRESS, design.stress, self.max_stress),
+            (Breach.CONTACT, self.min_contact_speed, design.first_contact),
+            (Breach.LIFE, self.min_life and self.min_life / 3600, design.life),
         ):
-            smaller, larger = (row[key], limits[limit])[:: 1 if limit.startswith("max") else -1]
             if smaller is not None and larger is not None and smaller > larger:
-                yield words
-
-
-def limits_in_words(limits: Mapping[str, Any], unit: str) -> str:
-    forms = {
-        "max_amplitude_m": ("an amplitude of at most {} µm", 1e6),
-        "max_force_n": ("a contact force of at most {} N", 1.0),
-        "min_contact_speed_hz": (f"no contact below {{}} {unit}", per_hertz(unit)),
-        "max_stress_pa": ("a bending stress of at most {} MPa", 1e-6),
-        "min_life_h": ("a bearing life of at least {} h", 1.0),
-    }
-    words = ["bounded motion" if limits["allow_whirl"] else "no lasting whirl"]
-    words[0] += " that a credible start reaches" * bool(
-        limits.get("allow_remote") and not limits["allow_whirl"]
-    )
-    if limits.get("hardest_kick_m_per_s") and limits["allow_remote"]:
-        words[0] += f" (kicks of up to {limits['hardest_kick_m_per_s']:.3g} m/s)"
-    words += [
-        form.format(readable(limits[key], scale))
-        for key, (form, scale) in forms.items()
-        if limits[key] is not None
-    ]
-    return ", ".join(words)
+                yield breach

@@ -9,10 +9,15 @@ from whirlmap.data import Row
 from whirlmap.screening.designs import Designs
 from whirlmap.screening.job import Job, digest
 from whirlmap.screening.journal import Journal
-from whirlmap.screening.verdict import OUT_OF_TIME, blank_row
+from whirlmap.screening.judge import OUT_OF_TIME
 from whirlmap.screening.workers import Outcomes, Task, in_processes, in_this_process, on_cluster
+from whirlmap.verdict.record import Judgement
+from whirlmap.verdict.rows import design_row
 
-_DIED = "the process that judged it died, perhaps for lack of memory"
+_LATE = design_row(OUT_OF_TIME)
+_DIED = design_row(
+    Judgement(is_error=True, problems=["the process that judged it died, perhaps for lack of memory"])
+)
 
 
 def judge_all(
@@ -24,8 +29,8 @@ def judge_all(
     checkpoint: Path | None,
     restart: bool,
     progress: Progress,
-) -> list[Row]:
-    """The rows in the order of the designs."""
+) -> tuple[list[Row], bool]:
+    """The rows in the order of the designs, and whether the time limit left any unjudged."""
     with ExitStack() as stack:
         journal = None
         if checkpoint is not None:
@@ -39,19 +44,18 @@ def judge_all(
         for number, row in stack.enter_context(closing(outcomes)):
             if job.depth.is_late:
                 break  # this row may have been cut short
-            rows[number] = _row(designs, number, row or blank_row("error", _DIED))
+            rows[number] = _row(designs, number, row or _DIED)
             # A design whose process died gets another chance when the screening is resumed.
             if journal is not None and row is not None:
                 journal.add(rows[number])
             progress(stage, len(rows), designs.count)
-    late, blank = blank_row("undecided", OUT_OF_TIME), blank_row("")
     # A row from an earlier version's checkpoint lacks the later keys.
     return [
-        rows[number] | {key: None for key in blank if key not in rows[number]}
+        rows[number] | {key: None for key in _LATE if key not in rows[number]}
         if number in rows
-        else _row(designs, number, late)
+        else _row(designs, number, _LATE)
         for number in range(designs.count)
-    ]
+    ], len(rows) < designs.count
 
 
 def _outcomes(job: Job, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Outcomes:
@@ -73,7 +77,7 @@ def _row(designs: Designs, number: int, outcome: Row) -> Row:
     for parameter, value in zip(designs.parameters, values, strict=True):
         row[parameter.path] = parameter.in_results(parameter.current if value is None else value)
     # Keys that came from a worker are new strings for each row, and would be most of the memory.
-    return row | {key: outcome.get(key) for key in (*blank_row(""), "warning")}
+    return row | {key: outcome.get(key) for key in _LATE}
 
 
 def _digest(designs: Designs) -> str:

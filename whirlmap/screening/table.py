@@ -170,8 +170,7 @@ def _value(parameter: Parameter, cell: str, unit: str, mark: str | None) -> obje
     try:
         number, own_unit = split_quantity(cell.removeprefix("'"), mark)
     except ValueError as error:
-        remedy = "; write one, or leave the cell empty to keep the model's value"
-        raise ValueError(f"{error}{remedy * str(error).endswith('begin with a number')}") from None
+        raise ValueError(f"{error}; correct it, or leave it empty to keep the model's value") from None
     value = parse_quantity(f"{number} {own_unit or unit}", parameter.dimension)
     if parameter.is_count and not value.is_integer():
         raise ValueError(f"expected a whole number, not {cell!r:.40}")

@@ -96,7 +96,7 @@ def is_spinning_up(system: System, run: Dropped) -> bool:
 
 
 def phase_rows(time: Reals, whirl: Reals, end: float) -> list[Row]:
-    """The stretches in which the rotor goes round its catchers one way, for at least a turn and a half."""
+    """The periods in which the rotor goes round its catchers one way, for at least 1.5 revolutions."""
     rows: list[Row] = []
     span = float(time[1] - time[0]) if len(time) > 1 else 0.0
     for sense, group in groupby(range(len(time)), key=lambda at: np.nan_to_num(np.sign(whirl[at]))):

@@ -70,7 +70,7 @@ def drop_sentences(data: Data, unit: str) -> Iterator[str]:
     yield from _load_sentences(data["catchers"])
     if data["restored_s"] is not None and data["landed"] is not None:
         when = f"Just before the magnetic bearings return at {data['restored_s']:.4g} s"
-        yield _motion(data, data["landed"], unit).replace("At the end", when)
+        yield _motion(data, data["landed"], unit, when)
     for row in data["states"]:
         wrecked = "The whirl grows until it wrecks the catcher bearings, and the run was stopped there."
         yield wrecked if row["unbounded"] else _motion(data, row, unit)
@@ -85,13 +85,11 @@ def drop_sentences(data: Data, unit: str) -> Iterator[str]:
     )
 
 
-def _motion(data: Data, row: Row, unit: str) -> str:
-    """Rolling on a race that has spun up is no dry whirl."""
+def _motion(data: Data, row: Row, unit: str, when: str = "At the end") -> str:
     has_spun_up = any(
         own["spun_up_s"] is not None and own["name"] == row["contact"] for own in data["catchers"]
     )
-    sentence = motion_sentence(row, unit)
-    return sentence.replace("the contact (dry whirl)", "its spinning races") if has_spun_up else sentence
+    return motion_sentence(row, unit, when, has_spun_up)
 
 
 def _course(phases: list[Row], unit: str) -> str:

@@ -11,7 +11,7 @@ def command(
     out: options.Out = None,
     unit: options.ShownUnit = options.Unit.HZ,
 ) -> None:
-    """Shaft stress and bearing life under each lasting motion."""
+    """Shaft stress and bearing life under each sustained motion."""
     from whirlmap.analyses.loads.run import running_loads
 
     machine = common.read_model(model, assignments)

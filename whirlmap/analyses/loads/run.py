@@ -27,7 +27,7 @@ _SLACK = 5.0
 def running_loads(
     model: Model, speed: str | None = None, *, progress: Progress = no_progress
 ) -> RunningLoads:
-    """The shaft's bending stress, and the life of each bearing with a [[rating]], in every lasting motion.
+    """The shaft's bending stress, and the life of each bearing with a [[rating]], in every sustained motion.
 
     Over a range of speeds, each branch is sampled evenly and wherever its amplitude or force peaks.
     """

@@ -17,14 +17,16 @@ IDLE = [Idle(("--tolerance",), "--harmonics", True, "each decides the number of 
 def command(
     model: options.Model,
     speed: options.Speed = None,
-    simulate: Annotated[bool, typer.Option(help="Look for bouncing whirls by simulation.")] = True,
+    simulate: Annotated[bool, typer.Option(help="Look for partial rubs (bouncing) by simulation.")] = True,
     trigger: Annotated[bool, typer.Option("--trigger", help="Find the softest kick at every speed.")] = False,
     two_term: Annotated[
-        bool, typer.Option("--two-term", help="Whirls by the paper's approximation.")
+        bool, typer.Option("--two-term", help="Whirls by Norrick's two-term approximation.")
     ] = False,
-    tolerance: Annotated[float, typer.Option(help="The size of the outermost harmonics.")] = 1e-4,
+    tolerance: Annotated[float, typer.Option(help="The relative size of the outermost harmonics.")] = 1e-4,
     harmonics: Annotated[int | None, typer.Option(help="Fix the number of harmonics instead.")] = None,
-    step: Annotated[float, typer.Option(help="The longest step, as a share of the speed range.")] = 0.04,
+    step: Annotated[
+        float, typer.Option(help="The longest continuation step, as a share of the speed range.")
+    ] = 0.04,
     exhaustive: options.Exhaustive = False,
     hardest_kick: options.HardestKick = None,
     time_limit: options.TimeLimit = None,

@@ -16,6 +16,7 @@ from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.tables.beam import Beam
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
+from whirlmap.analyses.map.rows import stretch_row, transitions_of
 from whirlmap.analyses.map.show import WhirlMap
 from whirlmap.arguments import Quantity, read_arguments, speeds_of, system_for
 from whirlmap.data import Row
@@ -27,10 +28,12 @@ from whirlmap.mapping.reference import TOLERANCE
 from whirlmap.mapping.settings import CONFIDENCE, ONE_SPEED, SWEEP, MapOptions
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.mapping.trigger import SoftestKick
-from whirlmap.mapping.verdict import stretch_row, transitions_of, verdict_of
 from whirlmap.output.curves import joined_roots
 from whirlmap.output.rows import event_row, hertz, state_row
-from whirlmap.output.verdict import provisional_sentence
+from whirlmap.verdict.record import verdict_of
+from whirlmap.verdict.regions import regions_of
+from whirlmap.verdict.rows import map_row
+from whirlmap.verdict.words import provisional_sentence
 
 
 class _Arguments(Table):
@@ -70,7 +73,7 @@ def whirl_map(
 ) -> WhirlMap:
     """Every steady motion over the model's speeds, or at one speed such as "3000 rpm".
 
-    Without `simulate`, bouncing whirls are not looked for. `trigger` adds the softest kick at every speed.
+    Without `simulate`, partial rubs are not looked for. `trigger` adds the softest kick at every speed.
     `two_term` gives whirls by the paper's approximation. Harmonics are added until the outermost are below
     `tolerance`, unless `harmonics` fixes their number. `step` is the longest, as a share of the speed range.
     `exhaustive` also refines whirls that are unstable or beyond their laws. A kick is credible up to
@@ -146,10 +149,11 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
     values, arrays = guides_of(model, system, *found.traced, found.states)
     circles = [state for state in found.states if state.method == "polynomial" and state.branch is None]
     starts, searched_speeds, designed = found.coverage
+    regions = regions_of(system, found, span, TURN * values["slow_limit_hz"])
     data: Row = values | {
         "speeds_hz": list(map(hertz, span)),
         "traced_hz": list(map(hertz, found.traced)),
-        "verdict": verdict_of(system, found, span, TURN * values["slow_limit_hz"]),
+        "verdict": map_row(verdict_of(found), regions, system, found.hardest_kick),
         "complete": found.is_complete,
         "cut_short": found.is_cut_short,
         "coverage": {

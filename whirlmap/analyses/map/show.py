@@ -5,8 +5,8 @@ from itertools import groupby
 from whirlmap.data import Data, Row
 from whirlmap.output.rows import contact_listing, frequency_column, state_listing, states_table
 from whirlmap.output.tables import Column, Listing
-from whirlmap.output.verdict import verdict_sentences
 from whirlmap.result import Result
+from whirlmap.verdict.words import verdict_sentences
 
 MOST_KICKS_LISTED = 31
 

@@ -10,11 +10,13 @@ from rotormodel.modelfile.model import Model
 from rotormodel.threads import Progress, no_progress
 from whirlmap.analyses.margin.show import CUT_SHORT, Margin
 from whirlmap.arguments import Quantity, read_arguments
-from whirlmap.data import Row
 from whirlmap.output.tables import readable
 from whirlmap.screening.basis import basis_of_verdicts, depth_of
+from whirlmap.screening.job import Job
 from whirlmap.screening.limits import Limits
 from whirlmap.screening.parameters import Parameter, Range, parameter_at, read_span
+from whirlmap.verdict.record import Judgement, Outcome
+from whirlmap.verdict.rows import design_row
 
 PRECISION = 0.005
 _FIGURES = 4
@@ -42,47 +44,41 @@ def margin(
     `within` is "LOW:HIGH". The other arguments are those of `screen`. When time is up, or as the `found` of a
     KeyboardInterrupt, the result has the values tried so far and no margin that is not final.
     """
-    from whirlmap.screening.job import Job
-    from whirlmap.screening.verdict import blank_row
-
     wanted = read_arguments(Limits, "limits", **(limits or {}))
     wanted.check_model(model)
     parameter = parameter_at(model, path)
     start, downward, upward = _course(parameter, within)
     job = Job.of(model, wanted, replace(depth_of("margin", thorough, exhaustive, time_limit), sized=False))
-    trials: dict[float, Row] = {}
+    trials: dict[float, Judgement] = {}
 
-    def verdict(value: float) -> str:
+    def outcome(value: float) -> Outcome:
         if value not in trials:
             progress(f"Trying {path}", len(trials), max(len(trials) + 1, 2 * _STEPS))
-            row = job({path: parameter.in_model(value)})
+            design = job.judgement({path: parameter.in_model(value)})
             if job.depth.is_late:
                 raise TimeoutError
-            trials[value] = {"value": parameter.in_results(value)} | row
-        return str(trials[value]["verdict"])
+            trials[value] = design
+        return trials[value].outcome
 
     def likely(values: Iterator[float]) -> Iterator[float]:
         """Without a range of the user's, the search ends at the first value that would earn a warning."""
         for value in values:
             yield value
-            if within is None and trials[value].get("warning"):
+            if within is None and trials[value].doubts:
                 return
 
     bounds: list[float | None] = []
     stop: BaseException | None = None
     try:
-        if verdict(start) == "error":
-            raise InputError(trials[start]["reason"])
+        if outcome(start) == "error":
+            raise InputError(*trials[start].problems)
         for values in (downward, upward):
-            bounds.append(_boundary(parameter, start, likely(values), verdict))
+            bounds.append(_boundary(parameter, start, likely(values), outcome))
     except (TimeoutError, KeyboardInterrupt) as error:
         stop = error
-        trials.setdefault(
-            start,
-            {"value": parameter.in_results(start)} | blank_row("undecided", "it was not judged in time"),
-        )
+        trials.setdefault(start, Judgement(problems=["it was not judged in time"]))
     below, above, *_ = *bounds, None, None
-    rows = [trials[value] for value in sorted(trials)]
+    rows = [{"value": parameter.in_results(value)} | design_row(trials[value]) for value in sorted(trials)]
     undecided = [readable(row["value"]) for row in rows if row["verdict"] == "undecided"]
     basis = basis_of_verdicts(model, wanted, rows)
     basis["tolerances"]["relative precision of the margin"] = PRECISION
@@ -94,8 +90,8 @@ def margin(
         path=path,
         unit=parameter.unit,
         value=parameter.in_results(start),
-        verdict=trials[start]["verdict"],
-        reason=trials[start]["reason"],
+        verdict=trials[start].outcome,
+        reason=design_row(trials[start])["reason"],
         below=parameter.in_results(below),
         above=parameter.in_results(above),
         trials=rows,
@@ -128,14 +124,14 @@ def _course(parameter: Parameter, within: Range | None) -> tuple[float, Iterator
 
 
 def _boundary(
-    parameter: Parameter, start: float, values: Iterator[float], verdict: Callable[[float], str]
+    parameter: Parameter, start: float, values: Iterator[float], outcome: Callable[[float], Outcome]
 ) -> float | None:
     """The value returned has itself passed. A value that the model cannot take ends the search."""
-    passes, near = verdict(start) == "pass", start
+    passes, near = outcome(start) == "pass", start
     for far in values:
-        if verdict(far) == "error":
+        if outcome(far) == "error":
             return None
-        if (verdict(far) == "pass") != passes:
+        if (outcome(far) == "pass") != passes:
             break
         near = far
     else:
@@ -145,5 +141,5 @@ def _boundary(
         middle = parameter.tidy((near + far) / 2, _FIGURES)
         if not min(near, far) < middle < max(near, far):
             break
-        near, far = (middle, far) if (verdict(middle) == "pass") == passes else (near, middle)
+        near, far = (middle, far) if (outcome(middle) == "pass") == passes else (near, middle)
     return near if passes else far

@@ -3,7 +3,7 @@
 from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing
 from whirlmap.result import Result
-from whirlmap.screening.limits import limits_in_words
+from whirlmap.verdict.words import limits_in_words
 
 CUT_SHORT = "The search for the margin was stopped, so it is incomplete."
 

@@ -203,7 +203,7 @@ def _rows(probe: str, speeds: Reals, orbits: Complexes) -> list[Row]:
 
 
 def _bearing_forces(system: System, speeds: Reals, phasors: Complexes) -> dict[str, Reals]:
-    """The largest force in each turn, for each named bearing."""
+    """The largest force in each revolution, for each named bearing."""
     powers = np.vander(1j * speeds, 3)
     forces = {}
     for link in (link for link in system.links if link.name):

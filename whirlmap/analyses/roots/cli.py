@@ -19,7 +19,7 @@ def command(
     out: options.Out = None,
     unit: options.ShownUnit = options.Unit.HZ,
 ) -> None:
-    """Find the circular whirls alone, from the polynomial and the rolling condition."""
+    """Find the circular whirls alone: dry whip from the polynomial, and dry whirl from rolling."""
     machine = common.read_model(model, assignments)
     from whirlmap.analyses.roots.run import roots
 

@@ -3,8 +3,8 @@
 from whirlmap.data import Row
 from whirlmap.output.rows import contact_listing, frequency_column, state_listing, states_table
 from whirlmap.output.tables import Column, Listing
-from whirlmap.output.verdict import speeds_text
 from whirlmap.result import Result
+from whirlmap.verdict.words import speeds_text
 
 
 class CircularWhirls(Result):

@@ -49,7 +49,6 @@ def command(
     limits = options.limits_among(locals())
     from whirlmap.analyses.screen.run import screen
     from whirlmap.screening.journal import JOURNAL_NAME
-    from whirlmap.screening.verdict import OUT_OF_TIME
 
     machine = common.read_model(model, assignments)
     folder = out or (None if as_json else common.default_folder(model))
@@ -81,7 +80,7 @@ def command(
         common.deliver(result, as_json, folder, unit)
     except typer.Exit as stop:
         status = stop.exit_code
-    if checkpoint and any(row["reason"] == OUT_OF_TIME for row in result.data["designs"]):
+    if checkpoint and result.data["cut_short"]:
         print(f"The designs so far are in {checkpoint}. The same command resumes.", file=sys.stderr)
     elif checkpoint:
         checkpoint.unlink(missing_ok=True)

@@ -27,10 +27,9 @@ def figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
 
 def _region(data: Data, varying: Sequence[Data]) -> Figure:
     rows, (first, second) = data["designs"], varying[:2]
-    others = f", seen along {len(varying) - 2} more parameters" * (len(varying) > 2)
-    figure = new_figure(
-        f"{data['name']}: the whirl-free region{others}".replace("1 more parameters", "one more"), 9, 6.5
-    )
+    more = len(varying) - 2
+    others = f", seen along {'one more' if more == 1 else f'{more} more parameters'}" * bool(more)
+    figure = new_figure(f"{data['name']}: the whirl-free region{others}", 9, 6.5)
     axes = new_axes(figure, axis_label(first), axis_label(second))
     x, y = places_along(axes.xaxis, rows, first), places_along(axes.yaxis, rows, second)
     (columns, column), (lines, line) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)

@@ -15,8 +15,10 @@ from whirlmap.data import Row
 from whirlmap.screening import findings
 from whirlmap.screening.basis import basis_of_verdicts, depth_of
 from whirlmap.screening.designs import varied
+from whirlmap.screening.job import Job
 from whirlmap.screening.limits import Limits
 from whirlmap.screening.parameters import Range, Values
+from whirlmap.screening.run import judge_all
 from whirlmap.screening.table import read_designs
 
 
@@ -52,9 +54,6 @@ def screen(
     `exhaustive` does so as `whirl_map` does. Designs not judged within `time_limit` are undecided. Rows are
     appended to the file `checkpoint` as they come, and the same call resumes from it.
     """
-    from whirlmap.screening.job import Job
-    from whirlmap.screening.run import judge_all
-
     options = read_arguments(_Options, "screen", samples=samples, seed=seed, workers=workers)
     wanted = read_arguments(Limits, "limits", **(limits or {}))
     wanted.check_model(model)
@@ -63,7 +62,7 @@ def screen(
     plan = (
         read_designs(model, designs) if designs else varied(model, vary or {}, options.samples, options.seed)
     )
-    rows = judge_all(
+    rows, is_cut_short = judge_all(
         Job.of(model, wanted, depth_of("screen", thorough, exhaustive, time_limit)),
         plan,
         workers=options.workers or thread_count(),
@@ -86,6 +85,7 @@ def screen(
         ranking=ranking,
         transient_runs=findings.transient_runs(rows, paths),
         problems=_problems(rows),
+        cut_short=is_cut_short,
         **basis_of_verdicts(model, wanted, rows),
     )
 

@@ -9,7 +9,7 @@ from whirlmap.data import Row
 from whirlmap.output.rows import frequency_column, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
-from whirlmap.screening.limits import limits_in_words
+from whirlmap.verdict.words import limits_in_words
 
 MOST_LISTED = 40
 _EXPOSURES = {"spontaneous": "starts by itself", "triggered": "needs a kick", "remote": "is remote"}
@@ -59,6 +59,7 @@ class Screening(Result):
             frequency_column("first_contact_hz", "Contact", unit),
             *[Column("stress_pa", "Stress\nMPa", 1e-6)] * any(row["stress_pa"] for row in rows),
             *[Column("life_h", "Life\nh")] * any(row["life_h"] for row in rows),
+            *[Column("in_range", "In range")] * any(row["in_range"] is False for row in rows),
             Column("decided_by", "By"),
             Column("remark", "Remark"),
         ]
@@ -101,12 +102,10 @@ def _in_words(row: Row, scale: float) -> Row:
 
     # The ranges of unstable whirls that only fringe a stable one say nothing new.
     gaps = [span for span in row["unsettled_ranges_hz"] or [] if span[1] > 1.02 * span[0]]
-    beyond = row["in_range"] is False and "beyond" not in (row["reason"] or "") and not row.get("destructive")
     remarks = [
-        row["reason"] if row["reason"] != "lasting whirl" else None,
+        row["reason"],
         f"may bounce at {spans(gaps)}" * bool(gaps),
         "a whirl is destructive" * bool(row.get("destructive") and not row["unbounded"]),
-        "partly beyond a force law" * beyond,
         row["warning"],
     ]
     return row | {"whirls": spans(row["whirl_ranges_hz"]) or None, "remark": "; ".join(filter(None, remarks))}

@@ -49,7 +49,7 @@ def figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
 
 
 def last_turns(data: Data, arrays: Arrays, turns: float) -> slice:
-    """The samples of the end that cover a few turns of the whirl, or of the spin."""
+    """The samples of the end that cover a few revolutions of the whirl, or of the spin."""
     row = data["states"][0] if data["states"] else {}
     frequency, time = abs(row.get("whirl_hz") or row.get("speed_hz") or 0.0), arrays["end_time"]
     return slice(int(np.searchsorted(time, time[-1] - turns / frequency)) if frequency else 0, None)

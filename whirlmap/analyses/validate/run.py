@@ -83,7 +83,7 @@ def validate(
 
 
 def _states_at(made: Mapped, speed: float) -> list[State]:
-    """The rows at this speed, or else the lasting motions between their neighbouring states."""
+    """The rows at this speed, or else the sustained motions between their neighbouring states."""
     lasting = (each.states for each in made.found.stretches if each.lasts)
     rows = [state for state in made.found.states if state.speed == speed]
     return rows or [row for states in lasting for row in rows_of(states, [speed], 0.0)]

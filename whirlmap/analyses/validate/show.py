@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from whirlmap.data import Data, Row
 from whirlmap.output.rows import frequency_column, hertz, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.output.verdict import verdict_sentences
 from whirlmap.result import Result
+from whirlmap.verdict.words import verdict_sentences
 
 if TYPE_CHECKING:
     from rotormodel.state import State

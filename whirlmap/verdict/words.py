@@ -1,4 +1,7 @@
-"""The verdict of a map in words: the worst whirl first, and what starts it."""
+"""A verdict in words: the worst whirl first, and what starts it.
+
+The words are made from the JSON, so that a saved result reads as a fresh one does.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -28,10 +31,10 @@ _NAMES = {
 }
 
 
-def speeds_text(spans: Sequence[Sequence[float]], unit: str) -> str:
+def speeds_text(spans: Sequence[Sequence[float]], unit: str, start: str = "from") -> str:
     def one(low: float, high: float) -> str:
         first, last = (readable(float(speed), per_hertz(unit)) for speed in (low, high))
-        return f"at {first}" if first == last else f"from {first} to {last}"
+        return f"at {first}" if first == last else f"{start} {first} to {last}"
 
     return f"{_listed([one(*span) for span in spans])} {unit}"
 
@@ -71,7 +74,7 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
 
 
 def provisional_sentence(system: "System", found: "Sequence[Encounter]", unit: str) -> str:
-    """What a first look at a few speeds shows. It has no figures but the kick, and never says safe."""
+    """An early verdict, from a first look at a few speeds. It never says safe."""
     whirls = [each for each in found if each.state.is_whirl]
     resting = [state for state, starts in whirls if any(start.is_rest for start in starts)]
     kicks = [(start.kick, state) for state, starts in whirls for start in starts if start.kick]
@@ -193,7 +196,7 @@ def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
     elif motion["motion"] == "unbounded":
         sentence = f"A motion can grow without bound {where}: nothing in the model limits it."
     else:
-        frequency = speeds_text([motion["whirl_hz"]], unit).replace("from", "at", 1)
+        frequency = speeds_text([motion["whirl_hz"]], unit, "at")
         sentence = (
             f"{_NAMES[motion['motion']]} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}."
         )
@@ -245,3 +248,25 @@ def _quoted(name: str) -> str:
 
 def _listed(parts: Sequence[str]) -> str:
     return f"{', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]}"
+
+
+def limits_in_words(limits: Data, unit: str) -> str:
+    forms = {
+        "max_amplitude_m": ("an amplitude of at most {} µm", 1e6),
+        "max_force_n": ("a contact force of at most {} N", 1.0),
+        "min_contact_speed_hz": (f"no contact below {{}} {unit}", per_hertz(unit)),
+        "max_stress_pa": ("a bending stress of at most {} MPa", 1e-6),
+        "min_life_h": ("a bearing life of at least {} h", 1.0),
+    }
+    words = ["bounded motion" if limits["allow_whirl"] else "no lasting whirl"]
+    words[0] += " that a credible start reaches" * bool(
+        limits.get("allow_remote") and not limits["allow_whirl"]
+    )
+    if limits.get("hardest_kick_m_per_s") and limits["allow_remote"]:
+        words[0] += f" (kicks of up to {limits['hardest_kick_m_per_s']:.3g} m/s)"
+    words += [
+        form.format(readable(limits[key], scale))
+        for key, (form, scale) in forms.items()
+        if limits[key] is not None
+    ]
+    return ", ".join(words)

@@ -1,0 +1,72 @@
+"""The branch segments of a map, and the transitions between them, as JSON rows."""
+
+from collections.abc import Sequence
+
+from rotormodel.state import State
+from whirlmap.data import Row
+from whirlmap.mapping.exposure import Family
+from whirlmap.mapping.stretches import Stretch, describe
+from whirlmap.output.rows import hertz
+from whirlmap.spans import Span
+from whirlmap.verdict.regions import resolution_of
+from whirlmap.verdict.rows import peaks_row
+
+
+def transitions_of(stretches: Sequence[Stretch], span: Span) -> list[Row]:
+    """The jumps of a slow run-up or run-down: where each sustained motion ends, and what lasts just beyond.
+
+    No machine is run up or down in a destructive whirl.
+    """
+    lasting, rows = [stretch for stretch in stretches if stretch.lasts], []
+    for direction, side, sense in (("run-up", 1, 1), ("run-down", 0, -1)):
+        for stretch in sorted(lasting, key=lambda stretch: sense * stretch.states[-side].speed):
+            end = stretch.states[-side]
+            if stretch.leaves_range(side) or end.destructive:
+                continue
+            beyond = end.speed + sense * resolution_of(span)
+            others = [other for other in lasting if other.states[0].speed <= beyond <= other.states[-1].speed]
+            nearest = [min(other.states, key=lambda state: abs(state.speed - beyond)) for other in others]
+            rows.append(
+                {
+                    "direction": direction,
+                    "speed_hz": hertz(end.speed),
+                    "kind": end.kind,
+                    "branch": stretch.branch,
+                    "whirl_hz": hertz(end.whirl_frequency),
+                    "reason": stretch.ends[side],
+                    "lasting_beyond": ", ".join(dict.fromkeys(map(describe, nearest))) or None,
+                }
+            )
+    return rows
+
+
+def stretch_row(stretch: Stretch, families: Sequence[Family]) -> Row:
+    states = stretch.states
+    middle = states[len(states) // 2]
+    family = next((each for each in families if any(own is stretch for own in each.stretches)), None)
+    return {
+        "branch": stretch.branch,
+        "kind": middle.kind,
+        "method": middle.method,
+        "stable": stretch.lasts and not middle.unbounded,
+        "unbounded": middle.unbounded,
+        "destructive": middle.destructive,
+        "exposure": family and family.exposure,
+        "from_hz": hertz(states[0].speed),
+        "to_hz": hertz(states[-1].speed),
+        **peaks_row(states),
+        "low_end": stretch.ends[0],
+        "high_end": stretch.ends[1],
+        "curve": curve_of(states),
+    }
+
+
+def curve_of(states: Sequence[State]) -> dict[str, list[float | None]]:
+    return {
+        "speed_hz": [hertz(state.speed) for state in states],
+        "whirl_hz": [hertz(state.whirl_frequency) for state in states],
+        "whirl_amplitude_m": [state.whirl_amplitude for state in states],
+        "peak_amplitude_m": [state.peak_amplitude for state in states],
+        "normal_force_n": [state.normal_force for state in states],
+        "peak_force_n": [state.peak_force for state in states],
+    }
