@@ -5,11 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import Reals, to_complex
+from rotormodel.elements.force.element import UserForce
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
+from rotormodel.linear.disturbance import exponents
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.integrate import Run
+
+NUDGE = 1e-3
+"""A disturbance that takes a rotor off an unstable equilibrium, as a share of its motion."""
 
 
 def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
@@ -99,3 +104,13 @@ def _relaxed(system: System, stiffness: Reals, runner: type[Run]) -> Reals:
         if change < 1e-6 or 0.5 * earlier < change < 1e-3:
             return run.now.position
     raise InputError("the rotor has no position of rest: give it a bearing or a ring that carries its weight")
+
+
+def is_poised(system: System, speed: float) -> bool:
+    """Whether a rotor at rest may be on an unstable equilibrium that nothing would ever push it off."""
+    if system.is_driven:
+        return False
+    rates = exponents(system.matrices(speed))
+    return bool(rates.real.max() > 1e-9 * np.abs(rates).max()) or any(
+        isinstance(element, UserForce) for element in system.elements
+    )

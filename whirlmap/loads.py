@@ -92,7 +92,7 @@ def representative(states: Sequence[State]) -> list[State]:
 
 
 def state_loads(model: Model, system: System, state: State) -> Loads:
-    """For a bounded state of this model's system. Raises SolveError if the reactions miss the loads."""
+    """The loads in a bounded state of this model's system. Raises SolveError if they do not balance."""
     history = _simulated(system, state) if isinstance(state.motion, Snapshot) else _synthesised(system, state)
     forces = {element.name: history.element_forces[:, index] for index, element in enumerate(system.elements)}
     stress = stress_at = None

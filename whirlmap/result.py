@@ -28,8 +28,11 @@ own_version = cache(lambda: version("whirlmap"))
 
 
 class Result(ABC):
-    """`data` is the JSON object of the command. Everything shown comes from it and from the long
-    records in `_arrays`, so a result that was saved and loaded again can do all that a fresh one can."""
+    """The result of an analysis.
+
+    `data` is the JSON object of the command. Everything shown comes from it and from the long
+    records in `_arrays`, so a result that was saved and loaded again can do all that a fresh one can.
+    """
 
     _command: ClassVar[str]
     _has_figures: ClassVar[bool] = False

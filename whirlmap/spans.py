@@ -6,7 +6,7 @@ Span = tuple[float, float]
 
 
 def merged(spans: Iterable[Sequence[float]], gap: float) -> list[Span]:
-    """Those that overlap, or lie within `gap` of each other, as one."""
+    """The spans, with those that overlap or lie within `gap` of each other as one."""
     joined: list[Span] = []
     for low, high in sorted(map(tuple, spans)):
         if joined and low <= joined[-1][1] + gap:

@@ -27,7 +27,7 @@ _REMEDY = 'allow more modes, or use reduction.method = "auto" or "none"'
 
 
 class Verified(NamedTuple, Generic[Found]):
-    """`warnings` and `problems` are for the result."""
+    """A linear result with the errors of its reduced model, and the `warnings` and `problems` to report."""
 
     machine: LinearMachine
     found: Found
@@ -39,7 +39,7 @@ class Verified(NamedTuple, Generic[Found]):
 def verified(
     model: Model, demand: Demand, solve: Callable[[LinearMachine], tuple[Found, Errors]], slack: float = 1.0
 ) -> Verified[Found]:
-    """The errors of what `solve` finds may be `slack` times the model's tolerance.
+    """Solve on finer reductions until the errors are within `slack` times the model's tolerance.
 
     A lightly damped resonance magnifies the error of the receptance, so that alone is no guarantee.
     """
@@ -70,7 +70,7 @@ def verified(
 
 
 def first_unstable(model: Model, low: float, high: float) -> Verified[float | None]:
-    """The first at which a small motion grows, of a few speeds spread over this range."""
+    """The first speed at which a small motion grows, of a few spread over this range."""
 
     def solve(machine: LinearMachine) -> tuple[float | None, Errors]:
         for speed in np.unique(np.linspace(low, high, _STABILITY_CHECKS)).tolist():

@@ -68,7 +68,7 @@ def _run() -> tuple[int | str | None, str | None]:
 
 
 def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
-    """For a terminal that lacks a sign. "?m" in place of µm would hide the unit."""
+    """A stand-in for signs that a terminal lacks. "?m" in place of µm would hide the unit."""
     assert isinstance(error, UnicodeEncodeError)
     signs = {"µ": "u", "×": "x", "·": "*", "−": "-", "°": " deg", "²": "^2", "⁶": "^6"}
     return "".join(signs.get(sign, "?") for sign in error.object[error.start : error.end]), error.end

@@ -112,7 +112,7 @@ def deliver_even_if_interrupted(work: "Callable[[], Result]", hand_over: "Callab
 
 
 def warn_script(sentences: list[str], as_json: bool) -> None:
-    """A person reads these in the summary, which a script does not get."""
+    """Print on standard error what a person reads in the summary, which a script does not get."""
     for sentence in sentences if as_json else []:
         print(sentence, file=sys.stderr)
 

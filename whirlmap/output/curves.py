@@ -14,7 +14,7 @@ def _nature(row: Data) -> list[object]:
 
 
 def joined_roots(rows: Sequence[Data]) -> Iterator[Data]:
-    """Roots are found speed by speed. Each continues the nearest of its kind at the speed before."""
+    """Roots joined into curves. Each continues the nearest of its kind at the speed before."""
     curves: list[list[Data]] = []
     open_curves: list[list[Data]] = []
     for _, here in groupby(sorted(rows, key=itemgetter("speed_hz")), key=itemgetter("speed_hz")):

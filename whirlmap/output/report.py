@@ -68,7 +68,7 @@ def companions_of(report: Path) -> list[Path]:
 
 
 def _as_toml(tables: Mapping[str, Any]) -> str:
-    """With units. Where a saved result's model names a file or a law that is not here, in plain SI."""
+    """The model's text with units, or in plain SI if it names a file or a law that is not here."""
     import tomli_w
 
     from rotormodel.modelfile.model import Model

@@ -19,7 +19,7 @@ _SIZES = ("whirl_amplitude_m", "synchronous_amplitude_m", *_RING_KEYS[:3], "fric
 
 
 def hertz(frequency: float | None) -> float | None:
-    """Rounded so that a speed given in Hz comes back as it was typed."""
+    """From rad/s to Hz, rounded so that a speed given in Hz comes back as it was typed."""
     return None if frequency is None else float(f"{frequency / TURN:.14g}")
 
 

@@ -42,7 +42,7 @@ def rendered(heading: str | None, sentences: Sequence[str], listings: Sequence[L
 
 
 def _printable(text: str) -> str:
-    """A name from someone else's file must not steer the terminal."""
+    """The text without control characters: a name in someone's file must not steer the terminal."""
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 

@@ -31,7 +31,7 @@ def is_slow(data: Data, stretch: Data) -> np.ndarray:
 def draw_stretches(
     axes: Axes, data: Data, key: str, scale: float, factor: float, slow_only: bool = False
 ) -> None:
-    """Solid where stable, dashed where not; simulated motions show the speeds that were run."""
+    """Draw the branches: solid where stable, dashed where not, and with markers where simulated."""
     for stretch in sorted(
         data["stretches"] + data.get("circles", []), key=lambda stretch: bool(stretch["stable"])
     ):

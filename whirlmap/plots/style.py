@@ -85,5 +85,5 @@ def grouped(rows: list[Row], key: str) -> dict[Any, list[Row]]:
 
 
 def column(rows: list[Row], key: str) -> np.ndarray:
-    """A missing value becomes a gap in the curve."""
+    """One key of the rows as an array. A missing value becomes a gap in the curve."""
     return np.array([row[key] for row in rows], dtype=float)

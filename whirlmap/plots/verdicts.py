@@ -35,7 +35,7 @@ def axis_label(parameter: Data) -> str:
 
 
 def places_along(axis: Any, rows: Sequence[Data], parameter: Data) -> np.ndarray:
-    """Words and switches are laid side by side."""
+    """Each design's place on a parameter's axis. Words and switches are laid side by side."""
     values = [row[parameter["path"]] for row in rows]
     if all(type(value) in (int, float) for value in values):
         if parameter["logarithmic"] and min(values) > 0:

@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import Field
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.modelfile.fields import Table, Time, doubts
 from rotormodel.modelfile.model import Model
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz
 from whirlmap.screening import circles, kicks

@@ -26,7 +26,7 @@ _REFINED = 8
 
 
 def roots_over(system: System, low: float, high: float) -> list[Roots]:
-    """On a grid, at the low speeds where the rotor rolls, and closely where a whirl begins or ends."""
+    """The roots on a grid, at the low speeds of dry whirl, and closely where a whirl begins or ends."""
     slow = low + (high - low) * np.geomspace(1e-4, 0.01, 7)
     roots = find_roots(system, np.union1d(np.linspace(low, high, ROOT_SPEEDS), slow))
     if onsets := _slip_onsets(system, roots):
@@ -101,7 +101,10 @@ def _exposed(roots: Roots) -> State | None:
 
 
 def stable_whirls(system: System, roots: list[Roots]) -> tuple[list[State], Ranges]:
-    """A root beyond the reach of a reduced model may be an artefact, and is left for the map to judge."""
+    """The stable circular whirls, and the ranges of speed that have any.
+
+    A root beyond the reach of a reduced model may be an artefact, and is left for the map to judge.
+    """
     lasting = [
         [state for state in _lasting(each) if abs(state.whirl_frequency or 0.0) <= system.trusted_frequency]
         for each in roots

@@ -32,7 +32,7 @@ class Design(NamedTuple):
 
 @dataclass(frozen=True)
 class Designs:
-    """`design` makes one from its number when it is needed. `layout` goes into the result."""
+    """The designs of a screening. `design` makes one from its number. `layout` goes into the result."""
 
     parameters: list[Parameter]
     count: int

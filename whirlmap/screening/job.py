@@ -32,7 +32,7 @@ _LATER_LIMITS = ("allow_remote", "hardest_kick")
 
 @dataclass(frozen=True)
 class Job:
-    """Plain data, and the user's force laws with their units, so that it travels to any process."""
+    """A screening's model, limits and force laws, as plain data that travels to any process."""
 
     tables: dict[str, Any]
     limits: dict[str, Any]
@@ -106,7 +106,7 @@ def _source(function: Callable[..., complex]) -> str:
 
 
 def _declare(function: Callable[..., complex], units: dict[str, str]) -> None:
-    """Declaring a law again would compile it again, so a process keeps one that is the same."""
+    """Declare a force law in this process, unless it has the same, which would be compiled again."""
     with suppress(ValueError):
         known = declared_law(function.__name__).function
         if (known.__code__, known.__defaults__) == (function.__code__, function.__defaults__):

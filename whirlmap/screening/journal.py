@@ -22,7 +22,7 @@ _OTHERWISE = "use another --out, or discard it with --restart."
 
 
 class Journal:
-    """`rows` holds those of an earlier run of the same screening, by design number."""
+    """A screening's checkpoint file. `rows` holds those of an earlier run, by design number."""
 
     def __init__(self, path: Path, fingerprint: dict[str, str], count: int, restart: bool) -> None:
         self.path, self._synced = path, time.monotonic()
@@ -117,7 +117,7 @@ def _line(row: Row) -> bytes:
 
 
 def _entry(line: bytes) -> Row:
-    """Empty if the line is no JSON object. All rows share one copy of each key, as in a fresh run."""
+    """A line as a dict, empty if it is no JSON object. All rows share one copy of each key."""
     try:
         return {sys.intern(key): value for key, value in json.loads(line).items()}
     except (ValueError, AttributeError, RecursionError):

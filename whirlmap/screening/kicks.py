@@ -21,7 +21,7 @@ STABILITY_SPEEDS = 33
 
 
 class Kicks:
-    """For a machine whose only elements are rings. `problems` holds the runs that failed."""
+    """Simulated kicks on a machine whose only elements are rings. `problems` holds the runs that failed."""
 
     def __init__(
         self, system: System, low: float, high: float, clear: ClearRunning, hardest: float | None
@@ -43,7 +43,7 @@ class Kicks:
         )
 
     def confirmed_whirl(self, only_credible: bool) -> State | None:
-        """The first that the reference integrator finds to last."""
+        """The first whirl that the reference integrator finds to be sustained."""
         for rough, starts in self._encounters(self.speeds):
             is_reached = any(start.is_rest or _is_credible_kick(start) for start in starts)
             if is_strong_whirl(rough) and (is_reached or not only_credible):
@@ -65,7 +65,7 @@ class Kicks:
         return min(triggers, key=lambda trigger: trigger.rank, default=None)
 
     def whirls_by_itself(self) -> bool | None:
-        """On a slow run-up or run-down. None if there was a ripple of whirl that only the map can judge."""
+        """Whether a slow run-up or run-down ends in a whirl. None if only the map can tell."""
         if self._runs_clear():
             return False
         speeds = np.union1d(

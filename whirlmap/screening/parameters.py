@@ -102,7 +102,7 @@ class Span(NamedTuple):
 
 
 def parameter_at(model: Model, path: str) -> Parameter:
-    """Raises InputError unless the path leads to like values, in tables that the model has."""
+    """The parameter at a path. Raises InputError unless that leads to like values in the model."""
     first, *others = (_numbered(model, each) for each in numbered_paths(as_tables(model), path))
     if unlike := [other.path for other in others if other.dimension != first.dimension]:
         raise InputError(f"{path}: {first.path} and {unlike[0]} have different units; vary each on its own")
@@ -110,7 +110,7 @@ def parameter_at(model: Model, path: str) -> Parameter:
 
 
 def check_distinct(parameter: Parameter, earlier: Sequence[Parameter]) -> None:
-    """Of two paths to one value, only the last would count."""
+    """Refuse two paths to one value, of which only the last would count."""
     for other in earlier:
         if shared := sorted(other.entries.keys() & parameter.entries.keys()):
             raise InputError(f"{parameter.path}: sets {shared[0]}, and so does {other.path}; keep one")
@@ -162,7 +162,7 @@ def is_listing(given: Range | Values) -> bool:
 
 
 def read_values(parameter: Parameter, given: Range | Values) -> list[object]:
-    """Those of a listing, in SI. Semicolons separate them where commas are decimal marks."""
+    """The values of a listing, in SI. Semicolons separate them where commas are decimal marks."""
     items: object = given.get("values") if isinstance(given, Mapping) and len(given) == 1 else None
     if isinstance(given, str) and (inside := re.fullmatch(r"\s*\[(.*)\]\s*", given)):
         if ";" not in given and ", " in given and re.search(r"\d,\d", given):

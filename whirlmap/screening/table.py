@@ -136,7 +136,7 @@ def _columns(
 
 
 def _parameter(model: Model, path: str) -> Parameter:
-    """A spreadsheet may have capitalised the keys, but a name keeps its spelling if it can."""
+    """A heading's parameter. A spreadsheet may have capitalised the keys, but not a part's name."""
     with suppress(InputError):
         return parameter_at(model, path)
     return parameter_at(model, path if "materials" in path or "parameters" in path else path.lower())

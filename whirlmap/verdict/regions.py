@@ -16,7 +16,7 @@ from whirlmap.verdict.motions import Motion, motions_of
 
 
 class Regions(NamedTuple):
-    """Spans that are within `gap` of each other count as one. `overloaded` is by the element's index."""
+    """A map's motions and ranges of speed, known to `gap`. `overloaded` is by the element's index."""
 
     gap: float
     motions: list[Motion]
@@ -42,7 +42,7 @@ def resolution_of(span: Span) -> float:
 
 
 def regions_of(system: System, found: SystemMap, span: Span, slow_limit: float) -> Regions:
-    """With one speed as the span, only the states there count."""
+    """The regions of a map. With one speed as the span, only the states there count."""
     stretches, states, gap = found.stretches, found.states, resolution_of(span)
     runs = [stretch.states for family in found.families for stretch in family.stretches]
     motions = motions_of(found.families, slow_limit)
@@ -75,7 +75,7 @@ def _exceeds(element: int, state: State) -> bool:
 def _where(
     runs: Iterable[Sequence[State]], holds: Callable[[State], bool], share: float, gap: float
 ) -> list[Span]:
-    """Each state stands for the speeds up to this `share` of the way to its neighbours."""
+    """The speeds at which a test holds. A state reaches this `share` of the way to its neighbours."""
     spans = []
     for run in runs:
         speeds = [state.speed for state in (run[0], *run, run[-1])]

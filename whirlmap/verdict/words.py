@@ -40,7 +40,7 @@ def speeds_text(spans: Sequence[Sequence[float]], unit: str, start: str = "from"
 
 
 def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
-    """Results of format 1 from before exposure was rated lack its keys, and are worded without them."""
+    """A map's summary. Results saved before exposure was rated lack its keys, and do without them."""
     verdict, covered = data["verdict"], speeds_text([data["speeds_hz"]], unit)
     is_dropped = bool(data["model"].get("catcher"))
     if data.get("cut_short"):

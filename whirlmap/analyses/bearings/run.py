@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 
+from rotormodel.arguments import Quantity, read_quantity, read_speed
 from rotormodel.elements.rolling.element import Balls, Rollers, RollingBearing
 from rotormodel.elements.seal.childs import short_seal
 from rotormodel.elements.seal.element import Flow, FluidSeal
@@ -11,7 +12,6 @@ from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.units import Dimension
 from rotormodel.system import System
 from whirlmap.analyses.bearings.show import BearingData
-from whirlmap.arguments import Quantity, read_quantity, read_speed
 from whirlmap.data import Row
 from whirlmap.output.bearings import bearing_rows
 from whirlmap.output.rows import hertz
@@ -20,7 +20,10 @@ FORCE = Dimension("a force", "N", "2 kN")
 
 
 def bearing_data(model: Model, speed: str | None = None, load: Quantity | None = None) -> BearingData:
-    """With `speed` the frequencies come in Hz too, and with a radial `load` its share on one element."""
+    """The fault frequencies and stiffness of each rolling bearing, and each seal's coefficients.
+
+    With `speed` the frequencies come in Hz too, and with a radial `load` its share on one element.
+    """
     spin = None if speed is None else read_speed("speed", speed)
     force = None if load is None else read_quantity("load", load, FORCE)
     if force is not None and force <= 0:

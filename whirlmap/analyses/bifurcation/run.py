@@ -11,7 +11,7 @@ from rotormodel.threads import Progress, in_threads, no_progress
 from transient.implicit.newmark import sample_rate_of
 from transient.lyapunov import divergence
 from transient.signals.poincare import Section
-from transient.starts import at_rest, perturbed
+from transient.starts import NUDGE, at_rest, perturbed
 from whirlmap.analyses.bifurcation.show import Bifurcation
 from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
@@ -34,7 +34,10 @@ def bifurcation(
     integrator: str = "explicit",
     progress: Progress = no_progress,
 ) -> Bifurcation:
-    """Simulate at each of the model's speeds: wait `cycles` periods, then take `points` of the section."""
+    """The bifurcation diagram of a model, by simulation.
+
+    Simulate at each of the model's speeds: wait `cycles` periods, then take `points` of the section.
+    """
     for name, count in (("cycles", cycles), ("points", points)):
         if not 1 <= count <= MOST_CYCLES:
             raise InputError(f"{name}: expected a count from 1 to {MOST_CYCLES:,}, not {count!r}")
@@ -53,7 +56,7 @@ def bifurcation(
     for done, speed in enumerate(map(float, speeds)):
         progress("Speeds", done, len(speeds))
         # Without a nudge a balanced rotor would stay on an equilibrium that has become unstable.
-        run = runner(system, perturbed(system, start or at_rest(system, speed, runner), 1e-3), speed)
+        run = runner(system, perturbed(system, start or at_rest(system, speed, runner), NUDGE), speed)
         row = {"speed_hz": hertz(speed), "peak_amplitude_m": None, "in_range": None} | lyapunov_row(None)
         found, start = Section(np.zeros(0), np.zeros(0, complex), np.zeros(0, complex)), None
         try:

@@ -74,7 +74,7 @@ def course_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
 
 
 def _draw_ratings(axes: Axes, data: Data, rated: bool) -> None:
-    """A rating far above the loads would flatten them, so it is then only named."""
+    """Mark the static ratings. One far above the loads would flatten them, so it is only named."""
     top, ratings = axes.get_ylim()[1], {row["static_rating_n"] for row in data["catchers"]} - {None}
     for rating in ratings:
         if 1e-3 * rating < 3 * top:
@@ -145,7 +145,7 @@ def waveform_figure(data: Data, arrays: Arrays) -> Figure:
 
 
 def waterfall_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
-    """Each spectrum stands on the time of its frame, and nearer ones hide those behind."""
+    """The waterfall plot: a spectrum at the time of each frame, nearer ones hiding those behind."""
     scale, name = unit_scale(unit)
     figure = new_figure(f"{data['name']}: waterfall at {data['probes'][0]}", 10.0, 6.5)
     axes = new_axes(figure, f"Frequency, {name} (negative is backward)", "Time, s")

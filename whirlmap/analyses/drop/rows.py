@@ -21,7 +21,10 @@ _ANGLES, _AXIAL_FACTORS = (15, 20, 25, 30, 35, 40, 45), (0.92, 0.84, 0.76, 0.66,
 
 
 def catcher_row(system: System, number: int, rating: float | None, run: Dropped, outline: Arrays) -> Row:
-    """Loads are the balls', or else the contact's. Steady ones are from the end of the landing."""
+    """One catcher bearing's loads and heat.
+
+    Loads are the balls', or else the contact's. Steady ones are from the end of the landing.
+    """
     chain, steady = chains(system)[number], run.landed.record
     first, carrier = system.elements[chain.first], chain.first if chain.balls is None else chain.balls
     peaks, weights = outline["peak_force"], window(len(steady.time))
@@ -132,7 +135,7 @@ def energy_row(balance: Balance | None) -> Row | None:
 
 
 def drop_arrays(system: System, run: Dropped) -> Arrays:
-    """Orbits are the rotor's as seen from each catcher's housing."""
+    """The long records of a drop. Orbits are the rotor's as seen from each catcher's housing."""
     steady, opening = run.landed.record, run.history.opening()
     steady = steady.part(slice(-ORBIT_SAMPLES, None))
     time, whirl = run.history.whirl()

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rotormodel.arguments import VELOCITY, Quantity, read_duration, read_quantity, read_speed, read_tolerance
 from rotormodel.arrays import TURN, Reals
 from rotormodel.elements.catcher.element import BallSet
 from rotormodel.errors import InputError
@@ -20,7 +21,6 @@ from transient.integrate import TOLERANCE
 from transient.signals.measure import measure
 from whirlmap.analyses.drop.rows import catcher_row, drop_arrays, energy_row, is_spinning_up, phase_rows
 from whirlmap.analyses.drop.show import RotorDrop
-from whirlmap.arguments import VELOCITY, Quantity, read_duration, read_quantity, read_speed, read_tolerance
 from whirlmap.output.bearings import overloads
 from whirlmap.output.motion import ending_of
 from whirlmap.output.rows import hertz, state_row

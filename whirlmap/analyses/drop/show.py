@@ -61,7 +61,7 @@ def catcher_rows(data: Data) -> list[Row]:
 
 
 def drop_sentences(data: Data, unit: str) -> Iterator[str]:
-    """What the rotor does and what that costs the bearings come first."""
+    """The summary of a drop: first what the rotor does, and what that costs the bearings."""
     if data["touchdown_s"] is None:
         yield "The rotor never touched a catcher bearing sideways. It may in a longer run, or with a kick."
     else:

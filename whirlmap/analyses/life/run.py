@@ -7,19 +7,19 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.modelfile.fields import Force, Lifetime, Speed, Table, doubts
 from rotormodel.modelfile.tables.rating import CatalogueEntry
 from rotormodel.modelfile.units import NUMBER, parse_quantity
 from rotormodel.sizing import bearing_life as life
 from whirlmap.analyses.life.show import BearingLife
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz
 
 
 def _probability(value: object) -> float:
-    """95, "95 %" and 0.95 all mean the same."""
+    """A reliability as a share of one: 95, "95 %" and 0.95 all mean the same."""
     number = parse_quantity(value, NUMBER)
     share = number / 100 if number > 1 else number
     if not 0.9 <= round(share, 12) <= 0.9995:

@@ -6,7 +6,7 @@ from whirlmap.result import Result
 
 
 class BearingLife(Result):
-    """`data["life_h"]` is the life of the first bearing, and `data["candidates"]` holds them all."""
+    """Rating lives. `data["life_h"]` is that of the first bearing, and `data["candidates"]` holds all."""
 
     _command = "life"
 

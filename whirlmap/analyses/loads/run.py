@@ -94,7 +94,7 @@ def running_loads(
 
 
 def _errors(model: Model, machine: LinearMachine, speeds: Reals) -> Errors:
-    """Those of the linear response, at both ends of the range and wherever it peaks."""
+    """The reduction's errors in the linear response, at both ends of the range and wherever it peaks."""
     # A rotor that has dropped, or that its bearings cannot hold still, has no linear response.
     if model.catcher or not is_reduced(machine):
         return Errors()

@@ -7,7 +7,7 @@ from whirlmap.result import Result
 
 
 class RunningLoads(Result):
-    """`data["states"]` holds sustained motions, each with its `stress_pa`, `life_h` and `bearings`."""
+    """Running loads. Each row of `data["states"]` has its `stress_pa`, `life_h` and `bearings`."""
 
     _command = "loads"
     _has_figures = True

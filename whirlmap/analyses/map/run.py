@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 from pydantic import Field
 
 from hbm.problem import Accuracy
+from rotormodel.arguments import Quantity, Truncation, read_arguments
 from rotormodel.arrays import TURN, Reals
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, Interrupted, ModelWarning
-from rotormodel.modelfile.fields import Count, Number, Table, Time, Velocity
+from rotormodel.modelfile.fields import Number, Time, Velocity
 from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.tables.beam import Beam
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
 from whirlmap.analyses.map.rows import stretch_row, transitions_of
 from whirlmap.analyses.map.show import WhirlMap
-from whirlmap.arguments import Quantity, read_arguments, speeds_of, system_for
+from whirlmap.arguments import speeds_of, system_for
 from whirlmap.data import Row
 from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.guides import guides_of
@@ -36,9 +37,7 @@ from whirlmap.verdict.rows import map_row
 from whirlmap.verdict.words import provisional_sentence
 
 
-class _Arguments(Table):
-    tolerance: Number = Field(1e-4, ge=1e-10, le=0.1)
-    harmonics: Count | None = Field(None, ge=1, le=60)
+class _Arguments(Truncation):
     step: Number = Field(0.04, ge=0.002, le=0.5)
     hardest_kick: Velocity | None = Field(None, gt=0, le=1000)
     time_limit: Time | None = Field(None, gt=0)

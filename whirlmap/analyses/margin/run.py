@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.errors import InputError, Interrupted
 from rotormodel.modelfile.model import Model
 from rotormodel.threads import Progress, no_progress
 from whirlmap.analyses.margin.show import CUT_SHORT, Margin
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.output.tables import readable
 from whirlmap.screening.basis import basis_of_verdicts, depth_of
 from whirlmap.screening.job import Job
@@ -126,7 +126,7 @@ def _course(parameter: Parameter, within: Range | None) -> tuple[float, Iterator
 def _boundary(
     parameter: Parameter, start: float, values: Iterator[float], outcome: Callable[[float], Outcome]
 ) -> float | None:
-    """The value returned has itself passed. A value that the model cannot take ends the search."""
+    """Bisect to the passing side of a change of verdict. A value that the model cannot take ends it."""
     passes, near = outcome(start) == "pass", start
     for far in values:
         if outcome(far) == "error":

@@ -9,7 +9,7 @@ CUT_SHORT = "The search for the margin was stopped, so it is incomplete."
 
 
 class Margin(Result):
-    """`data["below"]` and `data["above"]` are where the verdict changes, each on its passing side."""
+    """A margin. The verdict changes at `data["below"]` and `data["above"]`, which both pass."""
 
     _command = "margin"
     _has_figures = True

@@ -96,7 +96,7 @@ def _draw_curve(axes: Axes, speeds: np.ndarray, values: np.ndarray, forward: np.
 
 
 def _number_curves(axes: Axes, ends: list[tuple[float, int]]) -> None:
-    """At the right edge, with the numbers of curves that end close together on one line."""
+    """Number the curves at the right edge, on one line where they end close together."""
     low, high = axes.get_ylim()
     lines: list[tuple[float, list[str]]] = []
     for value, number in sorted(end for end in ends if low <= end[0] <= high):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rotormodel.arguments import read_quantity
 from rotormodel.arrays import Complexes, Reals
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, SolveError
@@ -15,7 +16,7 @@ from whirl.linear.errors import Errors, mode_errors
 from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import Modes, ellipse_axes, modes_at, whirl_directions
 from whirlmap.analyses.modes.show import ModesResult
-from whirlmap.arguments import read_quantity, speeds_of
+from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
 from whirlmap.output.linear import assumptions, reduction_row, sketch_of
 from whirlmap.output.rows import hertz

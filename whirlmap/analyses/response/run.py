@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rotormodel.arguments import read_speed
 from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError, SolveError
@@ -14,7 +15,7 @@ from whirl.linear.machine import LinearMachine
 from whirl.linear.modes import ellipse_axes
 from whirl.linear.response import Peak, find_peaks, required_margins, unbalance_response
 from whirlmap.analyses.response.show import ResponseResult, resonances
-from whirlmap.arguments import read_speed, speeds_of
+from whirlmap.arguments import speeds_of
 from whirlmap.data import Row
 from whirlmap.output.linear import assumptions, reduction_row, sketch_of
 from whirlmap.output.rows import hertz
@@ -139,7 +140,7 @@ def _imbalances(system: System, speeds: Reals, phasors: Complexes) -> list[str]:
 
 
 def _number(value: float) -> float | None:
-    """At an undamped resonance there is no amplitude."""
+    """The value, or None at an undamped resonance."""
     return float(value) if np.isfinite(value) else None
 
 

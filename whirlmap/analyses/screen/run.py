@@ -5,12 +5,12 @@ from pathlib import Path
 
 from pydantic import Field
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.errors import InputError
 from rotormodel.modelfile.fields import Count, Table
 from rotormodel.modelfile.model import Model
 from rotormodel.threads import Progress, no_progress, thread_count
 from whirlmap.analyses.screen.show import Screening
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.screening import findings
 from whirlmap.screening.basis import basis_of_verdicts, depth_of

@@ -17,7 +17,7 @@ _OTHER_VERDICTS = {"fail": "fail", "undecided": "are undecided", "error": "could
 
 
 class Screening(Result):
-    """`data["designs"]` has a row for each design, with its values under their paths."""
+    """A screening. `data["designs"]` has a row for each design, with its values under their paths."""
 
     _command = "screen"
     _has_figures = True
@@ -82,7 +82,7 @@ class Screening(Result):
 
 @dataclass
 class _InWords(Sequence[Row]):
-    """Worded only when shown, since a table shows few of a large screening's rows."""
+    """The designs as a table's rows, worded only when shown, since few of a large screening's are."""
 
     rows: list[Row]
     scale: float

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.modelfile.fields import (
     Force,
     Length,
@@ -19,7 +20,6 @@ from rotormodel.modelfile.fields import (
 from rotormodel.modelfile.plausible import modulus_doubts
 from rotormodel.sizing import shaft_strength as shaft
 from whirlmap.analyses.shaft.show import ShaftSize
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 
 Power = Annotated[float, quantity("a power", "W", "15 kW")]

@@ -6,7 +6,7 @@ from whirlmap.result import Result
 
 
 class ShaftSize(Result):
-    """`data["criteria"]` holds the diameter that each criterion asks for."""
+    """A shaft's size. `data["criteria"]` holds the diameter that each criterion asks for."""
 
     _command = "shaft"
 

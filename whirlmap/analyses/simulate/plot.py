@@ -174,7 +174,7 @@ def spectrogram_figure(data: Data, arrays: Arrays, unit: str) -> Figure:
 
 
 def poincare_figure(data: Data, arrays: Arrays) -> Figure:
-    """The section's points lie on the phase plane, which keeps one point from looking like a cloud."""
+    """The Poincaré map, on the phase plane, which keeps one point from looking like a cloud."""
     verdict = f" ({data['label']})" if data["label"] else ""
     figure = new_figure(f"{data['name']}: phase planes and Poincaré map{verdict}", 10.0, 4.8)
     points = len(arrays["section_position"])

@@ -2,14 +2,11 @@
 
 import math
 
-import numpy as np
-
+from rotormodel.arguments import VELOCITY, Quantity, read_duration, read_quantity, read_speed, read_tolerance
 from rotormodel.arrays import TURN
 from rotormodel.elements.catcher.element import chains
-from rotormodel.elements.force.element import UserForce
 from rotormodel.elements.rolling.element import seated
 from rotormodel.errors import InputError, SolveError
-from rotormodel.linear.disturbance import exponents
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.modelfile.units import SPEED
@@ -22,11 +19,10 @@ from transient.implicit.newmark import sample_rate_of
 from transient.integrate import TOLERANCE, Run
 from transient.lyapunov import Divergence, divergence
 from transient.record import Record
-from transient.starts import at_rest, kicked, perturbed
+from transient.starts import NUDGE, at_rest, is_poised, kicked, perturbed
 from whirl.catcher.states import landed_whirls
 from whirl.circular import circular_whirls
 from whirlmap.analyses.simulate.show import Simulation
-from whirlmap.arguments import VELOCITY, Quantity, read_duration, read_quantity, read_speed, read_tolerance
 from whirlmap.data import Arrays
 from whirlmap.output.bearings import bearing_rows, overloads
 from whirlmap.output.diagnostics import Cut, lyapunov_row, read_integrator, read_section
@@ -104,24 +100,14 @@ def _phase_arrays(end: Record, cut: Cut) -> Arrays:
     return arrays | {f"section_{name}": values[-PHASE_SAMPLES:] for name, values in points._asdict().items()}
 
 
-def _is_poised(system: System, speed: float) -> bool:
-    """Whether a rotor at rest may be on an unstable equilibrium that nothing would ever push it off."""
-    if system.is_driven:
-        return False
-    rates = exponents(system.matrices(speed))
-    return bool(rates.real.max() > 1e-9 * np.abs(rates).max()) or any(
-        isinstance(element, UserForce) for element in system.elements
-    )
-
-
 def _start(
     system: System, speed: float, last: float, start_on: str | None, kick: Quantity | None, runner: type[Run]
 ) -> tuple[Snapshot, str]:
     velocity = None if kick is None else read_quantity("kick", kick, VELOCITY)
     if start_on is None:
         start, story = at_rest(system, speed, runner), "from rest"
-        if velocity is None and _is_poised(system, max(speed, last)):
-            start, story = perturbed(system, start, 1e-3), "from rest with a slight disturbance"
+        if velocity is None and is_poised(system, max(speed, last)):
+            start, story = perturbed(system, start, NUDGE), "from rest with a slight disturbance"
     else:
         wanted = read_quantity("start-on", start_on, SPEED)
         finder, command = (landed_whirls, "map") if chains(system) else (circular_whirls, "roots")

@@ -35,7 +35,7 @@ def figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
 
 
 def _draw_checks(axes: Axes, data: Data, scale: float, key: str, factor: float, errors: list[str]) -> None:
-    """Each point carries the first of these errors that it has, unless another label is in the way."""
+    """Mark each check, with the first of these errors that it has unless another label is in the way."""
     low, high = axes.get_ylim()
     labelled: list[np.ndarray] = []
     for row in data["checks"] + [row for row in data["kicks"] if row["outcome"] == "miss"]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.arrays import TURN
 from rotormodel.modelfile.fields import Count, Table, Time
 from rotormodel.modelfile.model import Model
@@ -25,7 +26,6 @@ from whirlmap.analyses.validate.show import (
     check_row,
     ramp_row,
 )
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.tracking import rows_of

@@ -122,7 +122,7 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
 
 
 def _ramp_sentence(ramp: Data, unit: str) -> str:
-    """Motions that last for one leg of the ramp are passages, and are left to the table."""
+    """A ramp in words. Motions that last for one leg of it are transients, and are left to the table."""
     scale, stays = per_hertz(unit), ramp["stays"]
     story: list[dict[str, Any]] = []
     for stay in stays:
