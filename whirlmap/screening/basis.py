@@ -49,7 +49,7 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
     tolerances = {
         "speeds searched for circular whirls": circles.ROOT_SPEEDS,
-        "speeds kicked without a full map": kicks.KICKED_SPEEDS,
+        "speeds kicked where there are none": kicks.KICKED_SPEEDS,
         "speeds of a full map": MAP_SPEEDS,
     }
     return {
