@@ -2,6 +2,8 @@
 
 import graphlib
 import re
+import subprocess
+import sys
 
 import grimp
 
@@ -41,3 +43,9 @@ def test_no_solver_asks_an_element_for_its_class():
     # The circular whirls on catcher bearings are the algebra of those very parts.
     files = [path for path in files if path.parent.name != "catcher" and path.name != "landed.py"]
     assert [path.name for path in files if asks.search(path.read_text(encoding="utf-8"))] == []
+
+
+def test_the_list_of_commands_and_the_packages_load_no_numerical_library():
+    program = "import sys, hbm, whirl, transient, whirlmap.cli.app; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert not {"numpy", "scipy", "numba", "pydantic", "pint", "matplotlib"} & set(loaded.stdout.split())

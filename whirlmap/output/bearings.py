@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from rotormodel.elements.rolling.element import RollingBearing
 from rotormodel.system import System
 from whirlmap.data import Row
@@ -48,3 +50,9 @@ def frequency_listing(rows: Sequence[Row], unit: str) -> Listing:
         for key, words in FREQUENCIES.items()
     ]
     return Listing("Bearing frequencies", columns, lines)
+
+
+def overloads(system: System, depths: np.ndarray) -> list[str]:
+    """A sentence for each seal, bearing or user's law that the motion takes out of its range."""
+    exceeded = [system.elements[index] for index in system.exceeded_by(depths.max(axis=0))]
+    return [element.overload for element in exceeded if not element.is_contact]

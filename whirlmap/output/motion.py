@@ -1,4 +1,4 @@
-"""What `simulate` and `drop` share: their arguments, and a run's history as JSON, arrays and words."""
+"""A run's history as JSON, arrays and words, for `simulate` and `drop`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,22 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.errors import InputError
-from rotormodel.modelfile.units import Dimension
 from rotormodel.system import System
 from transient.history import History
 from transient.record import Record
 from transient.settle import is_steady
 from transient.signals.measure import measure, trimmed
 from transient.signals.spectrum import full_spectrum, spectral_lines
-from whirlmap.arguments import Quantity, read_quantity
-from whirlmap.data import Data, Row
-from whirlmap.output.rows import frequency_column, hertz, per_hertz, state_row, touched_ring
-from whirlmap.output.tables import Column, Listing, readable
+from whirlmap.data import Arrays, Data, Row
+from whirlmap.output.rows import hertz, per_hertz, state_row, touched_ring
+from whirlmap.output.tables import readable
 
-Arrays = dict[str, np.ndarray]
-TIME = Dimension("a time", "s", "2 s")
-VELOCITY = Dimension("a velocity", "m/s", "0.5 m/s")
 ORBIT_SAMPLES = 6000
 
 _KINDS = {
@@ -32,19 +26,6 @@ _KINDS = {
     "forward": "whirls forward",
     "bouncing": "bounces",
 }
-
-
-def read_duration(name: str, value: Quantity) -> float:
-    seconds = read_quantity(name, value, TIME)
-    if not 1e-9 <= seconds <= 1e6:
-        raise InputError(f'{name}: expected a time above zero and below a million seconds, such as "2 s"')
-    return seconds
-
-
-def read_tolerance(tolerance: float) -> float:
-    if not 1e-13 <= tolerance <= 1e-3:
-        raise InputError(f"tolerance: expected a number from 1e-13 to 1e-3, not {tolerance!r}")
-    return tolerance
 
 
 def ending_of(
@@ -116,27 +97,17 @@ def line_rows(data: Data) -> list[Row]:
     return [line | blank for line in data["lines"]]
 
 
-def line_listing(data: Data, unit: str) -> Listing:
-    columns = [
-        frequency_column("frequency_hz", "Frequency", unit),
-        Column("amplitude_m", "Amplitude\nµm", 1e6),
-    ]
-    lines = data["lines"]
-    strong = sum(line["amplitude_m"] > 1e-4 * lines[0]["amplitude_m"] for line in lines[:8])
-    return Listing("Strongest lines (negative is backward)", columns, line_rows(data)[:strong])
-
-
 def shown_frequency(hz: float, unit: str) -> str:
     return f"{hz * per_hertz(unit):.5g} {'rpm' if per_hertz(unit) > 1 else 'Hz'}"
 
 
-def motion_sentence(row: Row, unit: str) -> str:
+def motion_sentence(row: Row, unit: str, when: str = "At the end", ring_spins: bool = False) -> str:
     whirl, ring = row["whirl_hz"], touched_ring(row)
     if row["unbounded"]:
         turning = "" if whirl is None else f", whirling at {shown_frequency(whirl, unit)}"
         against = "" if ring is None else f" against {ring}"
         return f"The motion grows without bound{turning}{against}; the run was stopped."
-    sentence = f"At the end the rotor {_doing(row, unit)}"
+    sentence = f"{when} the rotor {_doing(row, unit, ring_spins)}"
     if row.get("destructive"):
         where = "" if ring is None else f", hardest against {ring}"
         return (
@@ -148,7 +119,7 @@ def motion_sentence(row: Row, unit: str) -> str:
     return f"{sentence}, and {'. '.join(_at_the_rings(row, ring))}."
 
 
-def _doing(row: Row, unit: str) -> str:
+def _doing(row: Row, unit: str, ring_spins: bool) -> str:
     kind, role = row["kind"], row.get("whirl_role")
     if row["whirl_hz"] is None:
         return _KINDS[kind]
@@ -157,6 +128,8 @@ def _doing(row: Row, unit: str) -> str:
         return f"{'bounces' if kind == 'bouncing' else 'rubs'} {at}, a forced subharmonic and no whirl"
     if role == "sideband":
         return f"{'bounces' if kind == 'bouncing' else 'goes'} forward, with a backward sideband {at}"
+    if kind == "rolling" and ring_spins:  # which is no dry whirl
+        return f"rolls backward round its spinning races {at}"
     if kind == "whip" and touched_ring(row) is None:
         return f"whirls backward {at}"
     return f"{_KINDS[kind]}{', whirling' * (kind in ('bouncing', 'clear'))} {at}"

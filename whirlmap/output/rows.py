@@ -1,6 +1,8 @@
 """States and events as the JSON rows of the interface, and as tables for people."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.state import ContactState, Event, State
@@ -17,7 +19,7 @@ _SIZES = ("whirl_amplitude_m", "synchronous_amplitude_m", *_RING_KEYS[:3], "fric
 
 
 def hertz(frequency: float | None) -> float | None:
-    """Rounded so that a speed given in Hz comes back as it was typed."""
+    """From rad/s to Hz, rounded so that a speed given in Hz comes back as it was typed."""
     return None if frequency is None else float(f"{frequency / TURN:.14g}")
 
 
@@ -171,3 +173,8 @@ def _remark(row: Data) -> str:
         "interpolated": row["interpolated"],
     }
     return ", ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def as_rows(columns: Mapping[str, np.ndarray]) -> list[Row]:
+    samples = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, sample, strict=True)) for sample in samples]
