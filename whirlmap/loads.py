@@ -8,12 +8,10 @@ import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex, to_pairs
 from rotormodel.beam.recovery import bearing_forces, causes, check_balance, pin_name, recovered, steady_causes
-from rotormodel.elements.rolling.table import RollingTable
 from rotormodel.errors import InputError, SolveError
 from rotormodel.idealised import condensed
 from rotormodel.linear.steady import static_deflection
 from rotormodel.modelfile.model import Model, parts
-from rotormodel.modelfile.tables.bearing import Bearing
 from rotormodel.modelfile.tables.rating import Rating
 from rotormodel.motion import coordinate_lines
 from rotormodel.sizing import bearing_life
@@ -56,7 +54,7 @@ def rated_bearings(model: Model) -> list[str]:
         (pin_name(at), at) for at in dict.fromkeys(getattr(model.rotor, "pinned", ()))
     ]
     for key, part in parts(model):
-        if isinstance(part, Bearing | RollingTable) and getattr(part, "is_on_rotor", True):
+        if part.is_bearing and getattr(part, "is_on_rotor", True):
             supports.append((part.name or key.replace(".", " ").replace("_", " "), part.at))
     names = []
     for index, rating in enumerate(model.rating):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import (
     AfterValidator,
@@ -30,6 +30,11 @@ class Table(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True
     )
+
+    is_support: ClassVar[bool] = False
+    """Whether its load is reported under its name, which must then be its own."""
+    is_bearing: ClassVar[bool] = False
+    """Whether a `[[rating]]` may apply to it."""
 
     # What the text of its quantities gave cause for, by path. A slot is no part of a table's value.
     __slots__ = ("_misread",)

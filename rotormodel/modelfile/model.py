@@ -162,7 +162,7 @@ def parts(model: Model) -> Iterator[tuple[str, Part]]:
         if hasattr(type(value), "attach"):
             yield key, value
         for index, part in enumerate(value if isinstance(value, tuple) else ()):
-            if isinstance(part, Bearing | BallBearing | RollerBearing | Seal | CustomForce):
+            if part.is_support:
                 name = given = part.name or f"{key.replace('_', ' ')} {index}"
                 while name in taken:
                     name += "'"

@@ -123,13 +123,13 @@ def test_a_position_that_does_not_hold_the_weight_fails_the_balance():
 @pytest.mark.parametrize("command", ["modes", "response", "loads"])
 def test_a_lost_load_is_a_problem_of_the_result(command, monkeypatch):
     """With a fault put into the assembly, which drops half of each load."""
-    from rotormodel.assembly import Assembly
+    from rotormodel.beam import reduction
 
-    def lossy(*arguments, finish=Assembly.finish):
-        system = finish(*arguments)
+    def lossy(*arguments, finished=reduction.finished):
+        system = finished(*arguments)
         return replace(system, static_load=system.static_load / 2, unbalance=system.unbalance / 2)
 
-    monkeypatch.setattr(Assembly, "finish", lossy)
+    monkeypatch.setattr(reduction, "finished", lossy)
     changes = {
         "reduction.method": "none",
         "rotor.shaft.0.elements": 4,

@@ -17,6 +17,8 @@ class CustomForce(Table):
     `contact` is for a law that has no force within a clearance, which trials of the law then find.
     """
 
+    is_support = True
+
     name: str | None = None
     at: Length | None = None
     on: str = "ground"

@@ -19,6 +19,9 @@ STEEL_LOSS = 0.3
 class RollingTable(Table):
     """`clearance` is radial, half of a catalogue's figure, and is negative for a preload."""
 
+    is_support = True
+    is_bearing = True
+
     name: str | None = None
     at: Length | None = None
     on: str = "ground"

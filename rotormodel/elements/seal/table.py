@@ -44,6 +44,8 @@ class Childs(Table):
 class Seal(Table):
     """K0, D0 and mf are `stiffness`, `damping` and `fluid_mass`. γ0 is `swirl_ratio`."""
 
+    is_support = True
+
     name: str | None = None
     at: Length | None = None
     on: str = "ground"

@@ -133,6 +133,9 @@ def _worst_swing(support: Support) -> Swing | None:
 class Bearing(Support):
     """Any linear connection of the rotor, a seal included. With `carries` it holds that housing instead."""
 
+    is_support = True
+    is_bearing = True
+
     name: str | None = None
     at: Length | None = None
     carries: str | None = None
