@@ -1,4 +1,4 @@
-"""Runs the benchmarks, each in a process of its own, and prints the table of docs/performance.md.
+"""Runs the benchmarks, each in a process of its own, and prints the figures of docs/performance.md.
 
 python -m benchmarks [NAME ...]
 """

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import whirlmap
-from benchmarks.random_machines import random_machine
+from benchmarks.random_machines import random_jeffcott
 from benchmarks.timing import Rows
 from rotormodel.arrays import TURN
 from rotormodel.modelfile.model import Model, assemble
@@ -47,7 +47,7 @@ class Trial(NamedTuple):
 
 def machine(kind: str, seed: int) -> Model:
     random = np.random.default_rng([seed, KINDS.index(kind)])
-    model = random_machine(4 * (len(KINDS) * seed + KINDS.index(kind)))[0]
+    model = random_jeffcott(4 * (len(KINDS) * seed + KINDS.index(kind)))[0]
     rotor, ring = model.rotor, model.rub[0]
     assert rotor.kind == "jeffcott" and ring.stator and ring.stiffness and model.speeds
     natural, share = math.sqrt(rotor.stiffness / rotor.mass), random.uniform(0.3, 0.9)
