@@ -55,7 +55,8 @@ def rated_bearings(model: Model) -> list[str]:
     ]
     for key, part in parts(model):
         if part.is_bearing and getattr(part, "is_on_rotor", True):
-            supports.append((part.name or key.replace(".", " ").replace("_", " "), part.at))
+            name = getattr(part, "name", None) or key.replace(".", " ").replace("_", " ")
+            supports.append((name, getattr(part, "at", None)))
     names = []
     for index, rating in enumerate(model.rating):
         here = [name for name, at in supports if rating.at is None or at is None or np.isclose(at, rating.at)]

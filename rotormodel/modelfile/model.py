@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, Literal, Protocol, Self
+from typing import Any, ClassVar, Literal, Protocol, Self
 
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
@@ -37,6 +37,10 @@ from rotormodel.system import System, finished
 
 
 class Part(Protocol):
+    """A table that adds something to the machine."""
+
+    is_bearing: ClassVar[bool]
+
     def attach(self, assembly: Assembly) -> None: ...
 
 
@@ -162,7 +166,7 @@ def parts(model: Model) -> Iterator[tuple[str, Part]]:
         if hasattr(type(value), "attach"):
             yield key, value
         for index, part in enumerate(value if isinstance(value, tuple) else ()):
-            if part.is_support:
+            if part and part.is_support:  # None stands for a table with faults
                 name = given = part.name or f"{key.replace('_', ' ')} {index}"
                 while name in taken:
                     name += "'"
