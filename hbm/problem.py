@@ -1,5 +1,6 @@
 """A machine made ready for harmonic balance, and one evaluation of its equations."""
 
+import copy
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from hbm.harmonics import Family, LineSet, Pair, family_of, line_set
 from hbm.point import Guess, Regimes, regime_numbers
 from hbm.response import MOTION, RECEPTANCE, Structure, respond
 from rotormodel.arrays import Complexes, Integers, Reals, isotropic_mean, to_complex
+from rotormodel.bow import forward_and_backward
 from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import (
     CLOSED,
@@ -58,7 +60,7 @@ def _has_partial(regimes: Regimes) -> bool:
 
 
 class Problem:
-    """`load` below scales all that keeps a whirl from being a circle: unbalance, gravity and anisotropy."""
+    """`load` below scales all that keeps a whirl from being a circle: the loads, and anisotropy."""
 
     def __init__(self, system: System, accuracy: Accuracy | None = None) -> None:
         self.system = system = condensed(system)
@@ -90,8 +92,18 @@ class Problem:
         self._all_pairs = np.arange(len(self.springs))
         self._acting: dict[Regimes, Acting] = {}
         self._doubled = not system.has_isotropic_structure
+        self._bow = system.bow
         self._base = self._structure(0.0, 1.0)
         self._latest = (0.0, 1.0), self._base
+
+    def with_bow(self, bow: Complexes) -> "Problem":
+        """The same driven machine with this load for its bow, at little cost. Its `system` keeps the old."""
+        other, (key, latest) = copy.copy(self), self._latest
+        other._bow = bow
+        loads = other._loads()
+        other._base = self._base._replace(loads=loads)
+        other._latest = key, latest._replace(loads=key[1] * loads)
+        return other
 
     def lines(self, family: Family, regimes: Regimes, orders: Pair = (3, 3)) -> LineSet:
         if self.accuracy.harmonics is not None:
@@ -144,16 +156,18 @@ class Problem:
     def _structure(self, speed: float, load: float) -> Structure:
         system = self.system
         matrices = system.matrices(speed) + np.multiply.outer([0, 0, 1], self._spring_matrix)
-        static, unbalance = to_complex(system.static_load), system.unbalance
-        loads = np.array([static, unbalance, np.zeros_like(unbalance)])
         outputs = isotropic_mean(np.vstack([system.rows, system.probe, rotor_rows(system)]))
         inputs = outputs[: len(self.springs)].conj()
         if self._doubled:
-            loads = np.hstack([loads, loads[[0, 2, 1]].conj()])
             inputs = np.block([[inputs, np.zeros_like(inputs)], [np.zeros_like(inputs), inputs.conj()]])
-        slopes = system.slopes(speed)
+        slopes, loads = system.slopes(speed), self._loads()
         parts = (self._complex(matrices, load), self._complex(slopes, load), inputs, outputs.T, load * loads)
         return Structure(*(np.ascontiguousarray(part, dtype=np.complex128) for part in parts))
+
+    def _loads(self) -> Complexes:
+        static, unbalance = to_complex(self.system.static_load), self.system.unbalance
+        loads = np.array([static, unbalance, np.zeros_like(unbalance), *forward_and_backward(self._bow)])
+        return np.hstack([loads, loads[[0, 2, 1, 4, 3]].conj()]) if self._doubled else loads
 
     def _complex(self, matrices: Reals, load: float) -> Complexes:
         mean = isotropic_mean(matrices)

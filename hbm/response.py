@@ -19,8 +19,8 @@ class Structure(NamedTuple):
     """(M, C, K) and their derivatives by speed, and where the machine is loaded and watched.
 
     `outputs` has a column for each of the elements' input pairs, the probe, and the rotor at each element.
-    `inputs` has a row for each force: its load on the coordinates. `loads` holds the static load, the
-    unbalance, and what the unbalance puts on the line at −Ω.
+    `inputs` has a row for each force: its load on the coordinates. `loads` holds the static load, what the
+    unbalance puts on the lines at Ω and at −Ω, and what the bow puts on them.
     """
 
     matrices: Complexes
@@ -66,8 +66,9 @@ def respond(
             if rates[line, 0] == 0 and rates[line, 1] == 0:
                 shape[i] = loads[0, i]
             elif rates[line, 0] == 0 and abs(rates[line, 1]) == 1:
-                unbalance = loads[1 if rates[line, 1] > 0 else 2, i]
-                shape[i], by_speed[i] = speed * speed * unbalance, 2 * speed * unbalance
+                side = 1 if rates[line, 1] > 0 else 2
+                unbalance, bow = loads[side, i], loads[side + 2, i]
+                shape[i], by_speed[i] = speed * speed * unbalance + bow, 2 * speed * unbalance
         for k in range(count):
             pair, is_own = acting[k % len(acting)], k < len(acting)
             force = forces[line, pair] if is_own else forces[mirror, pair].conjugate()

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import Reals
+from rotormodel.arrays import Complexes, Reals
 from rotormodel.body import Body, Matrix
+from rotormodel.bow import Bend, HotSpot, bow_phasor
 from rotormodel.element import Element
 from rotormodel.errors import InputError
 from rotormodel.link import MATRICES, Link
@@ -51,6 +52,8 @@ class Assembly:
     structures: list[Structure] = field(default_factory=list)
     unbalance_on_pins: list[tuple[float, complex]] = field(default_factory=list)
     """Positions and amounts. These move nothing, but load their pins."""
+    bows: list[tuple[Bend, complex]] = field(default_factory=list)
+    hot_spots: list[HotSpot] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.static_load, self.unbalance = np.zeros(0), np.zeros(0)
@@ -62,6 +65,12 @@ class Assembly:
     @property
     def size(self) -> int:
         return len(self.static_load)
+
+    @property
+    def bow(self) -> Complexes:
+        """The load of all `bows`, as in `System`."""
+        loads = (bow_phasor(self.widened(bend.rows), amount) for bend, amount in self.bows)
+        return sum(loads, np.zeros(self.size, dtype=np.complex128))
 
     @property
     def has_probe(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rotormodel.arrays import Reals
+from rotormodel.bow import Bend
 
 SAME_PLACE = 1e-6
 """Axial positions that differ by less than this share of the shaft's length are one."""
@@ -31,8 +32,8 @@ class Station:
 class Body:
     """The rotor's share of the matrices of `System`, which says what they mean.
 
-    `weight` is the load of a unit gravity along -y. `station` takes an axial position, or None.
-    A beam rotor has sparse matrices.
+    `weight` is the load of a unit gravity along -y. `station` and `bend` take an axial position, or
+    None. A beam rotor has sparse matrices.
     """
 
     mass: Matrix
@@ -44,3 +45,4 @@ class Body:
     total_mass: float
     polar_inertia: float
     station: Callable[[float | None], Station]
+    bend: Callable[[float | None], Bend]

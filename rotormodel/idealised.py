@@ -38,7 +38,7 @@ def seated(system: System, start: Snapshot, speed: float) -> Snapshot:
 
 
 def idealised(system: System) -> System:
-    """Supports averaged over all directions; no unbalance, gravity, offset or runout."""
+    """Supports averaged over all directions; no unbalance, bow, gravity, offset or runout."""
     if system not in _IDEALISED:
         averaged = {name: _averaged(getattr(system, name)) for name in MATRICES}
         _IDEALISED[system] = replace(
@@ -46,6 +46,7 @@ def idealised(system: System) -> System:
             **averaged,  # type: ignore[arg-type]
             static_load=np.zeros(system.size),
             unbalance=np.zeros_like(system.unbalance),
+            bow=np.zeros_like(system.bow),
             tables=tuple(map(_averaged_table, system.tables)),
             elements=tuple(replace(part, offset=0j, runout=0j) for part in condensed(system).elements),
         )

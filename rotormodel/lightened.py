@@ -26,6 +26,8 @@ class Lightened:
             **{name: getattr(system, name)[np.ix_(kept, kept)] for name in MATRICES},
             static_load=system.static_load[kept],
             unbalance=system.unbalance[kept[::2]],
+            bow=system.bow[kept],
+            hot_spots=tuple(spot._replace(rows=spot.rows[:, kept]) for spot in system.hot_spots),
             tables=tuple(replace(table, rows=table.rows[:, kept]) for table in system.tables),
             elements=tuple(replace(element, rows=element.rows[:, kept]) for element in system.elements),
             probes={name: rows[:, kept] for name, rows in system.probes.items()},

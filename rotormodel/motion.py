@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
+from rotormodel.bow import forward_and_backward
 from rotormodel.errors import SolveError
 from rotormodel.idealised import condensed, seated
 from rotormodel.state import Snapshot, Spectrum, State
@@ -27,7 +28,9 @@ def coordinate_lines(system: System, state: State) -> tuple[Reals, Complexes]:
     frequencies, loads = spectrum.frequencies, -to_complex(to_pairs(forces) @ system.rows)
     if spectrum.loaded:
         frequencies = np.append(frequencies, [0.0, state.speed])
-        loads = np.vstack([loads, to_complex(system.static_load), state.speed**2 * system.unbalance])
+        loads = np.vstack([loads, to_complex(system.static_load), system.turning_load(state.speed)])
+        if (backward := forward_and_backward(system.bow)[1]).any():
+            frequencies, loads = np.append(frequencies, -state.speed), np.vstack([loads, backward])
 
     rates = frequencies[:, None, None]
     phasors = np.stack([loads, -1j * loads], axis=-1).reshape(len(loads), -1, 1)

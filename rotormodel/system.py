@@ -9,6 +9,7 @@ import numpy as np
 from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic, to_complex
 from rotormodel.assembly import Assembly
 from rotormodel.body import Matrix
+from rotormodel.bow import HotSpot, forward_and_backward
 from rotormodel.element import DrivingPoint, Element, Ring
 from rotormodel.linear.undamped import RIGID_BODY, elastic_frequencies
 from rotormodel.link import MATRICES, Link, SpeedDependent, coefficients_over
@@ -63,8 +64,10 @@ class Scales(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """M q'' + (C + ΩG) q' + (K + ΩH + Ω'G) q = static_load + (Ω² − iΩ') unbalance e^{iφ} − Σ Bᵀ f(Bq, Bq').
+    """M q'' + (C + ΩG) q' + (K + ΩH + Ω'G) q = static_load + turning loads − Σ Bᵀ f(Bq, Bq').
 
+    The turning loads are (Ω² − iΩ') unbalance e^{iφ} on each pair, and Re(bow e^{iφ}) on each coordinate.
+    The bow is part of q, so probes and contacts see it. That of the `hot_spots` is not in `bow` while cold.
     G is `gyroscopic`, H is `circulatory`, and each element has its `rows` B and its law f.
     The coordinates are interleaved (x, y) pairs, the rotor's first, and are all scaled to be lengths.
     Amplitudes are reported at the first of the `probes`.
@@ -79,11 +82,13 @@ class System:
     circulatory: Reals
     static_load: Reals
     unbalance: Complexes
+    bow: Complexes
     tables: tuple[SpeedDependent, ...]
     elements: tuple[Element, ...]
     probes: dict[str, Reals]
     rotor_size: int
     links: tuple[Link, ...] = ()
+    hot_spots: tuple[HotSpot, ...] = ()
     reduced: Reduced | None = None
     trusted_frequency: float = np.inf
     polar_inertia: float = 0.0
@@ -121,6 +126,14 @@ class System:
             return self._for_each_speed
         step = 1e-5 * (speed + self.scales.lowest_frequency)
         return (self.matrices(speed + step) - self.matrices(speed - step)) / (2 * step)
+
+    def turning_load(self, speed: float) -> Complexes:
+        """What unbalance and bow put on the line e^{iφ}. On unequal springs a bow has one at e^{−iφ} too."""
+        return speed**2 * self.unbalance + forward_and_backward(self.bow)[0]
+
+    def turning_phasors(self, speeds: Reals) -> Complexes:
+        """For each speed, the load Re(row · e^{iφ}) of unbalance and bow."""
+        return np.outer(speeds**2, np.outer(self.unbalance, [1, -1j])) + self.bow
 
     def exceeded_by(self, depths: Reals | list[float]) -> tuple[int, ...]:
         """The elements whose laws do not hold as far as these greatest depths."""
@@ -188,7 +201,8 @@ class System:
     @cached_property
     def is_driven(self) -> bool:
         """Whether any force turns with the rotor."""
-        return bool(self.unbalance.any()) or any(element.turns_with_rotor for element in self.elements)
+        is_loaded = self.unbalance.any() or self.bow.any()
+        return bool(is_loaded) or any(element.turns_with_rotor for element in self.elements)
 
     @cached_property
     def supporting_stiffness(self) -> Reals:
@@ -256,6 +270,7 @@ def finished(assembly: Assembly, basis: Matrix = None, rotor_size: int | None = 
         for name, matrix in link.constant.items():
             total[name] += link.rows.T @ matrix @ link.rows
     static_load, unbalance = seen(np.array([assembly.static_load, assembly.unbalance]))
+    bow = assembly.bow if dense is None else assembly.bow @ dense
     return System(
         mass=total["mass"],
         damping=total["damping"],
@@ -264,10 +279,12 @@ def finished(assembly: Assembly, basis: Matrix = None, rotor_size: int | None = 
         circulatory=total["circulatory"],
         static_load=static_load,
         unbalance=to_complex(unbalance),
+        bow=bow,
         tables=tuple(SpeedDependent(link.rows, link.table) for link in links if link.table),
         elements=tuple(replace(element, rows=seen(element.rows)) for element in assembly.elements),
         probes={name: seen(point) for name, point in assembly.reported_probes().items()},
         rotor_size=len(assembly.rotor.weight) if rotor_size is None else rotor_size,
         links=links,
+        hot_spots=tuple(spot._replace(rows=seen(spot.rows)) for spot in assembly.hot_spots),
         polar_inertia=assembly.rotor.polar_inertia,
     )

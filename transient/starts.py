@@ -18,9 +18,9 @@ NUDGE = 1e-3
 
 
 def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
-    """The static equilibrium, with the bearings as stiff as they are at this speed."""
+    """The static equilibrium, with the bearings as stiff as they are at this speed, and the shaft bowed."""
     stiffness, still = system.matrices(speed)[2], np.zeros(system.size)
-    position, is_held = static_deflection(system, stiffness)
+    position, is_held = static_deflection(system, stiffness, system.static_load + system.bow.real)
     if is_held and all(_is_idle(element, position) for element in system.elements):
         return Snapshot(position, still)
     return Snapshot(_relaxed(system, stiffness, runner), still)

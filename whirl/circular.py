@@ -217,4 +217,6 @@ class _Search:
         speeds, receptance = self.speeds[places], self.receptance
         unbalance = self.system.unbalance[receptance.coordinates]
         free = speeds**2 * (receptance.shapes(places, speeds, unbalance) @ receptance.row)
+        if (bow := self.system.turning_load(0.0)[receptance.coordinates]).any():
+            free += receptance.shapes(places, speeds, bow) @ receptance.row
         return np.asarray(free / (receptance(places, speeds) + coupling))

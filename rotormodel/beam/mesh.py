@@ -1,6 +1,6 @@
 """A meshed shaft with its disks, and the `Body` that it makes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from scipy import sparse
 
 from rotormodel.arrays import QUARTER_TURN, Reals
 from rotormodel.body import SAME_PLACE, Body, Station
+from rotormodel.bow import Bend
 from rotormodel.errors import InputError
 from rotormodel.linear.undamped import RIGID_BODY
 
@@ -54,10 +55,12 @@ class Mesh:
     """Each node has a deflection and a rotation, and each of those that is not pinned is an (x, y) pair.
 
     `rigidity` is EI and `stress_per_moment` is that of the most strained fibre, at both ends of each element.
+    `elastic` is the elements' stiffness without that of their tension.
     """
 
     nodes: Reals
     elements: ShaftMatrices
+    elastic: Reals
     rigidity: Reals
     stress_per_moment: Reals
     disks: Sequence[Inertia]
@@ -113,7 +116,7 @@ class Mesh:
         here = [disk[1:] for disk in self.disks if self.node(disk.at) == node]
         return Station(rows[:2], rows[2:], *map(float, np.sum([(0.0, 0.0, 0.0), *here], axis=0)))
 
-    def body(self) -> Body:
+    def body(self, bend: Callable[[float | None], Bend]) -> Body:
         def station(at: float | None) -> Station:
             if at is None:
                 raise InputError('on a beam rotor this needs an axial position, such as at = "0.5 m"')
@@ -139,6 +142,7 @@ class Mesh:
             total_mass=self.total_mass,
             polar_inertia=float(np.einsum("ei,eij,ej", tilt, shaft.polar, tilt) + lumped_polar.sum()),
             station=station,
+            bend=bend,
         )
 
     @cached_property

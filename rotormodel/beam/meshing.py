@@ -50,6 +50,7 @@ def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mes
             polar=over_layers(2 * gyroscopic * matrices.rotation),
             internal=over_layers(internal * matrices.elastic),
         ),
+        elastic=over_layers(matrices.elastic),
         rigidity=rigidity,
         stress_per_moment=over_layers(modulus * tubes.outer / 2, np.maximum) / rigidity,
         disks=[Inertia(disk.at, *disk.inertias(beam.material.density)) for disk in disks],

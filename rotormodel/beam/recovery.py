@@ -21,6 +21,8 @@ Values = NDArray[Any]
 """Real, or complex for a phasor. The first axis runs over the causes, and the last is (x, y)."""
 _MOST_IMBALANCE = 1e-3
 """The share of the loads by which the reactions may miss them."""
+_BOW_ROUNDING = 1e-6
+"""The loads of a bow are large and cancel each other, so only this share of them counts among those."""
 
 
 class Recovered(NamedTuple):
@@ -51,7 +53,7 @@ def steady_causes(position: Reals) -> Values:
 
 
 def synchronous_causes(phasor: Complexes, speed: float) -> Values:
-    """For the motion Re(phasor · exp(i speed t)) under the unbalance."""
+    """For the motion Re(phasor · exp(i speed t)) under unbalance and bow."""
     return causes((1j * speed) ** np.arange(3)[:, None, None] * phasor, 0.0, np.array([[1, -1j]]))
 
 
@@ -81,7 +83,10 @@ def recovered(system: System, speed: float, rows: Values) -> Recovered:
     position, velocity, acceleration = (reduced.basis @ part for part in motion)
     mass, damping, stiffness = full.matrices(speed)
     unbalance = speed**2 * real_form(assembly.unbalance.view(complex)[:, None]) @ turning
+    # Each bow, as the rotor has turned it.
+    bows = [(bend, real_form(np.array([[amount]])) @ turning) for bend, amount in assembly.bows]
     left_over = assembly.static_load[:, None] * weight + unbalance
+    left_over = left_over + sum(assembly.widened(bend.rows).T @ turned for bend, turned in bows)
     left_over = left_over - mass @ acceleration - damping @ velocity - stiffness @ position
     forces = bearing_forces(system, speed, np.vstack([*motion, weight, turning]).T)
     # The full model is that of the free rotor, so a magnetic bearing that is still on is a load upon it.
@@ -111,6 +116,9 @@ def recovered(system: System, speed: float, rows: Values) -> Recovered:
     nodal = [_nodal(full, part) for part in (position, velocity, acceleration)]
     gravity = assembly.gravity * weight.T * [0.0, -1.0]
     ends, inertia = _element_forces(full, speed, nodal, gravity)
+    for bend, turned in bows:
+        assert bend.ends is not None
+        ends = ends - bend.ends[:, :, None] * turned.T[:, None, None]
     pushes = np.zeros_like(nodal[0])
     pushes[:, :-2] -= ends[:, :, :2].reshape(len(rows), -1, 2)
     pushes[:, 2:] -= ends[:, :, 2:].reshape(len(rows), -1, 2)
@@ -137,7 +145,7 @@ def check_balance(system: System, speed: float, imbalance: Values, forces: Itera
     assert system.reduced is not None
     assembly = system.reduced.full.assembly
     size = assembly.gravity * assembly.rotor.total_mass + speed**2 * np.abs(assembly.unbalance).sum()
-    size += sum(np.abs(force).max() for force in forces)
+    size += sum(np.abs(force).max() for force in forces) + _BOW_ROUNDING * np.abs(assembly.bow).sum()
     if not (missed := np.abs(imbalance).max()) <= _MOST_IMBALANCE * size:
         raise SolveError(
             f"The reactions miss the loads on the rotor by {missed:.3g} N at {speed / TURN:.5g} Hz. Lower "

@@ -95,6 +95,8 @@ class _Reducer:
         bearings = plane.bearings(self.frequency, _LEAST_INFLUENCE if method == "auto" else 0.0)
         named = [link.rows for link in assembly.links if link.name and self.demand.unbalance]
         kept = plane.held(np.union1d(bearings, full.touched(contacts + named + self._heavy_places())))
+        bent = [bend.rows for bend, _ in assembly.bows]
+        bent += [] if self.demand.linear else [spot.rows for spot in assembly.hot_spots]
         # Loading each mode with its own inertia shows its error, whether or not a contact feels it.
         loads = [
             *contacts,
@@ -102,7 +104,9 @@ class _Reducer:
             *([unbalance] if self.demand.unbalance else []),
             *([real_form(assembly.rotor.weight[None, 1::2])] if assembly.gravity else []),
         ]
-        observed = full.stacked([*assembly.probes.values(), unbalance])
+        # Only a residual vector can take the shape of a kink. Modes alone are held to its effect elsewhere.
+        loads += bent if method == "auto" and self.settings.modes is None else []
+        observed = full.stacked([*assembly.probes.values(), unbalance, *bent])
         check = ReceptanceCheck(full, full.stacked(loads), observed, self.speed, self.frequency)
 
         fixed = 0 if method == "guyan" else self.settings.modes

@@ -1,10 +1,11 @@
-"""The steady motion of a linear machine: its static position, its unbalance response, and the gaps left."""
+"""The steady motion of a linear machine: its static position, its 1× response, and the gaps left."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes, Reals, to_complex
+from rotormodel.bow import forward_and_backward
 from rotormodel.element import Element
 from rotormodel.system import System
 
@@ -35,24 +36,27 @@ def static_deflection(system: System, stiffness: Reals, load: Reals | None = Non
 
 
 def unbalance_phasors(system: System, stacks: Reals, speeds: Reals) -> Complexes:
-    """The unbalance response Re(row · exp(i speed t)) for each speed and its (M, C, K).
+    """The response Re(row · exp(i speed t)) to unbalance and bow, for each speed and its (M, C, K).
 
     It is NaN at an undamped resonance.
     """
-    force, spin = np.outer(system.unbalance, [1, -1j]).ravel(), speeds[:, None, None]
+    spin = speeds[:, None, None]
     dynamic = np.empty(stacks[:, 0].shape, dtype=complex)
     dynamic.real, dynamic.imag = stacks[:, 2] - spin**2 * stacks[:, 0], spin * stacks[:, 1]
-    dynamic[speeds == 0] = np.eye(len(force))
-    return spin[:, 0] ** 2 * _solved(dynamic, force)
+    if (still := speeds == 0).any():
+        # A bow is a load in balance, so a faint spring is enough to place a free rotor.
+        held = stacks[still, 2] + system.slowest_frequency**2 * system.mass
+        dynamic[still] = held if system.bow.any() else np.eye(system.size)
+    return _solved(dynamic, system.turning_phasors(speeds))
 
 
-def _solved(matrices: Complexes, force: Complexes) -> Complexes:
+def _solved(matrices: Complexes, forces: Complexes) -> Complexes:
     try:
-        return np.asarray(np.linalg.solve(matrices, force))
+        return np.asarray(np.linalg.solve(matrices, forces[..., None])[..., 0])
     except np.linalg.LinAlgError:
         if len(matrices) == 1:
-            return np.full((1, len(force)), np.nan, dtype=complex)
-        return np.concatenate([_solved(matrix[None], force) for matrix in matrices])
+            return np.full(forces.shape, np.nan, dtype=complex)
+        return np.concatenate([_solved(matrices[[at]], forces[[at]]) for at in range(len(forces))])
 
 
 def peak_radii(
@@ -63,9 +67,8 @@ def peak_radii(
     runout: Complexes | float = 0.0,
 ) -> Reals:
     """The largest radius in a revolution of each pair of rows, for each row of `static` and `phasors`."""
-    centre, moved = to_complex(static @ rows.T) - offset, phasors @ rows.T
-    x, y = moved[..., 0::2], moved[..., 1::2]
-    forward, backward = (x + 1j * y) / 2 + runout, (x - 1j * y).conj() / 2
+    centre, (forward, backward) = to_complex(static @ rows.T) - offset, forward_and_backward(phasors @ rows.T)
+    forward = forward + runout
     mean = np.abs(centre) ** 2 + np.abs(forward) ** 2 + np.abs(backward) ** 2
     # The square of the radius has only two harmonics.
     swings = np.stack(

@@ -1,5 +1,6 @@
 """The whole model file, and its assembly into a `System`."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,6 +25,7 @@ from rotormodel.modelfile.faults import tables_under
 from rotormodel.modelfile.fields import Acceleration, Table
 from rotormodel.modelfile.tables.beam import Beam, Disk
 from rotormodel.modelfile.tables.bearing import Bearing, Housing
+from rotormodel.modelfile.tables.bow import Bow
 from rotormodel.modelfile.tables.casing import Casing
 from rotormodel.modelfile.tables.drop import Drop, MagneticBearing
 from rotormodel.modelfile.tables.jeffcott import Jeffcott
@@ -65,6 +67,7 @@ class Model(Table):
     force: tuple[CustomForce, ...] = ()
     ball_bearing: tuple[BallBearing, ...] = ()
     roller_bearing: tuple[RollerBearing, ...] = ()
+    bow: tuple[Bow, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
     rating: tuple[Rating, ...] = ()
     speeds: Speeds | None = None
@@ -228,6 +231,7 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
     if isinstance(rotor := model.rotor, Jeffcott):
         return finished(_attached(model, rotor.body(), demand, frequency))
 
+    from rotormodel.beam.bending import bend_of
     from rotormodel.beam.full import FullModel
     from rotormodel.beam.meshing import mesh_of
     from rotormodel.beam.reduction import reduced_system
@@ -236,13 +240,24 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
 
     places, shown = [at for at in positions(model).values() if at is not None], _default_probes(model)
     mesh = mesh_of(rotor, model.disk, [*places, *shown.values()])
-    assembly = _attached(model, mesh.body(), demand, frequency)
+    body = mesh.body(lambda at: bend_of(mesh, rotor, list(_supports(model, rotor)), at))
+    assembly = _attached(model, body, demand, frequency)
     if not assembly.has_probe:
         for name, at in shown.items():
             assembly.add_probe(name, assembly.rotor.station(at).translation)
     system = reduced_system(FullModel(assembly, mesh), model.reduction, demand)
     system = with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
     return system if demand.linear else with_least_mass(system, max(assembly.top_speed, demand.speed))
+
+
+def _supports(model: Model, beam: Beam) -> Iterator[tuple[float, float]]:
+    """The position and the stiffness of whatever may hold the rotor. Only a linear one may be a seal."""
+    yield from ((at, math.inf) for at in beam.pinned)
+    places = positions(model)
+    for key, part in parts(model):
+        if (at := places.get(key)) is not None and (part.is_bearing or isinstance(part, MagneticBearing)):
+            linear = part.coefficients()[:, 2].diagonal(0, 1, 2) if isinstance(part, Bearing) else None
+            yield at, math.inf if linear is None else float(linear.max())
 
 
 def _warn_beyond_tables(assembly: Assembly, low: float, high: float) -> None:

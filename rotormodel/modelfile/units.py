@@ -51,6 +51,13 @@ _ANGLES = _named(
         "rev turn": 2 * math.pi,
     }
 )
+_THERMAL = {
+    "1/K": {"1/K /K K^-1 1/degC /degC m/mK": 1.0, "ppm/K um/mK um/m/K um/mdegC": 1e-6, "1/degF /degF": 1.8}
+    | {"ppm/degF uin/indegF uin/in/degF": 1.8e-6},
+    "W/(m*K)": {"W/mK W/m/K W/mdegC": 1.0, "Btu/hftdegF Btu/hrftdegF": 1.730734666},
+    "J/(kg*K)": {"J/kgK J/kg/K J/kgdegC": 1.0, "kJ/kgK kJ/kg/K": 1e3, "Btu/lbdegF": 4186.8},
+}
+"""By SI unit, without brackets and signs of product. Temperature is in no other unit, where K may be kilo."""
 _QUANTITY = re.compile(
     r"([-+]?) ?(\d{1,3}(?:[ '’_]\d{3})+(?!\d)(?:[.,]\d*)?|[.,]?\d[\d.,]*)([eE][-+]?\d{1,4})? ?(.*)", re.ASCII
 )
@@ -60,6 +67,7 @@ _USUAL = {
     "rad": ("deg", "rad"),
     "m": ("m", "mm", "um"),
     "s": ("s", "ms"),
+    "m/W": ("um/W", "m/W"),
     "kg*m": ("kg*m", "kg*mm", "g*mm"),
 }
 
@@ -128,6 +136,9 @@ def unit_size(unit: str, dimension: Dimension) -> float | Decimal:
             return known[plain.lower()]
         if dimension is SPEED and plain in ("1/s", "/s", "s^-1", "s-1"):
             raise ValueError(f"{unit!r} is ambiguous for a speed: write Hz or rad/s")
+    elif dimension.si_unit in _THERMAL:
+        if size := _named(_THERMAL[dimension.si_unit]).get(re.sub(r"[()* ]|(?<!\^)-", "", plain)):
+            return size
     elif not dimension.si_unit:
         if plain == "%":
             return Decimal("0.01")
@@ -147,6 +158,7 @@ def is_own_unit(unit: str, dimension: Dimension) -> bool:
     """Whether a valid, tidied unit is read without asking pint."""
     return (
         dimension in (SPEED, ANGLE)
+        or dimension.si_unit in _THERMAL
         or not (unit and dimension.si_unit)
         or bool(_sizes(unit, dimension, False))
     )

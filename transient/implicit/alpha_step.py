@@ -29,7 +29,7 @@ class Scheme(NamedTuple):
     beta: float
     gamma: float
     forces: Reals
-    """−K and −C, then the static load and the unbalance's two phases: a matrix on (q, q', drives)."""
+    """−K and −C, the static load, and two phases each of unbalance and bow: a matrix on (q, q', drives)."""
     rows: Reals
     mobility: Reals
     """B M⁻¹ Bᵀ within each element, which turns its force into its hint."""
@@ -146,6 +146,7 @@ def take_step(
     phasor = complex(math.cos(moment[ANGLE]), math.sin(moment[ANGLE]))
     drive = complex(moment[SPEED] ** 2, -moment[SPIN_ACCELERATION]) * phasor
     work.vector[2 * size], work.vector[2 * size + 1], work.vector[2 * size + 2] = 1.0, drive.real, drive.imag
+    work.vector[2 * size + 3], work.vector[2 * size + 4] = phasor.real, phasor.imag
     multiply(scheme.forces, work.vector, work.load)
     multiply(scheme.inverses[level], work.load, new[ACCELERATION])
     for row in range(AUXILIARY):

@@ -162,6 +162,7 @@ def _scheme(system: System, interval: float) -> Scheme:
     alpha_m, alpha_f = (2 * radius - 1) / (radius + 1), radius / (radius + 1)
     gamma = 0.5 + alpha_f - alpha_m
     loads = [system.static_load, to_pairs(system.unbalance), to_pairs(1j * system.unbalance)]
+    loads += [system.bow.real, -system.bow.imag]
     mass = system.matrices(0.0)[0]
     owners = np.repeat(np.arange(len(system.elements)), np.diff(laws.starts))
     return Scheme(
@@ -194,7 +195,7 @@ def _prepare(scheme: Scheme, level: int, matrices: Reals) -> None:
 def _scratch(system: System) -> Scratch:
     inputs, size = system.rows.shape
     return Scratch(
-        np.zeros(2 * size + 3),
+        np.zeros(2 * size + 5),
         np.zeros(size),
         np.zeros((5, inputs)),
         np.zeros(3 * inputs),

@@ -168,7 +168,7 @@ class _Circle:
         system, speed = self.system, self.balance.speed
         weight = to_complex(system.static_load * system.is_lateral)
         forces, lines, position, velocity = [], [], *np.zeros((2, system.size))
-        for load, rate in ((speed**2 * system.unbalance, speed - self.frequency), (weight, -self.frequency)):
+        for load, rate in ((system.turning_load(speed), speed - self.frequency), (weight, -self.frequency)):
             response, powers = (
                 np.zeros(system.size, dtype=np.complex128),
                 np.array([-(rate**2), 1j * rate, 1]),

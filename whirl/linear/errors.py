@@ -70,7 +70,7 @@ def mode_errors(machine: LinearMachine, checked: Iterable[tuple[Modes, list[int]
 
 
 def response_errors(machine: LinearMachine, speeds: Reals) -> Errors:
-    """Of the orbit at each probe and the force on each named bearing, under the unbalance."""
+    """Of the orbit at each probe and the force on each named bearing, under unbalance and bow."""
     system, amplitude, force = machine.system, 0.0, 0.0
     if system.reduced is None or not is_reduced(machine) or not speeds.any():
         return Errors(amplitude=amplitude, force=force)
@@ -79,9 +79,10 @@ def response_errors(machine: LinearMachine, speeds: Reals) -> Errors:
     full, speeds = system.reduced.full, speeds[speeds > 0]
     probes = full.stacked(full.assembly.probes.values())
     eccentricity = np.abs(full.assembly.unbalance).sum() / full.mesh.total_mass
+    bow = sum(abs(amount) for _, amount in full.assembly.bows)
     links = [link for link in full.assembly.links if link.name]
     for speed, phasor in zip(speeds.tolist(), unbalance_response(machine, speeds), strict=True):
-        least = _AT_REST * eccentricity * speed**2 / (speed**2 + system.scales.lowest_frequency**2)
+        least = _AT_REST * (bow + eccentricity * speed**2 / (speed**2 + system.scales.lowest_frequency**2))
         exact = Unreduced(machine, speed).unbalance_response()
         amplitude = max(amplitude, _relative(probes @ (system.reduced.basis @ phasor), probes @ exact, least))
         ours, powers = (

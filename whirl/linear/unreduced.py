@@ -40,8 +40,9 @@ class Unreduced:
 
     def unbalance_response(self) -> Complexes:
         """The phasor of every coordinate of the full model."""
-        force = np.outer(self._full.assembly.unbalance.view(complex), [1, -1j]).ravel()
-        return self._solved(1j * self._speed, self._speed**2 * force.astype(complex))
+        assembly = self._full.assembly
+        unbalance = np.outer(assembly.unbalance.view(complex), [1, -1j]).ravel()
+        return self._solved(1j * self._speed, self._speed**2 * unbalance + assembly.bow)
 
     def exponents(self, modes: Modes, which: list[int]) -> Complexes:
         """Those of the full model, by a step of inverse iteration from each of these modes."""

@@ -14,10 +14,11 @@ _MARKS = {
     "pin": ("^", "black"),
     "rub": ("v", COLOURS["whip"]),
     "unbalance": ("o", COLOURS["rolling"]),
+    "bow": ("d", COLOURS["rolling"]),
     "probe": ("v", "#555555"),
 }
 _STATOR = "#6b5b3e"
-_ABOVE = ("rub", "unbalance", "probe")
+_ABOVE = ("rub", "unbalance", "bow", "probe")
 
 
 def sketch_figure(name: str, sketch: dict[str, Any]) -> Figure:

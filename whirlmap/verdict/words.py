@@ -22,6 +22,7 @@ SHOCK_DURATION = 0.011
 STANDARD_GRAVITY = 9.80665
 SLIVER = 0.004
 """A gap between two ranges that is under this share of the top speed is not worth a word."""
+_OTHER_LOADS = {"bow": "the bow", "gravity": "the static load"}
 _NAMES = {
     "unbounded": "Growth without bound",
     "backward": "Backward whirl",
@@ -59,9 +60,8 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     for row in verdict["out_of_range"]:
         yield f"Out of range {speeds_text(row['speeds_hz'], unit)}. {row['meaning']}"
     if data["clearance_m"] is not None and not is_dropped and verdict["contact_speeds_hz"] is not None:
-        cause = (
-            "Unbalance alone, with the static load," if data["model"].get("gravity") else "Unbalance alone"
-        )
+        loads = [words for key, words in _OTHER_LOADS.items() if data["model"].get(key)]
+        cause = f"Unbalance alone, with {_listed(loads)}," if loads else "Unbalance alone"
         if verdict["contact_speeds_hz"]:
             yield f"{cause} reaches contact {speeds_text(verdict['contact_speeds_hz'], unit)}."
         else:

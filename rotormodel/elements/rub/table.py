@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rotormodel.assembly import Assembly
 from rotormodel.elements.rub.element import Contact
+from rotormodel.elements.rub.heat import Heat
 from rotormodel.errors import InputError
 from rotormodel.modelfile.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table
 from rotormodel.modelfile.plausible import clearance_doubts
@@ -50,6 +51,7 @@ class Rub(Table):
     runout: Length = Field(0.0, ge=0)
     runout_phase: Angle = 0.0
     stator: Stator | None = None
+    heat: Heat | None = None
 
     @field_validator("stiffness", "damping", mode="before")
     @classmethod
@@ -61,6 +63,8 @@ class Rub(Table):
     def _check_law(self) -> Self:
         if self.stiffness is None and self.law != "linear":
             raise ValueError(f'law = "{self.law}" needs a stiffness; leave both out for a rigid contact')
+        if self.heat is not None and self.radius is None:
+            raise ValueError("heat needs the radius, which gives the speed of sliding")
         return self
 
     def _dimension(self, key: str) -> Dimension | None:
@@ -103,6 +107,9 @@ class Rub(Table):
         assembly.add_probe(name, rotor)
         if stator is not None:
             assembly.add_probe(f"{name} ring", ring)
+        if self.heat is not None and self.radius is not None:
+            bend = assembly.rotor.bend(self.at)
+            assembly.hot_spots.append(self.heat.hot_spot(len(assembly.elements), bend, self.radius))
         assembly.add_element(
             Contact(
                 name=name,

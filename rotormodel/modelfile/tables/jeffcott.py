@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 
 from rotormodel.arrays import TURN, real_form
 from rotormodel.body import Body, Station
+from rotormodel.bow import Bend
+from rotormodel.errors import InputError
 from rotormodel.modelfile.fields import Damping, Force, Inertia, Mass, Moment, Stiffness, Table, TiltDamping
 
 
@@ -81,6 +83,12 @@ class Jeffcott(Table):
             diametral_inertia=self.diametral_inertia or 0.0,
             polar_inertia=self.polar_inertia,
         )
+
+        def bend(at: float | None) -> Bend:
+            if not stiffness[:2].any():
+                raise InputError('a bow needs a shaft; give the rotor a stiffness, or use kind = "beam"')
+            return Bend(stiffness[:2])
+
         return Body(
             mass=scaled(self.mass, self.diametral_inertia or 0.0),
             damping=damping,
@@ -91,4 +99,5 @@ class Jeffcott(Table):
             total_mass=self.mass,
             polar_inertia=self.polar_inertia,
             station=lambda at: disk,
+            bend=bend,
         )

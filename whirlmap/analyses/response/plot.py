@@ -24,7 +24,8 @@ def figures(data: Data, arrays: Arrays, unit: str) -> dict[str, Figure]:
 
 def _bode(data: Data, unit: str) -> Figure:
     scale, label = unit_scale(unit)
-    figure = new_figure(f"{data['name']}: response to unbalance", height=7.0)
+    causes = "unbalance and bow" if data["model"].get("bow") else "unbalance"
+    figure = new_figure(f"{data['name']}: response to {causes}", height=7.0)
     size = new_axes(figure, "", "Largest radius, µm", (2, 1, 1))
     phase = new_axes(figure, f"Spin speed, {label}", "Phase of x, degrees", (2, 1, 2))
     phase.sharex(size)

@@ -42,7 +42,7 @@ class _Solved(NamedTuple):
 def response(
     model: Model, speed: str | None = None, *, operating: tuple[str, str] | None = None
 ) -> ResponseResult:
-    """The response to unbalance at every probe, over the model's speed range or at one speed.
+    """The response to unbalance and bow at every probe, over the model's speed range or at one speed.
 
     With the lowest and the highest `operating` speed, each peak up to 150 % of the highest is held
     against the separation margins of API 617.
@@ -55,7 +55,7 @@ def response(
 
     def solve(machine: LinearMachine) -> tuple[_Solved, Errors]:
         system = machine.system
-        if not system.unbalance.any():
+        if not (system.unbalance.any() or system.bow.any()):
             remedy = "add an [[unbalance]] table" + " away from the pins" * bool(
                 getattr(model.rotor, "pinned", ())
             )
