@@ -9,7 +9,7 @@ Kind = Literal["clear", "synchronous", "rolling", "whip", "forward", "bouncing"]
 Role = Literal["whirl", "sideband", "forced"]
 """What an asynchronous line is: a whirl, a forward orbit's backward sideband, or a forced subharmonic."""
 Method = Literal["polynomial", "harmonic-balance", "simulation"]
-EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "slip", "lift-off"]
+EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "slip", "lift-off", "divergence"]
 
 
 @dataclass(frozen=True)

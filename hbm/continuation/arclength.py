@@ -3,7 +3,6 @@
 import math
 from collections.abc import Generator
 from dataclasses import replace
-from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from rotormodel.arrays import Reals
 from rotormodel.elements.protocol import CLOSED, EFFECTIVE_MASS, OPEN, PARTIAL, ROLLING
 from rotormodel.elements.rub.element import Contact
 from rotormodel.state import EventKind
+from rotormodel.stops import Stop
 from rotormodel.threads import stop_if_abandoned
 
 MOST_STEPS = 1500
@@ -32,21 +32,6 @@ _ON_LIMIT, _SHORTEST_RETRY = 1e-3, 1e-4
 """A corner must be located to within this margin, or else is sought again, down to steps of this length."""
 _QUICKEST_CONTACT = 12
 """A contact that opens and closes is balanced only if it rings at most this much faster than the motion."""
-
-
-class Stop(Enum):
-    RANGE = "it reaches the end of the speed range"
-    CLOSED = "it closes on itself"
-    JOINS = "it joins the motion from which it branched"
-    MERGES = "it goes on as a branch that is already listed"
-    IMPACTS = "the contact starts to open and close, with impacts too sharp for harmonic balance"
-    STICK_SLIP = "the contact starts to roll and slide by turns"
-    LINES = "it needs more harmonics than the limit"
-    ENDLESS = "its force or its frequency grows without bound"
-    DESTRUCTIVE = "it passes the range of its force law"
-    UNSTABLE = "it is unstable from here on, and was not followed"
-    STALLED = "no step along it converges"
-    STEPS = "it takes more steps than the limit"
 
 
 class Course(NamedTuple):

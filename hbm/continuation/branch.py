@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
 
-from hbm.continuation.arclength import Course, Step, Stop, follow
+from hbm.continuation.arclength import Course, Step, follow
 from hbm.continuation.segment import Segment
 from hbm.measure import is_valid, peak_amplitude
 from hbm.newton import refine, sharpen
@@ -16,6 +16,7 @@ from hbm.problem import Problem
 from hbm.stability.growth import stability
 from rotormodel.arrays import Reals
 from rotormodel.state import EventKind
+from rotormodel.stops import Stop
 from rotormodel.threads import shared
 
 Known = Callable[[Point], bool]

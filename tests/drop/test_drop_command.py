@@ -33,7 +33,8 @@ def test_the_examples_are_saved_as_they_are(name, tmp_path):
         (["drop", "horizontal-drop", "--speed", "3000"], "unit"),
         (["drop", "horizontal-drop", "--set", "drop.axial_load=1 kN"], "[catcher.thrust]"),
         (["drop", "vertical-drop", "--set", "drop.coasts=true"], "not both"),
-        (["roots", "vertical-drop"], "whirlmap map"),
+        (["roots", "vertical-drop", "--check"], "check: that is for the polynomial"),
+        (["roots", "vertical-drop", "--rejected"], "rejected: that is for the polynomial"),
         (
             [
                 "simulate",

@@ -6,6 +6,7 @@ Newton's method meets nothing steep. Each landing has a real unknown too: betwee
 a race that stands still, and beyond it slides or the race turns. The last unknown is Ψ.
 """
 
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -31,6 +32,9 @@ from rotormodel.linear.disturbance import moments_at
 from rotormodel.system import System
 from whirl.receptance import free_matrices
 
+_FEW_FREQUENCIES = 4
+"""Up to these many, solving for each is quicker than finding the modes."""
+
 
 class Loads(NamedTuple):
     """A row for each trial. `gaps` and `forces` have a column for each part, the rest for each catcher."""
@@ -49,36 +53,44 @@ class CircleBalance:
     """At one speed, on the isotropic mean of the machine and without unbalance or lateral gravity."""
 
     def __init__(self, system: System, speed: float) -> None:
-        self.system, self.ideal, self.speed = system, idealised(system), speed
+        self.system, self.ideal = system, idealised(system)
         self.chains = chains(system)
         self.parts = [index for chain in self.chains for index in chain.radial]
         self.firsts = [self.parts.index(chain.first) for chain in self.chains]
         self.clearances = np.array([system.elements[chain.first].clearance for chain in self.chains])
         others = tuple(part for part in self.ideal.elements if not isinstance(part, CatcherPart))
-        self.all_matrices = free_matrices(replace(self.ideal, elements=others), np.array([speed]))[0]
-        self.lateral = system.is_lateral[::2]
-        self.matrices = self.all_matrices[:, self.lateral][:, :, self.lateral]
+        self._free, self.lateral = replace(self.ideal, elements=others), system.is_lateral[::2]
         rows = np.vstack([system.elements[index].rows[:2] for index in self.parts])
         self.rows = isotropic_mean(rows)[:, self.lateral]
         self.stiffness = np.array([system.elements[index].typical_stiffness for index in self.parts])
         self.axial = _axial_position(system)
         # A complex spring on both sides of the balance holds the free bodies, and leaves no real pole.
         self.springs = (1 + 1j) * self.stiffness
-        rates, modes, inputs = modes_with(self.matrices, self.rows, self.springs)
-        self._rates, self._shapes, self._inputs = rates, modes, inputs
-        self._seen = self.rows @ modes
+        self._held = self.rows.conj().T @ (self.springs[:, None] * self.rows)
+        self._set_speed(speed)
+
+    def at(self, speed: float) -> "CircleBalance":
+        """The same machine at another speed."""
+        other = copy(self)
+        other._set_speed(speed)
+        return other
+
+    def _set_speed(self, speed: float) -> None:
+        self.speed, self.all_matrices = speed, free_matrices(self._free, np.array([speed]))[0]
+        self.matrices = self.all_matrices[:, self.lateral][:, :, self.lateral]
+        self._modes: tuple[Complexes, Complexes, Complexes] | None = None
 
     def residual(self, unknowns: Reals, reach: Reals) -> Reals:
         """In clearances. `reach` is, for each trial, the force for each length by which a w is stretched."""
         loads, grips = self.loads(unknowns, reach), unknowns[:, 2 * len(self.parts) : -1]
-        misfit = loads.gaps - self._modal(loads, unknowns[:, -1]) @ self._seen.T
+        misfit = loads.gaps - self._response(loads, unknowns[:, -1], self.rows)
         slipping = grips - np.clip(grips, -1, 1) - loads.rolling_speed
         return np.hstack([to_pairs(misfit) / self.clearances.min(), slipping])
 
     def shapes(self, loads: Loads, frequencies: Reals) -> Complexes:
         """Every coordinate pair."""
         shapes = np.zeros((len(frequencies), len(self.lateral)), dtype=np.complex128)
-        shapes[:, self.lateral] = self._modal(loads, frequencies) @ self._shapes.T
+        shapes[:, self.lateral] = self._response(loads, frequencies, np.eye(self.lateral.sum()))
         return shapes
 
     def torque(self, loads: Loads, frequencies: Reals) -> Reals:
@@ -94,14 +106,25 @@ class CircleBalance:
                 total -= forces[:, SPIN] * face.bore + (to_complex(forces)[:, 0] * gap.conj()).imag
         return total
 
-    def _modal(self, loads: Loads, frequencies: Reals) -> Complexes:
-        pushes = (self.springs * loads.gaps - loads.forces) @ self._inputs.T
-        return np.asarray(pushes / (1j * frequencies[:, None] - self._rates))
+    def _response(self, loads: Loads, frequencies: Reals, rows: np.ndarray) -> Complexes:
+        """What these rows see of the machine's response to the loads."""
+        pushes = self.springs * loads.gaps - loads.forces
+        distinct, which = np.unique(frequencies, return_inverse=True)
+        if self._modes is None and len(distinct) <= _FEW_FREQUENCIES:
+            (mass, damping, stiffness), rate = self.matrices, 1j * distinct[:, None, None]
+            dynamic = stiffness + self._held + rate * (damping + rate * mass)
+            receptances = rows @ np.linalg.solve(dynamic, self.rows.conj().T[None])
+            return np.asarray((receptances[which] @ pushes[..., None])[..., 0])
+        rates, shapes, inputs = self._modes = self._modes or modes_with(
+            self.matrices, self.rows, self.springs
+        )
+        return np.asarray((pushes @ inputs.T / (1j * frequencies[:, None] - rates)) @ (rows @ shapes).T)
 
     def loads(self, unknowns: Reals, reach: Reals) -> Loads:
         stretched, frequencies = to_complex(unknowns[:, : 2 * len(self.parts)]), unknowns[:, -1]
         shape = len(unknowns), len(self.chains)
-        normal, friction, race, rolling = np.zeros((4, *shape))
+        # Without a landing nothing rolls, and a rolling speed of 1 keeps the idle grip regular.
+        (normal, friction, race), rolling = np.zeros((3, *shape)), np.ones(shape)
         loads = Loads(stretched.copy(), 0 * stretched, normal, friction, race, np.zeros(shape, bool), rolling)
         for number, chain in enumerate(self.chains):
             drag = np.full(len(unknowns), np.inf)

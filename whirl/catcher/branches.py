@@ -1,153 +1,168 @@
-"""The circles on the catcher bearings, followed over speed.
+"""The branches of circular whirl on the catcher bearings: seeded at a few speeds, and continued."""
 
-They change little with speed, so each is carried from one speed to the next by Newton's method. Where one
-ends or changes its nature, halving the step finds the place.
-"""
-
-import math
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import Reals
-from rotormodel.state import EventKind, State
+from rotormodel.arrays import TURN, Reals
+from rotormodel.state import EventKind
+from rotormodel.stops import Stop
 from rotormodel.system import System
-from rotormodel.threads import shared
+from rotormodel.threads import shared, stop_if_abandoned
 from whirl.catcher.balance import CircleBalance
-from whirl.catcher.search import Trials, circles, solved
-from whirl.catcher.states import states_of
+from whirl.catcher.continuation import Curve, Point
+from whirl.catcher.search import Trials, circles
+from whirl.catcher.states import Circle, circle_of
+from whirl.circular import Roots
 
 SEARCHES, STEPS_BETWEEN = 5, 4
-_HALVINGS = 7
-
-
-class Point(NamedTuple):
-    trial: Trials
-    state: State
+"""These whirls change little with speed, so a few even searches find them, with a few steps between."""
+SLOW_SHARES = np.array([0.002, 0.01])
+"""Of the range. Rolling on a race at rest lives at speeds low by the ratio of clearance to radius."""
+SAME = 1e-4
+"""The relative difference in frequency and in every force within which two solutions are one."""
+FAILURES = (Stop.STALLED, Stop.STEPS)
 
 
 @dataclass(eq=False)
 class Branch:
-    """`events` has the speeds of the points just past which something happens."""
+    """`stops` says why it ends before its first point and after its last."""
 
-    points: dict[float, Point]
-    events: dict[float, EventKind] = field(default_factory=dict)
+    curve: Curve
+    points: list[Point]
+    stops: tuple[Stop, Stop]
 
-    def states(self) -> list[State]:
-        return [self.points[speed].state for speed in sorted(self.points)]
+    def at(self, speed: float) -> list[Circle | None]:
+        """Each time that it passes this speed. None stands for a solve that failed."""
+        found: list[Circle | None] = [point.circle for point in self.points if point.speed == speed]
+        return found + [
+            self.curve.at_speed(first, second, speed)
+            for first, second in pairwise(self.points)
+            if (first.speed - speed) * (second.speed - speed) < 0
+        ]
+
+    @cached_property
+    def events(self) -> list[list[EventKind]]:
+        """What happens between each point and the next."""
+        return [list(_events(*pair)) for pair in pairwise(self.points)]
 
 
-class Branches:
-    """All that the searches at a few speeds from `low` to `high`, and at those of `also`, lead to."""
+class CircleBranches:
+    """`found` grows with each `search`. The `speeds` to search are even ones, slow ones, and `also` these."""
 
-    def __init__(self, system: System, low: float, high: float, also: Reals) -> None:
-        self.system, self._balances = system, dict[float, CircleBalance]()
+    def __init__(self, system: System, low: float, high: float, also: Sequence[float] = ()) -> None:
+        self._balance = CircleBalance(system, low)
         lattice = np.linspace(low, high, (SEARCHES - 1) * STEPS_BETWEEN + 1)
-        # Rolling on a race at rest lives at speeds that are low by the ratio of clearance to radius.
-        slow = low + (high - low) * np.array([0.002, 0.01]) if low < 0.02 * high else []
-        searched = np.unique([*lattice[::STEPS_BETWEEN], *slow, *also])
-        self._lattice, self._finest = np.union1d(lattice, searched).tolist(), (high - low) / 16 / 2**_HALVINGS
+        slow = low + (high - low) * SLOW_SHARES if low < 2 * SLOW_SHARES[-1] * high else ()
+        self.speeds: list[float] = np.unique([*lattice[::STEPS_BETWEEN], *slow, *also]).tolist()
+        self._lattice: list[float] = np.union1d(lattice, self.speeds).tolist()
+        self._searched: set[float] = set()
         self.found: list[Branch] = []
-        for seeds in shared(self._seeds, searched.tolist(), is_costly=True):
-            for seed in seeds:
-                if not any(_is_same(seed.state, own) for own in self.at(seed.state.speed).values()):
-                    self._add(self._followed(seed))
+        self.failures: set[tuple[int, float]] = set()
+        """The branch and the speed of each solve that failed between two points."""
 
-    def at(self, speed: float) -> dict[int, State]:
-        """The state of each branch that passes this speed, by the branch's number."""
-        states = {}
+    def search(self, speeds: Sequence[float], report: Callable[[float], None] = lambda _: None) -> None:
+        """Follow every new circle at some of the `speeds`."""
+        new = [speed for speed in speeds if speed not in self._searched]
+        seeds = [seed for some in shared(self._seeds, new, is_costly=True) for seed in some]
+        self._searched.update(new)
+        # The stable ones come first and are never broken off, so that a map which is cut short has them.
+        for done, (trial, circle) in enumerate(sorted(seeds, key=lambda seed: not seed[1].state.stable)):
+            report(done / len(seeds))
+            if not self._knows(circle):
+                self.found.append(self._traced(trial, circle))
+
+    def at(self, speed: float) -> list[Circle]:
+        """The distinct circles at one speed, each with the number of its branch."""
+        found: list[Circle] = []
         for number, branch in enumerate(self.found):
-            if min(branch.points) <= speed <= max(branch.points):
-                nearest = branch.points[min(branch.points, key=lambda known: abs(known - speed))]
-                if point := nearest if nearest.state.speed == speed else self._carried(nearest, speed):
-                    states[number] = point.state
-        if speed not in self._lattice:
-            self._balances.pop(speed, None)
-        return states
+            for circle in branch.at(speed):
+                if circle is None:
+                    self.failures.add((number, speed))
+                elif not any(_is_same(circle, other) for other in found):
+                    found.append(circle._replace(state=replace(circle.state, branch=number)))
+        return sorted(found, key=lambda circle: circle.state.whirl_frequency or 0.0)
 
-    def _seeds(self, speed: float) -> list[Point]:
-        trials = circles(self._balance(speed))
-        states = states_of(self._balance(speed), trials)
-        return [Point(trials.some([at]), state) for at, state in enumerate(states) if state is not None]
-
-    def _add(self, branch: Branch) -> None:
-        """A corner may stop Newton's method from one side only. Two pieces then overlap, and are joined."""
-        for known in list(self.found):
-            common = known.points.keys() & branch.points.keys()
-            if any(_is_same(known.points[speed].state, branch.points[speed].state) for speed in common):
-                self.found.remove(known)
-                low, high = min(branch.points), max(branch.points)
-                branch.points |= {at: point for at, point in known.points.items() if not low <= at <= high}
-                branch.events |= {at: kind for at, kind in known.events.items() if not low <= at <= high}
-        ends = min(branch.points), max(branch.points)
-        branch.events = {at: kind for at, kind in branch.events.items() if kind != "fold" or at in ends}
-        self.found.append(branch)
-
-    def _balance(self, speed: float) -> CircleBalance:
-        if speed not in self._balances:
-            self._balances[speed] = CircleBalance(self.system, speed)
-        return self._balances[speed]
-
-    def _carried(self, point: Point, speed: float) -> Point | None:
-        balance = self._balance(speed)
-        trial, converged = solved(balance, point.trial, 12)
-        state = states_of(balance, trial)[0] if converged[0] else None
-        return Point(trial, state) if state is not None and _is_near(state, point.state) else None
-
-    def _followed(self, seed: Point) -> Branch:
-        branch, place = Branch({seed.state.speed: seed}), self._lattice.index(seed.state.speed)
-        for targets in (self._lattice[place + 1 :], self._lattice[:place][::-1]):
-            last = seed
-            for target in targets:
-                if (last := self._reach(branch, last, target)).state.speed != target:
-                    branch.events[last.state.speed] = "fold"
-                    break
-        for low, high in pairwise(sorted(branch.points)):
-            self._locate(branch, branch.points[low], branch.points[high])
-        return branch
-
-    def _reach(self, branch: Branch, point: Point, target: float) -> Point:
-        """Go towards the target in shorter and shorter steps, and return the last point reached."""
-        step = target - point.state.speed
-        while point.state.speed != target and abs(step) > 0.5 * self._finest:
-            speed = (
-                target if abs(target - point.state.speed) <= 1.01 * abs(step) else point.state.speed + step
+    def problems(self) -> Iterator[str]:
+        """Where Newton's method failed, so that a whirl may be missing."""
+        for branch in self.found:
+            for side, stop in enumerate(branch.stops):
+                if stop in FAILURES:
+                    state = branch.points[-side].circle.state
+                    yield (
+                        f"The circular whirl at {(state.whirl_frequency or 0.0) / TURN:.4g} Hz "
+                        f"could not be followed past a speed of {state.speed / TURN:.5g} Hz: {stop.value}. "
+                        "A whirl may be missing there; try single speeds nearby, with --speed."
+                    )
+        if speeds := sorted({speed for _, speed in self.failures}):
+            yield (
+                f"Newton's method did not converge on a circular whirl at {len(speeds)} speeds from "
+                f"{speeds[0] / TURN:.5g} Hz on, so its rows are missing. Try them with --speed."
             )
-            if ahead := self._carried(point, speed):
-                point = branch.points[speed] = ahead
-                step *= 1.3
-            else:
-                step /= 2
-        return point
 
-    def _locate(self, branch: Branch, low: Point, high: Point) -> None:
-        if _nature(low) == _nature(high):
-            return
-        while high.state.speed - low.state.speed > self._finest:
-            if (middle := self._carried(low, (low.state.speed + high.state.speed) / 2)) is None:
-                break
-            branch.points[middle.state.speed] = middle
-            low, high = (middle, high) if _nature(middle) == _nature(low) else (low, middle)
-        kind: EventKind = "neimark-sacker" if low.state.kind == high.state.kind else "slip"
-        branch.events.setdefault(low.state.speed, kind)
+    def _seeds(self, speed: float) -> list[tuple[Trials, Circle]]:
+        stop_if_abandoned()
+        trials = circles(balance := self._balance.at(speed))
+        each = [trials.some([at]) for at in range(len(trials.reach))]
+        return [(trial, circle) for trial in each if isinstance(circle := circle_of(balance, trial), Circle)]
+
+    def _knows(self, circle: Circle) -> bool:
+        speed = circle.state.speed
+        return any(each and _is_same(circle, each) for branch in self.found for each in branch.at(speed))
+
+    def _traced(self, trial: Trials, circle: Circle) -> Branch:
+        curve = Curve(self._balance, trial.reach, self._lattice)
+        seed = curve.start(trial.unknowns[0], circle.state.speed, circle)
+        onward, last = self._walked(curve, seed)
+        back, first = ([], last) if last is Stop.CLOSED else self._walked(curve, _reversed(seed))
+        return Branch(curve, [*map(_reversed, back[::-1]), seed, *onward], (first, last))
+
+    def _walked(self, curve: Curve, seed: Point) -> tuple[list[Point], Stop]:
+        points, walk = [], curve.walk(seed)
+        while True:
+            if not seed.circle.state.stable:
+                stop_if_abandoned()
+            try:
+                points.append(point := next(walk))
+            except StopIteration as stop:
+                return points, stop.value
+            if point.speed == seed.speed and len(points) > 2 and _is_same(point.circle, seed.circle):
+                return points, Stop.CLOSED if point.rises == seed.rises else Stop.STALLED
+            if point.speed in self._lattice and self._knows(point.circle):
+                return points, Stop.MERGES
 
 
-def _nature(point: Point) -> tuple[object, ...]:
-    return point.state.kind, point.state.stable
+def find_circles(system: System, speeds: Reals) -> tuple[list[Roots], list[str]]:
+    """The circular whirls at these rising speeds, and a sentence for each failure to follow one."""
+    branches = CircleBranches(system, float(speeds[0]), float(speeds[-1]))
+    with np.errstate(all="ignore"):
+        branches.search(branches.speeds)
+        found = [Roots(speed, [each.state for each in branches.at(speed)]) for speed in speeds.tolist()]
+    return found, list(branches.problems())
 
 
-def _differences(first: State, second: State) -> tuple[float, float]:
-    ratio = (first.whirl_frequency or 0.0) / (second.whirl_frequency or math.inf)
-    force = (first.normal_force or 0.0) / (second.normal_force or math.inf)
-    return (abs(math.log(ratio)), abs(math.log(force))) if ratio > 0 < force else (math.inf, math.inf)
+def _events(first: Point, second: Point) -> Iterator[EventKind]:
+    before, after = first.circle, second.circle
+    if before.pressed != after.pressed:
+        yield "contact"
+    elif before.rolling != after.rolling:
+        yield "slip"
+    elif first.rises == second.rises and before.state.stable != after.state.stable:
+        yield "neimark-sacker" if (after if before.state.stable else before).exponent.imag else "divergence"
+    if first.rises != second.rises:
+        yield "fold"
 
 
-def _is_near(first: State, second: State) -> bool:
-    frequency, force = _differences(first, second)
-    return frequency < 0.2 and force < 0.5
+def _reversed(point: Point) -> Point:
+    return point._replace(tangent=-point.tangent, rises=not point.rises)
 
 
-def _is_same(first: State, second: State) -> bool:
-    return max(_differences(first, second)) < 1e-4
+def _is_same(first: Circle, second: Circle) -> bool:
+    states = first.state, second.state
+    frequencies = [state.whirl_frequency or 0.0 for state in states]
+    forces = np.array([[each.normal_force for each in state.contacts] for state in states])
+    is_in_tune = abs(frequencies[0] - frequencies[1]) <= SAME * abs(frequencies[0])
+    return is_in_tune and bool(np.ptp(forces, axis=0).max() <= SAME * forces.max())

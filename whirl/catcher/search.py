@@ -15,6 +15,10 @@ from whirl.catcher.balance import CircleBalance, modes_with
 # The dead band's spring, over a landing's typical stiffness; and how much ribbon and balls have stiffened.
 _LEVELS = (*((share, 1.0) for share in np.geomspace(0.01, 300, 10)), (100.0, 3.0), (600.0, 10.0), (1e4, 50.0))
 _UNEVEN_LEVELS, _MOST_SHAKEN, _SHAKES, _MOST_STEPS = 24, 12, 10, 30
+CONVERGED = _NUDGE = 1e-7
+"""Relative to the unknowns. A Jacobian by differences over this step is about as exact."""
+SLOWEST, LARGEST = 1e-3, 1e3
+"""A whirl has stopped below this share of the lowest frequency, and has no bound beyond these clearances."""
 
 
 class Trials(NamedTuple):
@@ -90,39 +94,41 @@ def _rolling(balance: CircleBalance, trials: Trials) -> Trials:
     return near
 
 
-def solved(
-    balance: CircleBalance, trials: Trials, most_steps: int = _MOST_STEPS
-) -> tuple[Trials, np.ndarray]:
+def linearised(balance: CircleBalance, trials: Trials, units: Reals) -> tuple[Reals, Reals]:
+    """Each trial's residual, and its Jacobian by differences, with the unknowns in these `units`."""
+    (count, size), pairs = trials.unknowns.shape, 2 * len(balance.parts)
+    nudged = trials.unknowns[:, None] + _NUDGE * np.eye(size + 1, size, -1) * units[:, None]
+    values = balance.residual(nudged.reshape(-1, size), np.repeat(trials.reach, size + 1))
+    values = np.nan_to_num(values).reshape(count, size + 1, size - 1)
+    # The last equation forbids turning the whole circle, which would change nothing.
+    jacobian = np.zeros((count, size, size))
+    jacobian[:, :-1] = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / _NUDGE
+    jacobian[:, -1, :pairs] = to_pairs(1j * to_complex(trials.unknowns[:, :pairs] / units[:, :pairs]))
+    return np.hstack([values[:, 0], np.zeros((count, 1))]), jacobian
+
+
+def solved(balance: CircleBalance, trials: Trials) -> tuple[Trials, np.ndarray]:
     """The trials after Newton's method, and which of them are circles in contact."""
     unknowns, reach = trials.unknowns.copy(), trials.reach
     size, pairs, length = unknowns.shape[1], 2 * len(balance.parts), balance.clearances.min()
     active, converged = np.arange(len(reach)), np.zeros(len(reach), dtype=bool)
-    for _ in range(most_steps):
+    for _ in range(_MOST_STEPS):
         if not active.size:
             break
         now = unknowns[active]
         units = np.column_stack([np.full((len(now), pairs), length), np.ones((len(now), size - pairs - 1))])
         units = np.column_stack([units, np.abs(now[:, -1])])
-        nudged = now[:, None] + 1e-7 * np.eye(size + 1, size, -1) * units[:, None]
-        values = balance.residual(nudged.reshape(-1, size), np.repeat(reach[active], size + 1))
-        values = np.nan_to_num(values).reshape(len(now), size + 1, size - 1)
-        places = to_complex(now[:, :pairs]) / length
-        # The last equation forbids turning the whole circle, which would change nothing.
-        jacobian = np.zeros((len(now), size, size))
-        jacobian[:, :-1] = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / 1e-7
-        jacobian[:, -1, :pairs] = to_pairs(1j * places)
+        misfit, jacobian = linearised(balance, Trials(now, reach[active]), units)
         # The trace of a unit matrix keeps one singular trial from spoiling the batch.
-        right = np.pad(-values[:, 0], ((0, 0), (0, 1)))[..., None]
-        step = np.linalg.solve(jacobian + 1e-13 * np.eye(size), right)[..., 0]
-        moves = np.maximum(
-            np.abs(step[:, :pairs]).max(axis=1) / np.abs(places).max(axis=1), np.abs(step[:, -1])
-        )
+        step = np.linalg.solve(jacobian + 1e-13 * np.eye(size), -misfit[..., None])[..., 0]
+        places = np.abs(to_complex(now[:, :pairs])) / length
+        moves = np.maximum(np.abs(step[:, :pairs]).max(axis=1) / places.max(axis=1), np.abs(step[:, -1]))
         unknowns[active] = now + units * step / np.maximum(moves / 0.25, 1.0)[:, None]
-        done = (moves < 1e-7) & (np.abs(values[:, 0]).max(axis=1) < 1e-6 * np.abs(places).max(axis=1))
-        leaning = (np.abs(places[:, balance.firsts]) * length / balance.clearances).max(axis=1)
+        done = (moves < CONVERGED) & (np.abs(misfit).max(axis=1) < 10 * CONVERGED * places.max(axis=1))
+        leaning = (places[:, balance.firsts] * length / balance.clearances).max(axis=1)
         converged[active[done & (leaning > 1)]] = True
-        active = active[~done & (leaning > 0.6) & (leaning < 1e3) & np.isfinite(moves)]
-    converged &= np.abs(unknowns[:, -1]) > 1e-3 * balance.system.scales.lowest_frequency
+        active = active[~done & (leaning > 0.6) & (leaning < LARGEST) & np.isfinite(moves)]
+    converged &= np.abs(unknowns[:, -1]) > SLOWEST * balance.system.scales.lowest_frequency
     return Trials(unknowns, reach), converged
 
 

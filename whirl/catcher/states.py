@@ -4,6 +4,7 @@ In the frame that turns with the whirl the circle is an equilibrium. Its stabili
 and a small load gives a linear response.
 """
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,34 @@ from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
 from rotormodel.linear.disturbance import element_tangents, leading_exponent, moments_at, quarter_turn
 from rotormodel.state import ContactState, Kind, Snapshot, Spectrum, State
+from rotormodel.stops import Stop
 from rotormodel.system import System
 from whirl.catcher.balance import CircleBalance, Loads
-from whirl.catcher.search import Trials, circles
+from whirl.catcher.search import CONVERGED, LARGEST, SLOWEST, Trials, circles
 from whirl.circular import SMALL_UNBALANCE
 
-LIFTED = "unbalance or gravity would lift the rotor off this circle, and its figures leave them out"
-WRECKING = "so large that it would wreck the catcher bearings, and therefore not simulated"
+_LIFTED = "unbalance or gravity would lift the rotor off this circle, and its figures leave them out"
+_WRECKING = "so large that it would wreck the catcher bearings, and therefore not simulated"
+
+
+class Loading(Enum):
+    """What unbalance and gravity do to a circle."""
+
+    SLIGHT = auto()
+    """They change its force so little that their first-order response is the whole of it."""
+    STRONG = auto()
+    LIFTING = auto()
+    """The rotor would not stay on it, so it is no motion but only a place to start from."""
+
+
+class Circle(NamedTuple):
+    """`exponent` is the least stable in the rotating frame. The last two have an entry for each catcher."""
+
+    state: State
+    loading: Loading
+    exponent: complex
+    pressed: tuple[bool, ...]
+    rolling: tuple[bool, ...]
 
 
 class _Ripple(NamedTuple):
@@ -35,14 +57,16 @@ class _Ripple(NamedTuple):
 
 
 def landed_whirls(system: System, speed: float) -> list[State]:
-    balance = CircleBalance(system, speed)
-    found = [state for state in states_of(balance, circles(balance)) if state is not None]
+    """The circular whirls on the catcher bearings at one speed."""
+    trials = circles(balance := CircleBalance(system, speed))
+    each = (circle_of(balance, trials.some([at])) for at in range(len(trials.reach)))
+    found = [circle.state for circle in each if isinstance(circle, Circle)]
     return sorted(found, key=lambda state: state.whirl_frequency or 0.0)
 
 
-def states_of(balance: CircleBalance, trials: Trials) -> list[State | None]:
-    """None for a circle that would touch a rub."""
-    return [_Circle(balance, trials.some([at])).state() for at in range(len(trials.reach))]
+def circle_of(balance: CircleBalance, trial: Trials) -> Circle | Stop:
+    """One solution of the balance as a whirl, or why it is none."""
+    return _Circle(balance, trial).judged()
 
 
 class _Circle:
@@ -67,53 +91,63 @@ class _Circle:
                 self.velocity += spin * self.loads.race_speed[number]
                 self.kept |= (spin != 0) & bool(self.loads.normal[number] or chain.face is not None)
 
-    def state(self) -> State | None:
-        system, first = self.system, self.balance.chains[self.loaded].first
+    def judged(self) -> Circle | Stop:
+        system, chains, lowest = self.system, self.balance.chains, self.system.scales.lowest_frequency
+        first, normal = chains[self.loaded].first, float(self.loads.normal[self.loaded])
         inputs, pairs = to_complex(system.rows @ self.position), packed(system).starts // 2
         depths = np.abs(inputs[pairs[:-1]]) - [part.clearance for part in system.elements]
-        touched = [part for part, depth in zip(system.elements, depths, strict=True) if depth > 0]
-        if any(part.is_contact and not isinstance(part, CatcherPart) for part in touched):
-            return None
+        if normal <= 0:
+            return Stop.CONTACT_LOST
+        if abs(self.frequency) < SLOWEST * lowest:
+            return Stop.STANDSTILL
+        if np.abs(self.loads.gaps).max() > LARGEST * self.balance.clearances.max():
+            return Stop.ENDLESS
+        if any(depths[at] > 0 for at in self.contacts if at not in self.balance.parts):
+            return Stop.RUBS
         forces = np.zeros(len(inputs), dtype=np.complex128)
         forces[pairs[self.balance.parts]] = self.loads.forces
         matrices, own = self._tangents(inputs, pairs)
-        growth, normal = self._growth(matrices), float(self.loads.normal[self.loaded])
-        ripple, note = self._ripple(matrices, own), None
+        exponent, ripple = self._exponent(matrices), self._ripple(matrices, own)
         is_small = bool(ripple.unbalance_forces[self.loaded] < SMALL_UNBALANCE * normal)
+        loading = Loading.SLIGHT if ripple.forces[self.loaded] < SMALL_UNBALANCE * normal else Loading.STRONG
         if ripple.forces[self.loaded] > normal or ripple.radii[0] > 0.5 * np.abs(self.loads.gaps).max():
-            ripple = _Ripple(0.0, *(np.zeros_like(part) for part in ripple[1:]))
-            note = LIFTED
-        if np.linalg.norm(self.position) > wrecking_size(system):
-            note = WRECKING
+            loading, ripple = Loading.LIFTING, _Ripple(0.0, *(np.zeros_like(part) for part in ripple[1:]))
+        is_lifted, wrecks = (
+            loading is Loading.LIFTING,
+            bool(np.linalg.norm(self.position) > wrecking_size(system)),
+        )
         amplitude = isotropic_mean(system.probe)[0] @ self.shape
         start = Snapshot(self.position + ripple.position, self.velocity + ripple.velocity)
         backward: Kind = "rolling" if self.loads.rolls[self.loaded] else "whip"
-        return State(
+        state = State(
             speed=self.balance.speed,
             kind="forward" if self.frequency > 0 else backward,
             method="polynomial",
             whirl_frequency=self.frequency,
             whirl_amplitude=abs(amplitude),
-            synchronous_amplitude=None if note == LIFTED else ripple.synchronous,
+            synchronous_amplitude=None if is_lifted else ripple.synchronous,
             peak_amplitude=abs(amplitude) + float(ripple.radii[0]),
             normal_force=normal,
             peak_force=normal + float(ripple.forces[self.loaded]),
-            stable=growth <= 0,
-            growth_rate=growth,
-            in_range=not system.exceeded_by(depths),
+            stable=exponent.real <= 0,
+            growth_rate=exponent.real,
+            in_range=not (wrecks or system.exceeded_by(depths)),
+            destructive=wrecks,
             exceeded=system.exceeded_by(depths),
             contact=first,
             contact_fraction=1.0,
             contacts=self._contacts(ripple),
             friction_torque=self.torque,
             unbalance_small=is_small,
-            note=note,
+            note=_WRECKING if wrecks else _LIFTED if is_lifted else None,
             motion=None
-            if note == WRECKING
+            if wrecks
             else Spectrum(
                 np.array([self.frequency]), forces[None], np.array([amplitude]), False, inputs[None], start
             ),
         )
+        pressed, rolling = (tuple(each.tolist()) for each in (self.loads.normal > 0, self.loads.rolls))
+        return Circle(state, Loading.SLIGHT if wrecks else loading, exponent, pressed, rolling)
 
     def _contacts(self, ripple: _Ripple) -> tuple[ContactState, ...]:
         radii = [abs(isotropic_mean(rows)[0] @ self.shape) for rows in self.places] + ripple.radii
@@ -154,15 +188,15 @@ class _Circle:
         turning = np.array([mass, damping + 2 * mass @ turn, stiffness + (damping + mass @ turn) @ turn])
         return turning[:, self.kept][:, :, self.kept]
 
-    def _growth(self, matrices: Reals) -> float:
+    def _exponent(self, matrices: Reals) -> complex:
         """A race's angle matters to nothing, so only its speed is a state."""
         mass, damping, stiffness = matrices
         lateral = self.system.is_lateral[self.kept]
         rates = np.hstack([np.zeros((lateral.sum(),) * 2), np.eye(len(mass))[lateral]])
         pulls = -np.linalg.solve(mass, np.hstack([stiffness[:, lateral], damping]))
         values = np.linalg.eigvals(np.vstack([rates, pulls])).astype(np.complex128)
-        growth = leading_exponent(values, neutral=True).real
-        return 0.0 if abs(growth) < 1e-7 * abs(self.frequency) else growth
+        leading = leading_exponent(values, neutral=True)
+        return complex(0.0, leading.imag) if abs(leading.real) < CONVERGED * abs(self.frequency) else leading
 
     def _ripple(self, matrices: Reals, own: dict[int, Reals]) -> _Ripple:
         system, speed = self.system, self.balance.speed

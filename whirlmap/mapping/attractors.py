@@ -33,13 +33,21 @@ class Encounter(NamedTuple):
 
 
 class Site:
-    """The machine at one speed. `known` gives the states there, and `problems` gains each run that fails."""
+    """The machine at one speed. `known` gives the states there, and `problems` gains each run that fails.
+
+    `release` gives the start of a machine that does not begin at rest, as a rotor that drops does not.
+    """
 
     def __init__(
-        self, system: System, speed: float, known: Callable[[float], list[State]], problems: list[str]
+        self,
+        system: System,
+        speed: float,
+        known: Callable[[float], list[State]],
+        problems: list[str],
+        release: Callable[[float], Snapshot | None] = lambda _: None,
     ) -> None:
         self.system, self.speed, self._known, self._problems = system, speed, known, problems
-        self.clear = ClearMotion(system, speed)
+        self._release, self.clear = release, ClearMotion(system, speed)
         self.lanes = ensemble_of(self.clear)
 
     def reference(self, periods: int, known: list[State] | None = None) -> Reference:
@@ -81,6 +89,8 @@ class Site:
 
     def from_rest(self) -> list[Start]:
         """Only where the rotor cannot run clear, since otherwise it does."""
+        if self._released is not None:
+            return [Start(self._released, is_rest=True)]
         if self.clear.exists or (self.lanes is None and self._steady is not None):
             return []
         return [Start(perturbed(self.system, at_rest(self.system, self.speed), NUDGE), is_rest=True)]
@@ -98,6 +108,8 @@ class Site:
     @cached_property
     def calm(self) -> list[Snapshot]:
         """The motion that a kick meets, at even steps of a revolution if it is known at all of them."""
+        if self._released is not None:
+            return [self._released]
         if self.clear.exists:
             return [self.clear.steady(TURN * phase / PHASES) for phase in range(PHASES)]
         steady = None if self.lanes is not None else self._steady
@@ -119,6 +131,10 @@ class Site:
             not is_lossy and np.ptp(self.clear.rates.real) < UNDAMPED * self.system.scales.highest_frequency
         )
         return bool(is_lossless) or any(state.unbounded for state in self._known(self.speed))
+
+    @cached_property
+    def _released(self) -> Snapshot | None:
+        return self._release(self.speed)
 
     @cached_property
     def _steady(self) -> State | None:

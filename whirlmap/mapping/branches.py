@@ -1,4 +1,4 @@
-"""The part of a map that the frequency domain gives: seeds, and the branches continued from them.
+"""The source of branches by harmonic balance: seeds, and the branches continued from them.
 
 Branches are sought at speeds that depend on the range alone, so the result does not depend on which speeds
 were asked for. Those are solved afterwards, on the branches.
@@ -11,25 +11,31 @@ from itertools import pairwise
 
 import numpy as np
 
-from hbm.continuation.arclength import Course, Stop
+from hbm.continuation.arclength import Course
 from hbm.continuation.atlas import Atlas
+from hbm.harmonics import passage_ratio
 from hbm.measure import state_of
 from hbm.problem import Problem
 from hbm.seeds import at_standstill
+from hbm.two_term import two_term
 from rotormodel.idealised import idealised
 from rotormodel.state import Event, State
+from rotormodel.stops import Stop
 from rotormodel.system import System
 from rotormodel.threads import shared, stop_if_abandoned
 from whirl.circular import Roots, find_roots
 from whirlmap.mapping.seeding import (
+    balances_whirls,
     critical_speeds,
     is_known,
     is_worth_refining,
+    seed_from_simulation,
     seed_on_several_rings,
     seed_synchronous,
     seed_whirls,
 )
 from whirlmap.mapping.settings import Effort, MapOptions
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import Stretch, circle_stretches, events_of, stretches_of
 
 SLOW_SHARES = np.geomspace(1e-3, 0.02, 5)
@@ -39,11 +45,8 @@ SEVERAL_RING_STRIDE = 10
 _BESIDE_A_SLIP = (0.95, 1.05)
 
 
-class Branches:
-    """`grid` holds the even speeds of the range, and `window` the speeds over which whirls are followed.
-
-    `circles` holds, for each speed that has been seeded, the roots that no solution stands for.
-    """
+class HarmonicBranches(BranchSource):
+    """Seeded by the roots of the polynomial and by the linear response."""
 
     def __init__(
         self,
@@ -53,8 +56,8 @@ class Branches:
         options: MapOptions,
         effort: Effort,
     ) -> None:
-        self.system, self.asked, self._options = system, asked, options
-        (low, high), span = traced, traced[1] - traced[0]
+        super().__init__(system, traced, asked, options, effort)
+        (low, high), span = traced, self.span
         problem, course = (
             Problem(system, options.accuracy),
             Course(low, high, span, options.step, options.exhaustive),
@@ -64,11 +67,8 @@ class Branches:
         # Where a solve is cheap, every whirl is followed as far as it goes.
         is_frugal = problem.is_costly and not options.exhaustive
         self.window = self._near if is_frugal else traced
-        self.grid: list[float] = np.linspace(low, high, effort.speeds).tolist()
-        self.resolution = effort.resolution * span
         whirls = course._replace(low=self.window[0], high=self.window[1], follows_unstable=not is_frugal)
         self.atlas = Atlas(problem, course, whirls)
-        self.circles: dict[float, list[State]] = {}
         self._surveyed: list[float] = []
         self._roots: dict[float, Roots] = {}
         self._states: dict[float, tuple[int, list[State]]] = {}
@@ -85,9 +85,8 @@ class Branches:
         self._roots |= {roots.speed: roots for roots in find_roots(self.system, wanted)}
 
     def follow(self, report: Callable[[float], None]) -> None:
-        """Find every branch. `report` is told the share that is done."""
         atlas, (low, high), grid = self.atlas, self._near, np.array(self.grid)
-        slow = grid[0] + atlas.course.span * SLOW_SHARES
+        slow = grid[0] + self.span * SLOW_SHARES
         survey = np.unique(np.concatenate([grid, slow, critical_speeds(self.system, grid)])).tolist()
         near = [speed for speed in survey if low <= speed <= high]
         self.find_roots(near)
@@ -128,7 +127,6 @@ class Branches:
         return shared(self.states, speeds, self.atlas.problem.is_costly)
 
     def solved(self, speed: float) -> list[State]:
-        """What `states` has given for this speed so far."""
         return self._states.get(speed, (0, []))[1]
 
     def forget(self, speeds: Sequence[float]) -> None:
@@ -137,7 +135,6 @@ class Branches:
             self._states.pop(speed, None)
 
     def known(self, speed: float) -> list[State]:
-        """With the circles. One that does not stand alone is only a place to start from."""
         roots = self.roots(speed)
         circles = self.circles.get(speed)
         if circles is None:
@@ -146,12 +143,11 @@ class Branches:
         return [*self.states(speed), *doubted, *roots.unbounded]
 
     def stands_alone(self, root: State) -> bool:
-        """Whether a circle is taken for a lasting motion as it is."""
         # A circle takes bearings and seals to be linear, so only with rings alone is it the motion itself.
         is_exact = self.atlas.problem.is_linear_when_clear
         is_final = root.destructive and is_exact and not self._options.exhaustive
         # One near which the balance sought a solution, and found none, may not last under the loads.
-        is_untried = not (self._options.simulate or is_worth_refining(self.atlas, root))
+        is_untried = not (self.is_simulated or is_worth_refining(self.atlas, root))
         return root.lasts and (root.unbounded or is_final or is_untried)
 
     def unrefined(self, speeds: Sequence[float]) -> list[list[State]]:
@@ -160,15 +156,49 @@ class Branches:
         self.atlas.solve_at(speeds)
         return [self._seed(speed, False) for speed in speeds]
 
-    def stretches(self) -> list[Stretch]:
-        """Those of the balance. Its branches are numbered in their order."""
-        for number in range(len(self._stretches), len(self.atlas.branches)):
-            self._stretches.append(stretches_of(self.atlas.branches[number], number))
-        return [stretch for some in self._stretches for stretch in some]
+    def note_on(self, root: State) -> str:
+        if not balances_whirls(self.system):
+            return "a circle of the machine with linear bearings, from which a simulation may start"
+        if root.destructive and not self.atlas.whirl_course.exhaustive:
+            return "not refined, since it is beyond the range of its force law"
+        if not is_worth_refining(self.atlas, root):
+            return "not refined, since it is unstable"
+        return "harmonic balance found no motion in lasting contact near this circle"
 
-    def circle_stretches(self, first_number: int) -> list[Stretch]:
-        speeds = self._surveyed or sorted(self._roots)
-        return circle_stretches([self.standing(speed) for speed in speeds], first_number, self.window)
+    def seed_from(self, simulated: State) -> bool:
+        return seed_from_simulation(self.atlas, simulated)
+
+    def two_terms(self, speed: float) -> list[State]:
+        return [two_term(self.atlas.problem, root) for root in self.roots(speed).states]
+
+    def stretches(self) -> list[Stretch]:
+        """Those of the balance, whose branches are numbered in their order, and then those of circles."""
+        count = len(self.atlas.branches)
+        for number in range(len(self._stretches), count):
+            self._stretches.append(stretches_of(self.atlas.branches[number], number))
+        standing = [self.standing(speed) for speed in self._surveyed or sorted(self._roots)]
+        return [each for some in self._stretches for each in some] + circle_stretches(
+            standing, count, self.window
+        )
+
+    def stops(self) -> dict[int, tuple[Stop, Stop]]:
+        return {number: branch.stops for number, branch in enumerate(self.atlas.branches)}
+
+    def unchecked(self) -> Iterator[str]:
+        has_contacts = bool(self.atlas.problem.contacts)
+        if has_contacts and not self.atlas.whirl_course.follows_unstable:
+            yield (
+                "Unstable whirls are given as circles, without unbalance or gravity. "
+                "--exhaustive refines them."
+            )
+        if passage_ratio(self.system) is None:
+            yield "The bearings' balls pass at different rates, so only simulation was used."
+        elif not balances_whirls(self.system) and has_contacts:
+            yield "With ball passage a whirl has three frequencies, so whirls were found by simulation only."
+
+    def problems(self) -> Iterator[str]:
+        if self.atlas.is_full:
+            yield "There are more branches than can be followed. Map a narrower range of speeds."
 
     def events(self) -> Iterator[Event]:
         for number, branch in enumerate(self.atlas.branches):
@@ -182,7 +212,6 @@ class Branches:
                 )
 
     def lost(self, rows: Sequence[State]) -> list[tuple[float, State]]:
-        """Speeds at which the solve failed on a stable stretch, each with the nearest state of it."""
         asked, solved = set(self.asked), {(state.branch, state.speed) for state in rows}
         return [
             (speed, min(stretch.states, key=lambda state: abs(state.speed - speed)))
@@ -198,7 +227,6 @@ class Branches:
         return self.circles[speed]
 
     def standing(self, speed: float) -> list[State]:
-        """The circles that stand alone, of those that have been found."""
         roots = self._roots.get(speed, Roots(speed))
         return list(filter(self.stands_alone, [*self.circles.get(speed, roots.states), *roots.unbounded]))
 

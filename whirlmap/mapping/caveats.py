@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hbm.harmonics import passage_ratio
 from rotormodel.arrays import TURN, Reals
 from rotormodel.state import State
 from rotormodel.system import System
 from transient.clear import ClearMotion
-from whirlmap.mapping.branches import Branches
-from whirlmap.mapping.seeding import balances_whirls
 from whirlmap.mapping.settings import CONFIDENCE, MapOptions
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.system_map import SystemMap
 
 
@@ -21,8 +19,8 @@ def annotated(system: System, state: State) -> State:
     return replace(state, note=f"{state.note}; {doubt}" if state.note else doubt)
 
 
-def unchecked(found: SystemMap, branches: Branches, options: MapOptions) -> Iterator[str]:
-    system, has_contacts = branches.system, bool(branches.atlas.problem.contacts)
+def unchecked(found: SystemMap, branches: BranchSource, options: MapOptions) -> Iterator[str]:
+    system = branches.system
     if options.two_term:
         yield "The rows of whirls are the two-term approximation; events and curves are not."
     if not options.simulate:
@@ -43,17 +41,7 @@ def unchecked(found: SystemMap, branches: Branches, options: MapOptions) -> Iter
         )
     for name in (element.name for element in system.elements if not element.is_searchable):
         yield f"Nothing sizes a kick at {name}, so a whirl there may be missing. Give its law a limit."
-    if has_contacts and not branches.atlas.whirl_course.follows_unstable:
-        yield "Unstable whirls are given as circles, without unbalance or gravity. --exhaustive refines them."
-    if passage_ratio(system) is None:
-        yield "The bearings' balls pass at different rates, so only simulation was used."
-    elif not balances_whirls(system) and has_contacts:
-        yield "With ball passage a whirl has three frequencies, so whirls were found by simulation only."
-
-
-def problems(branches: Branches) -> Iterator[str]:
-    if branches.atlas.is_full:
-        yield "There are more branches than can be followed. Map a narrower range of speeds."
+    yield from branches.unchecked()
 
 
 def holes(found: SystemMap, speeds: Reals) -> Iterator[str]:

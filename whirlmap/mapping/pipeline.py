@@ -17,14 +17,15 @@ from rotormodel.system import System
 from rotormodel.threads import Progress, in_threads, no_progress, one_blas_thread, together
 from whirlmap.mapping import caveats
 from whirlmap.mapping.attractors import Encounter
-from whirlmap.mapping.branches import Branches
+from whirlmap.mapping.branches import HarmonicBranches
+from whirlmap.mapping.catchers import CatcherBranches
 from whirlmap.mapping.exposure import Family, Onset, families_of, meets
-from whirlmap.mapping.landed import map_landed
 from whirlmap.mapping.meter import Meter
 from whirlmap.mapping.passage import spontaneous_at
 from whirlmap.mapping.rows import Rows
 from whirlmap.mapping.search import Search
 from whirlmap.mapping.settings import ONE_SPEED, SWEEP, MapOptions
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, stretches_of_track
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.mapping.trigger import trigger_at
@@ -53,11 +54,11 @@ def map_system(
     found = SystemMap(_traced(light.system, speeds, options))
     deadline = time.monotonic() + (options.time_limit or np.inf)
 
-    mapping = None if chains(system) else _Mapping(found, light.system, speeds.tolist(), options, meter)
+    mapping = _Mapping(found, light.system, speeds.tolist(), options, meter)
     stop: BaseException | None = None
 
     def work() -> None:
-        mapping.run(glimpse) if mapping else map_landed(found, system, speeds, options, meter)
+        mapping.run(glimpse)
         meter.finish()
 
     def watch(*_: object) -> None:
@@ -72,10 +73,8 @@ def map_system(
             together([work], "", watch)
         except (_TimeIsUp, KeyboardInterrupt) as error:
             stop, found.is_searched, found.is_cut_short = error, False, True
-            unconfirmed = mapping.unconfirmed if mapping else []
-            found.problems.append(caveats.stopped(isinstance(error, KeyboardInterrupt), unconfirmed))
-        if mapping is not None:
-            mapping.conclude()
+            found.problems.append(caveats.stopped(isinstance(error, KeyboardInterrupt), mapping.unconfirmed))
+        mapping.conclude()
     found.states = [light.restored(caveats.annotated(system, state)) for state in found.states]
     if options.simulate and stop is None:
         found.problems += caveats.holes(found, speeds)
@@ -107,7 +106,8 @@ class _Mapping:
             meter,
         )
         self._effort = SWEEP if len(asked) > 1 else ONE_SPEED
-        self._branches = Branches(system, found.traced, asked, options, self._effort)
+        source = CatcherBranches if chains(system) else HarmonicBranches
+        self._branches: BranchSource = source(system, found.traced, asked, options, self._effort)
         self._search = Search(self._branches, options, self._effort)
         self._rows = Rows(self._branches, self._search if options.simulate else None)
         self._passed: list[tuple[State, Onset]] = []
@@ -140,10 +140,11 @@ class _Mapping:
     def conclude(self) -> None:
         found, branches, search = self._found, self._branches, self._search
         if found.is_cut_short:
+            branches.is_simulated = False
             search.simulated.hold_ends()
             search.keep_first()
         found.stretches = self._stretches()
-        found.stops = {number: branch.stops for number, branch in enumerate(branches.atlas.branches)}
+        found.stops = branches.stops()
         found.events = sorted(branches.events(), key=lambda event: event.speed)
         found.states = self._rows.listed(found.stretches, self._options.two_term) + self._summits
         found.states.sort(
@@ -153,7 +154,7 @@ class _Mapping:
         found.coverage = search.coverage
         found.hardest_kick = float(search.design.hardest.min()) if search.design.elements else None
         found.problems += sorted(search.problems)
-        found.problems += caveats.problems(branches)
+        found.problems += branches.problems()
         found.unchecked += caveats.unchecked(found, branches, self._options)
 
     def _seed_and_search(self, glimpse: Glimpse | None) -> None:
@@ -212,14 +213,9 @@ class _Mapping:
         released: set[tuple[float, float]] = set()
         for done in range(MOST_ROUNDS if self._search.is_tracking else 0):
             report(done / MOST_ROUNDS)
-            lasting = [
-                each
-                for each in branches.stretches() + branches.circle_stretches(len(branches.atlas.branches))
-                if each.lasts
-            ]
-            steps = [
-                step for step in _past_ends(lasting, branches) if (step[0].speed, step[1]) not in released
-            ]
+            lasting = [each for each in branches.stretches() if each.lasts]
+            steps = [*_past_ends(lasting, branches), *((each, each.speed) for each in branches.unvisited())]
+            steps = [step for step in steps if (step[0].speed, step[1]) not in released]
             released |= {(state.speed, speed) for state, speed in steps}
             self._search.release(steps)
 
@@ -232,10 +228,10 @@ class _Mapping:
             open_ones = (family for family in families if family.is_whirl and family.exposure is None)
             if not (speeds := {median_low(state.speed for state in family.states) for family in open_ones}):
                 return
-            branches = len(self._branches.atlas.branches)
+            branches = len(self._branches.stops())
             search.prove(sorted(speeds))
             search.simulated.measure()
-            if len(self._branches.atlas.branches) > branches:
+            if len(self._branches.stops()) > branches:
                 self._rows.solve()
 
     def _pass_slowly(self) -> None:
@@ -268,8 +264,7 @@ class _Mapping:
     def _stretches(self) -> list[Stretch]:
         branches, search = self._branches, self._search
         found = branches.stretches()
-        found += branches.circle_stretches(len(branches.atlas.branches))
-        first = max([len(branches.atlas.branches), *(stretch.branch + 1 for stretch in found)])
+        first = max([len(branches.stops()), *(stretch.branch + 1 for stretch in found)])
         for number, track in enumerate(search.simulated.measured, first):
             found += stretches_of_track(track, number, branches.window)
         return found
@@ -290,7 +285,7 @@ class _Mapping:
         return families
 
 
-def _past_ends(lasting: list[Stretch], branches: Branches) -> Iterator[tuple[State, float]]:
+def _past_ends(lasting: list[Stretch], branches: BranchSource) -> Iterator[tuple[State, float]]:
     (low, high), step = branches.window, branches.resolution
     for stretch in (stretch for stretch in lasting if not stretch.states[0].destructive):
         if (

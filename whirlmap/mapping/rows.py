@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from hbm.two_term import two_term
 from rotormodel.matching import IDEALISED, NEXT_SPEED, alike, nearest
 from rotormodel.state import State
 from rotormodel.threads import stop_if_abandoned
-from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.search import Search
-from whirlmap.mapping.seeding import balances_whirls, is_worth_refining
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.tracking import rows_of
 
@@ -24,7 +22,7 @@ _LEFT = "stable as a circle, but left in simulation under the machine's loads"
 class Rows:
     """Without a `search`, the frequency domain gives them all."""
 
-    def __init__(self, branches: Branches, search: Search | None) -> None:
+    def __init__(self, branches: BranchSource, search: Search | None) -> None:
         self._branches, self._search, self._asked = branches, search, list(branches.asked)
         self._solved: dict[float, list[State]] = {}
         self._left: set[int] = set()
@@ -108,30 +106,22 @@ class Rows:
             if branches.stands_alone(root):
                 run = nearest(root, (row for row in running if row.contact == root.contact), NEXT_SPEED)
                 found.append(
-                    replace(root, branch=run.branch if run else None, note=root.note or self._why(root))
+                    replace(
+                        root, branch=run.branch if run else None, note=root.note or branches.note_on(root)
+                    )
                 )
             elif not root.stable:
-                found.append(replace(root, note=self._why(root)))
+                found.append(replace(root, note=branches.note_on(root)))
             elif not any(alike(root, row, IDEALISED) for row in lasting):
                 left = replace(root, stable=False, growth_rate=None, note=_LEFT)
                 found.append(
-                    left if id(root) in self._left else replace(root, stable=None, note=self._why(root))
+                    left
+                    if id(root) in self._left
+                    else replace(root, stable=None, note=branches.note_on(root))
                 )
         return found
-
-    def _why(self, root: State) -> str:
-        atlas = self._branches.atlas
-        if not balances_whirls(self._branches.system):
-            return "a circle of the machine with linear bearings, from which a simulation may start"
-        if root.destructive and not atlas.whirl_course.exhaustive:
-            return "not refined, since it is beyond the range of its force law"
-        if not is_worth_refining(atlas, root):
-            return "not refined, since it is unstable"
-        return "harmonic balance found no motion in lasting contact near this circle"
 
     def _with_two_terms(self, speed: float, rows: list[State]) -> list[State]:
         """Put the paper's approximation, for every root, in place of the refined whirls."""
         kept = [row for row in rows if row.unbounded or row.method == "simulation" or not row.is_backward]
-        return kept + [
-            two_term(self._branches.atlas.problem, root) for root in self._branches.roots(speed).states
-        ]
+        return kept + self._branches.two_terms(speed)

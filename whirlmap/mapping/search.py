@@ -6,12 +6,11 @@ from rotormodel.matching import SKETCHED, alike
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, stop_if_abandoned
 from whirlmap.mapping.attractors import Encounter, Site, is_held, recognised, tries
-from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.passage import approached, is_strong_whirl
-from whirlmap.mapping.seeding import seed_from_simulation
 from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.simulated import SimulatedBranches
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.starts import Design, Start, suggested_starts
 from whirlmap.mapping.system_map import Coverage
 from whirlmap.mapping.tracking import Track
@@ -27,7 +26,7 @@ class Search:
     were tried that must fail before a whirl is called remote.
     """
 
-    def __init__(self, branches: Branches, options: MapOptions, effort: Effort) -> None:
+    def __init__(self, branches: BranchSource, options: MapOptions, effort: Effort) -> None:
         self.branches, self._effort, self._exhaustive = branches, effort, options.exhaustive
         self.design = Design(branches.system, options.hardest_kick)
         self.is_tracking = len(branches.asked) > 1
@@ -49,7 +48,9 @@ class Search:
 
     def site(self, speed: float) -> Site:
         if speed not in self._sites:
-            self._sites[speed] = Site(self.branches.system, speed, self.known, self.problems)
+            self._sites[speed] = Site(
+                self.branches.system, speed, self.known, self.problems, self.branches.release
+            )
         return self._sites[speed]
 
     def known(self, speed: float) -> list[State]:
@@ -181,10 +182,8 @@ class Search:
 
     def _added(self, state: State) -> State:
         """A new motion goes to harmonic balance if that can take it, and is otherwise followed in time."""
-        is_seed = (self._exhaustive or not state.destructive) and seed_from_simulation(
-            self.branches.atlas, state
-        )
-        if is_seed and (solved := recognised(state, self.branches.states(state.speed))) is not None:
+        is_seed = (self._exhaustive or not state.destructive) and self.branches.seed_from(state)
+        if is_seed and (solved := recognised(state, *self.branches.states_at([state.speed]))) is not None:
             return solved
         if self.is_tracking and len(self.simulated.tracks) < MOST_TRACKS:
             for encounter in self.simulated.follow(state):

@@ -8,9 +8,9 @@ from rotormodel.matching import continues
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, together
 from whirlmap.mapping.attractors import Encounter, Site, is_held, recognised, tries
-from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.labels import label
 from whirlmap.mapping.meter import unreported
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.tracking import Track, corners, extend, fill, rows_of
 
 LONGEST_LINE = 0.15
@@ -23,7 +23,7 @@ class SimulatedBranches:
     """`tracks` has the rough states, and `measured` has, for each track, those that may be reported."""
 
     def __init__(
-        self, branches: Branches, site: Callable[[float], Site], periods: int, exhaustive: bool
+        self, branches: BranchSource, site: Callable[[float], Site], periods: int, exhaustive: bool
     ) -> None:
         self._branches, self._site, self._periods, self._exhaustive = branches, site, periods, exhaustive
         self.tracks: list[Track] = []
@@ -52,7 +52,7 @@ class SimulatedBranches:
     def measure(self, report: Callable[[float], None] = unreported) -> None:
         """Give each new track the reference integrator's figures, where straight lines need them."""
         pairs = list(zip(self.tracks, self.measured, strict=True))[self._finished :]
-        longest, jobs = LONGEST_LINE * self._branches.atlas.course.span, []
+        longest, jobs = LONGEST_LINE * self._branches.span, []
         for track, measured in pairs:
             # The stepper's states have their figures already.
             measured.states |= {

@@ -4,20 +4,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from hbm.continuation.arclength import Stop
 from hbm.continuation.branch import Branch
 from hbm.measure import state_of
 from rotormodel.matching import NEXT_SPEED, continues, distance
 from rotormodel.state import Event, EventKind, State
+from rotormodel.stops import Stop
 from whirlmap.mapping.tracking import Track
 
 RANGE_ENDS = Stop.RANGE.value
 NOT_FOLLOWED = "it was not followed further"
-_BACK_IN_RANGE = "it comes within the range of its force law"
+BACK_IN_RANGE = "it comes within the range of its force law"
 REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
     "neimark-sacker": "it loses stability to a second frequency (Neimark-Sacker)",
     "period-doubling": "it loses stability by period doubling",
+    "divergence": "it loses stability to a real exponent, without turning back (divergence)",
     "slip": "the contact changes between rolling and sliding",
     "lift-off": "the contact force falls to zero once in a cycle",
     "contact": "contact begins or ends",
@@ -107,7 +108,7 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
 
     def reason(run: list[State], side: int) -> str:
         if run is not runs[-side]:
-            return Stop.DESTRUCTIVE.value if not run[0].destructive else _BACK_IN_RANGE
+            return Stop.DESTRUCTIVE.value if not run[0].destructive else BACK_IN_RANGE
         if run[-side].speed in window:
             return RANGE_ENDS
         if side not in track.beyond:

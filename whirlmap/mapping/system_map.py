@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hbm.continuation.arclength import Stop
 from rotormodel.arrays import Reals
 from rotormodel.state import Event, State
+from rotormodel.stops import Stop
 from whirlmap.mapping.exposure import Family
 from whirlmap.mapping.settings import CONFIDENCE
 from whirlmap.mapping.stretches import Stretch

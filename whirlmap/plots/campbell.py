@@ -14,6 +14,7 @@ EVENT_MARKERS = {
     "fold": "s",
     "neimark-sacker": "D",
     "period-doubling": "P",
+    "divergence": "X",
     "slip": "^",
     "lift-off": "v",
 }

@@ -13,6 +13,7 @@ from rotormodel.modelfile.model import Model
 from rotormodel.state import State
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
+from whirl.catcher.branches import find_circles
 from whirl.circular import Roots, find_roots
 from whirl.receptance import free_matrices, receptance_at, rubs
 from whirlmap.analyses.roots.show import CircularWhirls
@@ -38,38 +39,39 @@ def roots(
     """Circular whirls without unbalance or gravity, over the model's speeds or at one.
 
     `rejected` lists the other roots with their reasons. `check` solves every result again in fifty digits.
-    One speed always has its rejected roots listed.
+    One speed always has its rejected roots listed. Both are refused for catcher bearings.
     """
     speeds = speeds_of(model, speed)
     system = system_for(model, speeds)
-    if model.catcher:
+    if model.catcher and (rejected or check):
+        flag = "rejected" if rejected else "check"
         raise InputError(
-            f"{model.name}: catcher: the roots are those of a rub; for the circles on catcher bearings "
-            "use `whirlmap map --no-simulate`"
+            f"{flag}: that is for the polynomial of a rub, not for catcher bearings; leave it out"
         )
-    if not rubs(system):
+    if not (model.catcher or rubs(system)):
         laws = "".join(f", not of the law of {name}" for name in _own_contacts(system))
         raise InputError(
             f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
         )
-    found = find_roots(system, speeds)
+    found, problems = find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [])
     states = [state for here in found for state in here.states]
     difference = _largest_difference(system, states, progress) if check else None
+    if (difference or 0) > CHECK_TOLERANCE:
+        problems.append("The roots differ from those in fifty digits.")
+    lists_rejected = rejected or (len(speeds) == 1 and not model.catcher)
     values, arrays = guides_of(model, system, float(speeds[0]), float(speeds[-1]), states)
     return CircularWhirls._of(
         model,
         arrays,
         states=[state_row(state, system) for state in states],
         unbounded=[state_row(state, system) for here in found for state in here.unbounded],
-        rejected=list(_rejected_rows(system, found)) if rejected or len(speeds) == 1 else None,
+        rejected=list(_rejected_rows(system, found)) if lists_rejected else None,
         speeds_hz=[hertz(speeds[0]), hertz(speeds[-1])],
         stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
         unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
         check=difference,
-        remarks=list(_remarks(system, states)),
-        problems=["The roots differ from those in fifty digits."]
-        if (difference or 0) > CHECK_TOLERANCE
-        else [],
+        remarks=list(_remarks(system, states, bool(model.catcher))),
+        problems=problems,
         **values,
     )
 
@@ -95,7 +97,7 @@ def _own_contacts(system: System) -> list[str]:
     return [element.name for element in system.elements if isinstance(element, UserContact)]
 
 
-def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
+def _remarks(system: System, states: Sequence[State], is_dropped: bool) -> Iterator[str]:
     for name in _own_contacts(system):
         yield f"{name} is a law of your own, and has no roots. `whirlmap map` finds the whirls against it."
     if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
@@ -103,6 +105,12 @@ def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
             f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
             "For the whirls beyond that, raise reduction.frequency."
         )
+    if is_dropped:
+        yield (
+            "These are the whirls on the catcher bearings alone, with the races at their steady speeds and "
+            "on the mean of the supports. Peaks add the first-order response to unbalance and gravity."
+        )
+        return
     for _, contact in rubs(system):
         if not contact.friction:
             yield f"Without friction at {contact.name}, nothing there drives a backward whirl."

@@ -124,12 +124,12 @@ def _start(
             start, story = perturbed(system, start, 1e-3), "from rest with a slight disturbance"
     else:
         wanted = read_quantity("start-on", start_on, SPEED)
-        finder, command = (landed_whirls, "map") if chains(system) else (circular_whirls, "roots")
+        finder = landed_whirls if chains(system) else circular_whirls
         whirls = [whirl for whirl in finder(system, speed) if whirl.motion is not None]
         if not whirls:
             raise InputError(
                 f"start-on: there is no circular whirl at {speed / TURN:.5g} Hz to start on; "
-                f"`whirlmap {command}` shows where there are some, or start with a kick"
+                "`whirlmap roots` shows where there are some, or start with a kick"
             )
         nearest = min(whirls, key=lambda whirl: abs((whirl.whirl_frequency or 0.0) - wanted))
         start = seated(system, snapshot_of(system, nearest), speed)
