@@ -81,9 +81,9 @@ def deliver(
     if as_json:
         text = result._json() + "\n"
     else:
-        sentences = result.summary(unit)
-        unsaid = [line for line in result.data.get("unchecked") or [] if line not in " ".join(sentences)]
-        sentences = [*sentences, *(f"Not checked: {line}" for line in unsaid)]
+        sentences = result.summary(unit) + [
+            f"Not checked: {line}" for line in result.data.get("unchecked") or []
+        ]
         text = rendered(result.data.get("name"), sentences, result._listings(unit))
     try:
         write_out(text)
@@ -112,7 +112,7 @@ def deliver_even_if_interrupted(work: "Callable[[], Result]", hand_over: "Callab
 
 
 def warn_script(sentences: list[str], as_json: bool) -> None:
-    """A person reads these in the summary, which a script does not get."""
+    """Print on standard error what a person reads in the summary, which a script does not get."""
     for sentence in sentences if as_json else []:
         print(sentence, file=sys.stderr)
 

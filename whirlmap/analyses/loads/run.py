@@ -27,7 +27,7 @@ _SLACK = 5.0
 def running_loads(
     model: Model, speed: str | None = None, *, progress: Progress = no_progress
 ) -> RunningLoads:
-    """The shaft's bending stress, and the life of each bearing with a [[rating]], in every lasting motion.
+    """The shaft's bending stress, and the life of each bearing with a [[rating]], in every sustained motion.
 
     Over a range of speeds, each branch is sampled evenly and wherever its amplitude or force peaks.
     """
@@ -94,7 +94,7 @@ def running_loads(
 
 
 def _errors(model: Model, machine: LinearMachine, speeds: Reals) -> Errors:
-    """Those of the linear response, at both ends of the range and wherever it peaks."""
+    """The reduction's errors in the linear response, at both ends of the range and wherever it peaks."""
     # A rotor that has dropped, or that its bearings cannot hold still, has no linear response.
     if model.catcher or not is_reduced(machine):
         return Errors()

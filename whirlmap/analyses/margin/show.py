@@ -3,13 +3,13 @@
 from whirlmap.data import Row
 from whirlmap.output.tables import Column, Listing
 from whirlmap.result import Result
-from whirlmap.screening.limits import limits_in_words
+from whirlmap.verdict.words import limits_in_words
 
 CUT_SHORT = "The search for the margin was stopped, so it is incomplete."
 
 
 class Margin(Result):
-    """`data["below"]` and `data["above"]` are where the verdict changes, each on its passing side."""
+    """A margin. The verdict changes at `data["below"]` and `data["above"]`, which both pass."""
 
     _command = "margin"
     _has_figures = True

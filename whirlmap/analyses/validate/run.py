@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.arrays import TURN
 from rotormodel.modelfile.fields import Count, Table, Time
 from rotormodel.modelfile.model import Model
@@ -25,7 +26,6 @@ from whirlmap.analyses.validate.show import (
     check_row,
     ramp_row,
 )
-from whirlmap.arguments import Quantity, read_arguments
 from whirlmap.data import Row
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.tracking import rows_of
@@ -83,7 +83,7 @@ def validate(
 
 
 def _states_at(made: Mapped, speed: float) -> list[State]:
-    """The rows at this speed, or else the lasting motions between their neighbouring states."""
+    """The rows at this speed, or else the sustained motions between their neighbouring states."""
     lasting = (each.states for each in made.found.stretches if each.lasts)
     rows = [state for state in made.found.states if state.speed == speed]
     return rows or [row for states in lasting for row in rows_of(states, [speed], 0.0)]

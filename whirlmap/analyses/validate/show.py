@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from whirlmap.data import Data, Row
 from whirlmap.output.rows import frequency_column, hertz, per_hertz
 from whirlmap.output.tables import Column, Listing, readable
-from whirlmap.output.verdict import verdict_sentences
 from whirlmap.result import Result
+from whirlmap.verdict.words import verdict_sentences
 
 if TYPE_CHECKING:
     from rotormodel.state import State
@@ -122,7 +122,7 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
 
 
 def _ramp_sentence(ramp: Data, unit: str) -> str:
-    """Motions that last for one leg of the ramp are passages, and are left to the table."""
+    """A ramp in words. Motions that last for one leg of it are transients, and are left to the table."""
     scale, stays = per_hertz(unit), ramp["stays"]
     story: list[dict[str, Any]] = []
     for stay in stays:
