@@ -56,6 +56,7 @@ class CircleBalance:
         self.system, self.ideal = system, idealised(system)
         self.chains = chains(system)
         self.parts = [index for chain in self.chains for index in chain.radial]
+        self.owners = [number for number, chain in enumerate(self.chains) for _ in chain.radial]
         self.firsts = [self.parts.index(chain.first) for chain in self.chains]
         self.clearances = np.array([system.elements[chain.first].clearance for chain in self.chains])
         others = tuple(part for part in self.ideal.elements if not isinstance(part, CatcherPart))
@@ -80,12 +81,31 @@ class CircleBalance:
         self.matrices = self.all_matrices[:, self.lateral][:, :, self.lateral]
         self._modes: tuple[Complexes, Complexes, Complexes] | None = None
 
-    def residual(self, unknowns: Reals, reach: Reals) -> Reals:
-        """In clearances. `reach` is, for each trial, the force for each length by which a w is stretched."""
-        loads, grips = self.loads(unknowns, reach), unknowns[:, 2 * len(self.parts) : -1]
+    def residual(self, unknowns: Reals, loads: Loads) -> Reals:
+        """In clearances."""
+        grips = unknowns[:, 2 * len(self.parts) : -1]
         misfit = loads.gaps - self._response(loads, unknowns[:, -1], self.rows)
         slipping = grips - np.clip(grips, -1, 1) - loads.rolling_speed
         return np.hstack([to_pairs(misfit) / self.clearances.min(), slipping])
+
+    def differences(self, unknowns: Reals, reach: Reals, nudges: Reals) -> Reals:
+        """For each trial the residual, and then the residual with each unknown nudged in turn.
+
+        A catcher's loads depend only on its own unknowns and Ψ, so all catchers are nudged at once.
+        """
+        (count, size), catchers = unknowns.shape, np.arange(len(self.chains))
+        owners = np.concatenate([np.repeat(self.owners, 2), catchers])
+        turns = [1 + int((owners[:at] == owner).sum()) for at, owner in enumerate(owners)]
+        turns.append(last := max(turns) + 1)
+        at_once = unknowns[:, None] + np.eye(last + 1)[:, turns] * nudges[:, None]
+        few = self.loads(at_once.reshape(-1, size), np.repeat(reach, last + 1))
+        source = np.zeros((size + 1, len(catchers)), dtype=int)
+        source[np.arange(1, size), owners], source[-1] = turns[:-1], last
+        rows = ((last + 1) * np.arange(count)[:, None, None] + source).reshape(-1, len(catchers))
+        columns = rows[:, self.owners], rows[:, self.owners], *[rows] * (len(few) - 2)
+        loads = Loads(*(np.take_along_axis(*pair, axis=0) for pair in zip(few, columns, strict=True)))
+        each = unknowns[:, None] + np.eye(size + 1, size, -1) * nudges[:, None]
+        return np.nan_to_num(self.residual(each.reshape(-1, size), loads)).reshape(count, size + 1, -1)
 
     def shapes(self, loads: Loads, frequencies: Reals) -> Complexes:
         """Every coordinate pair."""
@@ -121,6 +141,7 @@ class CircleBalance:
         return np.asarray((pushes @ inputs.T / (1j * frequencies[:, None] - rates)) @ (rows @ shapes).T)
 
     def loads(self, unknowns: Reals, reach: Reals) -> Loads:
+        """`reach` is, for each trial, the force for each length by which a w is stretched."""
         stretched, frequencies = to_complex(unknowns[:, : 2 * len(self.parts)]), unknowns[:, -1]
         shape = len(unknowns), len(self.chains)
         # Without a landing nothing rolls, and a rolling speed of 1 keeps the idle grip regular.

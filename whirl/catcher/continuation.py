@@ -198,7 +198,8 @@ class Curve:
             self._balance.at(speed), Trials(unknowns, self._reach), units[None, :-1]
         )
         nudge = _SPEED_NUDGE * (abs(speed) + units[-2])
-        faster = np.append(self._balance.at(speed + nudge).residual(unknowns, self._reach), 0.0)
+        nudged = self._balance.at(speed + nudge)
+        faster = np.append(nudged.residual(unknowns, nudged.loads(unknowns, self._reach)), 0.0)
         return misfit, np.column_stack([jacobian, (faster - misfit) * self._span / nudge])
 
     def _apart(self, first: Reals, second: Reals) -> float:

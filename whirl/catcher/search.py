@@ -37,8 +37,7 @@ def together(*trials: Trials) -> Trials:
 
 def starts(balance: CircleBalance) -> Trials:
     """With all catchers alike, many modes. Then with each its own spring, the lowest modes."""
-    count, random = len(balance.chains), np.random.default_rng(0)
-    of_part = np.repeat(np.arange(count), [len(chain.radial) for chain in balance.chains])
+    count, random, of_part = len(balance.chains), np.random.default_rng(0), balance.owners
     found = [_near_modes(balance, level, flattened, 1 + 2 * count) for level, flattened in _LEVELS]
     for level in np.geomspace(0.1, 100, _UNEVEN_LEVELS if count > 1 else 0):
         levels = level * np.exp(random.uniform(-1.5, 1.5, count))
@@ -97,9 +96,7 @@ def _rolling(balance: CircleBalance, trials: Trials) -> Trials:
 def linearised(balance: CircleBalance, trials: Trials, units: Reals) -> tuple[Reals, Reals]:
     """Each trial's residual, and its Jacobian by differences, with the unknowns in these `units`."""
     (count, size), pairs = trials.unknowns.shape, 2 * len(balance.parts)
-    nudged = trials.unknowns[:, None] + _NUDGE * np.eye(size + 1, size, -1) * units[:, None]
-    values = balance.residual(nudged.reshape(-1, size), np.repeat(trials.reach, size + 1))
-    values = np.nan_to_num(values).reshape(count, size + 1, size - 1)
+    values = balance.differences(*trials, _NUDGE * units)
     # The last equation forbids turning the whole circle, which would change nothing.
     jacobian = np.zeros((count, size, size))
     jacobian[:, :-1] = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / _NUDGE

@@ -19,7 +19,7 @@ from transient.drop import released
 from whirl.catcher.branches import Branch, CircleBranches
 from whirl.catcher.states import Circle, Loading
 from whirl.circular import Roots
-from whirlmap.mapping.settings import Effort, MapOptions
+from whirlmap.mapping.settings import CATCHER_ONE_SPEED, CATCHER_SWEEP, Effort, MapOptions
 from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import BACK_IN_RANGE, REASONS, Stretch
 
@@ -30,6 +30,10 @@ _SHAKEN = "unbalance or gravity changes it so much that simulation takes over"
 
 
 class CatcherBranches(BranchSource):
+    """Seeded by Newton's method from the coupled rotor-stator modes."""
+
+    sweep, one_speed = CATCHER_SWEEP, CATCHER_ONE_SPEED
+
     def __init__(
         self,
         system: System,

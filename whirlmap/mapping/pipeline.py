@@ -24,7 +24,7 @@ from whirlmap.mapping.meter import Meter
 from whirlmap.mapping.passage import spontaneous_at
 from whirlmap.mapping.rows import Rows
 from whirlmap.mapping.search import Search
-from whirlmap.mapping.settings import ONE_SPEED, SWEEP, MapOptions
+from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, stretches_of_track
 from whirlmap.mapping.system_map import SystemMap
@@ -105,8 +105,8 @@ class _Mapping:
             options,
             meter,
         )
-        self._effort = SWEEP if len(asked) > 1 else ONE_SPEED
         source = CatcherBranches if chains(system) else HarmonicBranches
+        self._effort = found.effort = source.sweep if len(asked) > 1 else source.one_speed
         self._branches: BranchSource = source(system, found.traced, asked, options, self._effort)
         self._search = Search(self._branches, options, self._effort)
         self._rows = Rows(self._branches, self._search if options.simulate else None)

@@ -35,6 +35,8 @@ class Effort:
 SWEEP = Effort()
 ONE_SPEED = Effort(starts=512, stepper_starts=16, lasting_periods=600, window=0.07)
 """With no neighbours to find what it misses, one speed gets more starts and longer runs."""
+CATCHER_SWEEP, CATCHER_ONE_SPEED = Effort(speeds=4, stepper_starts=1), Effort(stepper_starts=2)
+"""On catcher bearings a start is dear, the drop itself is the one that matters, and speed changes little."""
 
 
 @dataclass(frozen=True)

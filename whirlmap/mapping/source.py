@@ -9,7 +9,7 @@ from rotormodel.state import Event, Snapshot, State
 from rotormodel.stops import Stop
 from rotormodel.system import System
 from whirl.circular import Roots
-from whirlmap.mapping.settings import Effort, MapOptions
+from whirlmap.mapping.settings import ONE_SPEED, SWEEP, Effort, MapOptions
 from whirlmap.mapping.stretches import Stretch
 
 
@@ -19,6 +19,9 @@ class BranchSource(ABC):
     `circles` holds, for each speed that has been seeded, the circular whirls that no solution stands for.
     While `is_simulated`, it is for simulation to say whether those last.
     """
+
+    sweep, one_speed = SWEEP, ONE_SPEED
+    """The effort that suits its machines."""
 
     def __init__(
         self,

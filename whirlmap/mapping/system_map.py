@@ -7,7 +7,7 @@ from rotormodel.arrays import Reals
 from rotormodel.state import Event, State
 from rotormodel.stops import Stop
 from whirlmap.mapping.exposure import Family
-from whirlmap.mapping.settings import CONFIDENCE
+from whirlmap.mapping.settings import CONFIDENCE, SWEEP, Effort
 from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.trigger import SoftestKick
 
@@ -35,6 +35,7 @@ class SystemMap:
     stretches: list[Stretch] = field(default_factory=list)
     stops: dict[int, tuple[Stop, Stop]] = field(default_factory=dict)
     families: list[Family] = field(default_factory=list)
+    effort: Effort = SWEEP
     coverage: Coverage = field(default_factory=Coverage)
     hardest_kick: float | None = None
     softest_kicks: list[SoftestKick] = field(default_factory=list)

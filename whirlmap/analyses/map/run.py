@@ -26,7 +26,7 @@ from whirlmap.mapping.guides import guides_of
 from whirlmap.mapping.orbits import orbit_of, typical_states
 from whirlmap.mapping.pipeline import Glimpse, map_system
 from whirlmap.mapping.reference import TOLERANCE
-from whirlmap.mapping.settings import CONFIDENCE, ONE_SPEED, SWEEP, MapOptions
+from whirlmap.mapping.settings import CONFIDENCE, MapOptions
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.mapping.trigger import SoftestKick
 from whirlmap.output.curves import joined_roots
@@ -171,7 +171,7 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
             for number, stops in found.stops.items()
         ],
         "ring": _ring(system),
-        "tolerances": _tolerances(system, options, found, span[0] == span[1]),
+        "tolerances": _tolerances(system, options, found),
         "unchecked": found.unchecked,
         "problems": found.problems,
     }
@@ -190,15 +190,13 @@ def _ring(system: System) -> Row | None:
     return {"clearance_m": system.elements[0].clearance, "centre_m": [centre.real, centre.imag]}
 
 
-def _tolerances(system: System, options: MapOptions, found: SystemMap, is_single: bool) -> Row:
+def _tolerances(system: System, options: MapOptions, found: SystemMap) -> Row:
     tolerances: Row = {"Harmonic balance: outermost lines against the largest": options.accuracy.tolerance}
     if options.accuracy.harmonics is not None:
         tolerances = {"Harmonic balance: fixed number of harmonics": options.accuracy.harmonics}
     if options.simulate:
         tolerances["Simulation: error of one step"] = TOLERANCE
-        tolerances["Simulation: periods that a motion must last"] = (
-            ONE_SPEED if is_single else SWEEP
-        ).lasting_periods
+        tolerances["Simulation: periods that a motion must last"] = found.effort.lasting_periods
         tolerances["Simulation: speeds at which the rotor was kicked"] = found.coverage.speeds
     if system.reduced is not None:
         tolerances["Reduced model: checked up to, Hz"] = hertz(system.reduced.frequency)
