@@ -21,11 +21,9 @@ LONGEST_STEP, SHORTEST_STEP = 0.2, 1e-4
 MOST_STEPS, MOST_ITERATIONS = 1000, 8
 MOST_DRIFT, LEAST_COSINE = 0.3, 0.9
 """A step that drifts or turns more may have jumped to another branch."""
-CORNER_REACHES = SHORTEST_STEP * np.array([2.0, 8.0, 32.0, 128.0])
+CORNER_REACHES = SHORTEST_STEP * np.array([0.125, 0.5, 2.0, 8.0, 32.0, 128.0])
 """How far past a corner its other side is sought. A Hertz contact that has just closed needs the longest."""
-_RETRACING = -0.999
-"""The cosine below which a step from a corner only goes back the way that it came."""
-_SPEED_NUDGE = 1e-6
+_SPEED_NUDGE, _JUST_PAST = 1e-6, 1.001
 
 
 class Point(NamedTuple):
@@ -57,13 +55,13 @@ class Curve:
 
     def __init__(self, balance: CircleBalance, reach: Reals, lattice: list[float]) -> None:
         self._balance, self._reach, self._lattice = balance, reach, lattice
-        self._span = lattice[-1] - lattice[0] or 1.0
+        self._span, self._grips = lattice[-1] - lattice[0] or 1.0, slice(2 * len(balance.parts), -2)
 
     def units(self, place: Reals) -> Reals:
         """A grip is measured by its range while rolling, or by its size beyond that."""
         pairs = 2 * len(self._balance.parts)
         sizes = np.maximum(np.abs(to_complex(place[:pairs])), self._balance.clearances.min())
-        grips = np.maximum(np.abs(place[pairs:-2]), 2.0)
+        grips = np.maximum(np.abs(place[self._grips]), 2.0)
         return np.concatenate([np.repeat(sizes, 2), grips, [abs(place[-2]), self._span]])
 
     def start(self, unknowns: Reals, speed: float, circle: Circle) -> Point:
@@ -123,17 +121,24 @@ class Curve:
         return ahead if is_near and ahead.tangent @ point.tangent > LEAST_COSINE else None
 
     def _round_corner(self, point: Point) -> _Solved | None:
-        """Take the tangent of the piece that lies just beyond, in whichever sense leads onto that piece."""
-        units = self.units(point.place)
-        for reach in CORNER_REACHES:
+        """Take the tangent of the piece that lies just beyond, in the sense that keeps the orientation.
+
+        Along a piecewise smooth curve the Jacobian, bordered by the tangent, keeps the sign of its
+        determinant. The angle tells nothing, since a corner may turn the curve almost straight back.
+        """
+        units, orientation = self.units(point.place), self._orientation(point.place, point.tangent)
+        # Two catchers may start to roll within one shortest step, so the nearest grip's corner comes first.
+        grips, rates = point.place[self._grips], (point.tangent * units)[self._grips]
+        corners = (np.array([[-1.0], [1.0]]) - grips) / rates * _JUST_PAST
+        nearest = np.sort(corners[(corners > 0) & (corners < SHORTEST_STEP)])[:1]
+        for reach in (*nearest, *CORNER_REACHES):
             beyond = point.place + reach * point.tangent * units
             tangent = self._tangent(beyond, point.tangent)
             for sense in (tangent, -tangent):
                 ahead = self._corrected(beyond + 2 * reach * sense * units, sense)
-                if ahead is not None and self._apart(ahead.place, point.place) < 10 * reach:
-                    turn = float(ahead.tangent @ point.tangent)
-                    if turn > max(_RETRACING, -float(ahead.tangent @ sense)):
-                        return ahead
+                is_near = ahead is not None and self._apart(ahead.place, point.place) < 10 * reach
+                if ahead is not None and is_near and self._orientation(*ahead) == orientation:
+                    return ahead
         return None
 
     def _located(self, start: Point, end: Point | tuple[Reals, Stop]) -> Iterator[Point | Stop]:
@@ -182,8 +187,9 @@ class Curve:
             except np.linalg.LinAlgError:
                 return None
             step[-1] *= not is_speed_fixed
-            place, size = place + units * step, np.abs(step).max()
-            if size < CONVERGED:
+            before, place, size = place, place + units * step, np.abs(step).max()
+            # However short, a step across the corner of a grip was made with the wrong Jacobian.
+            if size < CONVERGED and np.array_equal(*(np.abs(at[self._grips]) < 1 for at in (before, place))):
                 return _Solved(place, _null_vector(jacobian, heading))
             if not size < 2 * LONGEST_STEP:
                 break
@@ -191,6 +197,10 @@ class Curve:
 
     def _tangent(self, place: Reals, heading: Reals) -> Reals:
         return _null_vector(self._linearised(place, self.units(place))[1], heading)
+
+    def _orientation(self, place: Reals, tangent: Reals) -> float:
+        jacobian = self._linearised(place, self.units(place))[1]
+        return float(np.linalg.slogdet(np.vstack([jacobian, tangent]))[0])
 
     def _linearised(self, place: Reals, units: Reals) -> tuple[Reals, Reals]:
         unknowns, speed = place[None, :-1], float(place[-1])

@@ -96,10 +96,13 @@ def _rolling(balance: CircleBalance, trials: Trials) -> Trials:
 def linearised(balance: CircleBalance, trials: Trials, units: Reals) -> tuple[Reals, Reals]:
     """Each trial's residual, and its Jacobian by differences, with the unknowns in these `units`."""
     (count, size), pairs = trials.unknowns.shape, 2 * len(balance.parts)
-    values = balance.differences(*trials, _NUDGE * units)
+    # A grip is nudged away from its corner, to which it may stay nearer than one nudge.
+    nudges, grips = np.full((count, size), _NUDGE), trials.unknowns[:, pairs:-1]
+    nudges[:, pairs:-1] = np.copysign(_NUDGE, grips * (np.abs(grips) - 1))
+    values = balance.differences(*trials, nudges * units)
     # The last equation forbids turning the whole circle, which would change nothing.
     jacobian = np.zeros((count, size, size))
-    jacobian[:, :-1] = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / _NUDGE
+    jacobian[:, :-1] = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / nudges[:, None]
     jacobian[:, -1, :pairs] = to_pairs(1j * to_complex(trials.unknowns[:, :pairs] / units[:, :pairs]))
     return np.hstack([values[:, 0], np.zeros((count, 1))]), jacobian
 
