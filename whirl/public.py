@@ -7,7 +7,6 @@ from rotormodel.errors import InputError
 from rotormodel.state import State
 from rotormodel.system import System
 from whirl.circular import find_roots
-from whirl.receptance import rubs
 
 
 def circular_whirls(system: System, speed: Quantity) -> list[State]:
@@ -18,7 +17,7 @@ def circular_whirls(system: System, speed: Quantity) -> list[State]:
     An empty list does not make a machine safe: a partial rub is no circle.
     """
     spin = speed_for(system, "speed", speed)
-    if not rubs(system):
+    if not system.rings:
         raise InputError("system: the roots are those of a rub; add a [[rub]], or use `whirlmap.whirl_map`")
     (roots,) = find_roots(system, np.array([spin]))
     states = sorted(roots.states + roots.unbounded, key=lambda state: state.whirl_frequency or 0.0)

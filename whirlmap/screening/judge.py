@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import SolveError
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.state import State
@@ -73,7 +72,7 @@ def _judged(model: Model, limits: Limits, depth: Depth) -> Judgement:
     system, low, high = assemble(model), model.speeds.start, model.speeds.stop
     clear = clear_running(system, low, high)
     blank = Judgement(first_contact=clear.first_contact)
-    if depth.thorough or depth.exhaustive or not all(isinstance(part, Contact) for part in system.elements):
+    if depth.thorough or depth.exhaustive or not system.has_exact_roots:
         return _by_map(model, system, limits, depth, blank)
     roots, kicks = roots_over(system, low, high), Kicks(system, low, high, clear, limits.hardest_kick)
     whirls, ranges = stable_whirls(system, roots)

@@ -6,7 +6,6 @@ from rotormodel.arrays import TURN
 from rotormodel.state import ContactState, State
 from rotormodel.system import System
 from whirlmap.data import Row
-from whirlmap.output.bearings import overload
 from whirlmap.output.rows import contact_row, hertz
 from whirlmap.spans import Span, merged
 from whirlmap.verdict.motions import Motion
@@ -29,7 +28,7 @@ def map_row(verdict: Verdict, regions: Regions, system: System, hardest_kick: fl
             {
                 "element": element.name,
                 "speeds_hz": _in_hertz(regions.overloaded[index]),
-                "meaning": overload(element),
+                "meaning": element.overload,
             }
             for index, element in enumerate(system.elements)
             if index in regions.overloaded

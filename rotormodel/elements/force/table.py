@@ -17,6 +17,8 @@ class CustomForce(Table):
     `contact` is for a law that has no force within a clearance, which trials of the law then find.
     """
 
+    is_support = True
+
     name: str | None = None
     at: Length | None = None
     on: str = "ground"
@@ -50,8 +52,8 @@ class CustomForce(Table):
             (UserContact if self.contact else UserForce)(
                 name=name,
                 rows=assembly.relative(rotor, base),
-                clearance=(shape.gap if self.contact else self.limit) or 0.0,
-                limit=self.limit,
+                clearance=(self.contact and shape.gap) or 0.0,
+                limit=self.limit or 0.0,
                 shape=shape,
                 law=law,
                 values=values,
