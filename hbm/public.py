@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hbm.continuation import branch
-from hbm.continuation.arclength import Course, Stop
+from hbm.continuation.arclength import Course
 from hbm.harmonics import passage_ratio
 from hbm.measure import is_valid, state_of
 from hbm.point import Guess, Point
@@ -18,6 +18,7 @@ from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.elements.catcher.element import chains
 from rotormodel.errors import InputError, SolveError
 from rotormodel.state import Event, Spectrum, State
+from rotormodel.stops import Stop
 from rotormodel.system import System
 
 
@@ -115,7 +116,7 @@ def follow(solution: Solution, low: Quantity, high: Quantity) -> Branch:
         for each, (_, kind) in zip(solutions, traced.steps, strict=True)
         if kind is not None
     ]
-    is_complete = {*traced.stops} <= {Stop.RANGE, Stop.CLOSED, Stop.JOINS}
+    is_complete = {*traced.stops} <= {Stop.RANGE.CLOSED.JOINS}
     return Branch(solutions, events, (traced.stops[0].value, traced.stops[1].value), is_complete, traced)
 
 

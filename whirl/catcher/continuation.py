@@ -189,7 +189,8 @@ class Curve:
             step[-1] *= not is_speed_fixed
             before, place, size = place, place + units * step, np.abs(step).max()
             # However short, a step across the corner of a grip was made with the wrong Jacobian.
-            if size < CONVERGED and np.array_equal(*(np.abs(at[self._grips]) < 1 for at in (before, place))):
+            held, holds = (np.abs(at[self._grips]) < 1 for at in (before, place))
+            if size < CONVERGED and np.array_equal(held, holds):
                 return _Solved(place, _null_vector(jacobian, heading))
             if not size < 2 * LONGEST_STEP:
                 break

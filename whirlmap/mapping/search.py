@@ -185,7 +185,7 @@ class Search:
     def _added(self, state: State) -> State:
         """A new motion goes to harmonic balance if that can take it, and is otherwise followed in time."""
         is_seed = (self._exhaustive or not state.destructive) and self.branches.seed_from(state)
-        if is_seed and (solved := recognised(state, *self.branches.states_at([state.speed]))) is not None:
+        if is_seed and (solved := recognised(state, self.branches.states_at([state.speed])[0])) is not None:
             return solved
         if self.is_tracking and len(self.simulated.tracks) < MOST_TRACKS:
             for encounter in self.simulated.follow(state):
