@@ -83,7 +83,7 @@ class Problem:
         lent = [held[-1] <= 1e-11 * held[0] or not element.is_contact for element in system.elements]
         springs = np.where(springs > 0, springs, local * lent)
         self.springs = np.repeat(springs, np.diff(self.elements.starts) // 2)
-        self._spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
+        self.spring_matrix = system.rows.T @ (np.repeat(self.springs, 2)[:, None] * system.rows)
         self.mobility = max((1 / point.mass for point in system.driving_points), default=0.0)
         self.is_gyroscopic = bool(system.gyroscopic.any())
         self.passes = any(element.passage_ratio for element in system.elements)
@@ -155,7 +155,7 @@ class Problem:
 
     def _structure(self, speed: float, load: float) -> Structure:
         system = self.system
-        matrices = system.matrices(speed) + np.multiply.outer([0, 0, 1], self._spring_matrix)
+        matrices = system.matrices(speed) + np.multiply.outer([0, 0, 1], self.spring_matrix)
         outputs = isotropic_mean(np.vstack([system.rows, system.probe, rotor_rows(system)]))
         inputs = outputs[: len(self.springs)].conj()
         if self._doubled:

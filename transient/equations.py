@@ -35,6 +35,8 @@ ADDRESS, MOTION, OUT, LEDGER, IS_CONTACT, INDEX = range(6)
 # Groups of panels. Each element's reactions follow them, and then each one's late hint.
 LINEAR, READINGS, METERS, REACTIONS = range(4)
 Panels = tuple[Integers, Integers, Integers, Reals]
+# The drives of a bow, and the room that all drives take.
+COSINE, SINE, DRIVES = WIDTH, WIDTH + 1, 2 * WIDTH
 
 
 class Coasting(NamedTuple):
@@ -83,7 +85,7 @@ def equations_of(
     n, stride = system.size, padded(system.size + 1)
     laws = packed(system)
     drives = 3 * stride + padded(3 * len(system.rows))
-    end = drives + WIDTH + 3 * stride
+    end = drives + DRIVES + 3 * stride
     order = sorted(range(len(system.elements)), key=lambda index: _rank(system.elements[index]))
     table = np.zeros((len(order), 6), dtype=np.int64)
     for entry, index in zip(table, order, strict=True):
@@ -181,11 +183,12 @@ def aligned(values: Reals) -> Reals:
 def _loads(system: System, speed: float, matrices: Reals, drives: int, speed_varies: bool) -> Reals:
     """The force on each coordinate, without the elements', as a matrix on the row."""
     n, stride = system.size, padded(system.size + 1)
-    loads = np.zeros((n, drives + WIDTH + 3 * stride))
+    loads = np.zeros((n, drives + DRIVES + 3 * stride))
     loads[:, :n], loads[:, stride : stride + n] = -matrices[2], -matrices[1]
     loads[:, drives + ONE] = system.static_load
     loads[:, drives + UNBALANCE_REAL] = to_pairs(system.unbalance)
     loads[:, drives + UNBALANCE_IMAGINARY] = to_pairs(1j * system.unbalance)
+    loads[:, drives + COSINE], loads[:, drives + SINE] = system.bow.real, -system.bow.imag
     if speed_varies:
         mass, damping, stiffness = system.slopes(speed)
         if mass.any():
@@ -194,7 +197,7 @@ def _loads(system: System, speed: float, matrices: Reals, drives: int, speed_var
             )
         loads[:, stride : stride + n] += speed * system.gyroscopic
         for place, matrix in enumerate([stiffness, damping - system.gyroscopic, system.gyroscopic]):
-            first = drives + WIDTH + place * stride
+            first = drives + DRIVES + place * stride
             loads[:, first : first + n] = -matrix
     return loads
 

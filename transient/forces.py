@@ -29,6 +29,8 @@ from rotormodel.native.doubles import (
 from rotormodel.native.pointers import call
 from transient.equations import (
     ADDRESS,
+    COSINE,
+    DRIVES,
     IS_CONTACT,
     LEDGER,
     LINEAR,
@@ -37,6 +39,7 @@ from transient.equations import (
     OUT,
     RAMP,
     REACTIONS,
+    SINE,
     SPEED_SQUARED,
     UNBALANCE_IMAGINARY,
     UNBALANCE_REAL,
@@ -115,6 +118,7 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: i
     cosine = 1 - x * (1 / 2 - x * (1 / 24 - x * (1 / 720 - x * (1 / 40320 - x * (1 / 3628800)))))
     sine = turn * (1 - x * (1 / 6 - x * (1 / 120 - x * (1 / 5040 - x * (1 / 362880)))))
     phasor = complex(moment[NEAR_COSINE], moment[NEAR_SINE]) * complex(cosine, sine)
+    work[drives + COSINE], work[drives + SINE] = phasor.real, phasor.imag
     unbalance = complex(speed * speed, -moment[TRUE_ACCELERATION]) * phasor
     work[drives + ONE] = 1.0
     work[drives + UNBALANCE_REAL], work[drives + UNBALANCE_IMAGINARY] = unbalance.real, unbalance.imag
@@ -123,7 +127,7 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: i
         excess, rate, zero = spread(speed - equations.speed), spread(moment[TRUE_ACCELERATION]), spread(0.0)
         for at in range(0, stride, WIDTH):
             position, velocity = load(work, row + at), load(work, row + stride + at)
-            first, turning = drives + WIDTH + at, multiply_add(spread(speed), velocity, zero)
+            first, turning = drives + DRIVES + at, multiply_add(spread(speed), velocity, zero)
             store(work, first + 2 * stride, multiply_add(rate, position, turning))
             if equations.has_slopes:
                 store(work, first, multiply_add(excess, position, zero))
