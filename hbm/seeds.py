@@ -63,7 +63,9 @@ def from_circle(problem: Problem, state: State) -> Guess:
     spectrum = state.motion
     assert isinstance(spectrum, Spectrum)
     touching = [index for index in problem.contacts if spectrum.forces[0, problem.first_pairs[index]]]
-    regimes = _closed(problem, touching, ROLLING if state.kind == "rolling" else SLIDING)
+    # A user's law has no regime of sticking: it creeps where a ring would roll.
+    rolls = state.kind == "rolling" and not any(problem.system.elements[at].is_users_own for at in touching)
+    regimes = _closed(problem, touching, ROLLING if rolls else SLIDING)
     guess = _blank(problem, True, regimes, float(spectrum.frequencies[0]), state.speed)
     held = 0.0 if spectrum.displacements is None else problem.springs * spectrum.displacements[0]
     guess.forces[guess.lines.line_at(1.0, 0.0)] = spectrum.forces[0] - held

@@ -80,6 +80,11 @@ def _is_idle(element: Element, position: Reals) -> bool:
     return bool(abs(gap) <= element.clearance)
 
 
+def _without_friction(element: Element) -> Element:
+    """The ring of a user's law would not carry the weight as the law does."""
+    return replace(element.rings[0], friction=0.0) if element.rings and not element.is_users_own else element
+
+
 def _relaxed(system: System, stiffness: Reals, runner: type[Run]) -> Reals:
     """Let the machine sink into place under heavy damping, which needs nothing of a law but its force."""
     length, lowest, _ = system.scales
@@ -88,7 +93,7 @@ def _relaxed(system: System, stiffness: Reals, runner: type[Run]) -> Reals:
         damping=system.damping + 2 * lowest * system.mass,
         stiffness=(stiffness + stiffness.T) / 2,
         tables=(),
-        elements=tuple(replace(e.rings[0], friction=0.0) if e.rings else e for e in system.elements),
+        elements=tuple(map(_without_friction, system.elements)),
     )
     run = runner(damped, Snapshot(np.zeros(system.size), np.zeros(system.size)), 0.0, tolerance=1e-8)
     change = np.inf

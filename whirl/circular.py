@@ -44,12 +44,16 @@ class Rejected(NamedTuple):
 
 @dataclass
 class Roots:
-    """What the algebra finds at one speed. `unbounded` whirls are not circles, and have no size."""
+    """What the algebra finds at one speed. `unbounded` whirls are not circles, and have no size.
+
+    The `suspected` ones are those of a ring that stands for a user's law, which may end their growth.
+    """
 
     speed: float
     states: list[State] = field(default_factory=list)
     unbounded: list[State] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
+    suspected: list[State] = field(default_factory=list)
 
 
 def circular_whirls(system: System, speed: float) -> list[State]:
@@ -97,8 +101,9 @@ class _Search:
         self._add_sliding(found, np.ascontiguousarray(places), roots.real[places, columns])
         if contact.friction and with_rolling:
             self._add_rolling(found, *rolling_frequencies(receptance, contact, self.speeds, roots))
+            is_guess = self.system.elements[self.index].is_users_own
             for place, state in runaway_whirls(receptance, contact, self.index, self.speeds, roots):
-                found[place].unbounded.append(state)
+                (found[place].suspected if is_guess else found[place].unbounded).append(state)
 
     def _reject(
         self, found: list[Roots], places: Integers, roots: Reals | Complexes, reason: Rejection

@@ -114,17 +114,13 @@ def test_the_map_of_a_declared_contact_is_that_of_the_rub():
         assert [row[key] for row in own] == pytest.approx([row[key] for row in built_in], rel=1e-5)
 
 
-def test_linear_analysis_sees_the_clearance_and_roots_refuses_by_name():
+def test_linear_analysis_sees_the_clearance():
     own, built_in = both(1e-4, speeds=speeds(20, 80, 61))
     first, second = (whirlmap.response(model).data["contacts"][0]["speed_hz"] for model in (own, built_in))
     assert first == second
     assert clear_running(assemble(own), 0, 80 * HZ) == pytest.approx(
         clear_running(assemble(built_in), 0, 80 * HZ)
     )
-    with pytest.raises(whirlmap.InputError, match="not of the law of mine"):
-        whirlmap.roots(own)
-    beside = whirlmap.changed(own, {"rub.0": RUB})
-    assert "mine is a law of your own" in str(whirlmap.roots(beside, "50 Hz"))
 
 
 def test_trials_find_the_clearance_and_the_friction():
@@ -138,7 +134,7 @@ def test_trials_find_the_clearance_and_the_friction():
 def test_a_ring_that_is_not_declared_is_warned_of():
     with pytest.warns(whirlmap.ModelWarning, match=r"no force within 0.4 mm.*add contact = true"):
         (ring,) = assemble(both(contact=False)[0]).elements
-    assert (ring.is_contact, ring.reach, ring.is_searchable, ring.drives_whirl) == (False, 4e-4, True, True)
+    assert (ring.is_contact, ring.reach, ring.is_searchable, ring.drives_whirl) == (False, 4e-4, False, True)
 
 
 @pytest.mark.parametrize("law", [{"law": "wall"}, {"law": "polynomial", "parameters": {"cubic": 1e12}}])

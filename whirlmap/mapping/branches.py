@@ -154,6 +154,18 @@ class Branches:
         is_untried = not (self._options.simulate or is_worth_refining(self.atlas, root))
         return root.lasts and (root.unbounded or is_final or is_untried)
 
+    def wrecking_seeds(self) -> dict[int, list[float]]:
+        """For each user's law, the speeds at which its ring has a lasting whirl beyond the law's range.
+
+        A rub's would stand alone. The law is cut off at its limit, so a run that loses one proves nothing.
+        """
+        found: dict[int, list[float]] = {}
+        for speed, roots in self._roots.items():
+            for root in (*roots.states, *roots.suspected) if self.asked[0] <= speed <= self.asked[-1] else ():
+                if root.lasts and root.destructive and self.system.elements[root.contact or 0].is_users_own:
+                    found.setdefault(root.contact or 0, []).append(speed)
+        return found
+
     def unrefined(self, speeds: Sequence[float]) -> list[list[State]]:
         """The circles at these speeds that no solution stands for, after seeding from them."""
         self.find_roots(speeds)

@@ -41,14 +41,37 @@ def unchecked(found: SystemMap, branches: Branches, options: MapOptions) -> Iter
             f"found every motion that takes {100 * share:.2g} % of the starts at such a speed. "
             "A rarer one may be missing."
         )
-    for name in (element.name for element in system.elements if not element.is_searchable):
-        yield f"Nothing sizes a kick at {name}, so a whirl there may be missing. Give its law a limit."
+    yield from blind_spots(found, branches)
     if has_contacts and not branches.atlas.whirl_course.follows_unstable:
         yield "Unstable whirls are given as circles, without unbalance or gravity. --exhaustive refines them."
     if passage_ratio(system) is None:
         yield "The bearings' balls pass at different rates, so only simulation was used."
     elif not balances_whirls(system) and has_contacts:
         yield "With ball passage a whirl has three frequencies, so whirls were found by simulation only."
+
+
+def blind_spots(found: SystemMap, branches: Branches) -> Iterator[str]:
+    """Where a search could not look, so that it cannot call the machine safe."""
+    elements = branches.system.elements
+    for element in (element for element in elements if not element.is_searchable):
+        if element.drives_whirl:
+            remedy = (
+                "Its normal force must not fall with depth, and its friction must turn where the rotor rolls."
+                if element.is_contact
+                else "If it is a ring, add contact = true."
+            )
+            yield f"No root seeds a dry whirl at {element.name}, so a fast one may be missing. {remedy}"
+        else:
+            yield (
+                f"Nothing sizes a kick at {element.name}, so a whirl there may be missing. "
+                "Give its law a limit."
+            )
+    if not any(family.is_whirl for family in found.families):
+        for index, speeds in branches.wrecking_seeds().items():
+            yield (
+                f"A rub like {elements[index].name} would have a destructive whirl {_between(speeds)} Hz. "
+                "None was found with the law itself, but one may be missing."
+            )
 
 
 def problems(branches: Branches) -> Iterator[str]:

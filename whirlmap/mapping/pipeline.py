@@ -50,7 +50,7 @@ def map_system(
 ) -> SystemMap:
     speeds, options = np.unique(speeds), options or MapOptions()
     if options.two_term and system.seeded:
-        raise InputError(f"two-term: it needs a constant friction at {system.seeded[0].name}; leave it out")
+        raise InputError(f"two-term: {system.seeded[0].name} is no rub of constant friction; leave it out")
     light, meter = Lightened(system), Meter()
     found = SystemMap(_traced(light.system, speeds, options))
     deadline = time.monotonic() + (options.time_limit or np.inf)
@@ -137,7 +137,7 @@ class _Mapping:
             self._summits = list(self._branches.summits())
         if self._options.trigger:
             self._find_softest_kicks(meter.stage("Finding the softest kicks", 1.0))
-        self._found.is_searched = simulate and all(element.is_searchable for element in self._system.elements)
+        self._found.is_searched = simulate
 
     def conclude(self) -> None:
         found, branches, search = self._found, self._branches, self._search
@@ -152,6 +152,7 @@ class _Mapping:
             key=lambda state: (state.speed, -(state.whirl_frequency or 0.0), state.peak_amplitude or 0.0)
         )
         found.families = self._families(found.stretches, found.states)
+        found.is_searched &= not any(caveats.blind_spots(found, branches))
         found.coverage = search.coverage
         found.hardest_kick = float(search.design.hardest.min()) if search.design.elements else None
         found.problems += sorted(search.problems)

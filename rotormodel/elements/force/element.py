@@ -13,7 +13,8 @@ from typing import TypeVar
 import numpy as np
 
 from rotormodel.arrays import Reals
-from rotormodel.element import DrivingPoint, Element
+from rotormodel.element import DrivingPoint, Element, Ring
+from rotormodel.elements.force.seed import Fit, rings_of
 from rotormodel.elements.force.shape import Shape
 from rotormodel.errors import InputError
 from rotormodel.modelfile.units import ANGLE, NUMBER, SPEED, Dimension, parse_quantity
@@ -132,6 +133,8 @@ class UserForce(Element):
     is_axisymmetric: bool
     reads_angle: bool
     orders: tuple[int, ...] = ()
+    fit: Fit | None = None
+    """What a contact has of a rub, if it is enough like one."""
 
     law_path = "rotormodel.elements.force.law:user_force"
     is_users_own = True
@@ -159,12 +162,20 @@ class UserForce(Element):
 
     @property
     def is_searchable(self) -> bool:
-        """A linear law has no length to miss. Any other pure power has one only beside the machine."""
-        return bool(self.shape.reach or self.limit or self.shape.is_linear)
+        """A linear law has no length to miss. Any other pure power has one only beside the machine.
+
+        The whirl that friction drives may lie beyond every kick, so it needs the roots of a ring.
+        """
+        is_seeded = bool(self.rings) or not self.drives_whirl
+        return self.shape.is_linear or (bool(self.shape.reach or self.limit) and is_seeded)
+
+    @cached_property
+    def rings(self) -> tuple[Ring, ...]:
+        return rings_of(self.fit, self.name, self.rows, self.clearance, self.deepest) if self.fit else ()
 
     @property
     def drives_whirl(self) -> bool:
-        return self.shape.pushes_backward
+        return self.shape.pushes_backward or any(ring.drives_whirl for ring in self.rings)
 
     @property
     def axisymmetric(self) -> bool:

@@ -19,7 +19,7 @@ STRAIGHT = 1e-3
 """The change of direction on logarithmic axes, in rad, below which a curve is a power law."""
 PRESSED = 1.25
 """This many times its reach, a law is well into its nonlinear part."""
-_DIRECTIONS = [cmath.rect(1, TURN * (step + 0.1) / 6) for step in range(6)]
+DIRECTIONS = [cmath.rect(1, TURN * (step + 0.1) / 6) for step in range(6)]
 _RATES = (0j, SPEED * (1 + 1j))
 _SAMPLES = 49
 
@@ -44,7 +44,7 @@ def shape_of(force: Force, limit: float | None) -> Shape:
     gap = probe.gap(reach) if reach else None
     reach = gap or reach
     radius = min(PRESSED * (reach or math.sqrt(SHORTEST * probe.longest)), probe.longest)
-    push = sum(probe.at(radius, direction, 0j) / direction for direction in _DIRECTIONS) / len(_DIRECTIONS)
+    push = sum(probe.at(radius, direction, 0j) / direction for direction in DIRECTIONS) / len(DIRECTIONS)
     return Shape(
         reach,
         is_linear=reach is None and abs(exponent - 1) < STRAIGHT,
@@ -68,7 +68,7 @@ class _Probe:
             return complex(math.nan)
 
     def size(self, radius: float) -> float:
-        return sum(abs(self.at(radius, direction, rate)) for direction in _DIRECTIONS for rate in _RATES)
+        return sum(abs(self.at(radius, direction, rate)) for direction in DIRECTIONS for rate in _RATES)
 
     def sharpest_bend(self) -> tuple[float | None, float]:
         """Where force against displacement turns most on logarithmic axes, and the power at the start."""
@@ -93,7 +93,7 @@ class _Probe:
             middle = (inside + outside) / 2
             inside, outside = (inside, middle) if self.size(middle) else (middle, outside)
         gap = float(f"{outside:.12g}")
-        for angle, direction in enumerate(_DIRECTIONS):
+        for angle, direction in enumerate(DIRECTIONS):
             within = (
                 self.at(share * gap, direction, rate, angle) for share in (0.1, 0.5, 0.999) for rate in _RATES
             )

@@ -6,6 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from rotormodel.assembly import Assembly
 from rotormodel.elements.force.element import UserContact, UserForce, declared_law, distant_orders, symmetries
+from rotormodel.elements.force.seed import fit_of
 from rotormodel.elements.force.shape import Shape, shape_of
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.modelfile.fields import Length, Stiffness, Table
@@ -45,16 +46,22 @@ class CustomForce(Table):
         rotor, base = assembly.rotor.station(self.at).translation, assembly.mount(self.on, self.at)
         values = law.values(self.parameters)
         axisymmetric, reads_angle = symmetries(law, values, self.limit or 0.0)
-        shape = shape_of(lambda *motion: law.function(*motion, *values), self.limit)
+
+        def force(*motion: complex) -> complex:
+            return law.function(*motion, *values)
+
+        shape = shape_of(force, self.limit)
         self._check_contact(name, shape)
+        clearance = (self.contact and shape.gap) or 0.0
         assembly.add_probe(name, rotor)
         assembly.add_element(
             (UserContact if self.contact else UserForce)(
                 name=name,
                 rows=assembly.relative(rotor, base),
-                clearance=(self.contact and shape.gap) or 0.0,
+                clearance=clearance,
                 limit=self.limit or 0.0,
                 shape=shape,
+                fit=fit_of(force, clearance, self.limit) if clearance else None,
                 law=law,
                 values=values,
                 stiffness=self.typical_stiffness,

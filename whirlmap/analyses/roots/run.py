@@ -54,6 +54,8 @@ def roots(
         )
     found = find_roots(system, speeds)
     states = [state for here in found for state in here.states]
+    if check and (own := [element.name for element in system.seeded if element.is_users_own]):
+        raise InputError(f"check: {own[0]} is a law of your own, not known to fifty digits; leave it out")
     difference = _largest_difference(system, states, progress) if check else None
     values, arrays = guides_of(model, system, float(speeds[0]), float(speeds[-1]), states)
     return CircularWhirls._of(
@@ -92,7 +94,8 @@ def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
 
 
 def _own_contacts(system: System) -> list[str]:
-    return [element.name for element in system.elements if element.is_contact and element.is_users_own]
+    """The users' contacts that no ring stands for."""
+    return [element.name for element in system.elements if element.is_contact and not element.rings]
 
 
 def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
@@ -104,6 +107,8 @@ def _remarks(system: System, states: Sequence[State]) -> Iterator[str]:
             f"The roots at {element.name} are only seeds, for a constant friction of {frictions}. Its true "
             "whirls and their stability differ: `whirlmap map` solves for them."
         )
+        if element.is_users_own:
+            yield f"{element.name} is a law of your own, so whirls that grow without bound are not listed."
     if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
         yield (
             f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
