@@ -98,6 +98,10 @@ class BranchSource(ABC):
         """The circles that stand alone, of those that have been found."""
         return []
 
+    def wrecking_seeds(self) -> dict[int, list[float]]:
+        """For each user's law, the speeds at which its ring has a lasting whirl beyond the law's range."""
+        return {}
+
     def unvisited(self) -> list[State]:
         """A state of each motion that may last, and that lies wholly between the speeds of the search."""
         return []
