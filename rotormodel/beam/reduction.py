@@ -94,9 +94,11 @@ class _Reducer:
         unbalance = real_form(assembly.unbalance.view(complex).conj()[None])
         bearings = plane.bearings(self.frequency, _LEAST_INFLUENCE if method == "auto" else 0.0)
         named = [link.rows for link in assembly.links if link.name and self.demand.unbalance]
-        kept = plane.held(np.union1d(bearings, full.touched(contacts + named + self._heavy_places())))
         bent = [bend.rows for bend, _ in assembly.bows]
         bent += [] if self.demand.linear else [spot.rows for spot in assembly.hot_spots]
+        # A kept coordinate sees a bow exactly. The kink's own shape would be far stiffer than any other.
+        named += assembly.probes.values() if bent else []
+        kept = plane.held(np.union1d(bearings, full.touched(contacts + named + self._heavy_places())))
         # Loading each mode with its own inertia shows its error, whether or not a contact feels it.
         loads = [
             *contacts,
@@ -104,8 +106,6 @@ class _Reducer:
             *([unbalance] if self.demand.unbalance else []),
             *([real_form(assembly.rotor.weight[None, 1::2])] if assembly.gravity else []),
         ]
-        # Only a residual vector can take the shape of a kink. Modes alone are held to its effect elsewhere.
-        loads += bent if method == "auto" and self.settings.modes is None else []
         observed = full.stacked([*assembly.probes.values(), unbalance, *bent])
         check = ReceptanceCheck(full, full.stacked(loads), observed, self.speed, self.frequency)
 

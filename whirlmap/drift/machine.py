@@ -60,9 +60,12 @@ class HeatedMachine:
         return self._balance.followed(known, bows)
 
     def jumped(self, known: Vibration, bows: Complexes) -> Vibration:
-        """Where the rotor goes from a motion that does not last under these bows."""
+        """Where the rotor goes from a motion that does not last under these bows.
+
+        If it goes nowhere, the instability is slight or harmonic balance has failed, and it stays simulated.
+        """
         start = known.source if isinstance(known.source, Snapshot) else self._balance.snapshot(known)
-        return self._released(perturbed(self.system, start, NUDGE), bows, JUMP)
+        return self._released(perturbed(self.system, start, NUDGE), bows, JUMP, known)
 
     def lasts(self, vibration: Vibration) -> bool:
         return vibration.is_simulated or self._balance.is_stable(vibration)
@@ -101,9 +104,11 @@ class HeatedMachine:
         near, _ = simulated(self.system, self.speed, known.source, bows, STEP)
         return None if near.whirl or self.apart(known, near) > 4 * _SAME_MOTION else near
 
-    def _released(self, start: Snapshot, bows: Complexes, patience: Patience) -> Vibration:
+    def _released(self, start: Snapshot, bows: Complexes, patience: Patience, left: Vibration | None = None) -> Vibration:
         """By simulation, and back to harmonic balance if that has the same motion."""
         found, record = simulated(self.system, self.speed, start, bows, patience)
+        if left and found.peak_force and self.apart(left, found) < _SAME_MOTION / 5:
+            return found
         if record.status == "done" and repeats(record) and (solved := self._balance.like(record, bows)):
             return solved if self.apart(solved, found) < _SAME_MOTION and self.lasts(solved) else found
         return found

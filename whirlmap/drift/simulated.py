@@ -44,7 +44,7 @@ def simulated(
 ) -> tuple[Vibration, Record]:
     """Where the start leads under these bows, and the last window of the run."""
     bowed = replace(system, bow=bow_load(system, bows))
-    turns = WINDOW_TURNS * math.ceil(speed / system.scales.lowest_frequency)
+    turns = WINDOW_TURNS * max(round(speed / system.scales.lowest_frequency), 1)
     run = Run(bowed, start, speed, tolerance=TOLERANCE, metered=True, most_steps=_MOST_STEPS)
     gains = np.array([spot.bow_per_watt for spot in system.hot_spots])
     records: list[Record] = []

@@ -17,8 +17,8 @@ TOLERANCE, ROUGH_TOLERANCE = 5e-4, 1e-2
 """The error of one step as a share of the largest bow so far, by harmonic balance and by simulation."""
 MOST_CHANGE = 0.2
 """Of the 1× vectors in one step. Any more is a jump, or would not draw the spiral."""
-JUMP_RESOLUTION = 1e-3
-"""The share of the largest bow to within which the end of a motion is found."""
+RESOLUTION, ROUGH_RESOLUTION = 1e-3, 2e-2
+"""The share of the largest bow to within which the end of a motion is found: solved, and simulated."""
 _SMALL_BOW = 1e-2
 """In clearances. Shares are of at least this bow."""
 _FIRST_STEP, _MOST_GROWTH, _SAFETY = 0.01, 4.0, 0.85
@@ -66,6 +66,8 @@ class Stepper:
     def __init__(self, machine: HeatedMachine, start: Vibration) -> None:
         self._machine, self.size = machine, _SMALL_BOW * machine.length
         self._step, self._is_fresh = _FIRST_STEP * float(machine.time_constants.min()), True
+        self._stride = self._step
+        """The length of recent steps, to go back to after the end of a motion that proves to be none."""
         self.now = self._sample(0.0, start)
 
     def refresh(self) -> None:
@@ -75,7 +77,7 @@ class Stepper:
 
     def advance(self, until: float) -> Sample:
         """One step, which ends no later than `until`."""
-        machine, growth = self._machine, _MOST_GROWTH
+        machine, growth, planned = self._machine, _MOST_GROWTH, self._stride
         while True:
             now, known = self.now, self.now.vibration
             fastest = max(float(np.linalg.eigvals(now.jacobian).real.max()), 1e-300)
@@ -84,17 +86,21 @@ class Stepper:
             found, strain = self._tried(step, guess)
             is_short = np.abs(guess - now.place).max() <= self._resolution
             if found is not None and strain <= 1 and (is_short or not (found.exceeded or found.whirl)):
+                self._stride = max(step, self._stride / 2)
                 self._step = max(step * min(growth, _SAFETY / max(strain, 1e-9)), self._step * (end == until))
                 return self._accept(end, found, False)
             if is_short and (found is None or machine.apart(known, found) > MOST_CHANGE):
-                self._step = step
-                return self._accept(end, machine.jumped(known, to_complex(guess)), True)
+                found = machine.jumped(known, to_complex(guess))
+                has_jumped = machine.apart(known, found) > MOST_CHANGE / 4
+                self._step = step if has_jumped else planned
+                return self._accept(end, found, has_jumped)
             self._step, growth = step * (max(0.2, _SAFETY / strain) if found and strain > 1 else 0.5), 1.0
-            self.refresh()
+            if found and strain > 1 and not found.whirl:
+                self.refresh()
 
     @property
     def _resolution(self) -> float:
-        return self.size * (ROUGH_TOLERANCE if self.now.vibration.is_simulated else JUMP_RESOLUTION)
+        return self.size * (ROUGH_RESOLUTION if self.now.vibration.is_simulated else RESOLUTION)
 
     def _tried(self, step: float, guess: Reals) -> tuple[Vibration | None, float]:
         """The motion after the step, and the step's length over the longest that would do."""
@@ -117,7 +123,7 @@ class Stepper:
         return found if is_kept else None, strain
 
     def _accept(self, time: float, found: Vibration, has_jumped: bool) -> Sample:
-        self._is_fresh = has_jumped or not (found.is_simulated and self.now.vibration.is_simulated)
+        self._is_fresh = has_jumped or not found.is_simulated
         self.now = self._sample(time, found, None if self._is_fresh else self.now.jacobian, has_jumped)
         self.size = max(self.size, float(np.abs(found.bows).max()))
         return self.now
