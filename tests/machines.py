@@ -47,10 +47,11 @@ def carried(kind, keys, rotor=FREE):
     return assemble(machine(rotor, **{kind: keys}))
 
 
-def law(system, place, velocity=None, speed=0.0, angle=0.0, travel=None, purpose=PERTURB):
+def law(system, place, velocity=None, speed=0.0, angle=0.0, travel=None, purpose=PERTURB, hint=0.0):
     """The first element's law at one instant. A complex place and velocity are those of its first pair."""
     inputs = len(system.elements[0].rows)
     motion = np.zeros((3, inputs))
+    motion[2] = hint
     for row, value in zip(motion, (place, 0j if velocity is None else velocity), strict=False):
         given = value if isinstance(value, np.ndarray) else [complex(value).real, complex(value).imag]
         row[: len(given)] = given

@@ -110,14 +110,21 @@ class Rows:
                 found.append(
                     replace(root, branch=run.branch if run else None, note=root.note or self._why(root))
                 )
+            elif self._is_spent_seed(root):
+                continue
             elif not root.stable:
-                found.append(replace(root, note=self._why(root)))
+                found.append(replace(root, note=root.note or self._why(root)))
             elif not any(alike(root, row, IDEALISED) for row in lasting):
                 left = replace(root, stable=False, growth_rate=None, note=_LEFT)
-                found.append(
-                    left if id(root) in self._left else replace(root, stable=None, note=self._why(root))
-                )
+                untried = replace(root, stable=None, note=root.note or self._why(root))
+                found.append(left if id(root) in self._left else untried)
         return found
+
+    def _is_spent_seed(self, root: State) -> bool:
+        """A root of another friction than the true one says nothing more once a solver has tried it."""
+        branches = self._branches
+        is_tried = id(root) in self._left if root.stable else is_worth_refining(branches.atlas, root)
+        return is_tried and not branches.system.elements[root.contact or 0].has_exact_roots
 
     def _why(self, root: State) -> str:
         atlas = self._branches.atlas

@@ -1,6 +1,6 @@
-"""The rub element: a rotor inside a ring, with Coulomb friction."""
+"""The rub element: a rotor inside a ring, with dry friction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rotormodel.element import Ring
 
@@ -10,6 +10,10 @@ class Contact(Ring):
     """A `[[rub]]`. Its law holds up to the penetration `limit`, or else up to one clearance."""
 
     limit: float | None = None
+    stiction: float = 0.0
+    """The static coefficient less the kinetic one, which is `friction`."""
+    decay_speed: float = 0.0
+    """The slip speed at which 1/e of the stiction is left."""
 
     law_path = "rotormodel.elements.rub.law:rub"
 
@@ -24,8 +28,16 @@ class Contact(Ring):
 
     @property
     def feels_speed(self) -> bool:
-        return self.turns_with_rotor
+        return self.turns_with_rotor or self.stiction != 0
+
+    @property
+    def drives_whirl(self) -> bool:
+        return self.friction > 0 or self.stiction > 0
 
     @property
     def rings(self) -> tuple[Ring, ...]:
-        return (self,)
+        """The true friction of any whirl lies between the kinetic and the static one."""
+        if not self.stiction:
+            return (self,)
+        kinetic = replace(self, stiction=0.0)
+        return kinetic, replace(kinetic, friction=self.friction + self.stiction)

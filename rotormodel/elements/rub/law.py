@@ -1,7 +1,8 @@
-"""The rub: a normal force N(δ, δ') and Coulomb friction T on the true slip.
+"""The rub: a normal force N(δ, δ') and dry friction T on the true slip.
 
 With n towards the contact and t a quarter turn ahead, the force on the ring is N n + T t.
-The depth is δ = |u| − s and the slip is ΩR + t·u'.
+The depth is δ = |u| − s and the slip is v = ΩR + t·u'.
+The coefficient of friction is μ(v) = μk + (μs − μk) exp(−|v|/v₀).
 
     linear       N = max(k δ + c δ', 0)
     restitution  N = max(k δ + c min(δ', 0), 0)
@@ -57,6 +58,15 @@ def _pressed(p: Contact, depth: float, rate: float) -> tuple[float, float, float
 
 
 @hot_subroutine
+def _coefficient(p: Contact, slip: float) -> tuple[float, float]:
+    """μ and its derivative by the slip, continued smoothly and within bounds to where the slip reverses."""
+    if p.stiction == 0:
+        return p.friction, 0.0
+    left = p.stiction * math.exp(-abs(slip) / p.decay_speed)
+    return p.friction + (left if slip >= 0 else 2 * p.stiction - left), -left / p.decay_speed
+
+
+@hot_subroutine
 def _in_time(
     p: Contact, moment: Reals, depth: float, rate: float, along: float, push: complex, out: Reals
 ) -> complex:
@@ -77,7 +87,8 @@ def _in_time(
     if moment[TOUCH] == OPEN or (moment[TOUCH] == PARTIAL and out[SWITCH] <= 0):
         out[ledger + LOSS] = -max(elastic, 0.0) * rate  # a dent springs back behind the parting rotor
         return 0j
-    friction, slip = p.friction * normal, moment[SPEED] * p.lever + along
+    slip = moment[SPEED] * p.lever + along
+    friction = _coefficient(p, abs(slip))[0] * normal
     if p.lever > 0:
         drift = moment[SPIN_ACCELERATION] * p.lever + push.imag - along * rate / distance
         friction, spare = coulomb(mass * (drift + settling * slip), friction)
@@ -145,20 +156,21 @@ def rub(p: Contact, moment: Reals, motion: Reals, out: Reals) -> None:
     elif moment[TOUCH] != OPEN and distance > 0:
         normal, by_depth, by_rate, by_hint = _normal_in_frequency(p, moment, depth, rate, hint.real)
         slip = speed * p.lever + along
-        # T = friction N + creep slip + held (hinted T): one form for sliding and for rolling.
-        friction, creep, held = p.friction, 0.0, 0.0
+        # dT = friction dN + creep d(slip) + held d(hinted T): one form for sliding and for rolling.
+        friction, held = 0.0, 0.0
         if moment[GRIP] == ROLLING:
-            friction = 0.0
             if moment[PURPOSE] == BALANCE:
                 creep, held = p.machine.stiffness / p.machine.lowest_frequency, 1.0
                 force = complex(normal, hint.imag + creep * slip)
             else:
                 creep = 1e7 * p.machine.mass * p.machine.highest_frequency
                 force = complex(normal, hint.imag)
-            out[GRIP_MARGIN] = (p.friction * normal - abs(force.imag)) / (abs(force) + 1e-300)
+            grip = _coefficient(p, 0.0)[0] * normal
+            out[GRIP_MARGIN] = (grip - abs(force.imag)) / (abs(force) + 1e-300)
         else:
-            force = complex(normal, friction * normal)
-            if p.lever > 0 and friction > 0 and normal != 0:
+            friction, slope = _coefficient(p, slip)
+            force, creep = complex(normal, friction * normal), slope * normal
+            if p.lever > 0 and p.drives_whirl and normal != 0:
                 out[GRIP_MARGIN] = slip / (speed * p.lever + abs(along) + 1e-300)
         lean = complex(1.0, friction)
         swing = lean * (by_rate * along + by_hint * hint.imag) - 1j * (creep * rate + held * hint.real)

@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from rotormodel.assembly import Assembly
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
-from rotormodel.modelfile.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table
+from rotormodel.modelfile.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table, Velocity
 from rotormodel.modelfile.plausible import clearance_doubts
 from rotormodel.modelfile.units import Dimension, parse_quantity
 
@@ -33,7 +33,10 @@ class Stator(Table):
 
 
 class Rub(Table):
-    """Without `stator` the ring is fixed to what it is `on`, and without `stiffness` the contact is rigid."""
+    """Without `stator` the ring is fixed to what it is `on`, and without `stiffness` the contact is rigid.
+
+    With `static_friction` the coefficient starts from that, and decays to `friction` as the slip grows.
+    """
 
     name: str | None = None
     at: Length | None = None
@@ -41,6 +44,8 @@ class Rub(Table):
     clearance: Length = Field(gt=0)
     radius: Length | None = Field(None, gt=0)
     friction: Number = Field(ge=0)
+    static_friction: Number | None = Field(None, gt=0)
+    decay_speed: Velocity | None = Field(None, gt=0)
     law: Literal["linear", "restitution", "hertz"] = "linear"
     stiffness: float | None = Field(None, gt=0)
     damping: float = Field(0.0, ge=0)
@@ -63,6 +68,16 @@ class Rub(Table):
             raise ValueError(f'law = "{self.law}" needs a stiffness; leave both out for a rigid contact')
         return self
 
+    @model_validator(mode="after")
+    def _check_friction(self) -> Self:
+        if self.static_friction is None and self.decay_speed is not None:
+            raise ValueError("decay_speed needs a static_friction to decay from; give both or neither")
+        if self.static_friction is not None and self.decay_speed is None:
+            raise ValueError('static_friction needs a decay_speed, a speed of slip such as "0.5 m/s"')
+        if self.static_friction is not None and self.radius is None:
+            raise ValueError("static_friction needs the rotor's radius, which sets the speed of slip")
+        return self
+
     def _dimension(self, key: str) -> Dimension | None:
         return _DIMENSIONS.get((key, self.law == "hertz")) or super()._dimension(key)
 
@@ -80,8 +95,11 @@ class Rub(Table):
             yield "stiffness", f"{self.stiffness:g} N/m is very soft for a contact; a bare number is in N/m"
         if self.stator is not None and self.stator.stiffness < 40 * self.stator.mass:
             yield "stator.stiffness", "puts the ring's natural frequency below 1 Hz; a bare number is in N/m"
-        if self.friction > 1.5:
-            yield "friction", f"{self.friction:g} is unusually high; dry metals have about 0.1 to 0.6"
+        for key, value in (("friction", self.friction), ("static_friction", self.static_friction or 0.0)):
+            if value > 1.5:
+                yield key, f"{value:g} is unusually high; dry metals have about 0.1 to 0.6"
+        if self.static_friction is not None and self.static_friction < self.friction:
+            yield "static_friction", "is less than friction, the kinetic value, so friction rises with slip"
         if abs(complex(self.offset_x, self.offset_y)) + self.runout > self.clearance:
             yield "clearance", "is less than offset and runout, so the rotor touches the ring at rest"
 
@@ -109,6 +127,8 @@ class Rub(Table):
                 rows=assembly.relative(rotor, ring),
                 clearance=self.clearance,
                 friction=self.friction,
+                stiction=(self.static_friction or self.friction) - self.friction,
+                decay_speed=self.decay_speed or 0.0,
                 radius=self.radius,
                 normal_law="rigid" if self.stiffness is None else self.law,
                 stiffness=self.stiffness or 0.0,
