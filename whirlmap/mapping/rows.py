@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from hbm.two_term import two_term
 from rotormodel.matching import IDEALISED, NEXT_SPEED, alike, nearest
 from rotormodel.state import State
 from rotormodel.threads import stop_if_abandoned
-from whirlmap.mapping.branches import Branches
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.search import Search
-from whirlmap.mapping.seeding import balances_whirls, is_worth_refining
+from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.tracking import rows_of
 
@@ -24,7 +22,7 @@ _LEFT = "stable as a circle, but left in simulation under the machine's loads"
 class Rows:
     """Without a `search`, the frequency domain gives them all."""
 
-    def __init__(self, branches: Branches, search: Search | None) -> None:
+    def __init__(self, branches: BranchSource, search: Search | None) -> None:
         self._branches, self._search, self._asked = branches, search, list(branches.asked)
         self._solved: dict[float, list[State]] = {}
         self._left: set[int] = set()
@@ -105,40 +103,26 @@ class Rows:
         runs = [each.states for each in stretches if each.states[0].method == "polynomial"]
         running = [row for run in runs for row in rows_of(run, [speed], branches.resolution)]
         for root in (*branches.circles[speed], *branches.roots(speed).unbounded):
+            noted = replace(root, note=branches.note_on(root))
             if branches.stands_alone(root):
                 run = nearest(root, (row for row in running if row.contact == root.contact), NEXT_SPEED)
-                found.append(
-                    replace(root, branch=run.branch if run else None, note=root.note or self._why(root))
-                )
+                found.append(replace(root, branch=run.branch if run else None, note=root.note or noted.note))
             elif self._is_spent_seed(root):
                 continue
             elif not root.stable:
-                found.append(replace(root, note=root.note or self._why(root)))
+                found.append(noted)
             elif not any(alike(root, row, IDEALISED) for row in lasting):
                 left = replace(root, stable=False, growth_rate=None, note=_LEFT)
-                untried = replace(root, stable=None, note=root.note or self._why(root))
-                found.append(left if id(root) in self._left else untried)
+                found.append(left if id(root) in self._left else replace(noted, stable=None))
         return found
 
     def _is_spent_seed(self, root: State) -> bool:
-        """A root of another friction than the true one says nothing more once a solver has tried it."""
-        branches = self._branches
-        is_tried = id(root) in self._left if root.stable else is_worth_refining(branches.atlas, root)
-        return is_tried and not branches.system.elements[root.contact or 0].has_exact_roots
-
-    def _why(self, root: State) -> str:
-        atlas = self._branches.atlas
-        if not balances_whirls(self._branches.system):
-            return "a circle of the machine with linear bearings, from which a simulation may start"
-        if root.destructive and not atlas.whirl_course.exhaustive:
-            return "not refined, since it is beyond the range of its force law"
-        if not is_worth_refining(atlas, root):
-            return "not refined, since it is unstable"
-        return "harmonic balance found no motion in lasting contact near this circle"
+        """A root of another law than the true one is no motion. It is listed only while it leaves a doubt."""
+        system = self._branches.system
+        is_tried = id(root) in self._left if root.stable else self._search is not None
+        return is_tried and system.elements[root.contact or 0] in system.seeded
 
     def _with_two_terms(self, speed: float, rows: list[State]) -> list[State]:
         """Put the paper's approximation, for every root, in place of the refined whirls."""
         kept = [row for row in rows if row.unbounded or row.method == "simulation" or not row.is_backward]
-        return kept + [
-            two_term(self._branches.atlas.problem, root) for root in self._branches.roots(speed).states
-        ]
+        return kept + self._branches.two_terms(speed)
