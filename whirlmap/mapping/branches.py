@@ -166,6 +166,8 @@ class HarmonicBranches(BranchSource):
         return [self._seed(speed, False) for speed in speeds]
 
     def note_on(self, root: State) -> str:
+        if root.note:
+            return root.note
         if not balances_whirls(self.system):
             return "a circle of the machine with linear bearings, from which a simulation may start"
         if root.destructive and not self.atlas.whirl_course.exhaustive:
@@ -196,8 +198,9 @@ class HarmonicBranches(BranchSource):
     def unchecked(self) -> Iterator[str]:
         has_contacts = bool(self.atlas.problem.contacts)
         if has_contacts and not self.atlas.whirl_course.follows_unstable:
+            given = "left out, or given" if self.system.seeded else "given"
             yield (
-                "Unstable whirls are given as circles, without unbalance or gravity. "
+                f"Unstable whirls are {given} as circles, without unbalance or gravity. "
                 "--exhaustive refines them."
             )
         if passage_ratio(self.system) is None:
