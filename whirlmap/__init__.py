@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from whirlmap.analyses.shaft.run import size_shaft
     from whirlmap.analyses.simulate.run import simulate
     from whirlmap.analyses.simulate.show import Simulation
+    from whirlmap.analyses.thermal.run import thermal
     from whirlmap.analyses.validate.published import validate_published
     from whirlmap.analyses.validate.run import validate
     from whirlmap.examples import example
@@ -57,6 +58,7 @@ _HOMES = {
     "screen": "whirlmap.analyses.screen.run",
     "simulate": "whirlmap.analyses.simulate.run",
     "size_shaft": "whirlmap.analyses.shaft.run",
+    "thermal": "whirlmap.analyses.thermal.run",
     "validate": "whirlmap.analyses.validate.run",
     "validate_published": "whirlmap.analyses.validate.published",
     "whirl_map": "whirlmap.analyses.map.run",
@@ -89,6 +91,7 @@ __all__ = [
     "screen",
     "simulate",
     "size_shaft",
+    "thermal",
     "validate",
     "validate_published",
     "whirl_map",

@@ -15,6 +15,7 @@ import numpy as np
 
 from whirlmap.data import Row
 from whirlmap.output.files import csv_bytes, write_together
+from whirlmap.output.heat import COLD
 from whirlmap.output.report import companions_of, report_html
 from whirlmap.output.tables import Listing
 
@@ -37,6 +38,8 @@ class Result(ABC):
     _command: ClassVar[str]
     _has_figures: ClassVar[bool] = False
     """Whether the command's folder has a plot.py, which is imported late since matplotlib is slow to load."""
+    _counts_heat: ClassVar[bool] = False
+    """Any other result says that it takes a heated shaft as cold."""
 
     def __init__(self, data: Row, arrays: dict[str, np.ndarray] | None = None) -> None:
         self.data = data
@@ -58,6 +61,8 @@ class Result(ABC):
         from rotormodel.modelfile.fields import doubts
         from rotormodel.modelfile.reading import as_tables
 
+        if not cls._counts_heat and any(rub.heat for rub in model.rub):
+            data["unchecked"] = [*(data.get("unchecked") or []), COLD]
         doubtful = {"warnings": doubts(model) + data.get("warnings", [])}
         return cls(head | {"name": model.name} | data | doubtful | {"model": as_tables(model)}, arrays)
 

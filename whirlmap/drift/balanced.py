@@ -105,7 +105,10 @@ class Balance:
         regimes, can_open = list(self._problem.clear), any(self._problem.families[False].spans)
         for index in self._problem.contacts:
             if share := record.contact_fraction[1:, index].mean():
-                regimes[index] = PARTIAL if share < LASTING_CONTACT and can_open else CLOSED, regimes[index][1]
+                regimes[index] = (
+                    PARTIAL if share < LASTING_CONTACT and can_open else CLOSED,
+                    regimes[index][1],
+                )
         return tuple(regimes)
 
     def _solved(self, problem: Problem, guess: Guess) -> Point | None:
@@ -132,12 +135,16 @@ class Balance:
                 continue
             element, pair = system.elements[spot.element], problem.first_pairs[spot.element]
             motion, spin = point.motion[:, pair], np.exp(1j * lines.grid.angles[:, 0])
-            series = motion, 1j * point.frequencies * motion, point.forces[:, pair] + problem.springs[pair] * motion
+            series = (
+                motion,
+                1j * point.frequencies * motion,
+                point.forces[:, pair] + problem.springs[pair] * motion,
+            )
             gap, velocity, force = (lines.sampled(values).ravel() for values in series)
             towards = directions(surface_place(element, gap, spin))
             along = ((velocity + 1j * self._speed * element.runout * spin) * towards.conj()).imag
             watts = (force * towards.conj()).imag * (self._speed * (element.radius or 0.0) + along)
-            if system.rings[spot.element].friction:
+            if element.drives_whirl:
                 heating[place], power[place] = np.mean(watts * towards * spin.conj()), max(watts.mean(), 0.0)
         # The solution holds only the first probe. The others follow from its forces at ±Ω.
         ahead, behind = (

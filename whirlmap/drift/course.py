@@ -154,7 +154,9 @@ class _Course:
             return False
         vibration = sample.vibration
         allowed = (ROUGHLY_SETTLED if vibration.is_simulated else SETTLED) * self._stepper.size
-        return bool(np.abs(np.linalg.solve(sample.jacobian, sample.rate)).max() <= allowed + vibration.scatter)
+        return bool(
+            np.abs(np.linalg.solve(sample.jacobian, sample.rate)).max() <= allowed + vibration.scatter
+        )
 
     def _loop_sizes(self, loop: Loop | None) -> list[float]:
         """Those of the last few loops, the latest first."""
@@ -186,5 +188,7 @@ class _Course:
         count = max(int((self._duration - stepper.now.time) / loop.period), 0)
         if count * len(once) > MOST_SAMPLES:
             raise SolveError(f"the duration holds {count:,} cycles, which is too many to list; shorten it")
-        samples += [each._replace(time=each.time + k * loop.period) for k in range(1, count + 1) for each in once]
+        samples += [
+            each._replace(time=each.time + k * loop.period) for k in range(1, count + 1) for each in once
+        ]
         stepper.now = samples[-1]

@@ -36,7 +36,9 @@ def last_loop(samples: Sequence[Sample], places: np.ndarray) -> Loop | None:
         if miss < _WORTH_REFINING * size:
             share = _crossing(start, stop, now, share)
             miss = np.linalg.norm(between(start, stop, share) - places[-1])
-        return Loop(first + 1, now.time - start.time - share * (stop.time - start.time), size, float(miss / size))
+        return Loop(
+            first + 1, now.time - start.time - share * (stop.time - start.time), size, float(miss / size)
+        )
     return None
 
 

@@ -83,7 +83,9 @@ class HeatedMachine:
         """The derivative of the `rate` by the bows. A bow that is nothing, and stays so, only cools."""
         found, rate = -np.diag(np.repeat(1 / self.time_constants, 2)), self.rate(known)
         nudge = self._nudge(known)
-        for column in np.flatnonzero(np.repeat((known.power > 0) | (np.abs(known.bows) > nudge), 2) & known.heats):
+        for column in np.flatnonzero(
+            np.repeat((known.power > 0) | (np.abs(known.bows) > nudge), 2) & known.heats
+        ):
             for side in (nudge, -nudge):
                 bows = known.bows.copy()
                 bows[column // 2] += side * 1j ** (column % 2)
@@ -96,7 +98,9 @@ class HeatedMachine:
         if not known.is_simulated:
             return _EXACT_NUDGE * self.length
         stiffness = min(self.system.driving_points[spot.element].stiffness for spot in self.system.hot_spots)
-        return float(np.clip(_ROUGH_NUDGE * known.peak_force / stiffness, *self.length * np.array(_ROUGH_NUDGES)))
+        return float(
+            np.clip(_ROUGH_NUDGE * known.peak_force / stiffness, *self.length * np.array(_ROUGH_NUDGES))
+        )
 
     def _nudged(self, known: Vibration, bows: Complexes) -> Vibration | None:
         if not isinstance(known.source, Snapshot):
@@ -104,7 +108,9 @@ class HeatedMachine:
         near, _ = simulated(self.system, self.speed, known.source, bows, STEP)
         return None if near.whirl or self.apart(known, near) > 4 * _SAME_MOTION else near
 
-    def _released(self, start: Snapshot, bows: Complexes, patience: Patience, left: Vibration | None = None) -> Vibration:
+    def _released(
+        self, start: Snapshot, bows: Complexes, patience: Patience, left: Vibration | None = None
+    ) -> Vibration:
         """By simulation, and back to harmonic balance if that has the same motion."""
         found, record = simulated(self.system, self.speed, start, bows, patience)
         if left and found.peak_force and self.apart(left, found) < _SAME_MOTION / 5:

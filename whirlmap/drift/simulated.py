@@ -69,7 +69,10 @@ def simulated(
 def repeats(record: Record) -> bool:
     """Whether the motion is nearly the same in each revolution, or touches nothing."""
     gaps = record.gaps[-2 * TURN_SAMPLES :]
-    change, swing = np.abs(gaps[TURN_SAMPLES:] - gaps[:TURN_SAMPLES]).max(), np.abs(gaps - gaps.mean(axis=0)).max()
+    change, swing = (
+        np.abs(gaps[TURN_SAMPLES:] - gaps[:TURN_SAMPLES]).max(),
+        np.abs(gaps - gaps.mean(axis=0)).max(),
+    )
     return bool(change <= _REPEATS * swing) or not record.contact_fraction[1:].any()
 
 

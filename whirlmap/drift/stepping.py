@@ -73,7 +73,10 @@ class Stepper:
     def refresh(self) -> None:
         """A simulated Jacobian is dear, and is kept for as long as its steps succeed."""
         if not self._is_fresh:
-            self.now, self._is_fresh = self.now._replace(jacobian=self._machine.jacobian(self.now.vibration)), True
+            self.now, self._is_fresh = (
+                self.now._replace(jacobian=self._machine.jacobian(self.now.vibration)),
+                True,
+            )
 
     def advance(self, until: float) -> Sample:
         """One step, which ends no later than `until`."""
@@ -119,7 +122,9 @@ class Stepper:
             return found, strain
         if error > _NEEDLESS:
             found = machine.followed(found, to_complex(guess + correction))
-        is_kept = found is not None and machine.apart(known, found) < 1.5 * MOST_CHANGE and machine.lasts(found)
+        is_kept = (
+            found is not None and machine.apart(known, found) < 1.5 * MOST_CHANGE and machine.lasts(found)
+        )
         return found if is_kept else None, strain
 
     def _accept(self, time: float, found: Vibration, has_jumped: bool) -> Sample:
@@ -128,7 +133,9 @@ class Stepper:
         self.size = max(self.size, float(np.abs(found.bows).max()))
         return self.now
 
-    def _sample(self, time: float, found: Vibration, kept: Reals | None = None, has_jumped: bool = False) -> Sample:
+    def _sample(
+        self, time: float, found: Vibration, kept: Reals | None = None, has_jumped: bool = False
+    ) -> Sample:
         rate = self._machine.rate(found)
         if found.whirl or found.exceeded:
             kept = np.zeros((len(rate), len(rate)))  # the drift ends here

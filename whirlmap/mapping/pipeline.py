@@ -28,6 +28,7 @@ from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import RANGE_ENDS, Stretch, stretches_of_track
 from whirlmap.mapping.system_map import SystemMap
+from whirlmap.mapping.thermal import ThermalSearch
 from whirlmap.mapping.trigger import trigger_at
 
 FIRST_LOOK = (0.5, 0.9, 0.2)
@@ -52,6 +53,10 @@ def map_system(
     speeds, options = np.unique(speeds), options or MapOptions()
     if options.two_term and system.seeded:
         raise InputError(f"two-term: {system.seeded[0].name} is no rub of constant friction; leave it out")
+    if system.hot_spots and chains(system):
+        raise InputError(
+            "rub: a map on catcher bearings takes no heat; leave that out, or use `whirlmap thermal`"
+        )
     light, meter = Lightened(system), Meter()
     found = SystemMap(_traced(light.system, speeds, options))
     deadline = time.monotonic() + (options.time_limit or np.inf)
@@ -114,6 +119,7 @@ class _Mapping:
         self._rows = Rows(self._branches, self._search if options.simulate else None)
         self._passed: list[tuple[State, Onset]] = []
         self._summits: list[State] = []
+        found.thermal = ThermalSearch(system, asked) if system.hot_spots else None
 
     @property
     def unconfirmed(self) -> list[State]:
@@ -135,6 +141,9 @@ class _Mapping:
             self._prove_remote()
         if search.is_tracking:
             self._summits = list(self._branches.summits())
+        if self._found.thermal is not None:
+            stretches, report = self._stretches(), meter.stage("Following the heat of each rub", 0.995)
+            self._found.thermal.run(stretches, self._rows.listed(stretches, False), report)
         if self._options.trigger:
             self._find_softest_kicks(meter.stage("Finding the softest kicks", 1.0))
         self._found.is_searched = simulate
@@ -158,6 +167,7 @@ class _Mapping:
         found.hardest_kick = float(search.design.hardest.min()) if search.design.elements else None
         found.problems += sorted(search.problems)
         found.problems += branches.problems()
+        found.problems += found.thermal.problems if found.thermal else []
         found.unchecked += caveats.unchecked(found, branches, self._options)
 
     def _seed_and_search(self, glimpse: Glimpse | None) -> None:

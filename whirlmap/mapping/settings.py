@@ -38,6 +38,9 @@ ONE_SPEED = Effort(starts=512, stepper_starts=16, lasting_periods=600, window=0.
 CATCHER_SWEEP, CATCHER_ONE_SPEED = Effort(speeds=4, stepper_starts=1), Effort(stepper_starts=2)
 """On catcher bearings a start is dear, the drop itself is the one that matters, and speed changes little."""
 
+THERMAL_SPACING, THERMAL_RESOLUTION = 0.03, 0.004
+"""As shares of the range: the speeds at which a rub's drift is followed, and where its verdict changes."""
+
 
 @dataclass(frozen=True)
 class MapOptions:

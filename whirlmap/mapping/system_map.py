@@ -9,6 +9,7 @@ from rotormodel.stops import Stop
 from whirlmap.mapping.exposure import Family
 from whirlmap.mapping.settings import CONFIDENCE, SWEEP, Effort
 from whirlmap.mapping.stretches import Stretch
+from whirlmap.mapping.thermal import ThermalSearch
 from whirlmap.mapping.trigger import SoftestKick
 
 
@@ -39,6 +40,8 @@ class SystemMap:
     coverage: Coverage = field(default_factory=Coverage)
     hardest_kick: float | None = None
     softest_kicks: list[SoftestKick] = field(default_factory=list)
+    thermal: ThermalSearch | None = None
+    """None unless a rub has heat."""
     is_searched: bool = False
     """Whether the search in time took in every element, and ran to its end."""
     is_cut_short: bool = False

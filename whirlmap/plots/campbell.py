@@ -19,6 +19,7 @@ EVENT_MARKERS = {
     "lift-off": "v",
 }
 DESTRUCTIVE, REMOTE_ALPHA = "#5c0011", 0.35
+HOT = "#fde9d4"
 
 
 def values_of(stretch: Data, key: str) -> np.ndarray:
@@ -106,6 +107,8 @@ def speed_axes(
     if low == high:
         axes.axvline(scale * low, color="black", linewidth=0.8, label="the speed asked for")
         low, high = data["traced_hz"]
+    for span in data.get("verdict", {}).get("thermally_unstable_speeds_hz", []):
+        axes.axvspan(*scale * np.array(span), color=HOT, linewidth=0, zorder=0, label="thermally unstable")
     axes.set_xlim(scale * low, scale * high)
     return axes
 

@@ -10,6 +10,7 @@ from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.modelfile.fields import Table, Time, doubts
 from rotormodel.modelfile.model import Model
 from whirlmap.data import Row
+from whirlmap.output.heat import COLD_WHIRLS, UNMEASURED
 from whirlmap.output.rows import hertz
 from whirlmap.screening import circles, kicks
 from whirlmap.screening.judge import MAP_SPEEDS, Depth
@@ -45,6 +46,8 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         )
     elif not model.rub:
         unchecked.insert(0, "Rubbing: the model has no [[rub]], so a pass says nothing of it.")
+    if any(rub.heat for rub in model.rub) or any("thermally_unstable" in row for row in rows):
+        unchecked += [UNMEASURED, COLD_WHIRLS]
     if limits.need_loads:
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
     tolerances = {

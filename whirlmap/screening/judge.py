@@ -6,6 +6,7 @@
    the design is decided if every kicked simulation comes clear again. Where only the verdict is wanted, one
    kick that starts a whirl fails it.
 3. map: anything else gets the whole map. What the map cannot finish is undecided, and never passes.
+   Only the map follows the heat of a rub, and no design in which a rub can last passes without it.
 """
 
 import time
@@ -23,6 +24,7 @@ from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.system_map import SystemMap
+from whirlmap.mapping.thermal import Warmed
 from whirlmap.screening.circles import Ranges, may_bounce, roots_over, stable_whirls, unsettled_ranges
 from whirlmap.screening.clearance import clear_running
 from whirlmap.screening.kicks import KICKED_SPEEDS, Kicks
@@ -92,7 +94,8 @@ def _judged(model: Model, limits: Limits, depth: Depth) -> Judgement:
     is_quiet = not any(each.states or each.unbounded for each in roots)
     if is_quiet and not limits.need_loads and kicks.all_come_clear():
         found = replace(found, peak_amplitude=clear.amplitude, worst_speed=clear.amplitude_speed)
-        return _held_to(limits, replace(found, verdict=NO_WHIRL, decided_by="kicks"))
+        verdict = replace(NO_WHIRL, thermal_spans=[] if system.hot_spots else None)
+        return _held_to(limits, replace(found, verdict=verdict, decided_by="kicks"))
     if not (depth.sized or limits.allow_whirl) and (whirl := kicks.confirmed_whirl(limits.allow_remote)):
         return _held_to(limits, _measured(blank, "kicks", [whirl], [(whirl.speed, whirl.speed)], high - low))
     return _by_map(model, system, limits, depth, blank)
@@ -124,6 +127,8 @@ def _by_map(model: Model, system: System, limits: Limits, depth: Depth, design: 
         problems = whole.problems or ([] if whole.is_searched else whole.unchecked)
         design = _measured(design, "map", states, ranges, high - low)
         design = replace(design, verdict=verdict_of(whole), unsettled_spans=[], problems=problems)
+        if whole.thermal is not None:
+            design = _warmed(design, whole.thermal.points)
         if not all(element.is_contact for element in system.elements):
             design = replace(design, first_contact=_first_contact(whole, design.first_contact))
         if limits.need_loads and not design.unbounded:
@@ -131,6 +136,17 @@ def _by_map(model: Model, system: System, limits: Limits, depth: Depth, design: 
     except SolveError as error:
         return replace(design, problems=[str(error)])
     return _held_to(limits, design)
+
+
+def _warmed(design: Judgement, points: Sequence[Warmed]) -> Judgement:
+    """The design with the most that its rubs reach as they heat."""
+    for point in points:
+        if design.peak_amplitude is not None and (point.peak_amplitude or 0.0) > design.peak_amplitude:
+            design = replace(design, peak_amplitude=point.peak_amplitude)
+            design = design if design.verdict.has_whirl else replace(design, worst_speed=point.speed)
+        if design.peak_force is not None:
+            design = replace(design, peak_force=max(design.peak_force, point.peak_force or 0.0))
+    return design
 
 
 def _first_contact(whole: SystemMap, linear: float | None) -> float | None:

@@ -47,6 +47,8 @@ class Limits(Table):
             "rating: a life limit needs a [[rating]] table for each bearing to be judged": self.min_life
             is not None
             and not model.rating,
+            "rub: a design on catcher bearings takes no heat; leave that out": bool(model.catcher)
+            and any(rub.heat for rub in model.rub),
         }
         if any(faults.values()):
             raise InputError("\n".join(fault for fault, applies in faults.items() if applies))
@@ -73,6 +75,8 @@ class Limits(Table):
             yield Breach.WHIRL
         elif not design.in_range:
             yield Breach.LAW
+        if design.verdict.thermal_spans:
+            yield Breach.HEAT
         for breach, smaller, larger in (
             (Breach.AMPLITUDE, design.peak_amplitude, self.max_amplitude),
             (Breach.FORCE, design.peak_force, self.max_force),

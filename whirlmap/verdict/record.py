@@ -26,6 +26,8 @@ class Verdict:
     exposure: Exposure | Literal["none"] | None = None
     """That of the worst whirl. None if it is not known."""
     trigger: Trigger | None = None
+    thermal_spans: Sequence[Span] | None = None
+    """Where a rub is thermally unstable. None if no rub has heat, or if that was not looked at."""
 
     def exists(self, is_found: bool) -> bool | None:
         return True if is_found else False if self.is_complete else None
@@ -45,6 +47,7 @@ def verdict_of(found: SystemMap) -> Verdict:
         has_destructive_whirl=any(state.destructive for family in whirls for state in family.states),
         exposure=worst if is_rated else None,
         trigger=softest(whirls),
+        thermal_spans=found.thermal and found.thermal.unstable,
     )
 
 
@@ -59,6 +62,7 @@ class Breach(StrEnum):
 
     UNBOUNDED = "motion grows without bound"
     WHIRL = "lasting whirl"
+    HEAT = "thermally unstable rub"
     LAW = "beyond the range of a force law"
     AMPLITUDE = "amplitude too large"
     FORCE = "force too large"

@@ -65,6 +65,15 @@ def _exposure_row(verdict: Verdict) -> Row:
         "exposure": verdict.exposure,
         "trigger_m_per_s": verdict.trigger and verdict.trigger.kick.velocity,
         "destructive": verdict.exists(verdict.has_destructive_whirl),
+    } | _thermal_row(verdict)
+
+
+def _thermal_row(verdict: Verdict) -> Row:
+    if (spans := verdict.thermal_spans) is None:
+        return {}
+    return {
+        "thermally_unstable": verdict.exists(bool(spans)),
+        "thermally_unstable_speeds_hz": _in_hertz(spans),
     }
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rotormodel.arrays import TURN
 from whirlmap.data import Data
+from whirlmap.output.heat import time_text
 from whirlmap.output.rows import per_hertz
 from whirlmap.output.tables import readable
 from whirlmap.spans import merged
@@ -48,9 +49,13 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield "INCOMPLETE: the map was stopped early, and there may be worse than it shows."
     if is_dropped:
         yield "This is the rotor on its catcher bearings, once their races have spun up."
+    # What heat does by itself must not come after words that sound safe.
+    is_first = verdict.get("thermally_unstable") and verdict["exposure"] not in ("spontaneous", "triggered")
+    yield from _heat(data, covered, unit) if is_first else ()
     yield from _headline(data, covered, unit)
     if verdict.get("exposure") in ("spontaneous", "triggered") and _is_fed_by_a_rub(data):
         yield "Less friction or more damping is the usual cure. `whirlmap margin` says how much."
+    yield from () if is_first else _heat(data, covered, unit)
     yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
     if verdict["unstable_clear_speeds_hz"]:
         yield f"Running clear is unstable {speeds_text(verdict['unstable_clear_speeds_hz'], unit)}."
@@ -90,6 +95,23 @@ def provisional_sentence(system: "System", found: "Sequence[Encounter]", unit: s
         return "Provisional: no whirl so far, but the search has only begun."
     name = f"{'destructive ' * state.destructive}{'backward ' * state.is_backward}whirl"
     return f"Provisional: {_at(state.speed / TURN, unit)} {cause} a {name}. There may be worse."
+
+
+def _heat(data: Data, covered: str, unit: str) -> Iterator[str]:
+    verdict = data["verdict"]
+    if verdict.get("thermally_unstable"):
+        sentence = f"A rub is thermally unstable {speeds_text(verdict['thermally_unstable_speeds_hz'], unit)}"
+        sentence += ": its heat bows the shaft, and the 1× vector does not settle."
+        if lost := [row for row in data["thermal"] if row["time_s"]]:
+            first = min(lost, key=lambda row: row["time_s"])
+            how = "is in a whirl" if first["outcome"] == "whirls" else "diverges beyond the range of its law"
+            sentence += (
+                f" From cold it {how} within {time_text(first['time_s'])} {_at(first['speed_hz'], unit)}."
+            )
+        yield f"{sentence} `whirlmap thermal` shows the drift."
+    elif "thermally_unstable" in verdict:
+        doubt = ", but the search was not complete" * (verdict["thermally_unstable"] is None)
+        yield f"No thermally unstable rub was found {covered}{doubt}."
 
 
 def _is_fed_by_a_rub(data: Data) -> bool:
@@ -250,7 +272,7 @@ def _listed(parts: Sequence[str]) -> str:
     return f"{', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]}"
 
 
-def limits_in_words(limits: Data, unit: str) -> str:
+def limits_in_words(limits: Data, unit: str, model: Data) -> str:
     forms = {
         "max_amplitude_m": ("an amplitude of at most {} µm", 1e6),
         "max_force_n": ("a contact force of at most {} N", 1.0),
@@ -264,6 +286,7 @@ def limits_in_words(limits: Data, unit: str) -> str:
     )
     if limits.get("hardest_kick_m_per_s") and limits["allow_remote"]:
         words[0] += f" (kicks of up to {limits['hardest_kick_m_per_s']:.3g} m/s)"
+    words += ["no thermally unstable rub"] * any("heat" in rub for rub in model.get("rub", []))
     words += [
         form.format(readable(limits[key], scale))
         for key, (form, scale) in forms.items()

@@ -6,6 +6,7 @@ from rotormodel.state import State
 from whirlmap.data import Row
 from whirlmap.mapping.exposure import Family
 from whirlmap.mapping.stretches import Stretch, describe
+from whirlmap.mapping.thermal import Warmed
 from whirlmap.output.rows import hertz
 from whirlmap.spans import Span
 from whirlmap.verdict.regions import resolution_of
@@ -58,6 +59,17 @@ def stretch_row(stretch: Stretch, families: Sequence[Family]) -> Row:
         "low_end": stretch.ends[0],
         "high_end": stretch.ends[1],
         "curve": curve_of(states),
+    }
+
+
+def warmed_row(point: Warmed) -> Row:
+    return {
+        "speed_hz": hertz(point.speed),
+        "outcome": point.fate and point.fate.value,
+        "thermally_unstable": point.fate and point.is_unstable,
+        "time_s": point.time,
+        "peak_amplitude_m": point.peak_amplitude,
+        "peak_force_n": point.peak_force,
     }
 
 

@@ -16,7 +16,7 @@ from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.tables.beam import Beam
 from rotormodel.system import System
 from rotormodel.threads import Progress, no_progress
-from whirlmap.analyses.map.rows import stretch_row, transitions_of
+from whirlmap.analyses.map.rows import stretch_row, transitions_of, warmed_row
 from whirlmap.analyses.map.show import WhirlMap
 from whirlmap.arguments import speeds_of, system_for
 from whirlmap.data import Row
@@ -29,6 +29,7 @@ from whirlmap.mapping.settings import CONFIDENCE, MapOptions
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.mapping.trigger import SoftestKick
 from whirlmap.output.curves import joined_roots
+from whirlmap.output.heat import COLD_WHIRLS, heat_caveats
 from whirlmap.output.rows import event_row, hertz, state_row
 from whirlmap.verdict.record import verdict_of
 from whirlmap.verdict.regions import regions_of
@@ -174,6 +175,9 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
         "unchecked": found.unchecked,
         "problems": found.problems,
     }
+    if found.thermal is not None:
+        data["thermal"] = list(map(warmed_row, found.thermal.points))
+        data["unchecked"] += [*heat_caveats(system), COLD_WHIRLS]
     return Mapped(system, speeds, found, data, arrays)
 
 

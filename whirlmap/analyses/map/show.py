@@ -13,7 +13,7 @@ MOST_KICKS_LISTED = 31
 
 class WhirlMap(Result):
     _command = "map"
-    _has_figures = True
+    _has_figures = _counts_heat = True
 
     def summary(self, unit: str = "Hz") -> list[str]:
         return list(verdict_sentences(self.data, unit))
@@ -22,7 +22,9 @@ class WhirlMap(Result):
         return map_listings(self.data, unit)
 
     def _tables(self) -> dict[str, list[Row]]:
-        others = {name: self.data[name] or [] for name in ("events", "transitions", "triggers")}
+        others = {
+            name: self.data.get(name) or [] for name in ("events", "transitions", "triggers", "thermal")
+        }
         return {"states": states_table(self.data["states"])} | others
 
 
@@ -36,6 +38,7 @@ def map_listings(data: Data, unit: str) -> list[Listing]:
         return [
             state_listing("Steady motions", data["states"], unit),
             contact_listing(touching, unit),
+            _heat(data, unit),
             softest,
         ]
     ends = [speed, Column("kind", "Motion"), whirl, Column("reason", "Why it ends")]
@@ -43,6 +46,7 @@ def map_listings(data: Data, unit: str) -> list[Listing]:
     return [
         _lasting(data, unit),
         _rings(data),
+        _heat(data, unit),
         *(
             Listing(f"On a slow {direction}", ends, list(rows))
             for direction, rows in groupby(data["transitions"], key=lambda row: row["direction"])
@@ -71,6 +75,17 @@ def _lasting(data: Data, unit: str) -> Listing:
     return Listing(
         "Motions that last", columns, list(map(_shown, sorted(lasting, key=lambda row: row["from_hz"])))
     )
+
+
+def _heat(data: Data, unit: str) -> Listing:
+    columns = [
+        frequency_column("speed_hz", "Speed", unit),
+        Column("outcome", "Outcome"),
+        Column("time_s", "After\ns"),
+        Column("peak_amplitude_m", "Peak\nµm", 1e6),
+        Column("peak_force_n", "Peak\nN"),
+    ]
+    return Listing("The thermal drift from cold", columns, data.get("thermal", []))
 
 
 def _shown(stretch: Row) -> Row:

@@ -12,7 +12,7 @@ class Margin(Result):
     """A margin. The verdict changes at `data["below"]` and `data["above"]`, which both pass."""
 
     _command = "margin"
-    _has_figures = True
+    _has_figures = _counts_heat = True
 
     def summary(self, unit: str = "Hz") -> list[str]:
         data = self.data
@@ -47,7 +47,7 @@ class Margin(Result):
             answer,
             *data.get("remarks", []),
             f"At {self._shown(data['value'])} it {now.rstrip('.')}.",
-            f"To pass: {limits_in_words(data['limits'], unit)}.",
+            f"To pass: {limits_in_words(data['limits'], unit, data['model'])}.",
         ]
 
     def _shown(self, value: float, compared: bool = False) -> str:

@@ -20,7 +20,7 @@ class Screening(Result):
     """A screening. `data["designs"]` has a row for each design, with its values under their paths."""
 
     _command = "screen"
-    _has_figures = True
+    _has_figures = _counts_heat = True
 
     def summary(self, unit: str = "Hz") -> list[str]:
         data, rows = self.data, self.data["designs"]
@@ -29,7 +29,7 @@ class Screening(Result):
         low, high = (readable(speed, per_hertz(unit)) for speed in data["speed_range_hz"])
         lines = [
             "; ".join([f"{counts['pass']} of {len(rows)} designs pass", *others]) + ".",
-            f"To pass from {low} to {high} {unit}: {limits_in_words(data['limits'], unit)}.",
+            f"To pass from {low} to {high} {unit}: {limits_in_words(data['limits'], unit, data['model'])}.",
         ]
         exposures = Counter(row.get("exposure") for row in rows)
         if rated := [f"{words} in {exposures[key]}" for key, words in _EXPOSURES.items() if exposures[key]]:
@@ -102,8 +102,10 @@ def _in_words(row: Row, scale: float) -> Row:
 
     # The ranges of unstable whirls that only fringe a stable one say nothing new.
     gaps = [span for span in row["unsettled_ranges_hz"] or [] if span[1] > 1.02 * span[0]]
+    hot = row.get("thermally_unstable_speeds_hz")
     remarks = [
         row["reason"],
+        f"its heat does not settle at {spans(hot)}" * bool(hot),
         f"may bounce at {spans(gaps)}" * bool(gaps),
         "a whirl is destructive" * bool(row.get("destructive") and not row["unbounded"]),
         row["warning"],

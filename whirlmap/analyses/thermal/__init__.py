@@ -1,0 +1,1 @@
+"""`whirlmap thermal`."""
