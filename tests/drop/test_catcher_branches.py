@@ -50,13 +50,17 @@ def test_a_bushings_branch_turns_back_where_harmonic_balance_has_the_same_rub_sl
     assert [row["stops"] for row in bushing["branches"]] == [[Stop.RANGE.value] * 2]
 
 
-def test_a_failed_step_is_a_problem_and_no_fold(monkeypatch):
+@pytest.fixture
+def failing_steps(monkeypatch):
     corrected = Curve._corrected
 
     def failing(self, guess, *others, **named):
         return None if 160 < guess[-1] / HZ < 190 else corrected(self, guess, *others, **named)
 
     monkeypatch.setattr(Curve, "_corrected", failing)
+
+
+def test_a_failed_step_is_a_problem_and_no_fold(failing_steps):
     result = whirlmap.whirl_map(lumped(), simulate=False)
     assert not result.ok
     assert result.data["events"] == []
@@ -65,6 +69,13 @@ def test_a_failed_step_is_a_problem_and_no_fold(monkeypatch):
     )
     assert all("could not be followed" in problem for problem in result.data["problems"])
     assert not whirlmap.roots(lumped()).ok
+
+
+def test_a_failed_step_on_a_circle_that_is_no_motion_is_only_remarked_on(failing_steps):
+    heavy = whirlmap.changed(lumped(), {"gravity": "100 g"})
+    data = whirlmap.whirl_map(heavy, simulate=False).data
+    assert (data["states"], data["problems"]) == ([], [])
+    assert any("Newton's method failed" in sentence for sentence in data["unchecked"])
 
 
 @pytest.mark.parametrize(("exponent", "kind"), [(2 + 300j, "neimark-sacker"), (2 + 0j, "divergence")])

@@ -8,7 +8,7 @@ import pytest
 import surface
 
 import whirlmap
-from hbm.continuation.arclength import Stop
+from rotormodel.stops import Stop
 
 RELEASE = json.loads((Path(__file__).parent / "format-1" / "surface.json").read_text(encoding="utf-8"))
 

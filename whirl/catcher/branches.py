@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from rotormodel.threads import shared, stop_if_abandoned
 from whirl.catcher.balance import CircleBalance
 from whirl.catcher.continuation import Curve, Point
 from whirl.catcher.search import Trials, circles
-from whirl.catcher.states import Circle, circle_of
+from whirl.catcher.states import Circle, Loading, circle_of
 from whirl.circular import Roots
 
 SEARCHES, STEPS_BETWEEN = 5, 4
@@ -27,6 +28,13 @@ SAME = 1e-4
 FAILURES = (Stop.STALLED, Stop.STEPS)
 
 
+class Failure(NamedTuple):
+    """A solve that failed between two points of a branch. `is_lifted` if neither of those is a motion."""
+
+    speed: float
+    is_lifted: bool
+
+
 @dataclass(eq=False)
 class Branch:
     """`stops` says why it ends before its first point and after its last."""
@@ -35,11 +43,11 @@ class Branch:
     points: list[Point]
     stops: tuple[Stop, Stop]
 
-    def at(self, speed: float) -> list[Circle | None]:
-        """Each time that it passes this speed. None stands for a solve that failed."""
-        found: list[Circle | None] = [point.circle for point in self.points if point.speed == speed]
+    def at(self, speed: float) -> list[Circle | Failure]:
+        """Each time that it passes this speed."""
+        found: list[Circle | Failure] = [point.circle for point in self.points if point.speed == speed]
         return found + [
-            self.curve.at_speed(first, second, speed)
+            self.curve.at_speed(first, second, speed) or Failure(speed, _is_lifted(first, second))
             for first, second in pairwise(self.points)
             if (first.speed - speed) * (second.speed - speed) < 0
         ]
@@ -61,8 +69,7 @@ class CircleBranches:
         self._lattice: list[float] = np.union1d(lattice, self.speeds).tolist()
         self._searched: set[float] = set()
         self.found: list[Branch] = []
-        self.failures: set[tuple[int, float]] = set()
-        """The branch and the speed of each solve that failed between two points."""
+        self._failures: set[Failure] = set()
 
     def search(self, speeds: Sequence[float], report: Callable[[float], None] = lambda _: None) -> None:
         """Follow every new circle at some of the `speeds`."""
@@ -80,27 +87,41 @@ class CircleBranches:
         found: list[Circle] = []
         for number, branch in enumerate(self.found):
             for circle in branch.at(speed):
-                if circle is None:
-                    self.failures.add((number, speed))
+                if isinstance(circle, Failure):
+                    self._failures.add(circle)
                 elif not any(_is_same(circle, other) for other in found):
                     found.append(circle._replace(state=replace(circle.state, branch=number)))
         return sorted(found, key=lambda circle: circle.state.whirl_frequency or 0.0)
 
     def problems(self) -> Iterator[str]:
         """Where Newton's method failed, so that a whirl may be missing."""
-        for branch in self.found:
-            for side, stop in enumerate(branch.stops):
-                if stop in FAILURES:
-                    state = branch.points[-side].circle.state
-                    yield (
-                        f"The circular whirl at {(state.whirl_frequency or 0.0) / TURN:.4g} Hz "
-                        f"could not be followed past a speed of {state.speed / TURN:.5g} Hz: {stop.value}. "
-                        "A whirl may be missing there; try single speeds nearby, with --speed."
-                    )
-        if speeds := sorted({speed for _, speed in self.failures}):
+        for point, stop in self._failed_ends():
+            if not _is_lifted(point):
+                frequency = (point.circle.state.whirl_frequency or 0.0) / TURN
+                yield (
+                    f"The circular whirl at {frequency:.4g} Hz could not be followed past a speed of "
+                    f"{point.speed / TURN:.5g} Hz: {stop.value}. "
+                    "A whirl may be missing there; try single speeds nearby, with --speed."
+                )
+        if speeds := sorted(speed for speed, is_lifted in self._failures if not is_lifted):
             yield (
-                f"Newton's method did not converge on a circular whirl at {len(speeds)} speeds from "
-                f"{speeds[0] / TURN:.5g} Hz on, so its rows are missing. Try them with --speed."
+                f"Newton's method did not converge on a circular whirl at {_listed(speeds)} Hz, "
+                "so its rows are missing. Try those speeds with --speed."
+            )
+
+    def remarks(self) -> Iterator[str]:
+        """The failures on circles that are no motion. Their forces are so slight that rounding may decide."""
+        speeds = {point.speed for point, _ in self._failed_ends() if _is_lifted(point)}
+        if speeds := speeds | {speed for speed, is_lifted in self._failures if is_lifted}:
+            yield (
+                f"At {_listed(sorted(speeds))} Hz Newton's method failed on a circle that unbalance or "
+                "gravity would lift the rotor off. Whatever its branch leads to may be missing."
+            )
+
+    def _failed_ends(self) -> Iterator[tuple[Point, Stop]]:
+        for branch in self.found:
+            yield from (
+                (branch.points[-side], stop) for side, stop in enumerate(branch.stops) if stop in FAILURES
             )
 
     def _seeds(self, speed: float) -> list[tuple[Trials, Circle]]:
@@ -110,8 +131,8 @@ class CircleBranches:
         return [(trial, circle) for trial in each if isinstance(circle := circle_of(balance, trial), Circle)]
 
     def _knows(self, circle: Circle) -> bool:
-        speed = circle.state.speed
-        return any(each and _is_same(circle, each) for branch in self.found for each in branch.at(speed))
+        known = (each for branch in self.found for each in branch.at(circle.state.speed))
+        return any(isinstance(each, Circle) and _is_same(circle, each) for each in known)
 
     def _traced(self, trial: Trials, circle: Circle) -> Branch:
         curve = Curve(self._balance, trial.reach, self._lattice)
@@ -135,13 +156,13 @@ class CircleBranches:
                 return points, Stop.MERGES
 
 
-def find_circles(system: System, speeds: Reals) -> tuple[list[Roots], list[str]]:
-    """The circular whirls at these rising speeds, and a sentence for each failure to follow one."""
+def find_circles(system: System, speeds: Reals) -> tuple[list[Roots], list[str], list[str]]:
+    """The circular whirls at these rising speeds, with the problems and the remarks of following them."""
     branches = CircleBranches(system, float(speeds[0]), float(speeds[-1]))
     with np.errstate(all="ignore"):
         branches.search(branches.speeds)
         found = [Roots(speed, [each.state for each in branches.at(speed)]) for speed in speeds.tolist()]
-    return found, list(branches.problems())
+    return found, list(branches.problems()), list(branches.remarks())
 
 
 def _events(first: Point, second: Point) -> Iterator[EventKind]:
@@ -154,6 +175,14 @@ def _events(first: Point, second: Point) -> Iterator[EventKind]:
         yield "neimark-sacker" if (after if before.state.stable else before).exponent.imag else "divergence"
     if first.rises != second.rises:
         yield "fold"
+
+
+def _is_lifted(*points: Point) -> bool:
+    return all(point.circle.loading is Loading.LIFTING for point in points)
+
+
+def _listed(speeds: Sequence[float], most: int = 8) -> str:
+    return ", ".join(f"{speed / TURN:.5g}" for speed in speeds[:most]) + ", …" * (len(speeds) > most)
 
 
 def _reversed(point: Point) -> Point:

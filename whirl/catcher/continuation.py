@@ -130,7 +130,7 @@ class Curve:
         # Two catchers may start to roll within one shortest step, so the nearest grip's corner comes first.
         grips, rates = point.place[self._grips], (point.tangent * units)[self._grips]
         corners = (np.array([[-1.0], [1.0]]) - grips) / rates * _JUST_PAST
-        nearest = np.sort(corners[(corners > 0) & (corners < SHORTEST_STEP)])[:1]
+        nearest = np.sort(corners[(corners > 0) & (corners < CORNER_REACHES[-1])])[:1]
         for reach in (*nearest, *CORNER_REACHES):
             beyond = point.place + reach * point.tangent * units
             tangent = self._tangent(beyond, point.tangent)

@@ -125,6 +125,7 @@ class CatcherBranches(BranchSource):
             yield "While the races spin up a whirl may be harder or go the other way; see `whirlmap drop`."
         if sum(part.is_contact for part in self.system.elements) > len(chains(self.system)):
             yield "Motions that touch a rub as well as the catcher bearings were found by simulation only."
+        yield from self._branches.remarks()
 
     def problems(self) -> Iterator[str]:
         return self._branches.problems()

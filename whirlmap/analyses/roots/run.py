@@ -53,7 +53,9 @@ def roots(
         raise InputError(
             f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
         )
-    found, problems = find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [])
+    found, problems, remarks = (
+        find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [], [])
+    )
     states = [state for here in found for state in here.states]
     difference = _largest_difference(system, states, progress) if check else None
     if (difference or 0) > CHECK_TOLERANCE:
@@ -70,7 +72,7 @@ def roots(
         stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
         unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
         check=difference,
-        remarks=list(_remarks(system, states, bool(model.catcher))),
+        remarks=[*_remarks(system, states, bool(model.catcher)), *remarks],
         problems=problems,
         **values,
     )
