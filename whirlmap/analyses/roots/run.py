@@ -53,7 +53,9 @@ def roots(
         raise InputError(
             f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
         )
-    found, problems = find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [])
+    found, problems, remarks = (
+        find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [], [])
+    )
     states = [state for here in found for state in here.states]
     if check and (own := [element.name for element in system.seeded if element.is_users_own]):
         raise InputError(f"check: {own[0]} is a law of your own, not known to fifty digits; leave it out")
@@ -72,7 +74,7 @@ def roots(
         stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
         unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
         check=difference,
-        remarks=list(_remarks(system, states, bool(model.catcher))),
+        remarks=[*_remarks(system, states, bool(model.catcher)), *remarks],
         problems=problems,
         **values,
     )
