@@ -13,9 +13,9 @@ from rotormodel.errors import InputError
 from rotormodel.modelfile.tables.beam import Beam
 
 _SEAL_SHARE = 0.1
-"""A support softer than this share of the two that carry the rotor is a seal or a damper, and ends no span."""
+"""A support softer than this share of the second stiffest is a seal or a damper, and ends no span."""
 _STIFF_SUPPORT = 1000
-"""Times the mass and the squared typical frequency: ten times as stiff as the shaft, and so always a bearing."""
+"""Times the mass and the squared typical frequency. That is ten times the shaft, and always a bearing."""
 
 
 def bend_of(mesh: Mesh, beam: Beam, supports: Sequence[tuple[float, float]], at: float | None) -> Bend:

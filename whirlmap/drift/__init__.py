@@ -1,1 +1,1 @@
-"""The slow drift of a rub that bows its shaft. The vibration is steady at each instant, and only the bow moves."""
+"""The slow drift of a rub that bows its shaft. The vibration is steady at each instant."""

@@ -53,8 +53,8 @@ class Balance:
 
     def followed(self, known: Vibration, bows: Complexes) -> Vibration | None:
         """The motion that a known one becomes, through contact coming and going."""
-        assert isinstance(point := known.source, Point)
-        problem = self._bowed(bows)
+        assert isinstance(known.source, Point)
+        point, problem = known.source, self._bowed(bows)
         found = self._solved(problem, point)
         if found is not None and found.lines is point.lines and any(point.lines.family.spans):
             found = shorter if is_valid(problem, shorter := coarsen(problem, found)) else found

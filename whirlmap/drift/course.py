@@ -23,7 +23,7 @@ CLOSED, ROUGHLY_CLOSED = 2e-3, 2e-2
 MOST_LOOPS = 6
 """A drift that has gone round this often has shown what it does, though it has neither closed nor settled."""
 BOUNDLESS = 20
-"""A bow diverges that is this many times a ring's clearance and range together. Only a rigid ring allows it."""
+"""A bow of this many times a ring's clearance and range together diverges. Only a rigid ring allows it."""
 MOST_STEPS, MOST_SIMULATED = 5000, 300
 MOST_SAMPLES = 100_000
 _NEWTON_STEPS = 12
@@ -41,7 +41,7 @@ class Fate(StrEnum):
 
 @dataclass
 class Drift:
-    """Without a `fate` there is a `problem`. A drift that settles has its `balance`, and a cycle its `loop`."""
+    """Without a `fate` there is a `problem`. What settles has its `balance`, and a cycle its `loop`."""
 
     samples: list[Sample]
     fate: Fate | None = None

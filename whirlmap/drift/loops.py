@@ -1,4 +1,4 @@
-"""The loops of a drift: where the bows last passed the plane through their present place, across their path."""
+"""The loops of a drift: where the bows last crossed the Poincaré section through their present place."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A machine at one speed as its bow feels it: the vibration that each bow leads to, by whichever solver can."""
+"""A heated machine at one speed: the vibration that each bow leads to, by whichever solver can find it."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Steps of the bow in time, by the exponential Rosenbrock method exprb32 of Hochbruck, Ostermann and Schweitzer.
+"""Steps of the bow in time, by an exponential Rosenbrock method of third order, with an error estimate.
 
 A stiff ring makes the bow's equation stiff, and friction makes it turn. The method is exact for the linear
 part of both. A step is halved towards the end of a motion, and a simulation then finds where the rotor jumps.

@@ -1,4 +1,4 @@
-"""Where a rub is thermally unstable: the drift from cold at speeds across each rub, and between its verdicts."""
+"""Where a rub is thermally unstable: its drift from cold at even speeds, and by bisection between those."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

@@ -18,8 +18,9 @@ def heat_caveats(system: "System") -> Iterator[str]:
     yield UNMEASURED
     for spot in (spot for spot in system.hot_spots if spot.assumptions):
         yield (
-            f'The heat at "{system.elements[spot.element].name}" is an estimate, {1e6 * spot.bow_per_watt:.3g} '
-            f"µm/W and {spot.time_constant:.3g} s. It assumes that {spot.assumptions}."
+            f'The heat at "{system.elements[spot.element].name}" is an estimate: '
+            f"{1e6 * spot.bow_per_watt:.3g} µm/W and {spot.time_constant:.3g} s. It assumes that "
+            f"{spot.assumptions}."
         )
 
 

@@ -162,7 +162,7 @@ def _doubts(model: Model, system: System, speed: float, drift: Drift) -> Iterato
     if any(
         before.vibration.is_simulated and after.vibration.is_simulated for before, after in pairwise(samples)
     ):
-        yield "Part of the drift was simulated, since its vibration has no short series. It is good to a few %."
+        yield "Part of the drift was simulated, for want of a short series, and is good to a few per cent."
     period = TURN / min(speed, system.scales.lowest_frequency)
     paces = [np.abs(np.linalg.eigvals(each.jacobian)).max() for each in samples if each.vibration.heats]
     if paces and np.median(paces) * period * _LEAST_PERIODS > 1:

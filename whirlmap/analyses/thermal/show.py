@@ -79,7 +79,8 @@ def _at(frequency_hz: float, unit: str) -> str:
 
 def _sizes(row: Data) -> str:
     bow, amplitude = (readable(row[key], 1e6) for key in ("bow_m", "amplitude_m"))
-    return f"a bow of {bow} µm, a 1× amplitude of {amplitude} µm and a force of {readable(row['normal_force_n'])} N"
+    force = readable(row["normal_force_n"])
+    return f"a bow of {bow} µm, a 1× amplitude of {amplitude} µm and a force of {force} N"
 
 
 def _outcome(data: Data, unit: str) -> str:
@@ -121,7 +122,8 @@ def _trip(data: Data) -> Iterator[str]:
         return
     level = f'the trip level of {readable(data["trip_m"], 1e6)} µm at "{data["probe"]}"'
     if (time := data["time_to_trip_s"]) is not None:
-        yield f"The 1× amplitude reaches {level} {f'after {time_text(time)}' if time else 'while still cold'}."
+        when = f"after {time_text(time)}" if time else "while still cold"
+        yield f"The 1× amplitude reaches {level} {when}."
     elif data["outcome"] in ("clear", "settles", "cycles"):
         yield f"The 1× amplitude never reaches {level}."
     else:

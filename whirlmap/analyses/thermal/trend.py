@@ -19,7 +19,7 @@ _STRAIGHT = 1e-3
 
 
 class Trend:
-    """The `vector` is the forward part of the 1× orbit, and the `amplitude` is that orbit's larger half-axis."""
+    """The `vector` is the forward part of the 1× orbit, and the `amplitude` its larger half-axis."""
 
     def __init__(self, samples: Sequence[Sample], probe: int) -> None:
         self.samples, self._times = samples, np.array([each.time for each in samples])
