@@ -15,12 +15,20 @@ CLEARANCE, RADIUS, FRICTION, CONTACT, LIMIT, BOW, TAU = 0.15e-3, 0.05, 0.1, 2e6,
 RIGIDITY = 210e9 * math.pi / 64 * 0.06**4
 
 
-def annular_drift(speed, duration, bow_per_watt=BOW, eccentricity=ECCENTRICITY, friction=FRICTION):
+def annular_drift(
+    speed,
+    duration,
+    bow_per_watt=BOW,
+    eccentricity=ECCENTRICITY,
+    friction=FRICTION,
+    damping=DAMPING,
+    contact=CONTACT,
+):
     """Times, and the 1× vector at each, from the closed form of a circle in a ring. It ends at the limit.
 
     The rotor stays in the ring while that circle exists, and stays clear while that fits.
     """
-    dynamic, ring = STIFFNESS - MASS * speed**2 + 1j * DAMPING * speed, complex(1, friction) * CONTACT
+    dynamic, ring = STIFFNESS - MASS * speed**2 + 1j * damping * speed, complex(1, friction) * contact
     slope, offset = dynamic + ring, -ring * CLEARANCE
     middle = -(slope.conjugate() * offset).real / abs(slope) ** 2
     least = abs(slope * max(middle, CLEARANCE) + offset)
@@ -38,7 +46,7 @@ def annular_drift(speed, duration, bow_per_watt=BOW, eccentricity=ECCENTRICITY, 
 
     def rate(_, state, rubs):
         z = vector(state, rubs)
-        heat = rubs * friction * CONTACT * (abs(z) - CLEARANCE) * speed * (RADIUS + abs(z)) * z / abs(z)
+        heat = rubs * friction * contact * (abs(z) - CLEARANCE) * speed * (RADIUS + abs(z)) * z / abs(z)
         change = (bow_per_watt * heat - complex(*state)) / TAU
         return change.real, change.imag
 

@@ -2,7 +2,6 @@
 
 import math
 
-import heated
 import numpy as np
 import pytest
 from heated import CLEARANCE, Lumped, annular_drift, direct_drift, flexibility, pinned_shaft
@@ -51,11 +50,12 @@ def test_a_spiral_that_settles_has_the_period_of_its_last_turns():
 
 
 def test_a_cycle_through_jumps_and_contact_coming_and_going():
-    """Just above the critical speed the bow lifts the rotor out of its ring, and it comes back as that cools."""
-    changes = {"unbalance.0.eccentricity": "50 um", "rub.0.heat.bow": "1 um/W"}
-    times, vectors = annular_drift(45 * HZ, 3000, 1e-6, 50e-6)
-    landings = times[1:][(abs(vectors[:-1]) <= 1.000001 * CLEARANCE) & (abs(vectors[1:]) > 1.1 * CLEARANCE)]
-    data = drift(45, 3000, changes).data
+    """Above the critical speed the bow lifts the rotor out of its ring, and it falls back as that cools."""
+    changes = {"unbalance.0.eccentricity": 25e-6, "rotor.damping": 1500, "rub.0.friction": 0.03}
+    changes["rub.0.heat.bow"] = 2e-7
+    times, vectors = annular_drift(43 * HZ, 4000, 2e-7, 25e-6, 0.03, 1500)
+    landings = times[1:][(abs(vectors[:-1]) <= 1.000001 * CLEARANCE) & (abs(vectors[1:]) > 1.01 * CLEARANCE)]
+    data = drift(43, 4000, changes).data
     assert (data["outcome"], data["thermally_unstable"]) == ("cycles", True)
     assert {row["kind"] for row in data["events"]} == {"jump", "contact", "lift-off"}
     assert data["spiral"]["period_s"] == pytest.approx(np.diff(landings)[1:].mean(), rel=0.02)
@@ -63,6 +63,7 @@ def test_a_cycle_through_jumps_and_contact_coming_and_going():
 
 
 def assert_agrees(end, direct, bow):
+    print([end[k] for k in end], abs(bow), direct)
     found = end["bow_m"], end["amplitude_m"], end["normal_force_n"], end["phase_turned_deg"]
     assert found == pytest.approx((abs(bow), abs(direct.vector), direct.force, direct.turned), rel=0.03)
 
@@ -73,8 +74,9 @@ def test_an_annular_rub_drifts_as_a_direct_integration_does():
     assert_agrees(drift(32, 25, {"rub.0.heat.time_constant": 5}).data["end"], direct, direct.bows[0])
 
 
-@pytest.mark.parametrize(("contact", "steps", "is_simulated"), [(2e7, 96, False), (2e7, 96, True)])
-def test_a_partial_rub_drifts_as_a_direct_integration_does(contact, steps, is_simulated, monkeypatch):
+@pytest.mark.parametrize("is_simulated", [False, True])
+def test_a_partial_rub_drifts_as_a_direct_integration_does(is_simulated, monkeypatch):
+    contact, steps = 2e7, 96
     if is_simulated:
         monkeypatch.setattr("whirlmap.drift.balanced.passage_ratio", lambda system: None)
     rotor = JEFFCOTT._replace(unbalances=[100 * 50e-6], gravity=4.0, contact=contact)
@@ -119,20 +121,27 @@ def test_a_beam_drifts_as_a_direct_integration_does(length, places, shapes, hert
     assert_agrees(data["end"], direct, direct.bows @ shapes[0] if count > 1 else direct.bows[0])
 
 
-def test_the_time_to_a_whirl_is_when_the_growing_rub_loses_its_stability():
-    """The circle in the ring is an equilibrium in the rotating frame, whose eigenvalues say when."""
-    speed, friction = 34 * HZ, 0.5
-    times, vectors = annular_drift(speed, 2000, friction=friction)
+def test_a_whirl_comes_soon_after_the_growing_rub_has_lost_its_stability():
+    """The circle in the ring is an equilibrium in the rotating frame, whose eigenvalues say when that is."""
+    speed, friction, contact = 31 * HZ, 0.3, 5e6
+    times, vectors = annular_drift(speed, 400, friction=friction, contact=contact)
 
     def growth(radius):
         turn, lean = np.array([[0, -1], [1, 0]]), np.array([[1, -friction], [friction, 1]])
-        spring = heated.CONTACT * 20 * lean @ np.diag([1, 1 - CLEARANCE / radius])
-        spring = spring / 20 + (6.3e6 - 100 * speed**2) * np.eye(2) + 4000 * speed * turn
+        spring = contact * lean @ np.diag([1, 1 - CLEARANCE / radius])
+        spring += (6.3e6 - 100 * speed**2) * np.eye(2) + 4000 * speed * turn
         damper = 4000 * np.eye(2) + 200 * speed * turn
         return np.linalg.eigvals(np.block([[0 * turn, np.eye(2)], [-spring / 100, -damper / 100]])).real.max()
 
-    data = drift(34, "1 h", {"rub.0.friction": friction}).data
-    assert growth(abs(vectors[0])) < 0
+    onset = next(time for time, vector in zip(times, vectors, strict=True) if growth(abs(vector)) > 0)
+    data = drift(31, "1 h", {"rub.0.friction": friction, "rub.0.stiffness": contact}).data
+    assert (data["outcome"], data["thermally_unstable"], data["whirl"]["whirl_hz"] < 0) == (
+        "whirls",
+        True,
+        True,
+    )
+    assert 10 < onset <= data["time_to_whirl_s"] < times[-1]
+    print(onset, data["time_to_whirl_s"], times[-1], data["whirl"])
 
 
 def test_a_rotor_that_runs_clear_stays_cold():

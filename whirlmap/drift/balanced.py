@@ -7,7 +7,7 @@ import numpy as np
 
 from hbm.aft.sampling import FRACTION, MEAN_FORCE, PEAK_DEPTH, PEAK_FORCE
 from hbm.continuation.arclength import can_balance
-from hbm.harmonics import passage_ratio
+from hbm.harmonics import LineSet, passage_ratio
 from hbm.measure import is_valid, margins, peak_amplitude, state_of
 from hbm.newton import coarsen, correct, refine
 from hbm.point import Guess, Point, Regimes, carried, unknowns_of
@@ -22,14 +22,18 @@ from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.record import Record
 from transient.signals.measure import LASTING_CONTACT
-from whirlmap.drift.vibration import Vibration, bow_load, directions, surface_place
+from whirlmap.drift.vibration import CORNERED, SMOOTH, Vibration, bow_load, directions, surface_place
 
 _MOST_CHANGES = 4
 """Of regime, in one solve. A step of the drift that needs more is too long."""
 _NEARLY_VALID = -0.01
 """A margin that more harmonics might yet make good."""
-_ROUGH_ORDERS = (12, 12)
-"""Where a series starts that is to hold a simulated partial rub."""
+_ROUGH_ORDER = 12
+"""Where the series of a partial rub starts."""
+_UNJUDGED = 0.2
+"""The change of forces and vectors between two judgements of stability. It shrinks as the decay slows."""
+_GRAZING = 2e-3
+"""Of the force that closes the clearance. So light a touch has endless harmonics, and hardly any heat."""
 
 
 class Balance:
@@ -38,6 +42,9 @@ class Balance:
     def __init__(self, system: System, speed: float) -> None:
         self._system, self._speed, self._problem = system, speed, Problem(system)
         self._applies = passage_ratio(system) is not None
+        self._judged: tuple[Vibration, float] | None = None
+        """The last motion that was found stable, and its rate of decay over the `_safest` so far."""
+        self._safest = 0.0
         mass, damping, stiffness = system.matrices(speed)
         dynamic = stiffness + self._problem.spring_matrix + 1j * speed * damping - speed**2 * mass
         self._probe_receptance = np.vstack(list(system.probes.values())) @ np.linalg.pinv(dynamic, 1e-15)
@@ -73,10 +80,7 @@ class Balance:
         is_possible = can_balance(problem, regimes, self._speed) and self._applies
         if not is_possible or (free := clear_motion(problem, self._speed)) is None:
             return None
-        lines = free.lines
-        if regimes != problem.clear:
-            orders = lines.orders if problem.is_smooth(regimes) else max(lines.orders, _ROUGH_ORDERS)
-            lines = problem.lines(lines.family, regimes, orders)
+        lines = self._lines(free.lines, regimes)
         forces, angles = free.lines.carried(free.forces, lines), (record.angle[1:] + record.angle[:-1]) / 2
         analysis = np.exp(-1j * np.outer(lines.rates[:, 1], angles)) / len(angles)
         for index, ring in problem.system.rings.items():
@@ -90,7 +94,19 @@ class Balance:
 
     def is_stable(self, vibration: Vibration) -> bool:
         assert isinstance(vibration.source, Point)
-        return stability(self._problem, vibration.source).growth <= 0
+        growth = stability(self._problem, vibration.source).growth
+        self._safest = min(self._safest, growth)
+        self._judged = (vibration, growth / self._safest) if growth < 0 else None
+        return growth <= 0
+
+    def stays_stable(self, vibration: Vibration) -> bool:
+        """As `is_stable`. Where that is dear, a motion near the last stable one is taken to be so too."""
+        if self._judged is not None and self._problem.is_costly:
+            known, margin = self._judged
+            pairs = (known.normal_force, vibration.normal_force), (known.forward, vibration.forward)
+            if all((np.abs(new - old) <= _UNJUDGED * margin * np.abs(old)).all() for old, new in pairs):
+                return True
+        return self.is_stable(vibration)
 
     def snapshot(self, vibration: Vibration) -> Snapshot:
         assert isinstance(vibration.source, Point)
@@ -115,17 +131,29 @@ class Balance:
         for _ in range(_MOST_CHANGES):
             point = correct(problem, guess, iterations=12)
             if point is not None and min(margins(problem, point).values()) > _NEARLY_VALID:
-                point = refine(problem, point)
+                point = point if self._grazes(point) else refine(problem, point)
             if point is None or is_valid(problem, point):
                 return point
             limit = min((found := margins(problem, point)), key=found.__getitem__)
             regimes = limit.entered(point.regimes)
             if limit.event == "slip" or not can_balance(problem, regimes, self._speed):
                 return None
-            is_free = regimes == problem.clear and problem.is_linear_when_clear
-            lines = problem.lines(point.lines.family, regimes, *[point.lines.orders] * (not is_free))
+            lines = self._lines(point.lines, regimes)
             guess = Guess(lines, regimes, carried(point.unknowns, point.lines, lines))
         return None
+
+    def _lines(self, before: LineSet, regimes: Regimes) -> LineSet:
+        problem, orders = self._problem, before.orders
+        if regimes == problem.clear and problem.is_linear_when_clear:
+            return problem.lines(before.family, regimes)
+        if any(touch == PARTIAL for touch, _ in regimes):
+            orders = orders[0], max(orders[1], _ROUGH_ORDER)
+        return problem.lines(before.family, regimes, orders)
+
+    def _grazes(self, point: Point) -> bool:
+        problem = self._problem
+        is_light = point.extremes[problem.contacts, MEAN_FORCE].max() < _GRAZING * problem.force
+        return bool(is_light) and problem.is_linear_when_clear and not problem.is_smooth(point.regimes)
 
     def _measured(self, point: Point, bows: Complexes) -> Vibration:
         problem, system, lines, extremes = self._problem, self._system, point.lines, point.extremes
@@ -166,4 +194,5 @@ class Balance:
             peak_force=float(extremes[problem.contacts, PEAK_FORCE].max(initial=0.0)),
             exceeded=system.exceeded_by(extremes[:-1, PEAK_DEPTH]),
             source=point,
+            precision=SMOOTH if problem.is_smooth(point.regimes) else CORNERED,
         )

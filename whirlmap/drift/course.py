@@ -16,17 +16,19 @@ from whirlmap.drift.machine import HeatedMachine
 from whirlmap.drift.stepping import Sample, Stepper
 from whirlmap.drift.vibration import Vibration
 
-SETTLED, ROUGHLY_SETTLED = 1e-3, 2e-2
-"""A bow has settled within this share of its largest from a stable balance: solved, and simulated."""
-CLOSED, ROUGHLY_CLOSED = 2e-3, 2e-2
-"""A loop is a cycle if its gap is below this share of its size."""
+VISIBLE = 0.02
+"""A loop below this share of the largest bow is no cycle that anyone would see."""
 MOST_LOOPS = 6
 """A drift that has gone round this often has shown what it does, though it has neither closed nor settled."""
 BOUNDLESS = 20
 """A bow of this many times a ring's clearance and range together diverges. Only a rigid ring allows it."""
 MOST_STEPS, MOST_SIMULATED = 5000, 300
 MOST_SAMPLES = 100_000
+_GOING_ON = 1.05
+"""Loops that still grow or shrink by this factor are followed further."""
 _NEWTON_STEPS = 12
+_STEADY_SHRINKING = 0.8
+"""Loops that settle keep this share of their logarithmic decrement over two turns."""
 
 
 class Fate(StrEnum):
@@ -77,6 +79,12 @@ def worst_drift(
     return min(drifts, key=lambda drift: drift.rank), any(not each.peak_force for each in cold)
 
 
+def _dwindle(sizes: list[float]) -> bool:
+    """Whether loops, the latest first, shrink towards nothing. Those that close in on a cycle shrink ever less."""
+    shrinking = np.diff(np.log(sizes))
+    return bool((shrinking > 0).all() and shrinking[0] > _STEADY_SHRINKING * shrinking[2])
+
+
 class _Course:
     def __init__(self, machine: HeatedMachine, start: Vibration, duration: float) -> None:
         self._machine, self._duration, self._stepper = machine, duration, Stepper(machine, start)
@@ -123,18 +131,18 @@ class _Course:
             return self._settle(self._stepper.now)
         if (loop := last_loop(drift.samples, self._places)) is None:
             return None
-        is_closed = loop.miss < (ROUGHLY_CLOSED if now.vibration.is_simulated else CLOSED)
-        is_seen = loop.size > ROUGHLY_SETTLED * self._stepper.size + 4 * now.vibration.scatter
+        is_closed = loop.miss < now.vibration.precision.closed
+        is_seen = loop.size > VISIBLE * self._stepper.size + 4 * now.vibration.scatter
         if is_closed and is_seen:
             drift.fate, drift.loop = Fate.CYCLES, loop
             return self._repeat(loop)
         if not is_late or len(sizes := self._loop_sizes(loop)) < MOST_LOOPS:
             return None
-        if not is_seen and (sizes[0] <= 1.1 * max(sizes[1:]) or now.vibration.is_simulated):
+        if not is_seen and (sizes[0] <= _GOING_ON * max(sizes[1:]) or now.vibration.is_simulated):
             self._settle(now)
-        elif sizes == sorted(sizes) and (balance := self._balance_within(loop)):
+        elif _dwindle(sizes) and (balance := self._balance_within(loop)):
             self._settle(balance)
-        elif is_seen and (sizes != sorted(sizes, reverse=True) or sizes[0] < 1.1 * sizes[1]):
+        elif is_seen and 1 / _GOING_ON < sizes[0] / sizes[1] < _GOING_ON:
             drift.fate, drift.loop = Fate.CYCLES, loop
         return None
 
@@ -153,7 +161,7 @@ class _Course:
         if np.linalg.eigvals(sample.jacobian).real.max() >= 0:
             return False
         vibration = sample.vibration
-        allowed = (ROUGHLY_SETTLED if vibration.is_simulated else SETTLED) * self._stepper.size
+        allowed = vibration.precision.settled * self._stepper.size
         return bool(
             np.abs(np.linalg.solve(sample.jacobian, sample.rate)).max() <= allowed + vibration.scatter
         )

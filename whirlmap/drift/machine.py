@@ -68,7 +68,7 @@ class HeatedMachine:
         return self._released(perturbed(self.system, start, NUDGE), bows, JUMP, known)
 
     def lasts(self, vibration: Vibration) -> bool:
-        return vibration.is_simulated or self._balance.is_stable(vibration)
+        return vibration.is_simulated or self._balance.stays_stable(vibration)
 
     def apart(self, first: Vibration, second: Vibration) -> float:
         """The change of the 1× vectors, as a share of the largest."""
@@ -116,5 +116,9 @@ class HeatedMachine:
         if left and found.peak_force and self.apart(left, found) < _SAME_MOTION / 5:
             return found
         if record.status == "done" and repeats(record) and (solved := self._balance.like(record, bows)):
-            return solved if self.apart(solved, found) < _SAME_MOTION and self.lasts(solved) else found
+            return (
+                solved
+                if self.apart(solved, found) < _SAME_MOTION and self._balance.is_stable(solved)
+                else found
+            )
         return found

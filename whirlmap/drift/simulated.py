@@ -14,7 +14,7 @@ from transient.integrate import Run
 from transient.record import Record, joined
 from transient.signals.measure import measure
 from transient.signals.spectrum import window
-from whirlmap.drift.vibration import Vibration, bow_load, directions, surface_place
+from whirlmap.drift.vibration import SIMULATED, Vibration, bow_load, directions, surface_place
 from whirlmap.mapping.passage import is_strong_whirl
 from whirlmap.mapping.reference import TOLERANCE
 
@@ -56,6 +56,8 @@ def simulated(
             raise SolveError(f"at {speed / TURN:.5g} Hz {record.problem}")
         if record.status == "unbounded":
             return _measured(bowed, joined(records[-2:]), bows, 0.0), record
+        if system.exceeded_by(record.depth.max(axis=0)) and measure(bowed, record).destructive:
+            return _measured(bowed, record, bows, 0.0), record
         steady.append(gains * _heat(system, record)[0])
         # The first window holds the start.
         is_steady = len(steady) > 1 and _norm(steady[-1] - steady[-2]) <= patience.change * _norm(steady[-1])
@@ -106,6 +108,7 @@ def _measured(system: System, record: Record, bows: Complexes, scatter: float) -
         peak_force=state.peak_force or 0.0,
         exceeded=state.exceeded,
         source=record.end,
+        precision=SIMULATED,
         whirl=state if state.unbounded or is_strong_whirl(state) else None,
         scatter=scatter,
     )

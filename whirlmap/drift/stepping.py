@@ -13,12 +13,8 @@ from rotormodel.arrays import Reals, to_complex, to_pairs
 from whirlmap.drift.machine import HeatedMachine
 from whirlmap.drift.vibration import Vibration
 
-TOLERANCE, ROUGH_TOLERANCE = 5e-4, 1e-2
-"""The error of one step as a share of the largest bow so far, by harmonic balance and by simulation."""
 MOST_CHANGE = 0.2
 """Of the 1× vectors in one step. Any more is a jump, or would not draw the spiral."""
-RESOLUTION, ROUGH_RESOLUTION = 1e-3, 2e-2
-"""The share of the largest bow to within which the end of a motion is found: solved, and simulated."""
 _SMALL_BOW = 1e-2
 """In clearances. Shares are of at least this bow."""
 _FIRST_STEP, _MOST_GROWTH, _SAFETY = 0.01, 4.0, 0.85
@@ -87,7 +83,7 @@ class Stepper:
             step = min(self._step, until - now.time, _MOST_EXPONENT / fastest)
             end, guess = until if step == until - now.time else now.time + step, now.ahead(step)
             found, strain = self._tried(step, guess)
-            is_short = np.abs(guess - now.place).max() <= self._resolution
+            is_short = np.abs(guess - now.place).max() <= known.precision.end * self.size
             if found is not None and strain <= 1 and (is_short or not (found.exceeded or found.whirl)):
                 self._stride = max(step, self._stride / 2)
                 self._step = max(step * min(growth, _SAFETY / max(strain, 1e-9)), self._step * (end == until))
@@ -101,10 +97,6 @@ class Stepper:
             if found and strain > 1 and not found.whirl:
                 self.refresh()
 
-    @property
-    def _resolution(self) -> float:
-        return self.size * (ROUGH_RESOLUTION if self.now.vibration.is_simulated else RESOLUTION)
-
     def _tried(self, step: float, guess: Reals) -> tuple[Vibration | None, float]:
         """The motion after the step, and the step's length over the longest that would do."""
         machine, now, known = self._machine, self.now, self.now.vibration
@@ -113,7 +105,7 @@ class Stepper:
         missed = machine.rate(found) - now.rate - now.jacobian @ (guess - now.place)
         correction = 2 * step * _phi(step * now.jacobian, missed, 3)
         is_rough = known.is_simulated or found.is_simulated
-        allowed = (ROUGH_TOLERANCE if is_rough else TOLERANCE) * max(self.size, np.abs(found.bows).max())
+        allowed = max(known.precision, found.precision).step * max(self.size, np.abs(found.bows).max())
         # Scatter moves the bow no further than it has time to.
         allowed += (known.scatter + found.scatter) * min(step / machine.time_constants.min(), 1.0)
         error = float(np.abs(correction).max() / allowed)

@@ -1,6 +1,7 @@
 """The steady vibration under a given thermal bow, and the heat that it makes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,26 @@ from rotormodel.bow import bow_phasor
 from rotormodel.element import Element
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
+
+
+class Precision(NamedTuple):
+    """What is worth asking of a drift, given how well its vibration is known.
+
+    The first three are shares of the largest bow so far: the error of one `step`, the distance to within
+    which the `end` of a motion is found, and that from a stable balance at which a bow has `settled`.
+    A loop is `closed` if its gap is below that share of its size.
+    """
+
+    step: float
+    end: float
+    settled: float
+    closed: float
+
+
+SMOOTH = Precision(5e-4, 1e-3, 1e-3, 2e-3)
+CORNERED = Precision(3e-3, 5e-3, 3e-3, 1e-2)
+"""The heat of a partial rub ripples as the samples of its series enter the contact."""
+SIMULATED = Precision(1e-2, 2e-2, 2e-2, 2e-2)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +52,7 @@ class Vibration:
     peak_force: float
     exceeded: tuple[int, ...]
     source: Point | Snapshot
+    precision: Precision
     whirl: State | None = None
     """Simulation: the whirl that the motion has become, under which there is no drift to speak of."""
     scatter: float = 0.0

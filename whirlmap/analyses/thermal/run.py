@@ -20,7 +20,7 @@ from rotormodel.threads import Progress, no_progress, one_blas_thread
 from whirlmap.analyses.thermal.show import ThermalDrift
 from whirlmap.analyses.thermal.trend import Trend, spiral_of
 from whirlmap.data import Row
-from whirlmap.drift import stepping
+from whirlmap.drift.stepping import Sample
 from whirlmap.drift.course import Drift, Fate, worst_drift
 from whirlmap.drift.machine import HeatedMachine
 from whirlmap.drift.vibration import Vibration
@@ -102,7 +102,11 @@ def thermal(
         whirl=last.vibration.whirl and state_row(last.vibration.whirl, system),
         rubs=list(_rub_rows(system, within[-1].vibration if end else None)),
         events=list(_events(system, within)),
-        tolerances={"Drift: error of one step, as a share of the bow": stepping.TOLERANCE},
+        tolerances={
+            "Drift: error of one step, as a share of the bow": max(
+                each.vibration.precision.step for each in drift.samples
+            )
+        },
         unchecked=[*heat_caveats(system), *_doubts(model, system, spin, drift)],
         problems=[drift.problem] if drift.problem else [],
     )
@@ -145,7 +149,7 @@ def _rub_rows(system: System, end: Vibration | None) -> Iterator[Row]:
         }
 
 
-def _events(system: System, samples: list[stepping.Sample]) -> Iterator[Row]:
+def _events(system: System, samples: list[Sample]) -> Iterator[Row]:
     """Each is given the end of the step in which it happened."""
     for before, after in pairwise(samples):
         if after.has_jumped:
