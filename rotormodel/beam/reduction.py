@@ -106,6 +106,8 @@ class _Reducer:
             *([unbalance] if self.demand.unbalance else []),
             *([real_form(assembly.rotor.weight[None, 1::2])] if assembly.gravity else []),
         ]
+        # Its stiffness is no cost to a linear analysis, which is held to a closer tolerance.
+        loads += bent if self.demand.linear and method == "auto" and self.settings.modes is None else []
         observed = full.stacked([*assembly.probes.values(), unbalance, *bent])
         check = ReceptanceCheck(full, full.stacked(loads), observed, self.speed, self.frequency)
 

@@ -99,7 +99,7 @@ def test_a_partial_rub_drifts_as_a_direct_integration_does(is_simulated, monkeyp
 )
 def test_a_beam_drifts_as_a_direct_integration_does(length, places, shapes, hertz):
     count, tau = len(shapes[0]), 5.0
-    masses, amounts = ([60.0, 40.0], [6e-3, 4e-3j]) if count > 1 else ([20.0, 30.0], [0.0, 8e-3])
+    masses, amounts = ([60.0, 40.0], [12e-3, 8e-3j]) if count > 1 else ([20.0, 30.0], [0.0, 8e-3])
     stiffness = np.linalg.inv(flexibility(places, 1.0, length)).tolist()
     rotor = Lumped(masses, stiffness, [2000.0, 2000.0], amounts, shapes, count)
     direct = direct_drift(rotor, hertz * HZ, 8, 0.4e-6, tau, steps=48)

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from rotormodel.arrays import TURN, Reals, to_complex, to_pairs
+from rotormodel.arrays import TURN, Reals, to_complex
 from rotormodel.errors import SolveError
 from rotormodel.state import Snapshot
 from rotormodel.threads import stop_if_abandoned
@@ -180,10 +180,10 @@ class _Course:
         move = self._places[loop.first :].mean(axis=0) - now.place
         for _ in range(0 if now.vibration.is_simulated else _NEWTON_STEPS):
             move *= min(1.0, 0.25 * loop.size / np.linalg.norm(move))
-            found = machine.followed(now.vibration, to_complex(to_pairs(now.vibration.bows) + move))
+            found = machine.followed(now.vibration, to_complex(now.place + move))
             if found is None:
                 break
-            now = Sample(now.time, found, machine.rate(found), machine.jacobian(found))
+            now = Sample(now.time, found, now.place + move, machine.rate(found), machine.jacobian(found))
             if self._is_near_balance(now):
                 return now if machine.lasts(found) else None
             move = -np.linalg.lstsq(now.jacobian, now.rate)[0]

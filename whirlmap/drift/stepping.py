@@ -25,17 +25,17 @@ _NEEDLESS = 0.1
 
 
 class Sample(NamedTuple):
-    """One instant of the drift, with b' and its Jacobian."""
+    """One instant of the drift: the bows as a `place` of (x, y) pairs, with their rate and its Jacobian.
+
+    A simulated `vibration` is not run again for the step's last correction, and so lags the place by that.
+    """
 
     time: float
     vibration: Vibration
+    place: Reals
     rate: Reals
     jacobian: Reals
     has_jumped: bool = False
-
-    @property
-    def place(self) -> Reals:
-        return to_pairs(self.vibration.bows)
 
     def ahead(self, step: float) -> Reals:
         """Where the linearised equation takes the bows."""
@@ -69,10 +69,8 @@ class Stepper:
     def refresh(self) -> None:
         """A simulated Jacobian is dear, and is kept for as long as its steps succeed."""
         if not self._is_fresh:
-            self.now, self._is_fresh = (
-                self.now._replace(jacobian=self._machine.jacobian(self.now.vibration)),
-                True,
-            )
+            self.now = self.now._replace(jacobian=self._machine.jacobian(self.now.vibration))
+            self._is_fresh = True
 
     def advance(self, until: float) -> Sample:
         """One step, which ends no later than `until`."""
@@ -82,53 +80,56 @@ class Stepper:
             fastest = max(float(np.linalg.eigvals(now.jacobian).real.max()), 1e-300)
             step = min(self._step, until - now.time, _MOST_EXPONENT / fastest)
             end, guess = until if step == until - now.time else now.time + step, now.ahead(step)
-            found, strain = self._tried(step, guess)
+            found, strain, owed = self._tried(step, guess, end == until)
             is_short = np.abs(guess - now.place).max() <= known.precision.end * self.size
             if found is not None and strain <= 1 and (is_short or not (found.exceeded or found.whirl)):
                 self._stride = max(step, self._stride / 2)
                 self._step = max(step * min(growth, _SAFETY / max(strain, 1e-9)), self._step * (end == until))
-                return self._accept(end, found, False)
+                return self._accept(end, found, owed)
             if is_short and (found is None or machine.apart(known, found) > MOST_CHANGE):
                 found = machine.jumped(known, to_complex(guess))
                 has_jumped = machine.apart(known, found) > MOST_CHANGE / 4
                 self._step = step if has_jumped else planned
-                return self._accept(end, found, has_jumped)
+                return self._accept(end, found, 0 * owed, has_jumped)
             self._step, growth = step * (max(0.2, _SAFETY / strain) if found and strain > 1 else 0.5), 1.0
             if found and strain > 1 and not found.whirl:
                 self.refresh()
 
-    def _tried(self, step: float, guess: Reals) -> tuple[Vibration | None, float]:
-        """The motion after the step, and the step's length over the longest that would do."""
+    def _tried(self, step: float, guess: Reals, is_last: bool) -> tuple[Vibration | None, float, Reals]:
+        """The motion after the step, its length over the longest that would do, and any correction left."""
         machine, now, known = self._machine, self.now, self.now.vibration
         if (found := machine.followed(known, to_complex(guess))) is None:
-            return None, np.inf
+            return None, np.inf, 0 * guess
         missed = machine.rate(found) - now.rate - now.jacobian @ (guess - now.place)
-        correction = 2 * step * _phi(step * now.jacobian, missed, 3)
-        is_rough = known.is_simulated or found.is_simulated
+        # What a rough Jacobian misses grows evenly over the step, and what an exact one misses as its square.
+        order = 2 if (is_rough := known.is_simulated or found.is_simulated) else 3
+        correction = (order - 1) * step * _phi(step * now.jacobian, missed, order)
         allowed = max(known.precision, found.precision).step * max(self.size, np.abs(found.bows).max())
         # Scatter moves the bow no further than it has time to.
         allowed += (known.scatter + found.scatter) * min(step / machine.time_constants.min(), 1.0)
         error = float(np.abs(correction).max() / allowed)
-        strain = max(error ** (1 / 3), machine.apart(known, found) / MOST_CHANGE)
-        if strain > 1 or is_rough:
-            return found, strain
+        strain = max(error ** (1 / order), machine.apart(known, found) / MOST_CHANGE)
+        if strain > 1 or found.whirl or (is_rough and not is_last):
+            return found, strain, correction
         if error > _NEEDLESS:
             found = machine.followed(found, to_complex(guess + correction))
         is_kept = (
             found is not None and machine.apart(known, found) < 1.5 * MOST_CHANGE and machine.lasts(found)
         )
-        return found if is_kept else None, strain
+        return found if is_kept else None, strain, 0 * guess
 
-    def _accept(self, time: float, found: Vibration, has_jumped: bool) -> Sample:
+    def _accept(self, time: float, found: Vibration, owed: Reals, has_jumped: bool = False) -> Sample:
         self._is_fresh = has_jumped or not found.is_simulated
-        self.now = self._sample(time, found, None if self._is_fresh else self.now.jacobian, has_jumped)
+        now = self._sample(time, found, None if self._is_fresh else self.now.jacobian)
+        self.now = now._replace(place=now.place + owed, rate=now.rate + now.jacobian @ owed, has_jumped=has_jumped)
         self.size = max(self.size, float(np.abs(found.bows).max()))
         return self.now
 
     def _sample(
-        self, time: float, found: Vibration, kept: Reals | None = None, has_jumped: bool = False
+        self, time: float, found: Vibration, kept: Reals | None = None
     ) -> Sample:
         rate = self._machine.rate(found)
         if found.whirl or found.exceeded:
             kept = np.zeros((len(rate), len(rate)))  # the drift ends here
-        return Sample(time, found, rate, self._machine.jacobian(found) if kept is None else kept, has_jumped)
+        jacobian = self._machine.jacobian(found) if kept is None else kept
+        return Sample(time, found, to_pairs(found.bows), rate, jacobian)
