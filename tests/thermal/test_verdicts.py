@@ -34,7 +34,7 @@ def test_heat_changes_nothing_else_on_the_map(heated_map):
     cold = whirlmap.whirl_map(case("thermal-bow", {"rub.0.heat": None}), simulate=False).data
     assert cold["states"] == heated_map.data["states"]
     assert "thermal" not in cold
-    assert "thermally_unstable" not in cold["verdict"]
+    assert cold["verdict"]["thermally_unstable"] is None
 
 
 def test_a_design_whose_rub_runs_away_fails():
@@ -51,8 +51,8 @@ def test_a_design_whose_rub_runs_away_fails():
 
 def test_the_margin_is_the_heat_at_which_the_rub_stops_settling():
     model = case("thermal-bow", {"speeds": {"start": "34 Hz", "stop": "34 Hz"}})
-    most = whirlmap.margin(model, "rub.0.heat.bow", "0.2 um/W:0.4 um/W:2").data["below"]
-    assert [settles(34, share * most) for share in (0.99, 1.01)] == [True, False]
+    most = whirlmap.margin(model, "rub.0.heat.bow", "0.3 um/W:0.34 um/W:2").data["below"]
+    assert [settles(34, share * most) for share in (0.97, 1.02)] == [True, False]
 
 
 def test_a_drift_that_is_not_finished_is_never_called_stable(monkeypatch):

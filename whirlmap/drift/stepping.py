@@ -121,13 +121,13 @@ class Stepper:
     def _accept(self, time: float, found: Vibration, owed: Reals, has_jumped: bool = False) -> Sample:
         self._is_fresh = has_jumped or not found.is_simulated
         now = self._sample(time, found, None if self._is_fresh else self.now.jacobian)
-        self.now = now._replace(place=now.place + owed, rate=now.rate + now.jacobian @ owed, has_jumped=has_jumped)
+        self.now = now._replace(
+            place=now.place + owed, rate=now.rate + now.jacobian @ owed, has_jumped=has_jumped
+        )
         self.size = max(self.size, float(np.abs(found.bows).max()))
         return self.now
 
-    def _sample(
-        self, time: float, found: Vibration, kept: Reals | None = None
-    ) -> Sample:
+    def _sample(self, time: float, found: Vibration, kept: Reals | None = None) -> Sample:
         rate = self._machine.rate(found)
         if found.whirl or found.exceeded:
             kept = np.zeros((len(rate), len(rate)))  # the drift ends here

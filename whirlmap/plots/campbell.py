@@ -107,7 +107,7 @@ def speed_axes(
     if low == high:
         axes.axvline(scale * low, color="black", linewidth=0.8, label="the speed asked for")
         low, high = data["traced_hz"]
-    for span in data.get("verdict", {}).get("thermally_unstable_speeds_hz", []):
+    for span in data.get("verdict", {}).get("thermally_unstable_speeds_hz") or []:
         axes.axvspan(*scale * np.array(span), color=HOT, linewidth=0, zorder=0, label="thermally unstable")
     axes.set_xlim(scale * low, scale * high)
     return axes

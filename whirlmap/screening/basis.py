@@ -46,7 +46,7 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         )
     elif not model.rub:
         unchecked.insert(0, "Rubbing: the model has no [[rub]], so a pass says nothing of it.")
-    if any(rub.heat for rub in model.rub) or any("thermally_unstable" in row for row in rows):
+    if any(rub.heat for rub in model.rub) or any(row["thermally_unstable"] is not None for row in rows):
         unchecked += [UNMEASURED, COLD_WHIRLS]
     if limits.need_loads:
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")

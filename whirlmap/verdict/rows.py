@@ -61,18 +61,12 @@ def design_row(design: Judgement) -> Row:
 
 
 def _exposure_row(verdict: Verdict) -> Row:
+    spans = verdict.thermal_spans
     return {
         "exposure": verdict.exposure,
         "trigger_m_per_s": verdict.trigger and verdict.trigger.kick.velocity,
         "destructive": verdict.exists(verdict.has_destructive_whirl),
-    } | _thermal_row(verdict)
-
-
-def _thermal_row(verdict: Verdict) -> Row:
-    if (spans := verdict.thermal_spans) is None:
-        return {}
-    return {
-        "thermally_unstable": verdict.exists(bool(spans)),
+        "thermally_unstable": None if spans is None else verdict.exists(bool(spans)),
         "thermally_unstable_speeds_hz": _in_hertz(spans),
     }
 

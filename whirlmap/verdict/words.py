@@ -109,7 +109,7 @@ def _heat(data: Data, covered: str, unit: str) -> Iterator[str]:
                 f" From cold it {how} within {time_text(first['time_s'])} {_at(first['speed_hz'], unit)}."
             )
         yield f"{sentence} `whirlmap thermal` shows the drift."
-    elif "thermally_unstable" in verdict:
+    elif verdict.get("thermally_unstable_speeds_hz") is not None:
         doubt = ", but the search was not complete" * (verdict["thermally_unstable"] is None)
         yield f"No thermally unstable rub was found {covered}{doubt}."
 
