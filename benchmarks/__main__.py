@@ -15,6 +15,7 @@ ONE_THREAD = (
     "against_pyharm",
     "against_ross",
     "drop",
+    "thermal",
     "growth",
     "mesh_growth",
     "kernels",

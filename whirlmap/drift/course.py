@@ -80,7 +80,7 @@ def worst_drift(
 
 
 def _dwindle(sizes: list[float]) -> bool:
-    """Whether loops, the latest first, shrink towards nothing. Those that close in on a cycle shrink ever less."""
+    """Whether loops, the latest first, shrink to nothing. Those that close in on a cycle shrink ever less."""
     shrinking = np.diff(np.log(sizes))
     return bool((shrinking > 0).all() and shrinking[0] > _STEADY_SHRINKING * shrinking[2])
 

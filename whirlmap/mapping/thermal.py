@@ -111,7 +111,7 @@ class ThermalSearch:
     def _warmed(self, speed: float) -> Warmed:
         known = (state for state in self._rubs if state.motion is not None)
         nearest = min(known, key=lambda state: abs(state.speed - speed), default=None)
-        start = nearest and snapshot_of(self._system, nearest)
+        start = snapshot_of(self._system, nearest) if nearest else None
         drift, _ = worst_drift(HeatedMachine(self._system, speed), start=start)
         self.problems += [drift.problem] if drift.problem else []
         sized = [

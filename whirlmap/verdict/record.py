@@ -47,7 +47,7 @@ def verdict_of(found: SystemMap) -> Verdict:
         has_destructive_whirl=any(state.destructive for family in whirls for state in family.states),
         exposure=worst if is_rated else None,
         trigger=softest(whirls),
-        thermal_spans=found.thermal and found.thermal.unstable,
+        thermal_spans=found.thermal.unstable if found.thermal else None,
     )
 
 

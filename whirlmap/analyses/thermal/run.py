@@ -20,9 +20,9 @@ from rotormodel.threads import Progress, no_progress, one_blas_thread
 from whirlmap.analyses.thermal.show import ThermalDrift
 from whirlmap.analyses.thermal.trend import Trend, spiral_of
 from whirlmap.data import Row
-from whirlmap.drift.stepping import Sample
 from whirlmap.drift.course import Drift, Fate, worst_drift
 from whirlmap.drift.machine import HeatedMachine
+from whirlmap.drift.stepping import Sample
 from whirlmap.drift.vibration import Vibration
 from whirlmap.output.heat import heat_caveats
 from whirlmap.output.rows import hertz, state_row
