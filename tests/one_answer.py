@@ -4,8 +4,10 @@ An analysis turns a model into named values. Each is held against the same value
 """
 
 import argparse
+import copy
 import json
 import math
+import signal
 import sys
 import warnings
 from functools import lru_cache, partial
@@ -13,7 +15,7 @@ from functools import lru_cache, partial
 import whirl_answers
 from answers import REDUCTION_ERROR, Value
 from drawn_machines import drawn_machine, rubbing_machine
-from rewritings import REWRITINGS
+from rewritings import REWRITINGS, with_a_coarse_mesh
 
 import whirlmap
 from rotormodel.modelfile.model import assemble
@@ -123,10 +125,32 @@ WITH_RINGS = {
 }
 
 
+class _OutOfTime(BaseException):
+    """No `Exception`, which a screening would take for the fault of one design."""
+
+
+def _within(seconds, analysis, model):
+    """No values after so much processor time. Unlike the clock's, it does not depend on other programs."""
+
+    def stop(*_):
+        raise _OutOfTime
+
+    signal.signal(signal.SIGPROF, stop)
+    try:
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        return analysis(model)
+    except _OutOfTime:
+        whirl_answers.TALLY["runs out of time"] += 1
+        return {}
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
 def case(name, seed, time_limit=None):
     """The machine and the analysis."""
     if name in WITH_RINGS:
-        return rubbing_machine(seed), partial(WITH_RINGS[name], time_limit=time_limit)
+        analysis = WITH_RINGS[name]
+        return rubbing_machine(seed), partial(_within, time_limit, analysis) if time_limit else analysis
     return drawn_machine(seed), ANALYSES[name]
 
 
@@ -137,12 +161,16 @@ def _answer(analysis, tables):
 
 def disagreements(tables, analysis, ways=REWRITINGS):
     """Sentences, and the number of values compared. A value that only one writing has is not compared."""
+    if "rub" in tables and list(ways) == ["unreduced"]:
+        # Any mesh shows what a reduction loses, and a map of the whole fine one takes minutes.
+        tables = with_a_coarse_mesh(copy.deepcopy(tables))
     original, found, count = _answer(analysis, tables), [], 0
     for way in ways if original else ():
         rewriting = REWRITINGS[way]
         if (other := rewriting(tables)) is None:
             continue
         first, second = whirl_answers.comparable(original, _answer(analysis, other))
+        whirl_answers.TALLY[f"comparisons with {way}"] += bool(first.keys() & second.keys())
         for name in sorted(first.keys() & second.keys()):
             (ours, scale, reduced, _), (theirs, its_scale, *_) = first[name], second[name]
             count, allowed = count + 1, 2 * reduced * REDUCTION_ERROR + rewriting.error
@@ -165,7 +193,7 @@ def main():
     parser.add_argument("--analyses", nargs="+", choices=ANALYSES | WITH_RINGS, default=ANALYSES)
     parser.add_argument("--ways", nargs="+", choices=REWRITINGS, default=REWRITINGS)
     parser.add_argument("--rotate", type=int, help="try only so many ways on each machine, in rotation")
-    parser.add_argument("--time-limit", type=float, default=30, help="seconds for each map or screening")
+    parser.add_argument("--time-limit", type=float, default=30, help="CPU seconds for each map or screening")
     asked, compared, failed = parser.parse_args(), 0, 0
     for seed in range(asked.first, asked.first + asked.count):
         for name in asked.analyses:

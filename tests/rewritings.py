@@ -99,6 +99,13 @@ def with_a_finer_mesh(tables):
     return tables
 
 
+def with_a_coarse_mesh(tables):
+    """Four elements in all, which are cut further wherever a part sits."""
+    for section in tables["rotor"]["shaft"]:
+        section["elements"] = 4 // len(tables["rotor"]["shaft"])
+    return tables
+
+
 def mirrored(tables):
     rotor = tables["rotor"]
     length = math.fsum(section["length"] for section in rotor["shaft"])

@@ -22,7 +22,6 @@ class Motions(NamedTuple):
     rows: list
     checked_hz: float
     clearances: dict
-    is_searched: bool
 
 
 def _checked_hz(model):
@@ -37,17 +36,14 @@ def _pace(row):
     return abs(row["whirl_hz"] or 0.0)
 
 
-def whirl_map(model, time_limit=None, simulate=True):
+def whirl_map(model, simulate=True):
     speed = f"{model.speeds.stop!r} rad/s"
-    data = whirlmap.whirl_map(model, speed, simulate=simulate, time_limit=time_limit).data
-    if data["cut_short"]:
-        TALLY["maps cut short"] += 1
-        return {}
+    data = whirlmap.whirl_map(model, speed, simulate=simulate).data
     verdict, rows, checked = data["verdict"], data["states"], _checked_hz(model)
-    TALLY[f"maps where whirl_can_last is {verdict['whirl_can_last']}"] += 1
+    TALLY[f"{'maps' if simulate else 'balances'} where whirl_can_last is {verdict['whirl_can_last']}"] += 1
     found = {
         "touches": Value(bool(verdict["contact_speeds_hz"])),
-        "motions": Motions(rows, checked, {rub.name: rub.clearance for rub in model.rub}, simulate),
+        "motions": Motions(rows, checked, {rub.name: rub.clearance for rub in model.rub}),
     }
     whirls = [_pace(row) for row in rows if _lasts(row) and row["whirl_hz"]]
     # Null means that the search was not finished, unless there was to be none.
@@ -56,18 +52,15 @@ def whirl_map(model, time_limit=None, simulate=True):
     return found | {"checked": checked}
 
 
-def balance(model, time_limit=None):
-    """The map without its search in time, which alone finds a whirl in a user's ring."""
-    found = whirl_map(model, time_limit, simulate=False)
-    if not model.rub:
-        found.pop("whirl can last", None)
-    return found
+def balance(model):
+    """The map without its search in time."""
+    return whirl_map(model, simulate=False)
 
 
-def screen(model, time_limit=None):
+def screen(model):
     """The machine as it is, as the one design of a screening."""
     same = {"unbalance.0.phase": {"values": [model.unbalance[0].phase]}}
-    (row,) = whirlmap.screen(model, same, workers=1, time_limit=time_limit).data["designs"]
+    (row,) = whirlmap.screen(model, same, workers=1).data["designs"]
     assert row["verdict"] != "error", row["reason"]
     TALLY[f"screenings: {row['verdict']}, by {row['decided_by']}"] += 1
     if row["decided_by"] is None:
@@ -89,6 +82,8 @@ def comparable(first, second):
         if max(first[name].rests_on, second[name].rests_on) > checked:
             outcome = "agree" if first[name].value == second[name].value else "differ"
             TALLY[f"verdicts beyond the checked frequency that {outcome}"] += 1
+            if outcome == "differ":
+                print(f"beyond {checked:.5g} Hz, {name} is {second[name]}, not {first[name]}")
             del first[name]
     if ours and theirs:
         for name, (one, other) in _paired(ours, theirs, checked):
@@ -110,7 +105,7 @@ def _paired(ours, theirs, checked):
                 seen.add(id(twin))
                 pair = [_values(each, (row, twin), ours.clearances) for each in (row, twin)][::order]
                 yield from ((f"{name}: {key}", (pair[0][key], pair[1][key])) for key in pair[0])
-            elif row["stable"] and (other.clearances or other.is_searched or not row["whirl_hz"]):
+            elif row["stable"]:
                 yield f"{name}: listed", (Value(True), Value(False))[::order]
 
 

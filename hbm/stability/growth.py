@@ -25,6 +25,8 @@ MOST_TURNS = 8
 MOST_STEPS = 1500
 _STEP_ANGLE = 0.5
 _FROZEN_STEPS = 4
+_SECOND_LOOK = 4
+"""A mode that so many times the steps would resolve still feels the motion, and one instant may mislead."""
 
 
 def stability(problem: Problem, point: Point) -> Stability:
@@ -36,7 +38,7 @@ def stability(problem: Problem, point: Point) -> Stability:
     return point.stability
 
 
-def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
+def _judge(problem: Problem, point: Point, refinements: int = 5, denser: int = 1) -> Stability:
     lines, speed, neutral = point.lines, point.speed, point.lines.family.whirls
     if problem.is_linear_when_clear and point.regimes == problem.clear:
         values = exponents_of(problem.system.matrices(speed))
@@ -64,18 +66,21 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
         leading = [leading_exponent(slow.frozen(node), neutral) for node in range(3 * _FROZEN_STEPS)]
         return Stability(complex(np.mean(np.real(leading)), abs(leading[0].imag)), frame)
     needed = max(needed, first * fineness[0], second * fineness[1])
-    steps = min(MOST_STEPS, 2 * math.ceil(needed / 2))
+    steps = min(MOST_STEPS, 2 * denser * math.ceil(needed / 2))
     step = period / steps
     disturbance = _Disturbance(problem, point, turns, steps, winding, step)
     logs = disturbance.log_multipliers()
     if neutral and refinements and (finer := _finer_if_blurred(problem, point, logs)) is not None:
-        return _judge(problem, finer, refinements - 1)
+        return _judge(problem, finer, refinements - 1, denser)
     exponent = leading_exponent((_without_phase(logs) if neutral else logs) / period, False)
     if smooth and (disturbance.quickest() + abs(frame)) * step > 3 * _STEP_ANGLE:
         # The steps damp what they do not resolve. Such modes are too quick to feel the motion's own rhythm.
         quick = disturbance.frozen(3 * steps // 4)
         quick = quick[np.abs(quick) * step > 3 * _STEP_ANGLE]
         if quick.size and (fastest := leading_exponent(quick, False)).real > max(exponent.real, 0.0):
+            is_near = abs(fastest) * step < _SECOND_LOOK * 3 * _STEP_ANGLE
+            if is_near and denser == 1 and _SECOND_LOOK * steps <= MOST_STEPS:
+                return _judge(problem, point, refinements, _SECOND_LOOK)
             return Stability(fastest, frame)
     return Stability(exponent, frame, TURN / period)
 

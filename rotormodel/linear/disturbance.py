@@ -10,6 +10,11 @@ from rotormodel.elements.packing import evaluate_law, packed
 from rotormodel.elements.protocol import GRIP, MOMENT_SIZE, OPEN, PERTURB, PURPOSE, SPEED, TOUCH
 from rotormodel.system import System
 
+_UNDAMPED, _BARELY_DAMPED = 1e-9, 1e-6
+"""As shares of a mode's frequency: growth below the first is always rounding, and above the second never."""
+_ROUNDING = 100 * float(np.finfo(np.float64).eps)
+"""The error of an exponent as a share of the largest, which a constraint's huge damper may set."""
+
 
 def moments_at(speeds: Reals) -> Reals:
     """One `moment` of the law protocol for each speed, asking for physical derivatives."""
@@ -56,5 +61,10 @@ def leading_exponent(values: Complexes, neutral: bool) -> complex:
         growth = growth.copy()
         growth[np.abs(values).argmin()] = -np.inf
     leading = complex(values[growth.argmax()])
-    # Without damping the real part is rounding error, and must not decide stability.
-    return complex(0.0, leading.imag) if abs(leading.real) < 1e-9 * abs(leading.imag) else leading
+    if not abs(leading.real) < _BARELY_DAMPED * abs(leading.imag):
+        return leading
+    # Without damping the real part is rounding error, and must not decide stability or hide a true growth.
+    rates = np.abs(values.imag)
+    rounding = np.clip(_ROUNDING * np.abs(values).max(), _UNDAMPED * rates, _BARELY_DAMPED * rates)
+    growth = np.where(np.abs(growth) < rounding, 0.0, growth)
+    return complex(growth.max(), values.imag[growth.argmax()])
