@@ -13,6 +13,8 @@ from rotormodel.native.compiled import kernel
 from rotormodel.native.lapack import Routines, solve_again, solve_in_place
 
 _SETTLED = 3e-8
+_NOISE = 3e-6
+"""Steps this small that no longer shrink are rounding, as beside a rigid bearing in a soft housing."""
 _USUAL_ITERATIONS = 10
 """A caller who allows more than these also bears with steps that grow for a while."""
 _NEARBY = 1e-3
@@ -93,10 +95,11 @@ def iterate(
         if not is_fresh and not (size <= _KEPT_CONTRACTION * previous and total < np.inf):
             moved = np.inf
             continue
-        growing = made > 3 and size > 2 * previous and iterations <= _USUAL_ITERATIONS
+        is_noise = previous <= size < _NOISE
+        growing = made > 3 and size > 2 * previous and iterations <= _USUAL_ITERATIONS and not is_noise
         if not total < 1e3 * (count + 2) or size >= 1e3 or growing:
             break
-        if size < _SETTLED:
+        if size < _SETTLED or is_noise:
             motion, direction = np.empty((lines, pairs + 1), np.complex128), np.zeros(len(unknowns))
             for line in range(lines):
                 for k in range(pairs + 1):

@@ -43,6 +43,9 @@ from rotormodel.elements.slots import put_polar
 from rotormodel.native.compiled import hot_subroutine
 from rotormodel.native.laws import Law
 
+_WIDEST_BAND = 100.0
+"""Scaled by the far quicker mode of a rigid bearing, a constraint would drown the slow ones in rounding."""
+
 
 @hot_subroutine
 def _pressed(p: Contact, depth: float, rate: float) -> tuple[float, float, float]:
@@ -100,6 +103,12 @@ def _in_time(
 
 
 @hot_subroutine
+def _constrained_rate(p: Contact) -> float:
+    """The frequency that a stiff spring or damper must far exceed, to stand for a constraint."""
+    return min(p.machine.highest_frequency, _WIDEST_BAND * p.machine.lowest_frequency)
+
+
+@hot_subroutine
 def _normal_in_frequency(
     p: Contact, moment: Reals, depth: float, rate: float, hint: float
 ) -> tuple[float, float, float, float]:
@@ -115,7 +124,7 @@ def _normal_in_frequency(
         return (normal, by_depth, by_rate, 0.0) if depth > 0 and normal > 0 else (0.0, 0.0, 0.0, 0.0)
     if moment[PURPOSE] != BALANCE:
         if p.is_rigid:
-            quick = 1e4 * p.machine.highest_frequency
+            quick = 1e4 * _constrained_rate(p)
             return hint, p.machine.mass * quick * quick, 2 * p.machine.mass * quick, 0.0
         _, by_depth, by_rate = _pressed(p, depth, rate)
         return hint, by_depth, by_rate, 0.0
@@ -163,7 +172,7 @@ def rub(p: Contact, moment: Reals, motion: Reals, out: Reals) -> None:
                 creep, held = p.machine.stiffness / p.machine.lowest_frequency, 1.0
                 force = complex(normal, hint.imag + creep * slip)
             else:
-                creep = 1e7 * p.machine.mass * p.machine.highest_frequency
+                creep = 1e7 * p.machine.mass * _constrained_rate(p)
                 force = complex(normal, hint.imag)
             grip = _coefficient(p, 0.0)[0] * normal
             out[GRIP_MARGIN] = (grip - abs(force.imag)) / (abs(force) + 1e-300)
