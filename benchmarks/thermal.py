@@ -32,7 +32,7 @@ def turbine(grade: str, bow: str | None) -> Model:
 
 
 def direct(model: Model, speed: float, turns: int) -> tuple[float, float]:
-    """The bow and the mean force at the middle rub, with that bow advanced after each simulated revolution."""
+    """The bow and the mean force at the middle rub, whose bow is advanced after each revolution."""
     cold, period, bow = assemble(model), TURN / speed, 0j
     spot, now = cold.hot_spots[1], snapshot_of(cold, hbm.solve(cold, speed).state)
     for _ in range(turns):
@@ -55,7 +55,7 @@ def measure() -> Rows:
     if apart.max() > 0.03:
         raise AssertionError(f"the turbine's bow and force are {apart} from a direct simulation")
     rows = [
-        ("Turbine after 12 s against simulation: bow, force", ", ".join(f"{x:.1%}" for x in apart), "3 %")
+        ("Turbine at 12 s against simulation: bow, force", ", ".join(f"{x:.1%}" for x in apart), "3 %")
     ]
     unit, _ = spent(partial(scipy_run, whip_start(assemble(whirlmap.load_model(CASES / "two-whirls.toml")))))
     for grade, hertz, bow, outcome in HOURS:

@@ -178,6 +178,8 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
     if found.thermal is not None:
         data["thermal"] = list(map(warmed_row, found.thermal.points))
         data["unchecked"] += [*heat_caveats(system), COLD_WHIRLS]
+        if (count := len(data["thermal"])) > 1:
+            data["unchecked"] += [f"The drift was followed at {count} speeds, and may differ between them."]
     return Mapped(system, speeds, found, data, arrays)
 
 

@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from whirlmap.data import Arrays, Data
 from whirlmap.output.heat import time_unit
 from whirlmap.output.tables import readable
+from whirlmap.plots.campbell import DESTRUCTIVE
 from whirlmap.plots.style import (
     BLUE,
     GUIDE,
@@ -91,7 +92,7 @@ def trend_figure(data: Data, arrays: Arrays, title: str) -> Figure:
         force.plot(time, arrays["normal_force"][shown, place], color=colour)
     for key, label in (("time_to_whirl_s", "whirl"), ("time_to_limit_s", "end of the law's range")):
         if data[key] is not None and data[key] <= data["duration_s"]:
-            amplitude.axvline(data[key] / seconds, color=RED, linewidth=1.5, label=label)
+            amplitude.axvline(data[key] / seconds, color=DESTRUCTIVE, linestyle="-.", label=label)
     for axes in (amplitude, bow, force):
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     for axes in (phase, bow, force):

@@ -152,7 +152,7 @@ def _rub_rows(system: System, end: Vibration | None) -> Iterator[Row]:
 def _events(system: System, samples: list[Sample]) -> Iterator[Row]:
     """Each is given the end of the step in which it happened."""
     for before, after in pairwise(samples):
-        if after.has_jumped:
+        if after.has_jumped and not before.has_jumped:
             yield {"time_s": after.time, "kind": "jump", "contact": None}
         touched, touches = (each.vibration.contact_fraction > 0 for each in (before, after))
         for index in np.flatnonzero(touched != touches).tolist():
