@@ -54,9 +54,7 @@ def measure() -> Rows:
     apart = np.abs(np.divide((rub["bow_m"], rub["normal_force_n"]), direct(model, 55 * TURN, 660)) - 1)
     if apart.max() > 0.03:
         raise AssertionError(f"the turbine's bow and force are {apart} from a direct simulation")
-    rows = [
-        ("Turbine at 12 s against simulation: bow, force", ", ".join(f"{x:.1%}" for x in apart), "3 %")
-    ]
+    rows = [("Turbine at 12 s against simulation: bow, force", ", ".join(f"{x:.1%}" for x in apart), "3 %")]
     unit, _ = spent(partial(scipy_run, whip_start(assemble(whirlmap.load_model(CASES / "two-whirls.toml")))))
     for grade, hertz, bow, outcome in HOURS:
         seconds, result = spent(partial(whirlmap.thermal, turbine(grade, bow), f"{hertz} Hz", "1 h"))

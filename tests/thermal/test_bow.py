@@ -108,9 +108,10 @@ def kinked_beam(speed, x, order=0):
 
 @pytest.mark.parametrize("hertz", [80, 200])
 def test_a_kinked_beam_responds_as_its_modes_say(hertz):
-    places = np.array([0.15, 0.4, 0.8])
+    # The mass of the two elements beside a kink follows it only to the square of their length.
+    places, fine = np.array([0.15, 0.4, 0.8]), {"shaft": [{"length": 1.0, "diameter": 0.06, "elements": 120}]}
     model = pinned_shaft(
-        1.0, 1.0, 7850, bow=[{"amount": "50 um", "at": 0.4}], probe=[{"at": x} for x in places]
+        1.0, 1.0, 7850, bow=[{"amount": "50 um", "at": 0.4}], probe=[{"at": x} for x in places], rotor=fine
     )
     assert x_phasors(model, f"{hertz} Hz") == pytest.approx(kinked_beam(hertz * HZ, places), rel=1e-3)
 

@@ -63,7 +63,6 @@ def test_a_cycle_through_jumps_and_contact_coming_and_going():
 
 
 def assert_agrees(end, direct, bow):
-    print([end[k] for k in end], abs(bow), direct)
     found = end["bow_m"], end["amplitude_m"], end["normal_force_n"], end["phase_turned_deg"]
     assert found == pytest.approx((abs(bow), abs(direct.vector), direct.force, direct.turned), rel=0.03)
 
@@ -141,7 +140,6 @@ def test_a_whirl_comes_soon_after_the_growing_rub_has_lost_its_stability():
         True,
     )
     assert 10 < onset <= data["time_to_whirl_s"] < times[-1]
-    print(onset, data["time_to_whirl_s"], times[-1], data["whirl"])
 
 
 def test_a_rotor_that_runs_clear_stays_cold():

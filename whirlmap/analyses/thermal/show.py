@@ -126,5 +126,5 @@ def _trip(data: Data) -> Iterator[str]:
         yield f"The 1× amplitude reaches {level} {when}."
     elif data["outcome"] in ("clear", "settles", "cycles"):
         yield f"The 1× amplitude never reaches {level}."
-    else:
+    elif data["thermally_unstable"]:
         yield f"Up to then the 1× amplitude stays below {level}, so that gives no warning."
