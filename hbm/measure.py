@@ -69,15 +69,16 @@ def is_valid(problem: Problem, point: Point) -> bool:
 
 
 def overrun(problem: Problem, point: Point) -> float:
-    """How far a backward whirl presses a rub beyond the range of its law, as a share of that range.
+    """How far a whirl takes a film, or a backward one a rub, beyond its law, as a share of that range.
 
     It is negative within the range, and for a motion that goes round the ring forward, as a forced one does.
     """
     shares = [-1.0]
-    for index in problem.contacts if point.lines.family.whirls else ():
-        element = problem.system.elements[index]
+    for index, element in enumerate(problem.system.elements if point.lines.family.whirls else ()):
         share = point.extremes.item(index, PEAK_DEPTH) / element.deepest - 1
-        if element.drives_whirl and share > -1:
+        if element.is_wiped_past_limit:
+            shares.append(share)
+        elif element.is_contact and element.drives_whirl and share > -1:
             gap = point.motion[:, problem.first_pairs[index]]
             shares.append(share if np.vdot(gap, point.frequencies * gap).real < 0 else -1.0)
     return max(shares)
@@ -131,7 +132,8 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         growth_rate=growth,
         in_range=not exceeded,
         exceeded=exceeded,
-        destructive=bool(exceeded) and overrun(problem, point) > 0,
+        destructive=problem.system.is_wiped(exceeded, point.speed)
+        or (bool(exceeded) and overrun(problem, point) > 0),
         contact=contact,
         contact_fraction=round(loads[FRACTION], 9),
         contacts=tuple(_contact_state(index, found[index]) for index in problem.contacts),

@@ -1,6 +1,7 @@
 """A nonlinear element, and all that it declares to the solvers."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
@@ -50,6 +51,8 @@ class Element:
     """Whether the law's ledger and `energy` account for all the work that it does."""
     is_users_own: ClassVar[bool] = False
     """Whether the law is known only from trial calls."""
+    is_wiped_past_limit: ClassVar[bool] = False
+    """Whether any lasting motion that passes `deepest` destroys it, and not only a backward whirl."""
 
     @property
     def table(self) -> Reals:
@@ -67,6 +70,10 @@ class Element:
     def overload(self) -> str:
         """What it means to the user that an element which is no contact passes `deepest`."""
         return f"The rotor passes the limit of {self.name}, where its law no longer holds."
+
+    def doubts(self, speed: float) -> Iterator[str]:
+        """Why its law may not hold at speeds up to this one."""
+        return iter(())
 
     @property
     def extent(self) -> float:
@@ -147,7 +154,20 @@ class Element:
         """Whether its friction can feed a backward whirl, which is destructive beyond `deepest`."""
         return False
 
+    @property
+    def oil_swirl(self) -> float:
+        """The mean speed of its oil over the spin. The oil feeds any forward whirl that is slower."""
+        return 0.0
+
     # What it is to the linear machine.
+
+    @property
+    def typical_damping(self) -> float:
+        """Non-zero for a film: that of the centred one, which the linear matrices hold.
+
+        A film's tangents depend on its seat, into which it creeps too slowly for a simulation to find it.
+        """
+        return 0.0
 
     @property
     def typical_stiffness(self) -> float:

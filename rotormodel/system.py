@@ -126,6 +126,14 @@ class System:
         """The elements whose laws do not hold as far as these greatest depths."""
         return tuple(at for at, part in enumerate(self.elements) if part.deepest < depths[at])
 
+    def is_wiped(self, exceeded: tuple[int, ...], speed: float) -> bool:
+        """Whether a lasting motion that takes these elements out of their range destroys one by that alone."""
+        return bool(speed) and any(self.elements[at].is_wiped_past_limit for at in exceeded)
+
+    @cached_property
+    def films(self) -> list[Element]:
+        return [part for part in self.elements if part.typical_damping]
+
     def of_kind(self, kind: type[Kind]) -> dict[int, Kind]:
         """The elements of one class by their places, for a report on just those. No solver uses it."""
         return {at: part for at, part in enumerate(self.elements) if isinstance(part, kind)}

@@ -17,6 +17,7 @@ from rotormodel.system import System
 from transient.implicit.newmark import sample_rate_of
 from transient.integrate import Run
 from transient.record import Record, joined
+from transient.runs import runner_for
 from transient.signals.poincare import crossings, drive_ratios, passage_ratios, period_of, strobed, swing
 from transient.starts import perturbed
 
@@ -56,7 +57,7 @@ class Divergence(NamedTuple):
 
 def character(system: System, start: Snapshot, speed: float) -> Character:
     """The exponent in 1/s and the label of a settled motion. It stops as soon as the label is certain."""
-    found = divergence(system, start, speed, hasty=True)
+    found = divergence(system, start, speed, hasty=True, runner=runner_for(system))
     return Character(found.exponent, found.label)
 
 

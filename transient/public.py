@@ -16,7 +16,8 @@ from rotormodel.errors import InputError, SolveError
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
-from transient.integrate import TOLERANCE, Run, natural_sample_rate
+from transient.integrate import TOLERANCE, natural_sample_rate
+from transient.runs import new_run
 from transient.settle import is_steady
 from transient.signals.measure import measure
 from transient.starts import NUDGE, at_rest, is_poised, kicked, perturbed
@@ -59,7 +60,7 @@ def simulate(
     velocity, rate = read_quantity("kick", kick, VELOCITY), natural_sample_rate(system, spin)
     contact = next((index for index, element in enumerate(system.elements) if element.is_contact), 0)
     first = kicked(system, _instant(system, spin, start), complex(velocity), contact)
-    run = Run(system, first, spin, tolerance=read_tolerance(tolerance))
+    run = new_run(system, first, spin, tolerance=read_tolerance(tolerance))
     if seconds * rate > run.most_samples():
         raise InputError(
             f"duration: the samples of {run.most_samples() / rate:.3g} s are all that one run keeps; "

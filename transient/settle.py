@@ -12,6 +12,7 @@ from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import TOLERANCE, Run, natural_sample_rate
 from transient.record import Record, joined
+from transient.runs import new_run
 from transient.signals.measure import is_regular, measure
 from transient.signals.poincare import passage_ratios
 from transient.signals.spectrum import quick_length, window
@@ -61,7 +62,7 @@ def settle(
         # Stiff bearings ring far faster than they are driven, and a window must tell the driven lines apart.
         slowest = speed * min([1.0] * system.is_driven + passages)
         span = max(span, min(12 * TURN / slowest, 2400 * period))
-    run = Run(system, start, speed, tolerance=tolerance, most_steps=MOST_STEPS)
+    run = new_run(system, start, speed, tolerance=tolerance, most_steps=MOST_STEPS)
     planned = max(math.ceil(cycles * period / span), 4)
     samples = min(1.1 * span * natural_sample_rate(system, speed), run.most_samples() / planned)
     rate = quick_length(max(int(samples), 64)) / span

@@ -7,8 +7,10 @@ import numpy as np
 from rotormodel.arrays import Reals, to_complex
 from rotormodel.element import Element
 from rotormodel.errors import InputError
+from rotormodel.linear.machine import LinearMachine
 from rotormodel.linear.state_space import exponents
 from rotormodel.linear.steady import static_deflection
+from rotormodel.rattle import is_self_excited
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.integrate import Run
@@ -23,6 +25,8 @@ def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
     position, is_held = static_deflection(system, stiffness)
     if is_held and all(_is_idle(element, position) for element in system.elements):
         return Snapshot(position, still)
+    if system.films:
+        return Snapshot(_on_films(system, speed, runner), still)
     return Snapshot(_relaxed(system, stiffness, runner), still)
 
 
@@ -80,6 +84,26 @@ def _is_idle(element: Element, position: Reals) -> bool:
     return bool(abs(gap) <= element.clearance)
 
 
+def _on_films(system: System, speed: float, runner: type[Run]) -> Reals:
+    """The seat by Newton's method. Should another law need to sink in, springs stand for the films meanwhile."""
+    machine = LinearMachine(system)
+    seat = machine.static_position(speed)
+    assert seat is not None
+    others = tuple(element for element in system.elements if not element.typical_damping)
+    if all(element.is_contact and _is_idle(element, seat) for element in others):
+        return seat
+    loads, springs = machine.element_loads(seat, speed), sum(film.support for film in system.films)
+    carried = sum(loads[film.name] @ film.rows for film in system.films)
+    sprung = replace(
+        system,
+        damping=system.damping - sum(film.typical_damping * film.rows.T @ film.rows for film in system.films),
+        stiffness=system.stiffness + springs,
+        static_load=system.static_load + springs @ seat - carried,
+        elements=others,
+    )
+    return _relaxed(sprung, sprung.matrices(speed)[2], runner)
+
+
 def _relaxed(system: System, stiffness: Reals, runner: type[Run]) -> Reals:
     """Let the machine sink into place under heavy damping, which needs nothing of a law but its force."""
     length, lowest, _ = system.scales
@@ -107,6 +131,8 @@ def is_poised(system: System, speed: float) -> bool:
     """Whether a rotor at rest may be on an unstable equilibrium that nothing would ever push it off."""
     if system.is_driven:
         return False
+    if system.films and is_self_excited(system, speed):
+        return True
     rates = exponents(system.matrices(speed))
     return bool(rates.real.max() > 1e-9 * np.abs(rates).max()) or any(
         element.is_users_own for element in system.elements

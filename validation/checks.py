@@ -13,8 +13,8 @@ from rotormodel.matching import LISTED, SETTLED, Likeness, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
-from transient.integrate import Run, integrate
 from transient.record import Record
+from transient.runs import new_run
 from transient.settle import cycle_of, settle
 from transient.signals.measure import measure
 from transient.signals.poincare import passage_ratios
@@ -196,7 +196,7 @@ def _is_one_orbit(first: State, second: State) -> bool:
 
 def _shows_in_part(system: System, state: State) -> bool:
     """Whether each predicted value is met in one of six stretches. An irregular motion wanders."""
-    run = Run(system, snapshot_of(system, state), state.speed, tolerance=TOLERANCE)
+    run = new_run(system, snapshot_of(system, state), state.speed, tolerance=TOLERANCE)
     unmet = set(IRREGULAR)
     for _ in range(6):
         record = run.advance(150 * cycle_of(system, state.whirl_frequency))
@@ -221,7 +221,7 @@ def _check_is_left(system: System, state: State) -> Check:
         return Check(state, "left", seen, remark=f"it ends as: {seen.kind}")
     # Any wrong state is left, so first see that the machine follows this one at all.
     brief = min(TURN / np.abs(spectrum.frequencies).max(initial=TURN / period), 1 / max(growth, 1e-300))
-    record = integrate(system, start, state.speed, brief, tolerance=TOLERANCE, sample_rate=32 / brief)
+    record = new_run(system, start, state.speed, tolerance=TOLERANCE).advance(brief, sample_rate=32 / brief)
     if np.abs(_astray(record, spectrum)).max() > 0.01 * size:
         return Check(state, "miss", remark="the simulation does not even begin on the predicted orbit")
 
@@ -230,7 +230,7 @@ def _check_is_left(system: System, state: State) -> Check:
     # On rolling bearings the phase is fixed, and the whole vibration may be a small part of the sag.
     is_locked = bool(passage_ratios(system))
     swing, start = _moving_share(state) * size, _disturbed(system, state)
-    run = Run(system, start, state.speed, tolerance=TOLERANCE, most_steps=10**7)
+    run = new_run(system, start, state.speed, tolerance=TOLERANCE, most_steps=10**7)
     # The disturbance itself can shake a small contact force much, so only growth beyond that counts.
     span, at_first = min(period, needed / 8), None
     while run.time < duration:

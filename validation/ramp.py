@@ -13,7 +13,8 @@ from rotormodel.naming import kind_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
 from transient.history import History
-from transient.integrate import Run, natural_sample_rate
+from transient.integrate import natural_sample_rate
+from transient.runs import new_run
 from transient.signals.measure import measure
 from transient.starts import perturbed
 
@@ -58,7 +59,7 @@ def run_ramp(
     duration = abs(speeds[1] - speeds[0]) / rate if rate else CYCLES * period
     sample_rate = natural_sample_rate(system, max(speeds))
     history = History(duration, sample_rate, duration / LEGS, min(duration / 25, 60 * period), highest)
-    run = Run(system, start, speeds[0], tolerance=1e-5, most_steps=10**8)
+    run = new_run(system, start, speeds[0], tolerance=1e-5, most_steps=10**8)
     legs: list[State] = []
     for _, until in pairwise(np.linspace(*speeds, LEGS + 1).tolist()):
         run.now = perturbed(system, run.now, NOISE, seed=len(legs))

@@ -17,7 +17,8 @@ from rotormodel.motion import coordinate_lines
 from rotormodel.sizing import bearing_life
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
-from transient.integrate import Run, natural_sample_rate
+from transient.integrate import natural_sample_rate
+from transient.runs import new_run
 
 _INSTANTS = 2000
 _MOST_LOADED = 12
@@ -155,7 +156,7 @@ def _simulated(system: System, state: State) -> _History:
     lowest = system.scales.lowest_frequency
     span = _SIMULATED_CYCLES * TURN / max(min(abs(state.whirl_frequency or lowest), 4 * lowest), lowest / 20)
     rate = min(4 * natural_sample_rate(system, state.speed), _MOST_SAMPLES / span)
-    record = Run(system, state.motion, state.speed, watch=np.eye(2 * system.size)).advance(
+    record = new_run(system, state.motion, state.speed, watch=np.eye(2 * system.size)).advance(
         span, sample_rate=rate
     )
     if record.status != "done":

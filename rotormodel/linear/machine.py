@@ -17,12 +17,13 @@ _MOST_STEPS = 200
 
 
 class _Forces(NamedTuple):
-    """What the elements do at one position, as a mean over the places of a cage. `own` is by element."""
+    """What the elements do at one position, as a mean over the places of a cage. `own` and `tangents` are by element."""
 
     load: Reals
     damping: Reals
     stiffness: Reals
     own: dict[int, Reals]
+    tangents: dict[int, Reals]
     unloaded: list[int]
 
 
@@ -68,6 +69,11 @@ class LinearMachine:
         own = self._forces(position, speed).own if self._laws else {}
         return {self.system.elements[index].name: force[:2] for index, force in own.items()}
 
+    def element_tangents(self, position: Reals, speed: float) -> dict[str, Reals]:
+        """The lateral damping and stiffness (2 x 2 x 2) of each linearised law, and of the whole of a film."""
+        tangents = self._forces(position, speed).tangents if self._laws else {}
+        return {self.system.elements[index].name: pair for index, pair in tangents.items()}
+
     def _balanced(self, stiffness: Reals, speed: float) -> Reals:
         """Newton's method, with a faint spring so that it can cross a bearing's clearance."""
         system, load = self.system, self.system.static_load
@@ -110,7 +116,7 @@ class LinearMachine:
         from rotormodel.linear.disturbance import moments_at
 
         size = self.system.size
-        total = _Forces(np.zeros(size), np.zeros((size, size)), np.zeros((size, size)), {}, [])
+        total = _Forces(np.zeros(size), np.zeros((size, size)), np.zeros((size, size)), {}, {}, [])
         for index in self._laws:
             element = self.system.elements[index]
             count = _CAGE_POSITIONS if element.passage_ratio or element.turns_with_rotor else 1
@@ -120,10 +126,13 @@ class LinearMachine:
             motions = np.zeros((count, 3 * len(element.rows)))
             motions[:, : len(element.rows)] = element.rows @ position
             law = evaluate_law(self.system, index, moments, motions)
-            tangent = law.by_displacement.mean(axis=0)
+            viscous, tangent = law.by_velocity.mean(axis=0), law.by_displacement.mean(axis=0)
+            total.tangents[index] = np.array(
+                [viscous[:2, :2] + element.typical_damping * np.eye(2), tangent[:2, :2]]
+            )
             total.own[index] = law.force.mean(axis=0)
             total.load[:] += total.own[index] @ element.rows
-            total.damping[:] += element.rows.T @ law.by_velocity.mean(axis=0) @ element.rows
+            total.damping[:] += element.rows.T @ viscous @ element.rows
             total.stiffness[:] += element.rows.T @ tangent @ element.rows
             if np.abs(tangent[:2, :2]).max() < 1e-3 * element.typical_stiffness:
                 total.unloaded.append(index)

@@ -15,9 +15,12 @@ from rotormodel.elements.ball_bearing.table import BallBearing
 from rotormodel.elements.catcher.levitation import Outage, dropped
 from rotormodel.elements.catcher.table import Catcher
 from rotormodel.elements.force.table import CustomForce
+from rotormodel.elements.journal_bearing.table import JournalBearing
 from rotormodel.elements.roller_bearing.table import RollerBearing
 from rotormodel.elements.rub.table import Rub
 from rotormodel.elements.seal.table import Seal
+from rotormodel.elements.squeeze_film.element import with_uncentred_dampers
+from rotormodel.elements.squeeze_film.table import SqueezeFilm
 from rotormodel.errors import InputError, ModelWarning
 from rotormodel.linear.speed_table import SpeedTable
 from rotormodel.modelfile.faults import tables_under
@@ -65,6 +68,8 @@ class Model(Table):
     force: tuple[CustomForce, ...] = ()
     ball_bearing: tuple[BallBearing, ...] = ()
     roller_bearing: tuple[RollerBearing, ...] = ()
+    journal_bearing: tuple[JournalBearing, ...] = ()
+    squeeze_film: tuple[SqueezeFilm, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
     rating: tuple[Rating, ...] = ()
     speeds: Speeds | None = None
@@ -187,7 +192,7 @@ def positions(model: Model) -> dict[str, float | None]:
 def assemble(model: Model, demand: Demand | None = None) -> System:
     """The machine as the solvers take it, reduced as far as `demand` allows."""
     demand = demand or Demand()
-    system = _reduced(model, demand)
+    system = with_uncentred_dampers(_reduced(model, demand))
     if demand.levitated or not model.catcher:
         return system
     return dropped(system, outages(model), model.drop.cross_coupling if model.drop else 0.0)
@@ -218,7 +223,7 @@ def _attached(model: Model, body: Body, demand: Demand, frequency: float) -> Ass
             part.attach(assembly)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
-    _warn_beyond_tables(
+    _warn_beyond_laws(
         assembly, model.speeds.start if model.speeds else demand.speed, max(top_speed, demand.speed)
     )
     return assembly
@@ -245,11 +250,14 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
     return system if demand.linear else with_least_mass(system, max(assembly.top_speed, demand.speed))
 
 
-def _warn_beyond_tables(assembly: Assembly, low: float, high: float) -> None:
+def _warn_beyond_laws(assembly: Assembly, low: float, high: float) -> None:
     names: dict[str, list[str]] = {}
     for link in assembly.links:
         if isinstance(link.table, SpeedTable) and (doubt := link.table.doubt(low, high)):
             names.setdefault(doubt, []).append(link.name)
+    for element in assembly.elements:
+        for doubt in element.doubts(high):
+            names.setdefault(doubt, []).append(element.name)
     for doubt, some in names.items():
         warnings.warn(f"{', '.join(some)}: {doubt}", ModelWarning, stacklevel=2)
 

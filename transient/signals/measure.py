@@ -85,7 +85,7 @@ def measure(system: System, record: Record) -> State:
         stable=True,
         in_range=not exceeded,
         exceeded=exceeded,
-        destructive=whirls and bool(exceeded) and _is_destroyed(system, record, exceeded),
+        destructive=bool(exceeded) and _is_destroyed(system, record, exceeded, whirls),
         contact=contact,
         contact_fraction=None if loaded is None else fraction,
         contacts=contacts,
@@ -159,18 +159,19 @@ def _goes_backward(gap: Complexes) -> bool:
     return bool(np.vdot(gap[:-1], gap[1:]).imag < 0)
 
 
-def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...]) -> bool:
-    """Whether the rotor goes backward round a rub, and passes the range of a rub's law again and again."""
+def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...], whirls: bool) -> bool:
+    """Whether a film, or a rub in a whirl that goes backward round one, passes its range again and again."""
     rubs = [index for index, element in enumerate(system.elements) if element.drives_whirl]
-    if not any(record.peak_force[:, index].any() and _goes_backward(record.gaps[:, index]) for index in rubs):
-        return False
+    is_fed = whirls and any(
+        record.peak_force[:, at].any() and _goes_backward(record.gaps[:, at]) for at in rubs
+    )
     parts = np.array_split(record.depth, min(OVERRUNS, len(record.time)))
     peaks = np.array([part.max(axis=0) for part in parts])
     is_dying = (np.diff(peaks, axis=0) < 0).all(axis=0) & (peaks[-1] < DYING * peaks[0])
-    return any(
-        at in rubs and peaks[:, at].min() > system.elements[at].deepest and not is_dying[at]
-        for at in exceeded
+    kept = tuple(
+        at for at in exceeded if peaks[:, at].min() > system.elements[at].deepest and not is_dying[at]
     )
+    return system.is_wiped(kept, float(record.speed[-1])) or (is_fed and any(at in rubs for at in kept))
 
 
 def trimmed(record: Record) -> Record:

@@ -7,7 +7,7 @@ import numpy as np
 from rotormodel.arrays import TURN, Complexes
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
-from transient.integrate import integrate
+from transient.runs import new_run
 
 MOST_ORBITS = 6
 _TURNS, _SAMPLES = 10, 1000
@@ -36,7 +36,7 @@ def orbit_of(system: System, state: State) -> Complexes:
     """The rotor at the probe, and then as the first element sees it."""
     duration = _TURNS * TURN / (abs(state.whirl_frequency or state.speed) or system.scales.lowest_frequency)
     if isinstance(state.motion, Snapshot):
-        record = integrate(system, state.motion, state.speed, duration, sample_rate=_SAMPLES / duration)
+        record = new_run(system, state.motion, state.speed).advance(duration, sample_rate=_SAMPLES / duration)
         return np.array([record.probe, record.gaps[:, 0] if system.elements else record.probe])
     spectrum = state.motion
     assert isinstance(spectrum, Spectrum)

@@ -15,6 +15,7 @@ from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
 from transient.integrate import Run, natural_sample_rate
 from transient.record import Record
+from transient.runs import new_run
 from transient.settle import cycle_of, settle
 from transient.signals.measure import is_regular, measure
 from transient.signals.spectrum import quick_length
@@ -162,7 +163,8 @@ class Reference:
 
     def _shown_by(self, record: Record) -> State | None:
         """The known motion that a look shows. Its force is compared first, since that costs nothing."""
-        force = float(record.normal_force[1:].mean(axis=0).max(initial=0.0))
+        contacts = [element.is_contact for element in self.system.elements]
+        force = float(record.normal_force[1:, contacts].mean(axis=0).max(initial=0.0))
         likely = [
             known
             for known in self.known
@@ -173,7 +175,7 @@ class Reference:
 
     def _run(self, start: Snapshot, duration: float) -> Run:
         most_steps = int(20 * duration * self._quickest) + 100_000
-        return Run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
+        return new_run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
 
     @cached_property
     def _quickest(self) -> float:

@@ -10,6 +10,7 @@ from transient.implicit.newmark import ImplicitRun
 from transient.integrate import Run
 from transient.lyapunov import Divergence
 from transient.record import Record
+from transient.runs import runner_for
 from transient.signals.poincare import Section, crossings, passage_ratios, strobed
 from whirlmap.data import Row
 
@@ -31,10 +32,12 @@ class Cut(NamedTuple):
         return strobed(record, self.ratio) if self.ratio else crossings(record)
 
 
-def read_integrator(name: str) -> type[Run]:
+def read_integrator(system: System, name: str) -> tuple[str, type[Run]]:
+    """The one that will run, with its name. A stiff film always takes the implicit one."""
     if name not in INTEGRATORS:
         raise InputError(f"integrator: expected explicit or implicit, not {name!r}")
-    return INTEGRATORS[name]
+    name = "implicit" if runner_for(system) is ImplicitRun else name
+    return name, INTEGRATORS[name]
 
 
 def read_section(system: System, name: str | None) -> Cut:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rotormodel.arrays import TURN
+from rotormodel.oil_whirl import oil_name
 from rotormodel.state import ContactState, Event, State
 from rotormodel.system import System
 from whirlmap.data import Data, Row
@@ -44,6 +45,7 @@ def state_row(state: State, system: System) -> Row:
     return {
         "speed_hz": hertz(state.speed),
         "kind": state.kind,
+        "oil": oil_name(system, state),
         "method": state.method,
         "whirl_hz": hertz(state.whirl_frequency),
         "whirl_role": None if state.whirl_frequency is None else state.role,
@@ -163,6 +165,7 @@ def touched_ring(row: Data) -> str | None:
 def _remark(row: Data) -> str:
     is_destructive = row.get("destructive") and not row["unbounded"]
     remarks = {
+        str(row.get("oil")): row.get("oil") is not None,
         "grows without bound": row["unbounded"],
         "destructive": is_destructive,
         "forced subharmonic": row.get("whirl_role") == "forced",

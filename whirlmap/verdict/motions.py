@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from rotormodel.oil_whirl import oil_name
 from rotormodel.state import State
+from rotormodel.system import System
 from whirlmap.mapping.exposure import WORST_FIRST, Exposure, Family
 from whirlmap.spans import Span
 
@@ -13,10 +15,14 @@ SORTS = ("unbounded", "backward", "fast backward", "forward", "rub", "clear")
 
 @dataclass
 class Motion:
-    """The sustained states of one of the `SORTS` and one exposure, either within their laws or beyond."""
+    """The sustained states of one of the `SORTS` and one exposure, either within their laws or beyond.
+
+    Oil whirl and oil whip are forward motions, each of its own, with that name as `oil`.
+    """
 
     sort: str
     destructive: bool
+    oil: str | None
     exposure: Exposure | None
     states: list[State] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
@@ -40,13 +46,14 @@ class Motion:
         )
 
 
-def motions_of(families: Sequence[Family], slow_limit: float) -> list[Motion]:
-    found: dict[tuple[str, bool, Exposure | None], Motion] = {}
+def motions_of(system: System, families: Sequence[Family], slow_limit: float) -> list[Motion]:
+    found: dict[tuple[str, bool, str | None, Exposure | None], Motion] = {}
     for family in families:
         for stretch in family.stretches:
             below = stretch.states[0].speed  # the speeds between two sorts belong to one of them
             for nature, run in groupby(
-                stretch.states, lambda state: (_sort(state, slow_limit), state.destructive)
+                stretch.states,
+                lambda state: (_sort(state, slow_limit), state.destructive, oil_name(system, state)),
             ):
                 motion = found.setdefault((*nature, family.exposure), Motion(*nature, family.exposure))
                 motion.states += run

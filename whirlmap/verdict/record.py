@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Literal
 
 from whirlmap.mapping.exposure import WORST_FIRST, Exposure, Family, Trigger
+from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.spans import Span
 
@@ -23,6 +24,7 @@ class Verdict:
     is_complete: bool = False
     has_whirl: bool = False
     has_destructive_whirl: bool = False
+    """Or any other motion that wipes an oil film."""
     exposure: Exposure | Literal["none"] | None = None
     """That of the worst whirl. None if it is not known."""
     trigger: Trigger | None = None
@@ -42,10 +44,16 @@ def verdict_of(found: SystemMap) -> Verdict:
     return Verdict(
         is_complete=found.is_complete,
         has_whirl=bool(whirls),
-        has_destructive_whirl=any(state.destructive for family in whirls for state in family.states),
+        has_destructive_whirl=any(_destroys(each) for family in found.families for each in family.stretches),
         exposure=worst if is_rated else None,
         trigger=softest(whirls),
     )
+
+
+def _destroys(stretch: Stretch) -> bool:
+    """A journal that starts from standstill lies on its bush until it lifts off, as every one does."""
+    lifts_off = stretch.states[0].speed == 0 and not (stretch.states[-1].is_whirl or stretch.leaves_range(1))
+    return not lifts_off and any(state.destructive for state in stretch.states)
 
 
 def softest(families: Iterable[Family]) -> Trigger | None:

@@ -44,7 +44,7 @@ def regions_of(system: System, found: SystemMap, span: Span, slow_limit: float) 
     """The regions of a map. With one speed as the span, only the states there count."""
     stretches, states, gap = found.stretches, found.states, resolution_of(span)
     runs = [stretch.states for family in found.families for stretch in family.stretches]
-    motions = motions_of(found.families, slow_limit)
+    motions = motions_of(system, found.families, slow_limit)
     backward = [motion for motion in motions if motion.is_whirl and motion.is_backward]
     leaving = [run.states for run in stretches if not run.lasts and span[0] < span[1]]
     leaving += [[state] for state in states if not state.lasts]

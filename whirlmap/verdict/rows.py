@@ -80,6 +80,7 @@ def _motion_row(motion: Motion, system: System, gap: float) -> Row:
     braked = [(state.friction_torque, state.speed) for state in sized if state.friction_torque is not None]
     return {
         "motion": motion.sort,
+        "oil": motion.oil,
         "speeds_hz": _in_hertz(merged(motion.spans, gap)),
         "kinds": sorted({state.kind for state in states}),
         "whirl_hz": [min(frequencies, key=abs), max(frequencies, key=abs)] if frequencies else None,
@@ -96,10 +97,17 @@ def _motion_row(motion: Motion, system: System, gap: float) -> Row:
         },
         "onset": onset and {"speed_hz": hertz(onset.speed), "course": onset.course},
         "rings": [system.elements[index].name for index in _rings(states)],
+        "wiped": [
+            element.name for at, element in enumerate(system.elements) if _is_wiped(at, states, system)
+        ],
         "contacts": _contacts(sized, system),
         "friction_torque_n_m": max((torque for torque, _ in braked), default=None),
         "power_w": max((torque * speed for torque, speed in braked), default=None),
     }
+
+
+def _is_wiped(element: int, states: Sequence[State], system: System) -> bool:
+    return any(element in state.exceeded and system.is_wiped((element,), state.speed) for state in states)
 
 
 def peaks_row(states: Sequence[State]) -> Row:

@@ -127,6 +127,9 @@ def _worst(verdict: Data, whirls: Sequence[Data], covered: str, unit: str) -> It
     opening = "A backward whirl can last"
     if worst["motion"] == "forward" or not verdict["backward_whirl_can_last"]:
         opening = "A motion other than a backward whirl can feed itself"
+    if all(each.get("oil") for each in alike):
+        names = sorted({each["oil"] for each in alike}, reverse=True)
+        opening = f"{_listed(names).capitalize()} can last"
     if worst["exposure"] is None:
         yield f"{opening} {where}. The search could not tell how easily it starts.{_harm(alike, unit)}"
         return
@@ -168,6 +171,8 @@ def _harm(motions: Sequence[Data], unit: str) -> str:
         return f" It rubs hardest at {_quoted(rings[0])}." if rings else ""
     there, rings = _where(wrecking, unit), wrecking[0]["rings"]
     how = f"presses {_quoted(rings[0])} in beyond the range of its force law" if rings else "has no bound"
+    if films := wrecking[0].get("wiped"):
+        how = f"thins the film of {_listed(list(map(_quoted, films)))} past its limit"
     if (
         motions[0]["exposure"] == "triggered"
         and _softest(wrecking)["trigger"] != _softest(motions)["trigger"]
@@ -197,9 +202,8 @@ def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
         sentence = f"A motion can grow without bound {where}: nothing in the model limits it."
     else:
         frequency = speeds_text([motion["whirl_hz"]], unit, "at")
-        sentence = (
-            f"{_NAMES[motion['motion']]} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}."
-        )
+        name = (motion.get("oil") or _NAMES[motion["motion"]]).capitalize()
+        sentence = f"{name} ({', '.join(motion['kinds'])}): {where}, whirling {frequency}."
         sentence += f" {_size(motion)}"
     if exposure in ("spontaneous", "triggered"):
         return f"{sentence} {exposure.capitalize()}: {_way_in(motion, unit)}."
@@ -211,7 +215,8 @@ def _motion(motion: Data, unit: str, is_dropped: bool) -> str:
 def _size(motion: Data) -> str:
     rings = list(map(_quoted, motion.get("rings", [])))
     if motion.get("destructive"):
-        return f"It is destructive{f', at {_listed(rings)}' if rings else ''}."
+        places = [*map(_quoted, motion.get("wiped", [])), *rings]
+        return f"It is destructive{f', at {_listed(places)}' if places else ''}."
     peak = max(each["peak_amplitude_m"] or 0.0 for each in (motion, *motion.get("contacts", [])))
     amplitude = f"{readable(peak, 1e6)} µm" if peak < 0.01 else f"{readable(peak, 1e3)} mm"
     sentence = f"The rotor's orbit reaches {amplitude}"

@@ -15,7 +15,7 @@ def command(
     out: options.Out = None,
     unit: options.ShownUnit = options.Unit.HZ,
 ) -> None:
-    """Rolling bearings' frequencies and stiffness, and seals' coefficients."""
+    """Rolling bearings' frequencies and stiffness, and the coefficients of oil films and seals."""
     from whirlmap.analyses.bearings.run import bearing_data
 
     common.deliver(bearing_data(common.read_model(model, assignments), speed, load), as_json, out, unit)

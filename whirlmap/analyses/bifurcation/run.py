@@ -46,7 +46,7 @@ def bifurcation(
     if not len(speeds):
         raise InputError(f"{model.name}: speeds: a bifurcation diagram needs a speed above zero")
     system = assemble(model, Demand(speed=float(speeds.max())))
-    cut, runner = read_section(system, section), read_integrator(integrator)
+    cut, (integrator, runner) = read_section(system, section), read_integrator(system, integrator)
     rows: list[Row] = []
     sections: list[Section] = []
     problems: list[str] = []

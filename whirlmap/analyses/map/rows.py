@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from rotormodel.oil_whirl import oil_name
 from rotormodel.state import State
+from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.mapping.exposure import Family
 from whirlmap.mapping.stretches import Stretch, describe
@@ -40,13 +42,14 @@ def transitions_of(stretches: Sequence[Stretch], span: Span) -> list[Row]:
     return rows
 
 
-def stretch_row(stretch: Stretch, families: Sequence[Family]) -> Row:
+def stretch_row(stretch: Stretch, families: Sequence[Family], system: System) -> Row:
     states = stretch.states
     middle = states[len(states) // 2]
     family = next((each for each in families if any(own is stretch for own in each.stretches)), None)
     return {
         "branch": stretch.branch,
         "kind": middle.kind,
+        "oil": list(filter(None, dict.fromkeys(oil_name(system, state) for state in states))),
         "method": middle.method,
         "stable": stretch.lasts and not middle.unbounded,
         "unbounded": middle.unbounded,

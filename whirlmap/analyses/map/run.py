@@ -163,7 +163,7 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
         },
         "events": list(map(event_row, found.events)),
         "transitions": transitions_of(found.stretches, found.traced),
-        "stretches": [stretch_row(stretch, found.families) for stretch in found.stretches],
+        "stretches": [stretch_row(stretch, found.families, system) for stretch in found.stretches],
         "circles": list(joined_roots([state_row(state, system) for state in circles])),
         "branches": [
             {"branch": number, "stops": [stop.value for stop in stops]}

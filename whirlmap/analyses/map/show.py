@@ -78,8 +78,10 @@ def _shown(stretch: Row) -> Row:
     row = stretch | {"low_whirl": whirls[0], "high_whirl": whirls[-1]}
     if stretch["kind"] == "clear" and whirls[0] is None:
         row["exposure"] = None
+    if oil := " to ".join(stretch.get("oil", ())):
+        row["kind"] = oil if stretch["kind"] == "forward" else f"{stretch['kind']}, {oil}"
     if stretch["unbounded"] or stretch.get("destructive"):
-        kind = "unbounded" if stretch["unbounded"] else f"{stretch['kind']}, destructive"
+        kind = "unbounded" if stretch["unbounded"] else f"{row['kind']}, destructive"
         row |= {"kind": kind, "peak_amplitude_m": None, "peak_force_n": None}
     return row
 

@@ -83,7 +83,7 @@ def response(
     shown = phasors[np.searchsorted(path, speeds)]
     both = np.concatenate([speeds, tops])
     motions = np.concatenate([shown, unbalance_response(machine, tops)]) if tops.size else shown
-    forces = _bearing_forces(system, both, motions)
+    forces = _bearing_forces(system, both, motions) | _film_forces(machine, both, motions)
     return ResponseResult._of(
         model,
         {
@@ -216,10 +216,28 @@ def _bearing_forces(system: System, speeds: Reals, phasors: Complexes) -> dict[s
     return forces
 
 
+def _film_forces(machine: LinearMachine, speeds: Reals, phasors: Complexes) -> dict[str, Reals]:
+    """The same for each oil film, by its coefficients at the seat."""
+    films = machine.system.films
+    pushes = np.zeros((len(films), len(speeds), 2), dtype=np.complex128)
+    for row, speed in enumerate(speeds.tolist() if films else ()):
+        seat = machine.static_position(speed)
+        assert seat is not None
+        tangents = machine.element_tangents(seat, speed)
+        for push, film in zip(pushes, films, strict=True):
+            damping, stiffness = tangents[film.name]
+            push[row] = (stiffness + 1j * speed * damping) @ film.rows @ phasors[row]
+    return {film.name: _radius(push) for film, push in zip(films, pushes, strict=True)}
+
+
 def _contacts(machine: LinearMachine, speeds: Reals, phasors: Complexes) -> list[Row]:
     """For each clearance that the orbit reaches about its static position, the lowest such speed."""
     system, rows = machine.system, []
-    gaps = [element for element in system.elements if element.extent and not element.typical_stiffness]
+    gaps = [
+        element
+        for element in system.elements
+        if element.extent and (element in system.films or not element.typical_stiffness)
+    ]
     static = np.zeros((len(speeds), system.size))
     if gaps and system.static_load.any():
         # The static position changes slowly with speed.

@@ -58,7 +58,7 @@ def simulate(
     if last != first and (lyapunov or section):
         raise InputError("to: a Lyapunov exponent or a Poincaré map needs a steady speed; leave one out")
     system = assemble(model, Demand(speed=max(first, last)))
-    runner, cut = read_integrator(integrator), read_section(system, section)
+    (integrator, runner), cut = read_integrator(system, integrator), read_section(system, section)
     start, story = _start(system, first, last, start_on, kick, runner)
     run = runner(system, start, first, tolerance=read_tolerance(tolerance))
     history = _history(run, seconds, first, last)

@@ -1,0 +1,1 @@
+"""The short oil film, which journal bearings and squeeze-film dampers share."""

@@ -1,0 +1,1 @@
+"""The short squeeze-film damper."""
