@@ -127,7 +127,7 @@ class System:
         return tuple(at for at, part in enumerate(self.elements) if part.deepest < depths[at])
 
     def is_wiped(self, exceeded: tuple[int, ...], speed: float) -> bool:
-        """Whether a lasting motion that takes these elements out of their range destroys one by that alone."""
+        """Whether a lasting motion that takes these elements out of their range thereby destroys one."""
         return bool(speed) and any(self.elements[at].is_wiped_past_limit for at in exceeded)
 
     @cached_property

@@ -85,7 +85,7 @@ def _is_idle(element: Element, position: Reals) -> bool:
 
 
 def _on_films(system: System, speed: float, runner: type[Run]) -> Reals:
-    """The seat by Newton's method. Should another law need to sink in, springs stand for the films meanwhile."""
+    """The seat by Newton's method. While any other law sinks in, springs stand for the films."""
     machine = LinearMachine(system)
     seat = machine.static_position(speed)
     assert seat is not None

@@ -17,7 +17,7 @@ _MOST_STEPS = 200
 
 
 class _Forces(NamedTuple):
-    """What the elements do at one position, as a mean over the places of a cage. `own` and `tangents` are by element."""
+    """What the elements do at one position, as a mean over the places of a cage. The dicts are by element."""
 
     load: Reals
     damping: Reals
@@ -70,7 +70,7 @@ class LinearMachine:
         return {self.system.elements[index].name: force[:2] for index, force in own.items()}
 
     def element_tangents(self, position: Reals, speed: float) -> dict[str, Reals]:
-        """The lateral damping and stiffness (2 x 2 x 2) of each linearised law, and of the whole of a film."""
+        """The lateral damping and stiffness (2 x 2 x 2) of each linearised law; of a film, the whole."""
         tangents = self._forces(position, speed).tangents if self._laws else {}
         return {self.system.elements[index].name: pair for index, pair in tangents.items()}
 

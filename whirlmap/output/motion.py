@@ -113,8 +113,8 @@ def motion_sentence(row: Row, unit: str, when: str = "At the end", ring_spins: b
     if row.get("destructive"):
         where = "" if ring is None else f", hardest against {ring}"
         return (
-            f"{sentence}{where}. The {'motion' if whirl is None else 'whirl'} is destructive: it stays beyond "
-            "the limit of the force law, so it has no size worth quoting."
+            f"{sentence}{where}. The {'motion' if whirl is None else 'whirl'} is destructive: it stays "
+            "beyond the limit of the force law, so it has no size worth quoting."
         )
     if ring is None:
         return f"{sentence}, and reaches {readable(row['peak_amplitude_m'], 1e6)} µm."

@@ -46,8 +46,8 @@ class FilmTable(Table):
             )
         if self.film_limit and not LEAST_LIMIT * self.clearance <= self.film_limit < self.clearance:
             raise ValueError(
-                f"film_limit is the thinnest film allowed: give one from {1e6 * LEAST_LIMIT * self.clearance:g} "
-                f"µm to below the clearance of {1e6 * self.clearance:g} µm"
+                f"film_limit is the thinnest film allowed: give one from "
+                f"{1e6 * LEAST_LIMIT * self.clearance:g} µm to below the clearance of {1e6 * self.clearance:g} µm"
             )
         return self
 
@@ -56,8 +56,8 @@ class FilmTable(Table):
         if self.length > LONGEST * self.diameter * (1 + 1e-9):
             yield (
                 "length",
-                f"is {self.length / self.diameter:.2g} of the diameter, but the theory is for a short film, up "
-                f"to {LONGEST:g}: it overstates the force, and so the least film",
+                f"is {self.length / self.diameter:.2g} of the diameter, but the theory is for a short film, "
+                f"up to {LONGEST:g}: it overstates the force, and so the least film",
             )
         if not _VISCOSITIES[0] <= self.viscosity <= _VISCOSITIES[1]:
             yield (

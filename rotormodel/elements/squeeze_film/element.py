@@ -33,7 +33,7 @@ class Damper(OilFilm):
         if speed > (inertial := INERTIAL_REYNOLDS / (slowness * self.clearance)):
             yield f"above {inertial / TURN:.4g} Hz the oil's inertia matters, which the law leaves out"
         if speed > (turbulent := TURBULENT_REYNOLDS / (slowness * self.diameter / 2)):
-            yield f"above {turbulent / TURN:.4g} Hz a large orbit makes the flow turbulent, but the law is laminar"
+            yield f"above {turbulent / TURN:.4g} Hz a large orbit is turbulent, but the law is laminar"
 
 
 def with_uncentred_dampers(system: System) -> System:

@@ -25,7 +25,7 @@ FORCE = Dimension("a force", "N", "2 kN")
 
 
 def bearing_data(model: Model, speed: str | None = None, load: Quantity | None = None) -> BearingData:
-    """The fault frequencies and stiffness of each rolling bearing, and the coefficients of each film and seal.
+    """The fault frequencies and stiffness of each rolling bearing, and the coefficients of films and seals.
 
     With `speed` the frequencies come in Hz too, and with a radial `load` its share on one element.
     A film is given at its static seat: at `speed`, or else at each of the model's speeds.

@@ -11,7 +11,7 @@ _AXES = ("xx", "xy", "yx", "yy")
 
 
 class BearingData(Result):
-    """Frequencies, stiffness and load sharing of each rolling bearing, and the coefficients of films and seals."""
+    """Each rolling bearing's frequencies, stiffness and load sharing, and films' and seals' coefficients."""
 
     _command = "bearings"
 
