@@ -93,14 +93,19 @@ def allowed_error(problem: Problem, point: Point) -> float:
     family = point.lines.family
     if family.passage and not family.spans[1]:
         return 3 * problem.accuracy.tolerance  # lines are cheap here, and a high one may be resonant
-    return problem.accuracy.tolerance * (1 if problem.is_smooth(point.regimes) else 10)
+    # Oil whirl is so near half the spin that its sidebands fall off as slowly as the lines of a corner.
+    is_rough = not problem.is_smooth(point.regimes) or _is_oil_torus(problem, point.lines)
+    return problem.accuracy.tolerance * (10 if is_rough else 1)
+
+
+def _is_oil_torus(problem: Problem, lines: LineSet) -> bool:
+    return bool(problem.system.films) and lines.family.whirls and all(lines.family.spans)
 
 
 def is_too_many(problem: Problem, lines: LineSet) -> bool:
-    return (
-        len(lines) > (MOST_BEARING_LINES if lines.family.passage else MOST_LINES)
-        or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
-    )
+    most = MOST_BEARING_LINES if lines.family.passage else MOST_LINES
+    is_long = len(lines) > most and not _is_oil_torus(problem, lines)
+    return is_long or 2 * len(lines) * len(problem.springs) > MOST_UNKNOWNS
 
 
 def refine(problem: Problem, point: Point, on_branch: bool = False) -> Point | None:

@@ -21,7 +21,11 @@ from rotormodel.elements.protocol import CLOSED
 from rotormodel.linear.disturbance import leading_exponent
 from rotormodel.native.eigenvalues import exponents_of
 
-MOST_TURNS = 8
+CLOSURE, FILM_CLOSURE = (8, 0.01), (32, 0.003)
+"""The most turns of a closed path, and the error in its ratio that will do.
+
+In oil whirl both angles turn at nearly one rate. A short path would hold their difference still, as if locked.
+"""
 MOST_STEPS = 1500
 _STEP_ANGLE = 0.5
 _FROZEN_STEPS = 4
@@ -51,7 +55,8 @@ def _judge(problem: Problem, point: Point, refinements: int = 5) -> Stability:
         values = _Disturbance(problem, point, (0, 0), 1, winding, 0.0).frozen(0)
         return Stability(leading_exponent(values, neutral), frame)
 
-    turns = _closed_path(rates[0] * lines.family.spans[0], rates[1] * lines.family.spans[1])
+    closure = FILM_CLOSURE if problem.system.films else CLOSURE
+    turns = _closed_path((rates[0] * lines.family.spans[0], rates[1] * lines.family.spans[1]), *closure)
     first, second = abs(turns[0]), abs(turns[1])
     pace = abs(rates[0]) * (first > 0) + abs(rates[1]) * (second > 0)
     period = TURN * (first + second) / pace if pace else math.inf
@@ -104,7 +109,7 @@ def _winding(problem: Problem, point: Point) -> int:
     return int(point.lines.indices.item(np.abs(point.motion[:, closed[0]]).argmax(), 1)) if closed else 0
 
 
-def _closed_path(*rates: float) -> tuple[int, int]:
+def _closed_path(rates: tuple[float, float], most_turns: int, near_enough: float) -> tuple[int, int]:
     """Whole turns of θ₁ and θ₂ in nearly the ratio of their rates."""
     fast = int(abs(rates[1]) > abs(rates[0]))
     if not rates[fast]:
@@ -112,8 +117,8 @@ def _closed_path(*rates: float) -> tuple[int, int]:
     if not (exact := rates[1 - fast] / rates[fast]):
         sense = 1 if rates[fast] > 0 else -1
         return (0, sense) if fast else (sense, 0)
-    counts = range(1, MOST_TURNS + 1)
-    turns = min(counts, key=lambda count: max(abs(round(exact * count) / count - exact), 0.01))
+    counts = range(1, most_turns + 1)
+    turns = min(counts, key=lambda count: max(abs(round(exact * count) / count - exact), near_enough))
     quick = turns if rates[fast] > 0 else -turns
     slow = round(exact * quick)
     return (slow, quick) if fast else (quick, slow)

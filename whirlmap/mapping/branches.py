@@ -24,6 +24,7 @@ from rotormodel.stops import Stop
 from rotormodel.system import System
 from rotormodel.threads import shared, stop_if_abandoned
 from whirl.circular import Roots, find_roots
+from whirlmap.mapping.balanced import seed_oil_whirls
 from whirlmap.mapping.seeding import (
     balances_whirls,
     critical_speeds,
@@ -101,6 +102,7 @@ class HarmonicBranches(BranchSource):
         )
         for speed in alone or near[stride // 2 :: stride]:
             steps.append(partial(seed_on_several_rings, atlas, ideal, self.roots(speed)))
+        steps.append(partial(seed_oil_whirls, atlas, sorted({*alone, *near})))
         for done, step in enumerate(steps):
             stop_if_abandoned()
             report(done / len(steps))

@@ -47,7 +47,7 @@ class FilmTable(Table):
         if self.film_limit and not LEAST_LIMIT * self.clearance <= self.film_limit < self.clearance:
             raise ValueError(
                 f"film_limit is the thinnest film allowed: give one from "
-                f"{1e6 * LEAST_LIMIT * self.clearance:g} µm to below the clearance of {1e6 * self.clearance:g} µm"
+                f"{1e6 * LEAST_LIMIT * self.clearance:g} µm to below the clearance"
             )
         return self
 
