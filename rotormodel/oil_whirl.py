@@ -10,8 +10,8 @@ from rotormodel.linear.state_space import exponents
 from rotormodel.state import State
 from rotormodel.system import System
 
-OUTRUNS_THE_OIL = 1.1
-"""An eccentric journal may whirl a little faster than its oil goes round: at up to 0.53 of the spin."""
+OUTRUNS_THE_OIL = 1.25
+"""An eccentric journal may outrun its oil: below a subcritical onset it whirls at 0.55 of the spin."""
 
 
 def oil_name(system: System, state: State) -> Literal["oil whirl", "oil whip"] | None:

@@ -126,7 +126,9 @@ def follow(problem: Problem, start: Point, course: Course) -> Generator[Step, No
             return Stop.ENDLESS
         if (rough := rough + any(touch == PARTIAL for touch, _ in ahead.regimes)) > MOST_ROUGH_STEPS:
             break
-        unstable = 0 if course.follows_unstable or stability(problem, ahead).growth <= 0 else unstable + 1
+        # On films alone the unstable whirl is cheap, and it leads from a subcritical onset to the stable one.
+        is_wanted = course.follows_unstable or (bool(problem.system.films) and ahead.regimes == problem.clear)
+        unstable = 0 if is_wanted or stability(problem, ahead).growth <= 0 else unstable + 1
         if unstable >= UNSTABLE_STEPS:
             return Stop.UNSTABLE
         behind, point = point, ahead

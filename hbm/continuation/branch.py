@@ -15,11 +15,14 @@ from hbm.point import Point, Stability
 from hbm.problem import Problem
 from hbm.stability.growth import stability
 from rotormodel.arrays import Reals
+from rotormodel.matching import SETTLED
 from rotormodel.state import EventKind
 from rotormodel.stops import Stop
 from rotormodel.threads import shared
 
 Known = Callable[[Point], bool]
+SAME_FOLD = 1e-4
+"""Of the span. Events of one kind that are nearer than this on a branch are one."""
 
 
 @dataclass(eq=False)
@@ -156,11 +159,23 @@ def _with_changes(problem: Problem, steps: list[Step], course: Course) -> list[S
             judged = [stability(problem, point) for point in (segment.start, segment.end)]
             if (judged[0].growth > 0) != (judged[1].growth > 0):
                 change = segment.locate(lambda point: stability(problem, point).growth or -1e-12, 1e-5)
-                marked.append((replace(change), _bifurcation(problem, stability(problem, change))))
+                is_fold = _is_at_a_fold(change, steps, course)
+                kind = "fold" if is_fold else _bifurcation(problem, stability(problem, change))
+                marked.append((replace(change), kind))
             if after:
                 marked.append((segment.end, None))
         marked.append((end, after))
     return marked
+
+
+def _is_at_a_fold(change: Point, steps: list[Step], course: Course) -> bool:
+    """With two free angles the exponents are approximate. At a fold two meet at zero, and may part as a pair."""
+    return all(change.lines.family.spans) and any(
+        event == "fold"
+        and abs(point.speed - change.speed) < SAME_FOLD * course.span
+        and math.isclose(point.whirl, change.whirl, rel_tol=SETTLED.frequency)
+        for point, event in steps
+    )
 
 
 def _bifurcation(problem: Problem, judged: Stability) -> EventKind:

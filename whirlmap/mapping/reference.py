@@ -13,9 +13,10 @@ from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, nea
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
+from transient.implicit.newmark import ImplicitRun
 from transient.integrate import Run, natural_sample_rate
 from transient.record import Record
-from transient.runs import new_run
+from transient.runs import new_run, runner_for
 from transient.settle import cycle_of, settle
 from transient.signals.measure import is_regular, measure
 from transient.signals.spectrum import quick_length
@@ -26,6 +27,8 @@ TOLERANCE = 1e-5
 LOOK_PERIODS, MOST_LOOKS = 12, 10
 """A start is first run in these short looks, any of which may show a known motion."""
 LOOK_SAMPLES = 384
+IMPLICIT_LOOK = 1e-4
+"""The tolerance of the implicit integrator in a look. It halves the steps, and errs by far less than GLIMPSED."""
 REGULAR_CYCLES, IRREGULAR_CYCLES, GLANCE_CYCLES = 48, 120, 18
 """The cycles over which a tracked motion is measured. Of a destructive one only the frequency is read."""
 LEAST_REVOLUTIONS, MOST_SAMPLES = 6, 2**15
@@ -53,7 +56,8 @@ class Reference:
     def follow(self, start: Snapshot, frequency: float | None = None) -> State | None:
         """The lasting motion that the start leads to. None if the rotor comes clear, or the run fails."""
         span = LOOK_PERIODS * TURN / self.system.scales.lowest_frequency
-        run = self._run(start, span * MOST_LOOKS)
+        is_implicit = runner_for(self.system) is ImplicitRun
+        run = self._run(start, span * MOST_LOOKS, IMPLICIT_LOOK if is_implicit else TOLERANCE)
         before, forces = None, []
         for _ in range(MOST_LOOKS):
             record = run.advance(span, sample_rate=LOOK_SAMPLES / span)
@@ -130,6 +134,8 @@ class Reference:
         if (known := self._approached(state, settled.drifting)) is not None:
             return known
         is_poised = settled.drifting or any(alike(state, other, SETTLED) for other in self._unstable)
+        # A subcritical oil whirl grows slowly and then leaps, which may be within the stretch that is averaged.
+        is_poised |= bool(self.system.films) and not (settled.converged or state.has_impacts)
         if is_poised and not again and not state.destructive and not recognised(state, self.known, False):
             pushed = perturbed(self.system, snapshot_of(self.system, state), FIRM_PUSH)
             return self.settle(pushed, frequency, again=True)
@@ -173,9 +179,9 @@ class Reference:
         ]
         return nearest(measure(self.system, record), likely, GLIMPSED) if likely else None
 
-    def _run(self, start: Snapshot, duration: float) -> Run:
+    def _run(self, start: Snapshot, duration: float, tolerance: float = TOLERANCE) -> Run:
         most_steps = int(20 * duration * self._quickest) + 100_000
-        return new_run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
+        return new_run(self.system, start, self.speed, tolerance=tolerance, most_steps=most_steps)
 
     @cached_property
     def _quickest(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from hbm.continuation.branch import Branch
+from hbm.continuation.branch import SAME_FOLD, Branch
 from hbm.measure import state_of
 from rotormodel.matching import NEXT_SPEED, continues, distance
 from rotormodel.state import Event, EventKind, State
@@ -95,7 +95,7 @@ def events_of(branch: Branch, number: int) -> Iterator[Event]:
             repeats = (
                 kept
                 and kept[-1].kind == kind
-                and abs(kept[-1].speed - event.speed) < 1e-4 * branch.course.span
+                and abs(kept[-1].speed - event.speed) < SAME_FOLD * branch.course.span
             )
             if not repeats:
                 kept.append(event)
