@@ -152,6 +152,15 @@ class HarmonicBranches(BranchSource):
         is_untried = not (self.is_simulated or is_worth_refining(self.atlas, root))
         return root.lasts and (root.unbounded or is_final or is_untried)
 
+    def wrecking_seeds(self) -> dict[int, list[float]]:
+        """A rub's would stand alone. A law is cut off at its limit, so losing one proves nothing."""
+        found: dict[int, list[float]] = {}
+        for speed, roots in self._roots.items():
+            for root in (*roots.states, *roots.suspected) if self.asked[0] <= speed <= self.asked[-1] else ():
+                if root.lasts and root.destructive and self.system.elements[root.contact or 0].is_users_own:
+                    found.setdefault(root.contact or 0, []).append(speed)
+        return found
+
     def unrefined(self, speeds: Sequence[float]) -> list[list[State]]:
         """The circles at these speeds that no solution stands for, after seeding from them."""
         self.find_roots(speeds)
@@ -159,6 +168,8 @@ class HarmonicBranches(BranchSource):
         return [self._seed(speed, False) for speed in speeds]
 
     def note_on(self, root: State) -> str:
+        if root.note:
+            return root.note
         if not balances_whirls(self.system):
             return "a circle of the machine with linear bearings, from which a simulation may start"
         if root.destructive and not self.atlas.whirl_course.exhaustive:
@@ -189,8 +200,9 @@ class HarmonicBranches(BranchSource):
     def unchecked(self) -> Iterator[str]:
         has_contacts = bool(self.atlas.problem.contacts)
         if has_contacts and not self.atlas.whirl_course.follows_unstable:
+            given = "left out, or given" if self.system.seeded else "given"
             yield (
-                "Unstable whirls are given as circles, without unbalance or gravity. "
+                f"Unstable whirls are {given} as circles, without unbalance or gravity. "
                 "--exhaustive refines them."
             )
         if passage_ratio(self.system) is None:

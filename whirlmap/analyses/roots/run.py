@@ -53,8 +53,12 @@ def roots(
         raise InputError(
             f"{model.name}: rub: the roots are those of a rub{laws}; add a [[rub]], or use `whirlmap map`"
         )
-    found, problems = find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [])
+    found, problems, remarks = (
+        find_circles(system, speeds) if model.catcher else (find_roots(system, speeds), [], [])
+    )
     states = [state for here in found for state in here.states]
+    if check and (own := [element.name for element in system.seeded if element.is_users_own]):
+        raise InputError(f"check: {own[0]} is a law of your own, not known to fifty digits; leave it out")
     difference = _largest_difference(system, states, progress) if check else None
     if (difference or 0) > CHECK_TOLERANCE:
         problems.append("The roots differ from those in fifty digits.")
@@ -70,7 +74,7 @@ def roots(
         stable_speeds_hz=_spans(found, [any(state.stable for state in here.states) for here in found]),
         unbounded_speeds_hz=_spans(found, [bool(here.unbounded) for here in found]),
         check=difference,
-        remarks=list(_remarks(system, states, bool(model.catcher))),
+        remarks=[*_remarks(system, states, bool(model.catcher)), *remarks],
         problems=problems,
         **values,
     )
@@ -94,7 +98,8 @@ def _rejected_rows(system: System, found: Sequence[Roots]) -> Iterator[Row]:
 
 
 def _own_contacts(system: System) -> list[str]:
-    return [element.name for element in system.elements if element.is_contact and element.is_users_own]
+    """The users' contacts that no ring stands for."""
+    return [part.name for part in system.elements if part.is_contact and part.is_users_own and not part.rings]
 
 
 def _remarks(system: System, states: Sequence[State], is_dropped: bool) -> Iterator[str]:
@@ -106,6 +111,8 @@ def _remarks(system: System, states: Sequence[State], is_dropped: bool) -> Itera
             f"The roots at {element.name} are only seeds, for a constant friction of {frictions}. Its true "
             "whirls and their stability differ: `whirlmap map` solves for them."
         )
+        if element.is_users_own:
+            yield f"{element.name} is a law of your own, so whirls that grow without bound are not listed."
     if any(abs(state.whirl_frequency or 0.0) > system.trusted_frequency for state in states):
         yield (
             f"The reduced model was checked up to {system.trusted_frequency / TURN:.4g} Hz. "
