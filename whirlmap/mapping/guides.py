@@ -1,6 +1,7 @@
 """The lines behind a Campbell diagram, and the frequency beyond which a whirl is left off its scale."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,21 @@ from rotormodel.system import System
 from whirl.catcher.frequencies import free_and_seated
 from whirl.frequencies import coupled_frequencies, free_frequencies
 
+PINNING = 1e4
+"""Times a journal bearing's typical stiffness."""
+
+
+def _on_pinned_journals(system: System) -> System:
+    """A journal's stiffness changes with speed. The modes that oil whip locks onto are those with it pinned."""
+    pins = [PINNING * part.support for part in system.elements if part.oil_swirl]
+    return replace(system, stiffness=system.stiffness + sum(pins)) if pins else system
+
 
 def guides_of(
     model: Model, system: System, low: float, high: float, states: Sequence[State]
 ) -> tuple[dict[str, Any], dict[str, Reals]]:
     """Values for the JSON, and the curves in Hz."""
-    speeds, ideal = np.linspace(low, high, 61 if high > low else 1), idealised(system)
+    speeds, ideal = np.linspace(low, high, 61 if high > low else 1), idealised(_on_pinned_journals(system))
     coupled = [coupled_frequencies(ideal, speeds, index) for index in ideal.rings]
     base = max(high, system.scales.lowest_frequency)
     slow = [-modes[0][modes[0] < 0][::-1][:2] for modes in coupled]
@@ -36,6 +46,7 @@ def guides_of(
     values: dict[str, Any] = {
         "slow_limit_hz": min(wanted, 5 * base) / TURN,
         "inertia_ratio": ratio,
+        "oil_swirl": max((part.oil_swirl for part in system.elements), default=0.0) or None,
         "clearance_m": next((part.clearance for part in system.elements if part.is_contact), None),
     }
     free = free_frequencies(ideal, speeds)

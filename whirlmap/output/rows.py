@@ -157,6 +157,14 @@ def contact_listing(rows: Sequence[Data], unit: str) -> Listing:
     return Listing("At each ring", columns, lines)
 
 
+def motion_name(stretch: Data) -> str:
+    """The kind of a branch segment, or the oil whirl or oil whip that it is."""
+    oil = " to ".join(stretch.get("oil", ()))
+    return str(
+        stretch["kind"] if not oil else oil if stretch["kind"] == "forward" else f"{stretch['kind']} {oil}"
+    )
+
+
 def touched_ring(row: Data) -> str | None:
     """The name of the most loaded contact, unless the rotor is clear of them all."""
     return None if row["contact_fraction"] == 0 else row["contact"]

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from whirlmap.data import Arrays, Data
+from whirlmap.output.rows import motion_name
 from whirlmap.plots.style import COLOURS, GUIDE, add_legend, new_axes, new_figure, unit_scale
 
 EVENT_MARKERS = {
@@ -43,9 +44,10 @@ def draw_stretches(
             continue
         if np.isnan(values).all() or (key.endswith("force_n") and not np.nanmax(values)):
             continue
+        name = motion_name(stretch)
         style: dict[str, Any] = {
             "color": COLOURS[stretch["kind"]],
-            "label": stretch["kind"],
+            "label": name,
             "linewidth": 2.0,
         }
         if stretch["unbounded"]:
@@ -59,13 +61,13 @@ def draw_stretches(
                 "label": "root, not refined",
             }
         elif not stretch["stable"]:
-            style |= {"linestyle": "--", "linewidth": 1.0, "label": f"{stretch['kind']}, unstable"}
+            style |= {"linestyle": "--", "linewidth": 1.0, "label": f"{name}, unstable"}
         elif stretch["method"] == "simulation":
             style |= {
                 "marker": "o",
                 "markersize": 3,
                 "linewidth": 1.2,
-                "label": f"{stretch['kind']}, simulated",
+                "label": f"{name}, simulated",
             }
         if stretch.get("exposure") == "remote" and values_of(stretch, "whirl_hz").any(
             where=~np.isnan(values_of(stretch, "whirl_hz"))
@@ -114,10 +116,13 @@ def campbell_axes(figure: Figure, data: Data, arrays: Arrays, unit: str, place: 
     scale, name = unit_scale(unit)
     axes = speed_axes(figure, data, unit, f"Frequency, {name} (negative is backward)", place)
     speeds = scale * arrays["guide_speed"]
-    for key, style, label in (("guide_free", "--", "free modes"), ("guide_coupled", "-.", "coupled modes")):
+    free = "modes on pinned journals" if data.get("oil_swirl") else "free modes"
+    for key, style, label in (("guide_free", "--", free), ("guide_coupled", "-.", "coupled modes")):
         for curve in arrays[key].T:
             axes.plot(speeds, scale * curve, style, color=GUIDE, linewidth=0.8, label=label)
     axes.plot(speeds, speeds, color="#555555", linewidth=0.8, label="synchronous")
+    if data.get("oil_swirl"):
+        axes.plot(speeds, data["oil_swirl"] * speeds, color=GUIDE, linewidth=0.8, label="half the speed")
     if data["inertia_ratio"]:
         axes.plot(
             speeds, data["inertia_ratio"] * speeds, ":", color="#555555", linewidth=1, label="Θp/Θa × speed"

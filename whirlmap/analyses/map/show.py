@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from whirlmap.data import Data, Row
-from whirlmap.output.rows import contact_listing, frequency_column, state_listing, states_table
+from whirlmap.output.rows import contact_listing, frequency_column, motion_name, state_listing, states_table
 from whirlmap.output.tables import Column, Listing
 from whirlmap.result import Result
 from whirlmap.verdict.words import verdict_sentences
@@ -75,11 +75,9 @@ def _lasting(data: Data, unit: str) -> Listing:
 
 def _shown(stretch: Row) -> Row:
     whirls = stretch["curve"]["whirl_hz"]
-    row = stretch | {"low_whirl": whirls[0], "high_whirl": whirls[-1]}
+    row = stretch | {"kind": motion_name(stretch), "low_whirl": whirls[0], "high_whirl": whirls[-1]}
     if stretch["kind"] == "clear" and whirls[0] is None:
         row["exposure"] = None
-    if oil := " to ".join(stretch.get("oil", ())):
-        row["kind"] = oil if stretch["kind"] == "forward" else f"{stretch['kind']}, {oil}"
     if stretch["unbounded"] or stretch.get("destructive"):
         kind = "unbounded" if stretch["unbounded"] else f"{row['kind']}, destructive"
         row |= {"kind": kind, "peak_amplitude_m": None, "peak_force_n": None}
