@@ -26,6 +26,9 @@ LOCKED = 0.02
 """A line is locked to a ratio of the spin if it is within this share of a bin. One that has settled is."""
 DYING = 0.9
 """Impacts that get shallower all through a record, to below this share, are those of a passing knock."""
+SUBCRITICAL, FADING = 0.25, 0.8
+"""Oil whirl lasts below its onset, and shrinks on a run-down. There it counts while it is the first share of
+the orbit, and keeps the second from one half of a record to the other."""
 OVERRUNS = 6
 """A whirl stays beyond its law if it passes it in each of these many parts. One deep impact does not."""
 
@@ -284,6 +287,8 @@ def _lasts(system: System, record: Record, free: Complexes, frequency: float, si
     early, late = (abs(line_along(free[at : at + half], phasor[at : at + half])) for at in (0, half))
     # A large whirl may beat or follow the speed. On a ramp, a small line is what the changing forces leave.
     if late > 0.05 * size and is_self_excited(system, float(record.speed[-1])):
+        return True
+    if system.films and late > max(SUBCRITICAL * size, FADING * early):
         return True
     apart = min(abs(frequency), abs(frequency - record.speed[-1])) * np.ptp(record.time) > 3 * TURN
     return late > 0.98 * early and bool((late > 0.05 * size and apart) or not np.ptp(record.speed))

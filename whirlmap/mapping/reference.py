@@ -26,7 +26,7 @@ from whirlmap.mapping.labels import as_irregular
 TOLERANCE = 1e-5
 LOOK_PERIODS, MOST_LOOKS = 12, 10
 """A start is first run in these short looks, any of which may show a known motion."""
-LOOK_SAMPLES = 384
+LOOK_SAMPLES, GROWING_LOOKS = 384, 4
 IMPLICIT_LOOK = 1e-4
 """The tolerance of the implicit integrator in a look. It halves the steps, and errs by far less than GLIMPSED."""
 REGULAR_CYCLES, IRREGULAR_CYCLES, GLANCE_CYCLES = 48, 120, 18
@@ -58,7 +58,7 @@ class Reference:
         span = LOOK_PERIODS * TURN / self.system.scales.lowest_frequency
         is_implicit = runner_for(self.system) is ImplicitRun
         run = self._run(start, span * MOST_LOOKS, IMPLICIT_LOOK if is_implicit else TOLERANCE)
-        before, forces = None, []
+        before, forces, peaks = None, [], []
         for _ in range(MOST_LOOKS):
             record = run.advance(span, sample_rate=LOOK_SAMPLES / span)
             if record.status != "done":
@@ -74,6 +74,9 @@ class Reference:
             if near is not None and near is before:
                 return near
             before = near
+            peaks.append(float(np.abs(record.probe).max()))
+            if self.system.films and (wreck := self._heads_for(peaks)) is not None:
+                return wreck
             forces.append(float(record.normal_force[1:].sum()))
             if near is None and len(forces) > 2 and np.ptp(forces[-3:]) < _STEADY_FORCE * forces[-1]:
                 break  # it has arrived, and at nothing that is known
@@ -159,6 +162,16 @@ class Reference:
 
         best = min(self.known, key=apart, default=None)
         return nearest(state, self.known, RERUN) or (best if best and apart(best) < math.inf else None)
+
+    def _heads_for(self, peaks: list[float]) -> State | None:
+        """The known destructive whirl, once a motion outgrows all others and still grows fast in every look.
+
+        A thin film all but pins its journal, so a lightly damped oil whip takes many cycles to wipe it.
+        """
+        sized = [state.peak_amplitude or 0.0 for state in self.known if not state.destructive]
+        grows = len(peaks) > GROWING_LOOKS and min(np.diff(np.log(peaks))[-GROWING_LOOKS:]) > SLIGHT
+        wrecks = (state for state in self.known if state.destructive and state.is_whirl)
+        return next(wrecks, None) if grows and peaks[-1] > 2 * max(sized, default=0.0) else None
 
     def _kept(self, state: State) -> State:
         if (known := recognised(state, self.known, False)) is not None:

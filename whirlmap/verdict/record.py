@@ -6,7 +6,6 @@ from enum import StrEnum
 from typing import Literal
 
 from whirlmap.mapping.exposure import WORST_FIRST, Exposure, Family, Trigger
-from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.system_map import SystemMap
 from whirlmap.spans import Span
 
@@ -44,16 +43,18 @@ def verdict_of(found: SystemMap) -> Verdict:
     return Verdict(
         is_complete=found.is_complete,
         has_whirl=bool(whirls),
-        has_destructive_whirl=any(_destroys(each) for family in found.families for each in family.stretches),
+        has_destructive_whirl=_has_destructive(found),
         exposure=worst if is_rated else None,
         trigger=softest(whirls),
     )
 
 
-def _destroys(stretch: Stretch) -> bool:
-    """A journal that starts from standstill lies on its bush until it lifts off, as every one does."""
-    lifts_off = stretch.states[0].speed == 0 and not (stretch.states[-1].is_whirl or stretch.leaves_range(1))
-    return not lifts_off and any(state.destructive for state in stretch.states)
+def _has_destructive(found: SystemMap) -> bool:
+    """From standstill a journal lies on its bush until it lifts off, as every one does. That does not count."""
+    states = [state for family in found.families for state in family.states]
+    afloat = (state.speed for state in states if found.traced[0] == 0 and not state.exceeded)
+    lift_off = min(afloat, default=0.0)
+    return any(state.destructive and (state.is_whirl or state.speed >= lift_off) for state in states)
 
 
 def softest(families: Iterable[Family]) -> Trigger | None:

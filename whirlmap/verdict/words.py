@@ -58,6 +58,10 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield f"The motion can be chaotic {where}: its largest Lyapunov exponent is positive."
     for row in verdict["out_of_range"]:
         yield f"Out of range {speeds_text(row['speeds_hz'], unit)}. {row['meaning']}"
+    if data["model"].get("journal_bearing") and any(
+        row["speeds_hz"][0][0] == 0 for row in verdict["out_of_range"]
+    ):
+        yield "Every loaded journal lies on its bush at standstill, until its speed lifts it."
     if data["clearance_m"] is not None and not is_dropped and verdict["contact_speeds_hz"] is not None:
         cause = (
             "Unbalance alone, with the static load," if data["model"].get("gravity") else "Unbalance alone"

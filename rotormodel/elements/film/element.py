@@ -51,5 +51,5 @@ class OilFilm(Element):
     def overload(self) -> str:
         return (
             f"The film of {self.name} thins past its film_limit of {1e6 * self.film_limit:.3g} µm, where the "
-            "surfaces touch and its law no longer holds."
+            "surfaces touch and its law no longer holds. Running on so is destructive."
         )

@@ -22,10 +22,6 @@ class Journal(OilFilm):
         """At usual eccentricities a film is about twice its load over its clearance, and carries half."""
         return self.weight / self.clearance
 
-    @property
-    def overload(self) -> str:
-        return f"{super().overload} Every loaded journal does so at standstill, until its speed lifts it."
-
     def reynolds_number(self, speed: float) -> float:
         return self.density * speed * self.diameter / 2 * self.clearance / self.viscosity
 
