@@ -41,6 +41,8 @@ SLIGHT, VANISHED = 0.05, 1e-4
 _STEADY_FORCE = 1e-4
 _BOUNDLESS = 1000
 """In clearances. The integrator has this limit too, but counts from the start of each run."""
+_STILL_GROWING = 100
+"""In clearances. An undamped oil whip grows only in proportion to time, so it has no bound from here."""
 
 
 class Reference:
@@ -75,7 +77,7 @@ class Reference:
                 return near
             before = near
             peaks.append(float(np.abs(record.probe).max()))
-            if self.system.films and (wreck := self._heads_for(peaks)) is not None:
+            if self.system.films and (wreck := self._wreck_shown_by(record, peaks)) is not None:
                 return wreck
             forces.append(float(record.normal_force[1:].sum()))
             if near is None and len(forces) > 2 and np.ptp(forces[-3:]) < _STEADY_FORCE * forces[-1]:
@@ -127,8 +129,8 @@ class Reference:
         state = replace(settled.state, speed=self.speed)
         if state.kind == "clear" and self._clear.exists:
             return None
-        clearances = [element.extent for element in self.system.elements if element.extent]
-        if (state.peak_amplitude or 0.0) > _BOUNDLESS * max(clearances, default=math.inf):
+        is_growing_whip = bool(self.system.films) and settled.drifting and state.is_whirl
+        if (state.peak_amplitude or 0.0) > (_STILL_GROWING if is_growing_whip else _BOUNDLESS) * self._widest:
             state = state.without_bound()
         # Without damping, a rotor that comes clear keeps a free vibration that just grazes the ring.
         is_grazing = not state.unbounded and (state.contact_fraction or 0.0) < 1e-3
@@ -163,15 +165,24 @@ class Reference:
         best = min(self.known, key=apart, default=None)
         return nearest(state, self.known, RERUN) or (best if best and apart(best) < math.inf else None)
 
-    def _heads_for(self, peaks: list[float]) -> State | None:
-        """The known destructive whirl, once a motion outgrows all others and still grows fast in every look.
+    def _wreck_shown_by(self, record: Record, peaks: list[float]) -> State | None:
+        """The destructive whirl that a motion on films heads for, if these peaks of its looks still grow fast.
 
-        A thin film all but pins its journal, so a lightly damped oil whip takes many cycles to wipe it.
+        A thin film all but pins its journal, so a lightly damped oil whip grows for many cycles.
         """
+        if len(peaks) <= GROWING_LOOKS or min(np.diff(np.log(peaks))[-GROWING_LOOKS:]) < SLIGHT:
+            return None
         sized = [state.peak_amplitude or 0.0 for state in self.known if not state.destructive]
-        grows = len(peaks) > GROWING_LOOKS and min(np.diff(np.log(peaks))[-GROWING_LOOKS:]) > SLIGHT
-        wrecks = (state for state in self.known if state.destructive and state.is_whirl)
-        return next(wrecks, None) if grows and peaks[-1] > 2 * max(sized, default=0.0) else None
+        wrecks = [state for state in self.known if state.destructive and state.is_whirl]
+        if wrecks and peaks[-1] > 2 * max(sized, default=0.0):
+            return wrecks[0]
+        if peaks[-1] > _STILL_GROWING * self._widest and (state := measure(self.system, record)).is_whirl:
+            return self._kept(replace(state, speed=self.speed).without_bound())
+        return None
+
+    @cached_property
+    def _widest(self) -> float:
+        return max((element.extent for element in self.system.elements if element.extent), default=math.inf)
 
     def _kept(self, state: State) -> State:
         if (known := recognised(state, self.known, False)) is not None:
