@@ -169,7 +169,7 @@ def _with_changes(problem: Problem, steps: list[Step], course: Course) -> list[S
 
 
 def _is_at_a_fold(change: Point, steps: list[Step], course: Course) -> bool:
-    """With two free angles the exponents are approximate. At a fold two meet at zero, and may part as a pair."""
+    """With two free angles exponents are approximate. At a fold two meet at zero, and may part as a pair."""
     return all(change.lines.family.spans) and any(
         event == "fold"
         and abs(point.speed - change.speed) < SAME_FOLD * course.span

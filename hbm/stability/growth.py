@@ -24,7 +24,7 @@ from rotormodel.native.eigenvalues import exponents_of
 CLOSURE, FILM_CLOSURE = (8, 0.01), (32, 0.003)
 """The most turns of a closed path, and the error in its ratio that will do.
 
-In oil whirl both angles turn at nearly one rate. A short path would hold their difference still, as if locked.
+In oil whirl both angles turn at nearly one rate, and a short path would lock them together.
 """
 MOST_STEPS = 1500
 _STEP_ANGLE = 0.5

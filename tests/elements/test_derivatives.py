@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from films import DAMPER as FILM
+from films import JOURNAL
 from machines import BALLS, DAMPER, RACE, ROLLERS, SEAL, WATER, carried, force, law
 
 from rotormodel.elements.protocol import INTEGRATE
@@ -22,6 +24,10 @@ ELEMENTS = {
     "seal": ("seal", {**SEAL, "film_exponent": 2.5, "swirl_exponent": 0.4}, 1.5e-4),
     "closed seal": ("seal", SEAL, 3e-3),
     "childs": ("seal", {"clearance": 5e-4, "childs": WATER}, 1.5e-4),
+    "journal": ("journal_bearing", JOURNAL, 3e-5),
+    "journal on its bush": ("journal_bearing", JOURNAL, 3e-4),
+    "cavitated damper": ("squeeze_film", FILM, 5e-5),
+    "full damper": ("squeeze_film", {**FILM, "cavitated": False}, 5e-5),
     "user": ("force", {"law": "full_film", "parameters": DAMPER, "limit": 1.4e-4}, 3e-5),
 }
 SPEED = 600.0

@@ -21,7 +21,7 @@ PINNING = 1e4
 
 
 def _on_pinned_journals(system: System) -> System:
-    """A journal's stiffness changes with speed. The modes that oil whip locks onto are those with it pinned."""
+    """A film's stiffness changes with speed. Oil whip locks onto the modes with the journals pinned."""
     pins = [PINNING * part.support for part in system.elements if part.oil_swirl]
     return replace(system, stiffness=system.stiffness + sum(pins)) if pins else system
 

@@ -9,15 +9,16 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.errors import SolveError
-from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, nearest, recognised
+from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, distance, nearest, recognised
 from rotormodel.motion import snapshot_of
+from rotormodel.oil_whirl import oil_name
 from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
 from transient.implicit.newmark import ImplicitRun
 from transient.integrate import Run, natural_sample_rate
 from transient.record import Record
 from transient.runs import new_run, runner_for
-from transient.settle import cycle_of, settle
+from transient.settle import Settled, cycle_of, settle
 from transient.signals.measure import is_regular, measure
 from transient.signals.spectrum import quick_length
 from transient.starts import perturbed
@@ -28,7 +29,7 @@ LOOK_PERIODS, MOST_LOOKS = 12, 10
 """A start is first run in these short looks, any of which may show a known motion."""
 LOOK_SAMPLES, GROWING_LOOKS = 384, 4
 IMPLICIT_LOOK = 1e-4
-"""The tolerance of the implicit integrator in a look. It halves the steps, and errs by far less than GLIMPSED."""
+"""The implicit integrator's tolerance in a look. It halves the steps, and errs far less than GLIMPSED."""
 REGULAR_CYCLES, IRREGULAR_CYCLES, GLANCE_CYCLES = 48, 120, 18
 """The cycles over which a tracked motion is measured. Of a destructive one only the frequency is read."""
 LEAST_REVOLUTIONS, MOST_SAMPLES = 6, 2**15
@@ -136,10 +137,10 @@ class Reference:
         is_grazing = not state.unbounded and (state.contact_fraction or 0.0) < 1e-3
         if is_grazing and self._clear.exists and self._clear.is_undamped:
             return None
-        if (known := self._approached(state, settled.drifting)) is not None:
+        if (known := self._approached(state, settled.drifting) or self._rung_down(settled)) is not None:
             return known
         is_poised = settled.drifting or any(alike(state, other, SETTLED) for other in self._unstable)
-        # A subcritical oil whirl grows slowly and then leaps, which may be within the stretch that is averaged.
+        # A subcritical oil whirl grows slowly and then leaps, perhaps in the stretch that is averaged.
         is_poised |= bool(self.system.films) and not (settled.converged or state.has_impacts)
         if is_poised and not again and not state.destructive and not recognised(state, self.known, False):
             pushed = perturbed(self.system, snapshot_of(self.system, state), FIRM_PUSH)
@@ -165,8 +166,26 @@ class Reference:
         best = min(self.known, key=apart, default=None)
         return nearest(state, self.known, RERUN) or (best if best and apart(best) < math.inf else None)
 
+    def _rung_down(self, settled: Settled) -> State | None:
+        """The steady response, if all that is left beside it is a vibration that dwindles, unfed by oil.
+
+        A journal that is slow lies on a thin film, which hardly damps the shaft.
+        """
+        state, record = settled.state, settled.record
+        if not (self.system.films and settled.drifting and record) or state.peak_force or state.unbounded:
+            return None
+        early, late = (np.std(half) for half in np.array_split(record.probe, 2))
+        if late >= early or oil_name(self.system, state):
+            return None
+        steady = (known for known in self.known if known.kind == "clear" and not known.is_whirl)
+        return min(
+            steady,
+            key=lambda known: distance(known, replace(state, whirl_frequency=None), RERUN),
+            default=None,
+        )
+
     def _wreck_shown_by(self, record: Record, peaks: list[float]) -> State | None:
-        """The destructive whirl that a motion on films heads for, if these peaks of its looks still grow fast.
+        """The destructive whirl that a motion on films heads for, if the peaks of its looks grow fast.
 
         A thin film all but pins its journal, so a lightly damped oil whip grows for many cycles.
         """

@@ -50,7 +50,7 @@ def verdict_of(found: SystemMap) -> Verdict:
 
 
 def _has_destructive(found: SystemMap) -> bool:
-    """From standstill a journal lies on its bush until it lifts off, as every one does. That does not count."""
+    """From standstill every journal lies on its bush until it lifts off, which does not count."""
     states = [state for family in found.families for state in family.states]
     afloat = (state.speed for state in states if found.traced[0] == 0 and not state.exceeded)
     lift_off = min(afloat, default=0.0)
