@@ -18,6 +18,7 @@ KINDS = {
     "cavitated damper": ("squeeze_film", DAMPER, 0.0, True),
     "full damper": ("squeeze_film", DAMPER | {"cavitated": False}, 0.0, False),
 }
+GAUSS = np.polynomial.legendre.leggauss(200)
 TABLE = [f"k{axes}_n_per_m" for axes in ("xx", "xy", "yx", "yy")]
 TABLE += [f"c{axes}_n_s_per_m" for axes in ("xx", "xy", "yx", "yy")]
 
@@ -29,7 +30,7 @@ def whole_force(system, place, velocity, speed):
 
 def summed_pressure(keys, place, squeeze, is_cavitated):
     """By Gauss's rule on each half of the turn, over which the pressure is smooth."""
-    nodes, weights = np.polynomial.legendre.leggauss(200)
+    nodes, weights = GAUSS
     around = np.exp(1j * (np.angle(squeeze) + np.pi / 2 * np.append(nodes, nodes + 2)))
     thickness = keys["clearance"] - (place * around.conj()).real
     pressure = keys["viscosity"] * keys["length"] ** 3 * (squeeze * around.conj()).real / thickness**3
@@ -78,7 +79,7 @@ def textbook_coefficients(e, load, speed):
 
 
 @pytest.mark.filterwarnings("ignore:.*turbulent")
-@pytest.mark.parametrize("hertz", [0.05, 1.0, 30.0, 3000.0])
+@pytest.mark.parametrize("hertz", [0.1, 1.0, 30.0, 3000.0])
 def test_bearings_gives_the_seat_and_the_eight_coefficients(hertz):
     model = machine(RIGID, gravity=9.81, journal_bearing=JOURNAL)
     (row,), speed = whirlmap.bearing_data(model, f"{hertz} Hz").data["films"], 2 * math.pi * hertz

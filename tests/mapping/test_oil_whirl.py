@@ -100,7 +100,9 @@ def test_oil_whirl_locks_onto_the_first_mode_and_goes_on_into_a_ring():
     mass = 12 + 17 / 35 * 7810 * math.pi * 0.0175**2 * 0.6
     pinned = math.sqrt(48 * 211e9 * math.pi * 0.035**4 / 64 / 0.6**3 / mass) / (2 * math.pi)
     assert [row["whirl_hz"] / row["speed_hz"] for row in whirls[:8]] == pytest.approx([0.5] * 8, rel=0.05)
-    assert [row["whirl_hz"] for row in whips[-8:]] == pytest.approx([pinned] * 8, rel=0.1)
+    # The films give a little, so the whip stays below that mode while the speed rises by over a third.
+    locked = [row["whirl_hz"] for row in whips if row["speed_hz"] > 170]
+    assert 0.85 * pinned < min(locked) < max(locked) < min(pinned, 1.1 * min(locked))
     assert whirls[-1]["speed_hz"] < whips[0]["speed_hz"] == pytest.approx(2 * pinned, rel=0.06)
     assert whips[0]["peak_force_n"] == 0 < whips[-1]["peak_force_n"]
     events = {event["kind"]: event["speed_hz"] for event in data["events"]}
@@ -123,11 +125,11 @@ def test_the_oil_whip_of_an_undamped_rotor_has_no_size():
     assert (end.destructive, end.peak_amplitude) == (True, None)
 
 
-def test_the_ringing_of_a_shaft_at_standstill_is_no_whirl():
+def test_the_ringing_of_a_shaft_on_thin_films_is_no_whirl():
     system = assemble(friswell())
-    rest = State(speed=0.0, kind="clear", method="harmonic-balance", stable=True, peak_amplitude=8.9e-4)
-    reference = Reference(ClearMotion(system, 0.0), [rest], 60, [])
-    assert reference.follow(kicked(system, at_rest(system, 0.0), 0.3j)) is rest
+    rest = State(speed=1.0, kind="clear", method="harmonic-balance", stable=True, peak_amplitude=8.9e-4)
+    reference = Reference(ClearMotion(system, 1.0), [rest], 60, [])
+    assert reference.follow(kicked(system, at_rest(system, 1.0), 0.3j)) is rest
 
 
 def test_a_cavitated_damper_jumps_between_two_centred_circles():

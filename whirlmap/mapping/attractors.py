@@ -122,7 +122,10 @@ class Site:
         """Whether runs would tell nothing, because a mode has no damping.
 
         Either a whirl grows as the algebra has already found, or every start keeps a motion of its own size.
+        Nor do they tell anything where the steady motion is already beyond the law of a film.
         """
+        if self.system.films and self._steady is not None:
+            return any(self.system.elements[at].is_wiped_past_limit for at in self._steady.exceeded)
         if not self.clear.is_undamped:
             return False
         rings = self.clear.rings
