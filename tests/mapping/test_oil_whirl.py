@@ -70,6 +70,15 @@ def test_a_whirl_below_its_onset_is_found_by_a_kick():
     assert (verdict["exposure"], verdict["unstable_clear_speeds_hz"]) == ("triggered", [])
 
 
+def test_screening_fails_the_design_whose_onset_is_within_its_speeds():
+    model = rigid(**{"speeds.start": "120 Hz"})
+    designs = whirlmap.screen(model, {"speeds.stop": ["130 Hz", "140 Hz"]}, workers=1).data["designs"]
+    assert [(row["verdict"], row["exposure"]) for row in designs] == [
+        ("pass", "none"),
+        ("fail", "spontaneous"),
+    ]
+
+
 def test_a_whirl_that_thins_the_film_past_its_limit_is_destructive():
     """The separate solver's whirl leaves a film of 11.1 µm at 146 Hz."""
     for limit, is_wiped in (("10.5 um", False), ("12 um", True)):

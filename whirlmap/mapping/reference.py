@@ -9,7 +9,7 @@ import numpy as np
 
 from rotormodel.arrays import TURN
 from rotormodel.errors import SolveError
-from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, distance, nearest, recognised
+from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, nearest, recognised
 from rotormodel.motion import snapshot_of
 from rotormodel.oil_whirl import oil_name
 from rotormodel.state import Snapshot, State
@@ -137,7 +137,7 @@ class Reference:
         is_grazing = not state.unbounded and (state.contact_fraction or 0.0) < 1e-3
         if is_grazing and self._clear.exists and self._clear.is_undamped:
             return None
-        if (known := self._approached(state, settled.drifting) or self._rung_down(settled)) is not None:
+        if (known := self._approached(state, settled.drifting) or self._crept_to(settled)) is not None:
             return known
         is_poised = settled.drifting or any(alike(state, other, SETTLED) for other in self._unstable)
         # A subcritical oil whirl grows slowly and then leaps, perhaps in the stretch that is averaged.
@@ -166,21 +166,30 @@ class Reference:
         best = min(self.known, key=apart, default=None)
         return nearest(state, self.known, RERUN) or (best if best and apart(best) < math.inf else None)
 
-    def _rung_down(self, settled: Settled) -> State | None:
-        """The steady response, if all that is left beside it is a vibration that dwindles, unfed by oil.
+    def _crept_to(self, settled: Settled) -> State | None:
+        """The solution that a motion on films still creeps towards. A thin film hardly damps the shaft.
 
-        A journal that is slow lies on a thin film, which hardly damps the shaft.
+        That is the next oil whirl in its direction, or the steady response if it dwindles unfed by oil.
         """
         state, record = settled.state, settled.record
         if not (self.system.films and settled.drifting and record) or state.peak_force or state.unbounded:
             return None
         early, late = (np.std(half) for half in np.array_split(record.probe, 2))
-        if late >= early or oil_name(self.system, state):
-            return None
-        steady = (known for known in self.known if known.kind == "clear" and not known.is_whirl)
+        if oil_name(self.system, state) is None:
+            ahead = [each for each in self.known if each.kind == "clear" and late < early]
+        else:
+            ahead = [
+                each
+                for each in self.known
+                if each.method != "simulation"
+                and math.isclose(
+                    each.whirl_frequency or 0, state.whirl_frequency or 0, rel_tol=GLIMPSED.frequency
+                )
+                and ((each.whirl_amplitude or 0) > (state.whirl_amplitude or 0)) == (late > early)
+            ]
         return min(
-            steady,
-            key=lambda known: distance(known, replace(state, whirl_frequency=None), RERUN),
+            ahead,
+            key=lambda each: abs((each.peak_amplitude or 0) - (state.peak_amplitude or 0)),
             default=None,
         )
 
