@@ -72,7 +72,7 @@ def test_a_whirl_below_its_onset_is_found_by_a_kick():
 
 def test_screening_fails_the_design_whose_onset_is_within_its_speeds():
     model = rigid(**{"speeds.start": "120 Hz"})
-    designs = whirlmap.screen(model, {"speeds.stop": ["130 Hz", "140 Hz"]}, workers=1).data["designs"]
+    designs = whirlmap.screen(model, {"speeds.stop": "130 Hz:140 Hz:2"}, workers=1).data["designs"]
     assert [(row["verdict"], row["exposure"]) for row in designs] == [
         ("pass", "none"),
         ("fail", "spontaneous"),
