@@ -10,8 +10,8 @@ from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.errors import SolveError
 from rotormodel.state import Snapshot
 from rotormodel.system import System
-from transient.integrate import Run
 from transient.record import Record, joined
+from transient.runs import new_run
 from transient.signals.measure import measure
 from transient.signals.spectrum import window
 from whirlmap.drift.vibration import SIMULATED, Vibration, bow_load, directions, surface_place
@@ -45,7 +45,7 @@ def simulated(
     """Where the start leads under these bows, and the last window of the run."""
     bowed = replace(system, bow=bow_load(system, bows))
     turns = WINDOW_TURNS * max(round(speed / system.scales.lowest_frequency), 1)
-    run = Run(bowed, start, speed, tolerance=TOLERANCE, metered=True, most_steps=_MOST_STEPS)
+    run = new_run(bowed, start, speed, tolerance=TOLERANCE, most_steps=_MOST_STEPS)
     gains = np.array([spot.bow_per_watt for spot in system.hot_spots])
     records: list[Record] = []
     steady: list[Complexes] = []
@@ -86,9 +86,11 @@ def _heat(system: System, record: Record) -> tuple[Complexes, Reals]:
     """The heating and the power at each hot spot."""
     spin, weights, heating, power = np.exp(1j * record.angle), window(len(record.time) - 1), [], []
     for spot in system.hot_spots:
-        places = surface_place(system.elements[spot.element], record.gaps[:, spot.element], spin) / spin
-        watts = weights * record.friction_heat[1:, spot.element] / record.interval
-        heating.append(watts @ directions(places[1:] + places[:-1]))
+        element = system.elements[spot.element]
+        places, radius = surface_place(element, record.gaps[:, spot.element], spin), element.radius or 0.0
+        along = np.angle(places[1:] * places[:-1].conj()) * np.abs(places[1:] + places[:-1]) / (2 * record.interval)
+        watts = weights * record.torque[1:, spot.element] * (record.speed[1:] + along / radius)
+        heating.append(watts @ directions(places[1:] / spin[1:] + places[:-1] / spin[:-1]))
         power.append(max(watts.sum(), 0.0))
     return np.array(heating), np.array(power)
 
