@@ -88,7 +88,11 @@ def _heat(system: System, record: Record) -> tuple[Complexes, Reals]:
     for spot in system.hot_spots:
         element = system.elements[spot.element]
         places, radius = surface_place(element, record.gaps[:, spot.element], spin), element.radius or 0.0
-        along = np.angle(places[1:] * places[:-1].conj()) * np.abs(places[1:] + places[:-1]) / (2 * record.interval)
+        along = (
+            np.angle(places[1:] * places[:-1].conj())
+            * np.abs(places[1:] + places[:-1])
+            / (2 * record.interval)
+        )
         watts = weights * record.torque[1:, spot.element] * (record.speed[1:] + along / radius)
         heating.append(watts @ directions(places[1:] / spin[1:] + places[:-1] / spin[:-1]))
         power.append(max(watts.sum(), 0.0))
