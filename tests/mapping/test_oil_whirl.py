@@ -64,10 +64,11 @@ def test_a_simulation_from_rest_finds_that_whirl():
     assert "in oil whirl" in result.summary()[1]
 
 
-def test_a_whirl_below_its_onset_is_found_by_a_kick():
+def test_a_whirl_below_its_onset_is_solved_and_takes_a_kick():
     model = rigid(**{"speeds.start": "137.4 Hz", "speeds.stop": "137.5 Hz", "speeds.points": 2})
     verdict = whirlmap.whirl_map(model, "137.5 Hz").data["verdict"]
     assert (verdict["exposure"], verdict["unstable_clear_speeds_hz"]) == ("triggered", [])
+    assert whirlmap.whirl_map(model, simulate=False).data["verdict"]["whirl_can_last"]
 
 
 def test_screening_fails_the_design_whose_onset_is_within_its_speeds():

@@ -1,5 +1,6 @@
 """Where starts at one speed end: in the lanes if those can take the machine, and otherwise one by one."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -86,7 +87,7 @@ class Site:
         self, design: Design, block: int, counts: tuple[int, int], is_proof: bool = False
     ) -> list[Start]:
         """A block of the design. `counts` are those for the lanes, and for each contact without them."""
-        count = counts[0] if self.lanes is not None else counts[1] * len(design.elements)
+        count = counts[0] if self.lanes is not None else math.ceil(counts[1] * design.shares)
         return design.starts(self.calm, block, count, is_proof) if count else []
 
     def from_rest(self) -> list[Start]:

@@ -23,6 +23,8 @@ from whirlmap.mapping.seeding import balances_whirls, seed_synchronous
 
 LOWEST_ONSET = 0.5
 """Of the lowest natural frequency. The onset is sought from here, even if the speeds begin above it."""
+HIGHEST_ONSET = 1.5
+"""Of the top speed. The whirl from a subcritical onset beyond it may reach down into the range."""
 
 
 def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
@@ -32,7 +34,8 @@ def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
         return
     elements = tuple(replace(element, runout=0j) for element in system.elements)
     balanced = replace(system, unbalance=np.zeros_like(system.unbalance), elements=elements)
-    course = atlas.course._replace(low=min(atlas.course.low, LOWEST_ONSET * problem.frequency))
+    low, high = min(atlas.course.low, LOWEST_ONSET * problem.frequency), HIGHEST_ONSET * atlas.course.high
+    course = atlas.course._replace(low=low, high=high, span=high - low)
     guides = Atlas(Problem(balanced, problem.accuracy), course)
     seed_synchronous(guides, atlas.course.high)
     guides.solve_at(speeds)

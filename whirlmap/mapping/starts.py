@@ -25,6 +25,8 @@ KICK_SHARE, THROW_SHARE, MIXED_SHARE = 6 / 16, 2 / 16, 5 / 16
 The rest are wild starts, which no event would give, to find the whirls that are remote.
 """
 MIXED_MODES = 4
+JOURNAL_SHARE = 0.5
+"""Of a ring's starts. A journal needs fewer, since harmonic balance finds its whirls by itself."""
 _WILD_FROM = KICK_SHARE + THROW_SHARE + MIXED_SHARE
 PROOF_BIAS = 0.4
 """This power of an even share puts half of a proof's starts in the top quarter of the sizes."""
@@ -75,6 +77,8 @@ class Design:
         self.system = system
         self.elements = [index for index, element in enumerate(system.elements) if element.reach]
         self._reaches = np.array([system.elements[index].reach for index in self.elements])
+        shares = [JOURNAL_SHARE if system.elements[index].oil_swirl else 1.0 for index in self.elements]
+        self._bounds, self.shares = np.cumsum(shares), sum(shares)
         self._units = self._reaches * system.scales.lowest_frequency
         self.hardest = CREDIBLE_KICK * self._units if hardest_kick is None else 0 * self._units + hardest_kick
         """The hardest credible kick at each of the `elements`."""
@@ -102,7 +106,8 @@ class Design:
         tops = self.hardest if is_proof else np.maximum(self.hardest, CREDIBLE_KICK * self._units)
         starts = []
         for sort, size, ring, direction, phase, lean, *mix in _points(block, count).tolist():
-            place, base = int(ring * len(self.elements)), calm[int(phase * len(calm))]
+            place = int(np.searchsorted(self._bounds, ring * self.shares, side="right"))
+            base = calm[int(phase * len(calm))]
             heading, top = cmath.rect(1.0, TURN * direction), float(tops[place])
             if is_proof:
                 sort, size = sort * _WILD_FROM, size**PROOF_BIAS

@@ -116,8 +116,7 @@ def campbell_axes(figure: Figure, data: Data, arrays: Arrays, unit: str, place: 
     scale, name = unit_scale(unit)
     axes = speed_axes(figure, data, unit, f"Frequency, {name} (negative is backward)", place)
     speeds = scale * arrays["guide_speed"]
-    free = "modes on pinned journals" if data.get("oil_swirl") else "free modes"
-    for key, style, label in (("guide_free", "--", free), ("guide_coupled", "-.", "coupled modes")):
+    for key, style, label in (("guide_free", "--", "free modes"), ("guide_coupled", "-.", "coupled modes")):
         for curve in arrays[key].T:
             axes.plot(speeds, scale * curve, style, color=GUIDE, linewidth=0.8, label=label)
     axes.plot(speeds, speeds, color="#555555", linewidth=0.8, label="synchronous")
