@@ -5,7 +5,6 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
-from rotormodel.elements.catcher.element import CatcherPart
 from rotormodel.state import State
 from rotormodel.system import System
 from whirlmap.mapping.settings import SWEEP
@@ -62,7 +61,7 @@ def regions_of(system: System, found: SystemMap, span: Span, slow_limit: float) 
         {
             index: where
             for index, element in enumerate(system.elements)
-            if not (element.is_contact or isinstance(element, CatcherPart))
+            if not (element.is_contact or element.catcher)
             and (where := _where(runs, partial(_exceeds, index), 1.0, gap))
         },
     )

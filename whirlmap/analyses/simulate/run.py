@@ -5,8 +5,8 @@ import math
 from rotormodel.arguments import VELOCITY, Quantity, read_duration, read_quantity, read_speed, read_tolerance
 from rotormodel.arrays import TURN
 from rotormodel.elements.catcher.element import chains
-from rotormodel.elements.rolling.element import seated
 from rotormodel.errors import InputError, SolveError
+from rotormodel.idealised import seated
 from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.modelfile.units import SPEED
