@@ -15,6 +15,7 @@ from rotormodel.arrays import Reals
 from rotormodel.body import Body, Matrix
 from rotormodel.element import Element
 from rotormodel.errors import InputError
+from rotormodel.events.upset import Upset
 from rotormodel.link import MATRICES, Link
 
 GROUND: Reals = np.zeros((2, 0))
@@ -45,9 +46,11 @@ class Assembly:
     part_name: str = "part"
     levitated: bool = False
     """Magnetic bearings are plain links, and catcher bearings are left out."""
+    takes_events: bool = False
     axial: Reals | None = None
     elements: list[Element] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    upsets: list[Upset] = field(default_factory=list)
     structures: list[Structure] = field(default_factory=list)
     unbalance_on_pins: list[tuple[float, complex]] = field(default_factory=list)
     """Positions and amounts. These move nothing, but load their pins."""
@@ -58,6 +61,8 @@ class Assembly:
         self._last_probes: dict[str, Reals] = {}
         self._mounts: dict[str, Mount] = {"ground": lambda at: GROUND}
         self.add_coordinates(self.rotor.weight, **{name: getattr(self.rotor, name) for name in MATRICES})
+        self.carried_mass = np.kron(-self.rotor.weight[1::2], np.eye(2))
+        """The force (2 x n) that each coordinate needs to follow a unit acceleration of the ground."""
 
     @property
     def size(self) -> int:
@@ -84,9 +89,16 @@ class Assembly:
         first = self.add_coordinates(weight, **matrices)
         return np.eye(len(weight), self.size, first)
 
-    def add_mass(self, mass: float) -> Reals:
+    def add_mass(self, mass: float, mass_y: float | None = None) -> Reals:
         """A new point with this mass."""
-        return self.add_structure(np.array([0.0, -mass]), mass=mass * np.eye(2))
+        masses = np.diag([mass, mass_y or mass])
+        point = self.add_structure(-masses[1], mass=masses)
+        self.carry(masses @ point)
+        return point
+
+    def carry(self, rows: Reals) -> None:
+        """Add to the `carried_mass`."""
+        self.carried_mass = self.widened(self.carried_mass) + self.widened(rows)
 
     def axial_point(self) -> Reals:
         """The point whose x is the axial position of the rotor, as a rigid body. Its y is idle."""

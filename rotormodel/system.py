@@ -10,6 +10,7 @@ from rotormodel.arrays import Complexes, Integers, Reals, is_isotropic, to_compl
 from rotormodel.assembly import Assembly
 from rotormodel.body import Matrix
 from rotormodel.element import DrivingPoint, Element, Ring
+from rotormodel.events.upset import Upset
 from rotormodel.linear.undamped import RIGID_BODY, elastic_frequencies
 from rotormodel.link import MATRICES, Link, SpeedDependent, coefficients_over
 
@@ -87,6 +88,8 @@ class System:
     reduced: Reduced | None = None
     trusted_frequency: float = np.inf
     polar_inertia: float = 0.0
+    upsets: tuple[Upset, ...] = ()
+    """The model's events, if they were demanded."""
 
     @property
     def size(self) -> int:
@@ -270,4 +273,5 @@ def finished(assembly: Assembly, basis: Matrix = None, rotor_size: int | None = 
         rotor_size=len(assembly.rotor.weight) if rotor_size is None else rotor_size,
         links=links,
         polar_inertia=assembly.rotor.polar_inertia,
+        upsets=tuple(replace(upset, rows=seen(upset.rows)) for upset in assembly.upsets),
     )

@@ -34,7 +34,7 @@ class ClearMotion:
         self.system, self.speed = system, speed
         self.rings = list(system.rings.values())
         self.exists = self.is_linear = len(self.rings) == len(system.elements)
-        self.is_undamped = False
+        self.is_stable = self.is_undamped = False
         """Whether a free vibration never dies."""
         if not self.is_linear:
             return
@@ -52,17 +52,22 @@ class ClearMotion:
         (self.phasors,) = unbalance_phasors(system, matrices[None], np.array([speed]))
         # A pair of conjugate modes moves a gap round an ellipse, whose major axis is the sum of these two.
         self.gap_modes = np.abs((system.rows[0::2] + 1j * system.rows[1::2]) @ self.modes[: system.size])
-        taken = (1 + SAMPLING_ERROR) * closures(self.rings, self.static, self.phasors)
-        self.room = (1 - taken) * [ring.clearance for ring in self.rings]
-        self.exists = bool(rates.real.max() <= rounding and (self.room > 0).all())
+        self.clearances = np.array([ring.clearance for ring in self.rings])
+        self.room = self.clearances - self.reach(self.phasors)
+        self.is_stable = bool(rates.real.max() <= rounding)
+        self.exists = self.is_stable and bool((self.room > 0).all())
+
+    def reach(self, phasors: Complexes) -> Reals:
+        """The largest radius in each ring of this unbalance response, or of each in a stack."""
+        return (1 + SAMPLING_ERROR) * closures(self.rings, self.static, phasors) * self.clearances
 
     @cached_property
     def inverse_modes(self) -> Complexes:
         return np.asarray(np.linalg.inv(self.modes), dtype=np.complex128)
 
-    def states(self, angles: Reals) -> Reals:
-        """The steady (q, q') at each of these angles of the rotor."""
-        turning = np.outer(np.exp(1j * angles), self.phasors)
+    def states(self, angles: Reals, phasors: Complexes | None = None) -> Reals:
+        """The steady (q, q') at each of these angles of the rotor, with its own or these `phasors`."""
+        turning = np.exp(1j * angles)[:, None] * (self.phasors if phasors is None else phasors)
         return np.hstack([self.static + turning.real, -self.speed * turning.imag])
 
     def steady(self, angle: float) -> Snapshot:

@@ -4,8 +4,8 @@ All that is known at one instant lies in one row of doubles:
 
     position | velocity | acceleration | the laws' motions | drives | the laws' outputs | readings
 
-The spin angle is the coordinate after the system's own. Every linear step from one part of a row to
-another is a matrix, stored as panels of eight rows without their empty columns.
+The spin angle and the time are the coordinates after the system's own. Every linear step from one part of a
+row to another is a matrix, stored as panels of eight rows without their empty columns.
 
 In a large machine x mostly drives x, and y drives y. Its panels are therefore `paired`: each column stands
 for an (x, y) pair, and a second panel holds the few entries that cross from one to the other.
@@ -21,6 +21,7 @@ from rotormodel.element import Element
 from rotormodel.elements.ledger import LEDGER_SIZE, TORQUE
 from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import FORCE
+from rotormodel.events.upset import Pulse
 from rotormodel.native.doubles import WIDTH, padded
 from rotormodel.system import System
 from transient.explicit.methods import METHOD
@@ -29,7 +30,7 @@ PAIRED_FROM = 16
 """The number of coordinates from which pairing saves more than it costs."""
 
 # Drives. Three vectors follow them: (Ω − Ω0) q, (Ω − Ω0) q' and Ω q' + Ω' q.
-ONE, UNBALANCE_REAL, UNBALANCE_IMAGINARY, RAMP, SPEED_SQUARED = range(5)
+ONE, UNBALANCE_REAL, UNBALANCE_IMAGINARY, RAMP, SPEED_SQUARED, PULSE_X, PULSE_Y = range(7)
 # Columns of `Equations.elements`.
 ADDRESS, MOTION, OUT, LEDGER, IS_CONTACT, INDEX = range(6)
 # Groups of panels. Each element's reactions follow them, and then each one's late hint.
@@ -63,6 +64,8 @@ class Equations(NamedTuple):
     elements: Integers
     """In the order of evaluation: contacts last, so that their hints hold the other forces."""
     parameters: Reals
+    pulse: Reals
+    """Rows of time, x and y. None at all without a passing load."""
     groups: Integers
     targets: Integers
     starts: Integers
@@ -78,6 +81,7 @@ def equations_of(
     speed_varies: bool = False,
     coasting: Coasting | None = None,
     metered: bool = False,
+    pulse: Pulse | None = None,
 ) -> Equations:
     """`readings` are rows on (q, angle, q', speed). The meters are the forces of `_meters`."""
     n, stride = system.size, padded(system.size + 1)
@@ -98,6 +102,10 @@ def equations_of(
     matrices = system.matrices(speed)
     mobility = np.linalg.inv(matrices[0])
     loads = _loads(system, speed, matrices, drives, speed_varies)
+    course = np.zeros((0, 3))
+    if pulse is not None:
+        loads[:, [drives + PULSE_X, drives + PULSE_Y]] = pulse.rows.T
+        course = np.column_stack([pulse.times, pulse.values.real, pulse.values.imag])
     # Rows from the acceleration to the drives, and how an acceleration shows in them.
     linear, seen = np.zeros((drives - 2 * stride, loads.shape[1])), np.zeros((drives - 2 * stride, n))
     seen[:n] = np.eye(n)
@@ -145,6 +153,7 @@ def equations_of(
         method=METHOD,
         elements=table,
         parameters=laws.parameters[order],
+        pulse=course,
         groups=np.cumsum([0, *(len(group[0]) for group in groups)], dtype=np.int64),
         targets=targets,
         starts=np.concatenate([[0], np.cumsum(counts)]).astype(np.int64),

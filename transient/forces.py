@@ -35,6 +35,8 @@ from transient.equations import (
     MOTION,
     ONE,
     OUT,
+    PULSE_X,
+    PULSE_Y,
     RAMP,
     REACTIONS,
     SPEED_SQUARED,
@@ -48,6 +50,7 @@ from transient.equations import (
 NEAR_ANGLE, NEAR_COSINE, NEAR_SINE, TRUE_ACCELERATION = range(8, 12)
 MOMENT_ROOM = 12
 MOST_PASSES = 50
+_ROUNDING = 1e-13
 
 
 @inlined
@@ -98,6 +101,35 @@ def multiply(equations: Equations, group: int, work: Reals, row: int) -> None:
 
 
 @inlined
+def _next_kink(pulse: Reals, time: float) -> int:
+    """The first row of the pulse that is later than this, or else the last."""
+    low, high = 0, len(pulse) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if time < pulse[middle, 0] else (middle, high)
+    return high
+
+
+@inlined
+def until_kink(pulse: Reals, time: float) -> float:
+    """The longest step that steps over nothing of a passing load."""
+    soon = time * (1 + _ROUNDING)
+    kink = float(pulse[_next_kink(pulse, soon), 0])
+    return kink - time if kink > soon else math.inf
+
+
+@inlined
+def _passing_load(pulse: Reals, time: float) -> tuple[float, float]:
+    if time > pulse[len(pulse) - 1, 0] * (1 + _ROUNDING):
+        return 0.0, 0.0
+    high = _next_kink(pulse, time)
+    low = high - 1
+    late = (time - pulse[low, 0]) / (pulse[high, 0] - pulse[low, 0])
+    early = 1 - late
+    return early * pulse[low, 1] + late * pulse[high, 1], early * pulse[low, 2] + late * pulse[high, 2]
+
+
+@inlined
 def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: int, since: float) -> None:
     stride, drives = equations.stride, row + equations.drives
     # At a steady speed the angle is known in advance, and so need not wait for the stage before.
@@ -118,6 +150,9 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: i
     unbalance = complex(speed * speed, -moment[TRUE_ACCELERATION]) * phasor
     work[drives + ONE] = 1.0
     work[drives + UNBALANCE_REAL], work[drives + UNBALANCE_IMAGINARY] = unbalance.real, unbalance.imag
+    if len(equations.pulse):
+        time = item(work, origin + equations.size + 1) + since
+        work[drives + PULSE_X], work[drives + PULSE_Y] = _passing_load(equations.pulse, time)
     if equations.speed_varies:
         work[drives + RAMP], work[drives + SPEED_SQUARED] = moment[SPIN_ACCELERATION], speed * abs(speed)
         excess, rate, zero = spread(speed - equations.speed), spread(moment[TRUE_ACCELERATION]), spread(0.0)

@@ -9,6 +9,7 @@ import numpy as np
 from rotormodel.arrays import TURN, Reals, to_complex
 from rotormodel.elements.catcher.element import chains, wrecking_size
 from rotormodel.elements.protocol import OPEN, PARTIAL, SPIN_ACCELERATION
+from rotormodel.events.upset import Pulse
 from rotormodel.native.doubles import padded
 from rotormodel.state import Snapshot
 from rotormodel.system import System
@@ -66,6 +67,7 @@ class Run:
     """A simulation that goes on from where it stopped.
 
     `watch` has rows on (q, q') to be recorded. A `metered` run counts the work that an energy balance needs.
+    A `pulse` begins at the `time` zero.
     """
 
     def __init__(
@@ -81,13 +83,14 @@ class Run:
         longest_step: float = math.inf,
         most_steps: int = MOST_STEPS,
         time: float = 0.0,
+        pulse: Pulse | None = None,
     ) -> None:
         self.system, self.now, self.speed, self.time = system, start, float(speed), time
         self.steps = 0
         self.damper_loss = self.work_in = 0.0
         """The energy taken by the linear dampers, and that given by unbalance and cross-coupling."""
         self._tolerance, self._coasting, self._metered = tolerance, coasting, metered
-        self._longest_step, self._most_steps = longest_step, most_steps
+        self._longest_step, self._most_steps, self._pulse = longest_step, most_steps, pulse
         self._readings, self._watches = _readings(system, watch), watch is not None
         counted, masses = np.ones(system.size), np.diag(system.mass)
         counted[system.runs_on] = 0.0
@@ -99,7 +102,8 @@ class Run:
             np.abs(counted * start.velocity).max() / (10 * highest),
         ]
         clearances = [max(element.extent, element.reach) for element in system.elements if element.reach]
-        sag = np.abs(system.static_load / masses).max() / lowest**2
+        passing = np.abs(pulse.rows).max(axis=0) * np.abs(pulse.values).max() if pulse else 0.0
+        sag = ((np.abs(system.static_load) + passing) / masses).max() / lowest**2
         self._bound = 1000 * float(max(length, sag, *reach, *(clearances or [1e-4])))
         self._bound = min(self._bound, float(max(wrecking_size(system), 30 * sag)))
         self._step = 0.01 / highest
@@ -158,8 +162,8 @@ class Run:
         equations = self._equations_now(varies)
         stride, duration = equations.stride, log.interval * (len(log.readings) - 1)
         work, weights = aligned(np.zeros(8 * equations.length)), np.zeros(WEIGHTS_ROOM)
-        work[: n + 1] = *self.now.position, self.now.angle
-        work[stride : stride + n + 1] = *self.now.velocity, self.speed
+        work[: n + 2] = *self.now.position, self.now.angle, self.time
+        work[stride : stride + n + 2] = *self.now.velocity, self.speed, 1.0
         touches = np.where(equations.elements[:, IS_CONTACT], OPEN, PARTIAL).astype(np.int64)
         moment, clock = np.zeros(MOMENT_ROOM), np.zeros(6)
         moment[[SPIN_ACCELERATION, TRUE_ACCELERATION, NEAR_COSINE]] = ramp, ramp, 1.0
@@ -189,7 +193,7 @@ class Run:
         known = self._equations
         # Without tables the expansion about one speed is exact at every other.
         is_stale = known is None or (known.speed != self.speed and (not varies or bool(self.system.tables)))
-        if known is None and not (varies or self._metered or self._watches):
+        if known is None and not (varies or self._metered or self._watches or self._pulse):
             known = self._equations = _plain_equations(self.system, self.speed)
         elif known is None or is_stale or known.speed_varies != varies:
             known = self._equations = equations_of(
@@ -199,6 +203,7 @@ class Run:
                 speed_varies=varies,
                 coasting=self._coasting,
                 metered=self._metered,
+                pulse=self._pulse,
             )
         return known
 

@@ -35,10 +35,14 @@ def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0)
 
 def kick_shapes(system: System, element: int) -> Reals:
     """The rotor bent by a steady force at an element, by a unit there in x and in y: its low modes."""
+    rows = system.elements[element].rows[:2] if system.elements else system.probe
+    return bent_at(system, rows if rows[:, : system.rotor_size].any() else system.probe)
+
+
+def bent_at(system: System, point: Reals) -> Reals:
+    """As `kick_shapes`, at any point of the rotor."""
     rotor = slice(system.rotor_size)
-    rows = (system.elements[element].rows[:2] if system.elements else system.probe)[:, rotor]
-    if not rows.any():
-        rows = system.probe[:, rotor]
+    rows = point[:, rotor]
     bent = np.linalg.solve(holding_stiffness(system)[rotor, rotor], rows.T)
     shapes = np.zeros((system.size, 2))
     shapes[rotor] = bent @ np.linalg.inv(rows @ bent)

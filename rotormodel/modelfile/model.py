@@ -19,6 +19,7 @@ from rotormodel.elements.roller_bearing.table import RollerBearing
 from rotormodel.elements.rub.table import Rub
 from rotormodel.elements.seal.table import Seal
 from rotormodel.errors import InputError, ModelWarning
+from rotormodel.events.table import LoadEvent
 from rotormodel.linear.speed_table import SpeedTable
 from rotormodel.modelfile.faults import tables_under
 from rotormodel.modelfile.fields import Acceleration, Table
@@ -62,6 +63,7 @@ class Model(Table):
     ball_bearing: tuple[BallBearing, ...] = ()
     roller_bearing: tuple[RollerBearing, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
+    event: tuple[LoadEvent, ...] = ()
     rating: tuple[Rating, ...] = ()
     speeds: Speeds | None = None
     reduction: Reduction = Field(default_factory=Reduction)
@@ -92,6 +94,14 @@ class Model(Table):
         if faults := _place_faults(self):
             raise ValueError("\n".join(faults))
         return self
+
+    @field_validator("event")
+    @classmethod
+    def _check_events(cls, events: tuple[LoadEvent, ...]) -> tuple[LoadEvent, ...]:
+        names = [event.name or f"event {index}" for index, event in enumerate(events)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two are named {twice[0]!r:.40}; give each its own name")
+        return events
 
     @model_validator(mode="after")
     def _check_drop(self) -> Self:
@@ -207,7 +217,7 @@ def _attached(model: Model, body: Body, demand: Demand, frequency: float) -> Ass
     assembly = Assembly(
         body, model.gravity, top_speed, frequency, min(model.reduction.tolerance, demand.tolerance)
     )
-    assembly.levitated = demand.levitated
+    assembly.levitated, assembly.takes_events = demand.levitated, demand.events
     for key, part in parts(model):
         assembly.part_name = key.replace(".", " ").replace("_", " ")
         try:

@@ -1,20 +1,21 @@
 """Where each of many starts ends, at one speed, and a rough record of each motion that they end in."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rotormodel.arrays import TURN, Integers, Reals, to_complex
+from rotormodel.arrays import TURN, Complexes, Integers, Reals, to_complex, to_pairs
 from rotormodel.naming import kind_of
 from rotormodel.native.singles import LANES, Singles
 from rotormodel.state import Snapshot, State
+from rotormodel.system import System
 from rotormodel.threads import stop_if_abandoned
 from transient.clear import ClearMotion
 from transient.ensemble import sorting
 from transient.ensemble import step as lanes
-from transient.ensemble.modal import ModalMachine
+from transient.ensemble.modal import ModalMachine, Variants
 from transient.record import Record
 from transient.signals.measure import measure
 from transient.signals.spectrum import quick_length
@@ -42,12 +43,21 @@ def ensemble_of(clear: ClearMotion) -> "Ensemble | None":
 
 
 class Ensemble:
-    def __init__(self, machine: ModalMachine) -> None:
-        self.machine, clear = machine, machine.clear
+    """Starts on one machine, or each on its own of the `variants`, whose system `system_of` gives."""
+
+    def __init__(
+        self,
+        machine: ModalMachine,
+        variants: Variants | None = None,
+        system_of: Callable[[int], System] | None = None,
+    ) -> None:
+        self.machine, clear, variants = machine, machine.clear, variants or machine.as_it_is
+        self._own, self._room, self._phasors = machine.own(variants), machine.room(variants), variants.phasors
+        self._system_of = system_of or (lambda start: clear.system)
         self.system, self.speed = clear.system, clear.speed
         self._period = period = TURN / self.system.scales.lowest_frequency
         # A slow rotor that is driven into its ring shows its motion only over whole revolutions.
-        is_slow = self.system.is_driven and not clear.exists and self.speed > 0
+        is_slow = (self.system.is_driven or self._phasors.any()) and self._room.min() < 0 and self.speed > 0
         span = max(LEG_PERIODS * period, min(TURN / self.speed, 20 * period) if is_slow else 0.0)
         self._leg = math.ceil(span / machine.step)
 
@@ -62,7 +72,13 @@ class Ensemble:
         Starts that end alike share one `State`. Its figures are good to a few per cent, and worse for a
         whirl that is nearly as fast as the contact's own vibration.
         """
-        queue = self._sorted(starts, max(math.ceil(periods / LEG_PERIODS), 1))
+        angles = np.array([start.angle for start in starts])
+        states = np.hstack([[start.position for start in starts], [start.velocity for start in starts]])
+        return self.ends_from(states, angles, periods)
+
+    def ends_from(self, starts: Reals, angles: Reals, periods: float) -> list[State | None]:
+        """As `ends`, for rows of (q, q') and the rotor's angles."""
+        queue = self._sorted(starts, angles, max(math.ceil(periods / LEG_PERIODS), 1))
         homes = np.where(queue.fates >= 0, queue.fates, np.arange(len(starts)))
         lasting = np.flatnonzero(np.isin(queue.fates, (sorting.STEADY, sorting.UNSTEADY)))
         states: dict[int, State | None] = {}
@@ -74,13 +90,37 @@ class Ensemble:
                 states |= dict.fromkeys(some, self._unbounded(queue, some[0]))
         return [states.get(home) for home in homes.tolist()]
 
-    def _sorted(self, starts: Sequence[Snapshot], legs: int) -> sorting.Queue:
-        machine, count = self.machine, len(starts)
-        angles, width = np.array([start.angle for start in starts]), 2 + 2 * len(machine.bounds)
-        states = np.hstack([[start.position for start in starts], [start.velocity for start in starts]])
+    def driven(self, starts: Reals, angles: Reals, rows: Reals, course: Complexes, factors: Complexes) -> Reals:
+        """Rows of (q, q') after a step for each value of the `course`, times each start's factor, as a load
+        with these rows."""
+        from transient.ensemble.forcing import drive
+
+        machine, seats = self.machine, self._lanes()
+        modes, forces = machine.modes_of(starts, angles, self._phasors), to_pairs(course).astype(np.float32)
+        forcing, turned, idle = machine.forcing(rows), _rows(2), _rows(len(seats.own))
+        for some in np.split(np.arange(len(starts)), range(LANES, len(starts), LANES)):
+            # Spare lanes repeat the others.
+            filled = np.resize(some, LANES)
+            seats.modes[:], seats.own[:], seats.contacts[:] = modes[filled].T, self._of(self._own, filled).T, 0
+            seats.angle[:] = np.cos(angles[filled]), np.sin(angles[filled])
+            turned[:], idle[:] = (factors[filled].real, factors[filled].imag), seats.own
+            for first in range(0, len(forces), 2 * _STEPS_IN_A_CALL):
+                drive(machine.tables, seats, *forcing, forces[first : first + 2 * _STEPS_IN_A_CALL], turned, idle)
+                stop_if_abandoned()
+            modes[some] = seats.modes.T[: len(some)]
+        return machine.states_of(modes, angles + self.speed * machine.step * len(course), self._phasors)
+
+    def _of(self, rows: np.ndarray, starts: Integers | int) -> np.ndarray:
+        """The rows of the starts' variants."""
+        return np.asarray(rows[starts % len(rows)])
+
+    def _sorted(self, starts: Reals, angles: Reals, legs: int) -> sorting.Queue:
+        machine, count, width = self.machine, len(starts), 2 + 2 * len(self.machine.gains)
         queue = sorting.Queue(
-            machine.modes_of(states, angles),
+            machine.modes_of(starts, angles, self._phasors),
             np.column_stack([np.cos(angles), np.sin(angles)]).astype(np.float32),
+            self._own,
+            self._room,
             np.full(count, sorting.WAITING, dtype=np.int64),
             np.zeros(count, dtype=np.int64),
             np.zeros((count, legs, width)),
@@ -89,7 +129,7 @@ class Ensemble:
         )
         rows, seats = self._lanes(), np.append(np.full(LANES, -1, dtype=np.int64), 0)
         slow = 0.3 * TURN * machine.step / self._period
-        arguments = machine.tables, rows, queue, seats, machine.bounds, self._leg, slow
+        arguments = machine.tables, rows, queue, seats, machine.gains, self._leg, slow
         while not sorting.sort_starts(*arguments, 1 + _STEPS_IN_A_CALL // self._leg):
             stop_if_abandoned()
         stop_if_abandoned()
@@ -97,9 +137,10 @@ class Ensemble:
 
     def _lanes(self) -> lanes.Lanes:
         turns, laws = self.machine.tables.turns, self.machine.tables.laws
-        modes, angle, contacts = map(_rows, (turns.size, 2, lanes.CONTACT_SIZE * len(laws)))
-        angle[0] = 1.0
-        return lanes.Lanes(modes, angle, contacts, np.zeros(len(laws), dtype=np.int64))
+        sizes = turns.size, 2, lanes.CONTACT_SIZE * len(laws), self._own.shape[1]
+        modes, angle, contacts, own = map(_rows, sizes)
+        angle[0], own[:] = 1.0, self._own[:1].T
+        return lanes.Lanes(modes, angle, contacts, own, np.zeros(len(laws), dtype=np.int64))
 
     def _last_turning(self, queue: sorting.Queue, start: int) -> float:
         """In rad/s, over the start's last finite leg, or over its first."""
@@ -108,7 +149,8 @@ class Ensemble:
 
     def _unbounded(self, queue: sorting.Queue, start: int) -> State:
         angle = math.atan2(queue.angles[start, 1], queue.angles[start, 0])
-        position, velocity = self.machine.states_of(queue.modes[[start]], np.array([angle])).reshape(2, -1)
+        state = self.machine.states_of(queue.modes[[start]], np.array([angle]), self._of(self._phasors, start))
+        position, velocity = state.reshape(2, -1)
         frequency = self._last_turning(queue, start)
         return State(
             speed=self.speed,
@@ -127,18 +169,20 @@ class Ensemble:
             alike = paces > paces.max() / 2
             stride = max(int(TURN / (SAMPLES_IN_A_CYCLE * paces.max() * step)), 1)
             for start, record in zip(starts[alike], self._records(queue, starts[alike], stride), strict=True):
-                found[int(start)] = self._state(record)
+                found[int(start)] = self._state(int(start), record)
             starts, paces = starts[~alike], paces[~alike]
         return found
 
-    def _state(self, record: Record) -> State | None:
-        if not np.isfinite(record.probe).all() or (self.machine.clear.exists and not record.peak_force.any()):
+    def _state(self, start: int, record: Record) -> State | None:
+        can_run_clear = self._of(self._room, start).min() > 0
+        if not np.isfinite(record.probe).all() or (can_run_clear and not record.peak_force.any()):
             return None  # without damping a free vibration lasts, and never proves that it stays clear
-        return replace(measure(self.system, record), speed=self.speed)
+        return replace(measure(self._system_of(start), record), speed=self.speed)
 
     def _records(self, queue: sorting.Queue, starts: Integers, stride: int) -> list[Record]:
         machine, system, rows, count = self.machine, self.system, self._lanes(), len(starts)
         rows.modes[:, :count], rows.angle[:, :count] = queue.modes[starts].T, queue.angles[starts].T
+        rows.own[:, :count] = self._of(self._own, starts).T
         wanted = RECORD_PERIODS * self._period / (stride * machine.step)
         samples = quick_length(int(np.clip(wanted, LEAST_SAMPLES, MOST_SAMPLES))) + 1
         modes = np.empty((samples, count, len(rows.modes)), dtype=np.float32)
@@ -147,9 +191,9 @@ class Ensemble:
         time = stride * machine.step * np.arange(1, samples + 1, dtype=np.float64)
         probes, records = np.vstack(list(system.probes.values())), []
         for lane, (cosine, sine) in enumerate(queue.angles[starts].tolist()):
-            angles = math.atan2(sine, cosine) + self.speed * time
-            places = machine.seen_by(np.vstack([probes, system.rows]), modes[:, lane], angles)
-            end = machine.states_of(modes[-1:, lane], angles[-1:]).reshape(2, -1)
+            angles, phasors = math.atan2(sine, cosine) + self.speed * time, self._of(self._phasors, starts[lane])
+            places = machine.seen_by(np.vstack([probes, system.rows]), modes[:, lane], angles, phasors)
+            end = machine.states_of(modes[-1:, lane], angles[-1:], phasors).reshape(2, -1)
             tallies: Reals = contacts[:, lane].reshape(len(time), -1, lanes.CONTACT_SIZE).T.astype(np.float64)
             none = np.zeros_like(tallies[0].T)
             records.append(

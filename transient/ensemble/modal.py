@@ -1,6 +1,7 @@
 """A machine with only rings for elements, in its complex modes at one speed, as the lanes take it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,17 @@ RIGID_RATE = 60
 WORST_CONDITION = 1e4
 """Two modes that nearly coincide cancel each other by this factor, which single precision can just bear."""
 _ALWAYS_SLIDING = 1e9
+
+
+class Variants(NamedTuple):
+    """Machines that differ only in their rings' friction and clearance, and in their unbalance.
+
+    Each field has a row for each machine. The `phasors` are those of its steady response.
+    """
+
+    friction: Reals
+    clearance: Reals
+    phasors: Complexes
 
 
 class ModalMachine:
@@ -55,34 +67,64 @@ class ModalMachine:
         at_once[moves] = (grown - turn[moves]) / turn[moves] ** 2
         feedthrough = np.einsum("kim,m,mi->ki", gaps, at_once, loads).real.reshape(2, -1, 2).mean(axis=2)
         self.shapes, self.inverse = shapes[:, moves], inverse[moves]
+        self._by_force, self._gaps, self._at_once, self._moves = inverse[:, n:], gaps, at_once, moves
+        self._spread = (grown / turn[moves])[:, None] ** 2
 
         reads = gaps[:, :, moves].reshape(2, len(rings), 2, -1).transpose(1, 0, 3, 2)
         coupled = np.abs(mobility).sum(axis=1).reshape(-1, 2).max(axis=1) / own.max()
         self.tables = lanes.Tables(
             _singles(1 + grown[:, None]),
             _singles(reads),
-            _singles(loads[moves] * (grown / turn[moves])[:, None] ** 2),
-            self._orbits().astype(np.float32),
+            _singles(loads[moves] * self._spread),
             self._laws(springs, np.maximum(feedthrough, 0.0), 1 / coupled),
             _singles(np.exp([1j * clear.speed * step])),
         )
         x, y = reads[:, 0, :, 0], reads[:, 0, :, 1]
-        room = clear.room / self.length if clear.exists else np.full(len(rings), -1.0)
-        gains = (np.abs(x + 1j * y) + np.abs(x - 1j * y)) / 2
-        self.bounds = np.ascontiguousarray(np.column_stack([gains, room]))
+        self.gains = np.ascontiguousarray(np.abs(x + 1j * y) + np.abs(x - 1j * y)) / 2
+        """Each mode's largest effect on each gap."""
+        frictions = np.array([[ring.friction for ring in rings]])
+        self.as_it_is = Variants(frictions, clear.clearances[None], clear.phasors[None])
 
-    def modes_of(self, states: Reals, angles: Reals) -> Singles:
-        """Rows of (q, q') as rows of modes."""
-        return _singles((states - self.clear.states(angles)) @ self.inverse.T)
+    def room(self, variants: Variants) -> Reals:
+        """What the steady response leaves of each gap. It is negative where the rotor cannot run clear."""
+        clear = self.clear
+        room = clear.room[None] if variants is self.as_it_is else variants.clearance - clear.reach(variants.phasors)
+        return np.where(clear.is_stable & (room > 0).all(axis=1, keepdims=True), room / self.length, -1.0)
 
-    def states_of(self, modes: Singles, angles: Reals) -> Reals:
+    def own(self, variants: Variants) -> Singles:
+        """For each variant, what a lane holds in `Lanes.own`."""
+        clear, rows = self.clear, self.clear.system.rows
+        runouts = np.outer([ring.runout for ring in clear.rings], [1, -1j]).ravel()
+        turning = (variants.phasors @ rows.T + runouts).reshape(len(variants.phasors), -1, 2) / self.length
+        rate = 1j * clear.speed * self.step * turning
+        centres = rows @ clear.static - to_pairs(np.array([ring.offset for ring in clear.rings]))
+        own = np.zeros((*turning.shape[:2], lanes.OWN_SIZE), dtype=np.float32)
+        own[..., 0:6:3] = centres.reshape(-1, 2) / self.length
+        own[..., 1:6:3], own[..., 2:6:3] = turning.real, -turning.imag
+        own[..., 7:12:3], own[..., 8:12:3] = rate.real, -rate.imag
+        own[..., lanes.CLEARANCE], own[..., lanes.FRICTION] = variants.clearance / self.length, variants.friction
+        return own.reshape(len(own), -1)
+
+    def forcing(self, rows: Reals) -> tuple[Singles, Singles]:
+        """For a load with these rows, what a newton in x and in y adds to each mode in a step (modes x 2 x 2),
+        and at once to the x and y of each gap and their rates (contacts x 4 x 2)."""
+        loads = self._by_force @ np.linalg.solve(self.clear.mass, rows.T) * self.step
+        at_once = np.einsum("kim,m,mj->kij", self._gaps, self._at_once, loads).real
+        by_ring = at_once.reshape(2, -1, 2, 2).transpose(1, 0, 2, 3)
+        return _singles(loads[self._moves] * self._spread), np.ascontiguousarray(by_ring, dtype=np.float32)
+
+    def modes_of(self, states: Reals, angles: Reals, phasors: Complexes) -> Singles:
+        """Rows of (q, q') as rows of modes, about the steady response with these phasors."""
+        return _singles((states - self.clear.states(angles, phasors)) @ self.inverse.T)
+
+    def states_of(self, modes: Singles, angles: Reals, phasors: Complexes) -> Reals:
         free = np.ascontiguousarray(modes, dtype=np.float64).view(np.complex128) @ self.shapes.T
-        return np.asarray(self.clear.states(angles) + free.real)
+        return np.asarray(self.clear.states(angles, phasors) + free.real)
 
-    def seen_by(self, rows: Reals, modes: Singles, angles: Reals) -> Reals:
+    def seen_by(self, rows: Reals, modes: Singles, angles: Reals, phasors: Complexes) -> Reals:
         """These rows on q, for each row of modes."""
         clear, shapes = self.clear, rows @ self.shapes[: rows.shape[1]]
-        steady = rows @ clear.static + np.outer(np.exp(1j * angles), rows @ clear.phasors).real
+        steady = rows @ clear.static + np.outer(np.exp(1j * angles), rows @ phasors).real
         return np.asarray(steady + modes @ _singles(shapes.conj()).T)
 
     def _spring(self, ring: Ring, mass: float) -> tuple[float, float, float, float]:
@@ -106,19 +148,10 @@ class ModalMachine:
         quickest = max(math.sqrt(squared), damped / 2, min(highest, system.trusted_frequency))
         return float(min(STEP_ANGLE / quickest, FORCED_ANGLE / max(speed, lowest)))
 
-    def _orbits(self) -> Reals:
-        clear, rows = self.clear, self.clear.system.rows
-        centres = rows @ clear.static - to_pairs(np.array([ring.offset for ring in clear.rings]))
-        turning = rows @ clear.phasors + np.outer([ring.runout for ring in clear.rings], [1, -1j]).ravel()
-        rate = 1j * clear.speed * self.step * turning
-        parts = np.array([[centres, turning.real, -turning.imag], [0 * centres, rate.real, -rate.imag]])
-        return np.ascontiguousarray(parts.reshape(2, 3, -1, 2).transpose(2, 0, 3, 1) / self.length)
-
     def _laws(self, springs: Reals, feedthrough: Reals, grip: Reals) -> np.ndarray:
         laws, pace = np.zeros(len(springs), lanes.LAW), self.length / self.step
         (laws["compliance"], laws["mobility"]), laws["grip"] = feedthrough, grip
         for law, ring, (stiffness, damping, _, _) in zip(laws, self.clear.rings, springs, strict=True):
-            law["clearance"], law["friction"] = ring.clearance / self.length, ring.friction
             surface = _ALWAYS_SLIDING if ring.radius is None else self.clear.speed * ring.radius / pace
             law["surface_speed"], law["is_hertz"] = surface, ring.is_hertz
             law["stiffness"] = stiffness * self.length**ring.exponent / self.force

@@ -2,6 +2,7 @@
 
 After each leg a start has a signature: its turning rate and radius in the rings, and each ring's mean force
 and share of contact. It has arrived once that stays the same, or is that of a start which arrived before.
+Starts whose machines differ must each arrive on their own, and are only then joined if they are alike.
 """
 
 import math
@@ -33,6 +34,8 @@ STEADY_LEGS, IRREGULAR_LEGS = 6, 8
 """The legs over which a signature must hold: one that is steady, and one that only scatters about a mean."""
 WIDEST_SCATTER = 0.15
 """A start that is still on its way scatters more than this, and must not absorb others."""
+LIKE_MOTION = 0.1
+"""On machines that differ a little, motions with signatures this close are of one kind."""
 TURNING, _RADIUS, _FORCES = range(3)
 
 
@@ -41,6 +44,10 @@ class Queue(NamedTuple):
 
     modes: Singles
     angles: Singles
+    own: Singles
+    """For each start, or once for all, what its lane is to hold in `Lanes.own`."""
+    room: Reals
+    """Likewise, what the steady response leaves of each gap."""
     fates: Integers
     ages: Integers
     history: Reals
@@ -55,18 +62,17 @@ def sort_starts(
     lanes: Lanes,
     queue: Queue,
     seats: Integers,
-    bounds: Reals,
+    gains: Reals,
     leg: int,
     slow: float,
     legs: int,
 ) -> bool:
     """Go on for at most `legs` legs of `leg` steps. True once every start has its fate.
 
-    `seats` holds the start in each lane, and last the next to enter. Row r of `bounds` has each mode's
-    largest effect on gap r, and last the room that the steady response leaves there. Turning rates are
-    compared against `slow` at the least.
+    `seats` holds the start in each lane, and last the next to enter. Row r of `gains` has each mode's
+    largest effect on gap r. Turning rates are compared against `slow` at the least.
     """
-    modes, angle, contacts, _ = lanes
+    modes, angle, contacts, own, _ = lanes
     now = np.empty(queue.history.shape[2])
     for _ in range(legs):
         is_busy = False
@@ -79,6 +85,8 @@ def sort_starts(
                 angle[0, lane], angle[1, lane] = queue.angles[start, 0], queue.angles[start, 1]
                 for row in range(len(contacts)):
                     contacts[row, lane] = 0.0
+                for row in range(len(own)):
+                    own[row, lane] = queue.own[start % len(queue.own), row]
             is_busy |= seats[lane] >= 0
         if not is_busy:
             return True
@@ -86,7 +94,7 @@ def sort_starts(
         for lane in range(LANES):
             start = seats[lane]
             if start >= 0:
-                queue.fates[start] = _fate(lanes, lane, queue, start, bounds, leg, slow, now)
+                queue.fates[start] = _fate(lanes, lane, queue, start, gains, leg, slow, now)
                 if queue.fates[start] != WAITING:
                     seats[lane] = -1
                     for row in range(len(modes)):
@@ -96,10 +104,10 @@ def sort_starts(
 
 @hot_subroutine
 def _fate(
-    lanes: Lanes, lane: int, queue: Queue, start: int, bounds: Reals, leg: int, slow: float, now: Reals
+    lanes: Lanes, lane: int, queue: Queue, start: int, gains: Reals, leg: int, slow: float, now: Reals
 ) -> int:
     """Note the leg that this start has just run, and say whether that settles its fate."""
-    history, rings, swept, square = queue.history[start], len(bounds), 0.0, 0.0
+    history, rings, swept, square = queue.history[start], len(gains), 0.0, 0.0
     signature = history[queue.ages[start]]
     for ring in range(rings):
         at = CONTACT_SIZE * ring
@@ -113,9 +121,9 @@ def _fate(
     for row in range(len(lanes.modes)):
         queue.modes[start, row] = lanes.modes[row, lane]
     queue.angles[start, 0], queue.angles[start, 1] = lanes.angle[0, lane], lanes.angle[1, lane]
-    if _stays_clear(queue.modes[start], bounds):
+    if _stays_clear(queue.modes[start], gains, queue.room[start % len(queue.room)]):
         return CLEAR
-    for other in range(len(queue.fates)):
+    for other in range(len(queue.fates) if len(queue.own) == 1 else 0):
         if queue.fates[other] == STEADY or queue.fates[other] == UNSTEADY:
             held = 1 if queue.fates[other] == STEADY else IRREGULAR_LEGS // 2
             allowed = 2 * STEADY_CHANGE + queue.scatters[other]
@@ -125,24 +133,34 @@ def _fate(
     if age > STEADY_LEGS:
         _average(history, age - STEADY_LEGS, age, mean)
         if _strays(history, age, 2, STEADY_LEGS // 2, mean, slow, now) < STEADY_CHANGE / 2:
-            return STEADY
+            return _joined(queue, start, STEADY, slow)
     if age < len(history):
         return WAITING
     held = min(IRREGULAR_LEGS // 2, age)
     windows = max(age // (2 * held), 1)
     _average(history, age - held * windows, age, mean)
     queue.scatters[start] = min(_strays(history, age, held, windows, mean, slow, now), WIDEST_SCATTER)
-    return UNSTEADY
+    return _joined(queue, start, UNSTEADY, slow)
 
 
 @hot_subroutine
-def _stays_clear(modes: Singles, bounds: Reals) -> bool:
+def _joined(queue: Queue, start: int, fate: int, slow: float) -> int:
+    """A start on another machine that had this fate in a like motion, or else the fate."""
+    allowed = LIKE_MOTION + queue.scatters[start]
+    for other in range(len(queue.fates) if len(queue.own) > 1 else 0):
+        if queue.fates[other] == fate and _distance(queue.means[start], queue.means[other], slow) < allowed:
+            return other
+    return fate
+
+
+@hot_subroutine
+def _stays_clear(modes: Singles, gains: Reals, room: Reals) -> bool:
     """Modes only decay, so the sum of their present sizes bounds every gap for all time."""
-    for ring in range(len(bounds)):
+    for ring in range(len(gains)):
         reach = 0.0
         for mode in range(len(modes) // 2):
-            reach += bounds[ring, mode] * math.sqrt(modes[2 * mode] ** 2 + modes[2 * mode + 1] ** 2)
-        if not reach < bounds[ring, -1]:
+            reach += gains[ring, mode] * math.sqrt(modes[2 * mode] ** 2 + modes[2 * mode + 1] ** 2)
+        if not reach < room[ring]:
             return False
     return True
 

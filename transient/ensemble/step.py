@@ -24,9 +24,13 @@ from rotormodel.native.singles import (
     root,
 )
 
-_SPRING = ("clearance", "stiffness", "damping_in", "damping_out", "is_hertz", "compliance", "mobility")
-LAW = np.dtype([(name, np.float32) for name in (*_SPRING, "friction", "surface_speed", "grip")], align=True)
-"""A ring in the units of the lanes."""
+_SPRING = ("stiffness", "damping_in", "damping_out", "is_hertz", "compliance", "mobility")
+LAW = np.dtype([(name, np.float32) for name in (*_SPRING, "surface_speed", "grip")], align=True)
+"""A ring in the units of the lanes, as far as it is the same in all."""
+# Rows of `Lanes.own` for each contact. The first twelve are the steady response of its gap: x, y and their
+# rates, each as a constant and factors on the cosine and the sine of the rotor's angle.
+CLEARANCE, FRICTION = 12, 13
+OWN_SIZE = 14
 # Rows of `Lanes.contacts` for each contact: its gap and forces now, then tallies since they were last reset.
 X, Y, FORCE_X, FORCE_Y, TANGENTIAL, IMPULSE, CLOSED, SWEPT, SQUARE, PEAK_FORCE, STUCK, DEPTH = range(12)
 CONTACT_SIZE = 12
@@ -43,8 +47,6 @@ class Tables(NamedTuple):
     """contacts x 2 x modes x 2 x 2: a mode's share of the gap's x and y, and then of their rates."""
     pushes: Singles
     """modes x contacts x 2 x 2: what a unit of each force adds to a mode."""
-    orbits: Singles
-    """contacts x 4 x 3: the steady response of the gap, as a constant and factors on cos and sin."""
     laws: np.ndarray
     """A `LAW` for each contact."""
     spin: Singles
@@ -52,11 +54,15 @@ class Tables(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """Rows with a column for each lane. `touching` is room for a list of the contacts that act."""
+    """Rows with a column for each lane. `touching` is room for a list of the contacts that act.
+
+    `own` holds all in which the machine of one lane may differ from that of another.
+    """
 
     modes: Singles
     angle: Singles
     contacts: Singles
+    own: Singles
     touching: Integers
 
 
@@ -66,11 +72,14 @@ def _larger(first: Vector, second: Vector) -> Vector:
 
 
 @inlined
-def _gap(tables: Tables, modes: Singles, pair: int, cosine: Vector, sine: Vector) -> tuple[Vector, Vector]:
-    """Pair 2r is the (x, y) of gap r, and pair 2r + 1 their rates."""
-    reads, orbits, count, at = tables.reads, tables.orbits, len(tables.turns), 6 * pair
-    x = common(orbits, at) + common(orbits, at + 1) * cosine + common(orbits, at + 2) * sine
-    y = common(orbits, at + 3) + common(orbits, at + 4) * cosine + common(orbits, at + 5) * sine
+def _gap(
+    tables: Tables, lanes: Lanes, ring: int, order: int, cosine: Vector, sine: Vector
+) -> tuple[Vector, Vector]:
+    """The (x, y) of a gap for the order zero, and their rates for the order one."""
+    reads, modes, own, count = tables.reads, lanes.modes, lanes.own, len(tables.turns)
+    pair, at = 2 * ring + order, OWN_SIZE * ring + 6 * order
+    x = get(own, at) + get(own, at + 1) * cosine + get(own, at + 2) * sine
+    y = get(own, at + 3) + get(own, at + 4) * cosine + get(own, at + 5) * sine
     # Four sums that do not wait for each other keep the processor busy.
     less_x = less_y = constant(0.0)
     for mode in range(count):
@@ -85,10 +94,10 @@ def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vect
     """Store the ring's force, and add to its tallies. True if it acts in any lane."""
     law, rows = tables.laws[ring], lanes.contacts
     at, zero, one = CONTACT_SIZE * ring, constant(0.0), constant(1.0)
-    x, y = _gap(tables, lanes.modes, 2 * ring, cosine, sine)
+    x, y = _gap(tables, lanes, ring, 0, cosine, sine)
     square = x * x + y * y + constant(_FLOOR)
     distance = root(square)
-    depth = distance - constant(law.clearance)
+    depth = distance - get(lanes.own, OWN_SIZE * ring + CLEARANCE)
     put(rows, at + SWEPT, get(rows, at + SWEPT) + get(rows, at + X) * y - get(rows, at + Y) * x)
     put(rows, at + SQUARE, get(rows, at + SQUARE) + square)
     put(rows, at + X, x)
@@ -97,7 +106,7 @@ def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vect
         put(rows, at + TANGENTIAL, zero)
         put(rows, at + DEPTH, _larger(get(rows, at + DEPTH), depth))
         return False
-    u, v = _gap(tables, lanes.modes, 2 * ring + 1, cosine, sine)
+    u, v = _gap(tables, lanes, ring, 1, cosine, sine)
     inverse = one / distance
     rate, mobility = (x * u + y * v) * inverse, constant(law.mobility)
     stiffness, compliance = constant(law.stiffness), constant(law.compliance)
@@ -107,7 +116,7 @@ def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vect
         damping = damping * stiffness * _larger(depth, zero)
     normal = (stiffness * depth + damping * rate) / (one + stiffness * compliance + damping * mobility)
     normal = if_above(depth, zero, _larger(normal, zero), zero)
-    before, limit = get(rows, at + TANGENTIAL), constant(law.friction) * normal
+    before, limit = get(rows, at + TANGENTIAL), get(lanes.own, OWN_SIZE * ring + FRICTION) * normal
     slip = constant(law.surface_speed) + (x * v - y * u) * inverse - mobility * before
     friction, spare = coulomb(before + constant(law.grip) * slip, limit)
     # Friction shifts the gap sideways, and the normal force leans with it.
@@ -126,13 +135,13 @@ def _contact(tables: Tables, lanes: Lanes, ring: int, cosine: Vector, sine: Vect
 @hot_subroutine
 def march(tables: Tables, lanes: Lanes, steps: int) -> None:
     """Reset the tallies, and go on for these many steps."""
-    turns, _, pushes, _, laws, spin = tables
-    modes, angle, contacts, touching = lanes
+    turns, _, pushes, laws, spin = tables
+    modes, angle, contacts, own, touching = lanes
     count, rings, zero = len(turns), len(laws), constant(0.0)
     for ring in range(rings):
         for tally in range(IMPULSE, DEPTH):
             put(contacts, CONTACT_SIZE * ring + tally, zero)
-        put(contacts, CONTACT_SIZE * ring + DEPTH, -constant(laws[ring].clearance))
+        put(contacts, CONTACT_SIZE * ring + DEPTH, -get(own, OWN_SIZE * ring + CLEARANCE))
     cosine, sine = get(angle, 0), get(angle, 1)
     for _step in range(steps):
         acting = 0

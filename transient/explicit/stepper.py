@@ -10,7 +10,7 @@ from rotormodel.native.doubles import WIDTH, item, load, multiply_add, spread, t
 from transient.equations import INDEX, IS_CONTACT, OUT, Equations
 from transient.explicit.methods import ERROR, POSITION
 from transient.explicit.tableau import LAST, SPARE, combine, interpolate, row_of
-from transient.forces import TRUE_ACCELERATION, evaluate
+from transient.forces import TRUE_ACCELERATION, evaluate, until_kink
 from transient.tally import GREATEST_DEPTH, PEAK_FORCE, Log, meter, read, write_down
 
 DONE, PAUSED, UNBOUNDED, STALLED = range(4)
@@ -190,6 +190,8 @@ def advance(
             break
 
         step, elapsed = min(proposal, control.longest_step, finish - time), 0.0
+        if len(equations.pulse):
+            step = min(step, until_kink(equations.pulse, item(work, row + equations.size + 1)))
         for stage in range(1, LAST + 1):
             combine(equations, work, first, stage, equations.method[WIDTH * stage :], step)
             since = step * item(equations.method, POSITION + WIDTH * stage + SPARE)

@@ -77,6 +77,8 @@ class ImplicitRun(Run):
             raise ValueError("the implicit integrator neither coasts nor meters")
         if chains(system):
             raise InputError('integrator: catcher bearings need the "explicit" one; leave the option out')
+        if self._pulse:
+            raise InputError('integrator: a shock or a force needs the "explicit" one; leave the option out')
         self._states, self._forces = np.zeros((2, 4, system.size)), np.zeros((2, len(system.rows)))
         self._tallied = np.zeros((len(system.elements), 3))
         self._left: Snapshot | None = None

@@ -1,6 +1,6 @@
-"""The rows of a screening, written as they come, so that it can resume after any kind of stop.
+"""The rows of a long run, written as they come, so that it can resume after any kind of stop.
 
-The first line says what was being screened, and each further line is one design, with a checksum.
+The first line says what was being run. Each further line is one design, or block of trials, with a checksum.
 """
 
 import json
@@ -22,10 +22,20 @@ _OTHERWISE = "use another --out, or discard it with --restart."
 
 
 class Journal:
-    """A screening's checkpoint file. `rows` holds those of an earlier run, by design number."""
+    """A checkpoint file. `rows` holds those of an earlier run, by the number under their key "design".
 
-    def __init__(self, path: Path, fingerprint: dict[str, str], count: int, restart: bool) -> None:
-        self.path, self._synced = path, time.monotonic()
+    `words` are those for the run and for its rows.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        fingerprint: dict[str, str],
+        count: int,
+        restart: bool,
+        words: tuple[str, str] = ("screening", "designs"),
+    ) -> None:
+        self.path, self._synced, (self._run, self._pieces) = path, time.monotonic(), words
         self.rows: dict[int, Row] = {}
         head = {"format": FORMAT, "designs": count, "fingerprint": fingerprint}
         with output_errors(path):
@@ -66,7 +76,7 @@ class Journal:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise InputError(
-                    f"{self.path}: another screening is writing here; wait, or use another --out"
+                    f"{self.path}: another {self._run} is writing here; wait, or use another --out"
                 ) from None
             except OSError:
                 pass  # some network file systems have no locks
@@ -93,7 +103,7 @@ class Journal:
         if not rows or len(rows) == earlier["designs"]:
             return 0
         raise InputError(
-            f"{self.path}: holds {len(rows)} designs of an unfinished screening, but the "
+            f"{self.path}: holds {len(rows)} {self._pieces} of an unfinished {self._run}, but the "
             f"{' and the '.join(differing)} changed since. Undo the change to resume, {_OTHERWISE}"
         )
 
@@ -108,7 +118,7 @@ class Journal:
         has_keys = type(earlier.get("designs")) is int and isinstance(earlier.get("fingerprint"), dict)
         if number != FORMAT or not has_keys:
             raise InputError(
-                f"{self.path}: is not a screening's checkpoint as whirlmap wrote it. Move it, {_OTHERWISE}"
+                f"{self.path}: is not a {self._run}'s checkpoint as whirlmap wrote it. Move it, {_OTHERWISE}"
             )
 
 

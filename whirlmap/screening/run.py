@@ -7,10 +7,11 @@ from pathlib import Path
 from rotormodel.threads import Progress
 from whirlmap.data import Row
 from whirlmap.screening.designs import Designs
-from whirlmap.screening.job import Job, digest
+from whirlmap.screening.job import Job
 from whirlmap.screening.journal import Journal
 from whirlmap.screening.judge import OUT_OF_TIME
-from whirlmap.screening.workers import Outcomes, Task, in_processes, in_this_process, on_cluster
+from whirlmap.screening.parcel import digest
+from whirlmap.screening.workers import Task, outcomes_of
 from whirlmap.verdict.record import Judgement
 from whirlmap.verdict.rows import design_row
 
@@ -40,7 +41,7 @@ def judge_all(
         stage = f"Designs (resumed after {len(rows)})" if rows else "Designs"
         progress(stage, len(rows), designs.count)
         workers = min(workers, designs.count - len(rows))
-        outcomes = _outcomes(job, _tasks(designs, rows), workers, scheduler)
+        outcomes = outcomes_of(job, _tasks(designs, rows), workers, scheduler)
         for number, row in stack.enter_context(closing(outcomes)):
             if job.depth.is_late:
                 break  # this row may have been cut short
@@ -56,12 +57,6 @@ def judge_all(
         else _row(designs, number, _LATE)
         for number in range(designs.count)
     ], len(rows) < designs.count
-
-
-def _outcomes(job: Job, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Outcomes:
-    if scheduler is not None and workers:
-        return on_cluster(job, tasks, scheduler)
-    return in_processes(job, tasks, workers) if workers > 1 else in_this_process(job, tasks)
 
 
 def _tasks(designs: Designs, done: dict[int, Row]) -> Iterator[Task]:

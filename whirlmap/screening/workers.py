@@ -22,6 +22,12 @@ Outcomes = Generator[tuple[int, Row | None], None, None]
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 600
 
 
+def outcomes_of(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Outcomes:
+    if scheduler is not None and workers:
+        return on_cluster(work, tasks, scheduler)
+    return in_processes(work, tasks, workers) if workers > 1 else in_this_process(work, tasks)
+
+
 def in_this_process(work: Work, tasks: Iterator[Task]) -> Outcomes:
     for number, changes in tasks:
         yield number, work(changes)

@@ -188,8 +188,7 @@ class Housing(Support):
 
     def attach(self, assembly: Assembly) -> None:
         base = assembly.mount(self.on, self.at)
-        masses = np.diag([self.mass, self.mass_y or self.mass])
-        point = assembly.add_structure(-masses[1], mass=masses)
+        point = assembly.add_mass(self.mass, self.mass_y)
         assembly.add_mount(self.name, lambda at: point)
         assembly.add_probe(self.name, point, last=True)
         if self.coefficients().any():

@@ -68,6 +68,8 @@ class Casing(Table):
     def attach(self, assembly: Assembly) -> None:
         points = self._from_modes(assembly) if self.modes else self._from_matrices(assembly)
         stations = np.array(self.stations)
+        if assembly.takes_events:
+            _carry(assembly, points)
 
         def point_at(at: float | None) -> Reals:
             if len(stations) == 1:
@@ -118,3 +120,18 @@ class Casing(Table):
         small["damping"] = small.get("damping", 0.0) + added
         own = assembly.add_structure(np.zeros(len(added)), **small)
         return own[: 2 * len(self.stations)].reshape(len(self.stations), 2, -1)
+
+
+def _carry(assembly: Assembly, points: Reals) -> None:
+    """Give the casing, which was added last, its share of a shock.
+
+    Its data do not say how it moves with the ground. That is taken to be the least strained shape in which
+    all stations move alike, or most nearly so.
+    """
+    span, matrices = assembly.structures[-1]
+    mass, rows = matrices["mass"], points.reshape(-1, assembly.size)[:, span]
+    # A trace of the mass holds a casing that is free.
+    trace = 1e-9 * np.trace(matrices["stiffness"]) / np.trace(mass)
+    bent = np.linalg.solve(matrices["stiffness"] + trace * mass, rows.T)
+    rigid = bent @ np.linalg.pinv(rows @ bent) @ np.tile(np.eye(2), (len(points), 1))
+    assembly.carry((mass @ rigid).T @ np.eye(len(mass), assembly.size, span.start))

@@ -31,6 +31,7 @@ class Demand(NamedTuple):
     A `linear` analysis never inverts the mass, so it allows coordinates that have none.
     A model of at most `whole` coordinates is not worth reducing.
     A machine with catcher bearings has dropped onto them, unless it is `levitated`.
+    With `events`, the system has the model's events, and the response to them is fitted too.
     """
 
     speed: float = 0.0
@@ -43,3 +44,4 @@ class Demand(NamedTuple):
     whole: int = 0
     levitated: bool = False
     linear: bool = False
+    events: bool = False

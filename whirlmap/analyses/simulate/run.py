@@ -22,13 +22,13 @@ from transient.record import Record
 from transient.starts import NUDGE, at_rest, is_poised, kicked, perturbed
 from whirl.catcher.states import landed_whirls
 from whirl.circular import circular_whirls
+from whirlmap.analyses.simulate.event import event_start, passage_of
 from whirlmap.analyses.simulate.show import Simulation
 from whirlmap.data import Arrays
+from whirlmap.events import system_with_events
 from whirlmap.output.bearings import bearing_rows, overloads
 from whirlmap.output.diagnostics import Cut, lyapunov_row, read_integrator, read_section
-from whirlmap.output.motion import (
-    ending_of,
-)
+from whirlmap.output.motion import ending_of
 from whirlmap.output.rows import hertz
 
 PHASE_SAMPLES = 30_000
@@ -42,6 +42,10 @@ def simulate(
     start_on: str | None = None,
     to: str | None = None,
     kick: Quantity | None = None,
+    event: str | None = None,
+    scale: Quantity | None = None,
+    direction: Quantity | None = None,
+    phase: Quantity | None = None,
     tolerance: float = TOLERANCE,
     integrator: str = "explicit",
     section: str | None = None,
@@ -51,16 +55,33 @@ def simulate(
     """Integrate in time, from rest or from the circular whirl whose frequency is nearest `start_on`.
 
     `kick` adds a velocity along x at the first contact, and `to` ramps the speed evenly over the run.
+    `event` names an event of the model, which meets the rotor in its steady motion. `scale` multiplies it,
+    and `direction` and `phase` replace its own.
     `section` chooses the Poincaré map, and `lyapunov` runs on to find the largest exponent and a label.
     """
     first, seconds = read_speed("speed", speed), read_duration("duration", duration)
     last = first if to is None else read_speed("to", to)
     if last != first and (lyapunov or section):
         raise InputError("to: a Lyapunov exponent or a Poincaré map needs a steady speed; leave one out")
-    system = assemble(model, Demand(speed=max(first, last)))
-    runner, cut = read_integrator(integrator), read_section(system, section)
-    start, story = _start(system, first, last, start_on, kick, runner)
-    run = runner(system, start, first, tolerance=read_tolerance(tolerance))
+    runner, tolerance, pulse = read_integrator(integrator), read_tolerance(tolerance), None
+    occurrence, of_event = {"scale": scale, "direction": direction, "phase": phase}, {}
+    if event is None:
+        if idle := [name for name, value in occurrence.items() if value is not None]:
+            raise InputError(f"{idle[0]}: goes only with an event; add --event NAME, or leave it out")
+        system = assemble(model, Demand(speed=max(first, last)))
+        start, story = _start(system, first, last, start_on, kick, runner)
+    elif start_on is not None or kick is not None:
+        raise InputError("event: starts from the steady motion, so leave out --start-on and --kick")
+    else:
+        machine = system_with_events(model, max(first, last))
+        begun, story, row, unchecked = event_start(machine, event, first, runner, **occurrence)
+        system, start, pulse = begun
+        if pulse and pulse.duration > 2 * seconds / 3:
+            unchecked.append("The end: the load was still acting in the last third of the run. Run for longer.")
+        passage = passage_of(begun, first, (last - first) / seconds, seconds, runner, tolerance)
+        of_event = {"event": row, "passage": passage, "unchecked": unchecked}
+    cut = read_section(system, section)
+    run = runner(system, start, first, tolerance=tolerance, pulse=pulse)
     history = _history(run, seconds, first, last)
     history.follow(
         run, seconds, last, lambda time: progress("Simulating, ms", int(1e3 * time), math.ceil(1e3 * seconds))
@@ -90,6 +111,7 @@ def simulate(
         bearings=bearing_rows(system, last),
         out_of_range=overloads(system, arrays["depth"]),
         **lyapunov_row(found),
+        **of_event,
         **data,
     )
 

@@ -10,7 +10,7 @@ from whirlmap.output.bearings import frequency_listing
 from whirlmap.output.diagnostics import section_columns
 from whirlmap.output.motion import history_rows, line_rows, motion_sentence, shown_frequency
 from whirlmap.output.rows import as_rows, contact_listing, frequency_column, state_listing, states_table
-from whirlmap.output.tables import Column, Listing
+from whirlmap.output.tables import Column, Listing, readable
 from whirlmap.result import Result
 
 
@@ -40,6 +40,7 @@ class Simulation(Result):
             speeds = f"from {speeds} to {shown_frequency(data['to_hz'], unit)}"
         at = "at " if data["to_hz"] is None else ""
         sentences = [f"Simulated {data['simulated_s']:.4g} s {at}{speeds}, starting {data['start']}."]
+        sentences += _passage_sentences(data["passage"]) if data.get("passage") else []
         # Where a seal or bearing is out of its range, its own sentence says so.
         spared = {"in_range": True} if data["out_of_range"] else {}
         sentences += [motion_sentence(row | spared, unit) for row in data["states"]] + data["out_of_range"]
@@ -53,7 +54,14 @@ class Simulation(Result):
         return sentences
 
     def _listings(self, unit: str) -> list[Listing]:
+        columns = [
+            Column("name", "At"),
+            Column("peak_force_n", "Force\nN"),
+            Column("peak_amplitude_m", "Amplitude\nµm", 1e6),
+            Column("time_s", "After\nms", 1e3),
+        ]
         return [
+            Listing("Peaks as the event passes", columns, _passage_rows(self.data)),
             state_listing("End of the run", self.data["states"], unit),
             contact_listing(self.data["states"], unit),
             line_listing(self.data, unit),
@@ -63,11 +71,32 @@ class Simulation(Result):
     def _tables(self) -> dict[str, list[Row]]:
         return {
             "states": states_table(self.data["states"]),
+            "passage": _passage_rows(self.data),
             "lines": line_rows(self.data),
             "bearings": self.data["bearings"],
             "history": as_rows(self.history),
             "poincare": as_rows(self.poincare),
         }
+
+
+def _passage_rows(data: Data) -> list[Row]:
+    blank = dict.fromkeys(("name", "peak_force_n", "peak_amplitude_m", "time_s", "first_touch_s"))
+    passage = data.get("passage") or {}
+    return [blank | row for part in ("contacts", "supports", "probes") for row in passage.get(part, ())]
+
+
+def _passage_sentences(passage: Data) -> list[str]:
+    until, touched = readable(passage["until_s"], 1e3), [row for row in passage["contacts"] if row["time_s"] is not None]
+    words = ["no ring is touched"] if passage["contacts"] and not touched else []
+    for rows, what in ((touched, "contact"), (passage["supports"], "support")):
+        if hardest := max(rows, key=lambda row: row["peak_force_n"], default=None):
+            words.append(f'the largest {what} force is {readable(hardest["peak_force_n"])} N, at "{hardest["name"]}"')
+    widest = max(passage["probes"], key=lambda row: row["peak_amplitude_m"])
+    words.append(f'"{widest["name"]}" moves up to {readable(widest["peak_amplitude_m"], 1e6)} µm')
+    sentences = [f"In the first {until} ms {'; '.join(words)}."]
+    if passage["exceeded"]:
+        sentences.append(f'Then "{passage["exceeded"]}" passes the limit of its law, so later peaks are not quoted.')
+    return sentences
 
 
 def line_listing(data: Data, unit: str) -> Listing:
