@@ -41,12 +41,17 @@ class Struck(NamedTuple):
 
 def struck(system: System, calm: Snapshot, upset: Upset, factor: complex) -> Struck:
     """The event, scaled and turned by the factor, on a machine in this state."""
-    size = upset.size * np.array([factor.real, factor.imag])
     if upset.kind == "kick":
-        calm = replace(calm, velocity=calm.velocity + bent_at(system, upset.rows) @ size)
-    elif upset.kind == "unbalance":
-        system = replace(system, unbalance=system.unbalance + to_complex(size @ upset.rows))
-    return Struck(system, calm, upset.pulse(factor))
+        velocity = upset.size * np.array([factor.real, factor.imag])
+        calm = replace(calm, velocity=calm.velocity + bent_at(system, upset.rows) @ velocity)
+    return Struck(struck_system(system, upset, factor), calm, upset.pulse(factor))
+
+
+def struck_system(system: System, upset: Upset, factor: complex) -> System:
+    """The machine after the event. Only a sudden unbalance changes it."""
+    if upset.kind != "unbalance":
+        return system
+    return replace(system, unbalance=system.unbalance + factor * upset.size * to_complex(upset.rows[0]))
 
 
 def run_in_time(system: System) -> float:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from whirlmap.analyses.margin.run import margin
     from whirlmap.analyses.modes.run import modes
     from whirlmap.analyses.response.run import response
+    from whirlmap.analyses.risk.run import risk
     from whirlmap.analyses.roots.run import roots
     from whirlmap.analyses.screen.run import screen
     from whirlmap.analyses.shaft.run import size_shaft
@@ -49,6 +50,7 @@ _HOMES = {
     "load_model": "rotormodel.modelfile.reading",
     "load_result": "whirlmap.saved",
     "margin": "whirlmap.analyses.margin.run",
+    "risk": "whirlmap.analyses.risk.run",
     "roots": "whirlmap.analyses.roots.run",
     "running_loads": "whirlmap.analyses.loads.run",
     "modes": "whirlmap.analyses.modes.run",
@@ -83,6 +85,7 @@ __all__ = [
     "margin",
     "modes",
     "response",
+    "risk",
     "roots",
     "running_loads",
     "save_model",

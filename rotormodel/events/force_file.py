@@ -95,7 +95,9 @@ def _first_row(lines: list[str]) -> tuple[int, str]:
             if len(cells) > 1 and all(map(_NUMBER.fullmatch, cells)):
                 return number, delimiter
             if len(cells) > 2 and _NUMBER.fullmatch(cells[0]) and any(map(_NUMBER.fullmatch, cells[1:])):
-                raise ValueError(f"line {number + 1}: has a cell that is not a plain number; mend or delete it")
+                raise ValueError(
+                    f"line {number + 1}: has a cell that is not a plain number; mend or delete it"
+                )
     raise ValueError(f"has no rows of numbers; {_LAYOUT}, and give a row for each time")
 
 
@@ -114,9 +116,9 @@ def _headings(above: list[str], delimiter: str, width: int) -> tuple[list[_Colum
             )
         return [_Column(unit=unit or None) for unit in units], " ".join(above)
     headings = [_heading(name) for name in names]
-    return [each._replace(unit=unit or each.unit) for each, unit in zip(headings, units, strict=True)], " ".join(
-        above[:-1]
-    )
+    return [
+        each._replace(unit=unit or each.unit) for each, unit in zip(headings, units, strict=True)
+    ], " ".join(above[:-1])
 
 
 def _is_unit(text: str, dimensions: tuple[Dimension, ...] = (_TIME, _FORCE)) -> bool:
@@ -162,7 +164,9 @@ def _scale(role: str, heading: _Column, title: str) -> float:
     if stray := [unit for unit in _SCALED_UNIT.findall(title) if _is_unit(unit, (dimension,))]:
         raise ValueError(f"the title speaks of {stray[0]}, but the column of {role} has no unit; {_LAYOUT}")
     if heading.strange:
-        raise ValueError(f"the column of {role} has no unit, and {heading.strange[0]!r:.30} is none; {_LAYOUT}")
+        raise ValueError(
+            f"the column of {role} has no unit, and {heading.strange[0]!r:.30} is none; {_LAYOUT}"
+        )
     return 1.0
 
 

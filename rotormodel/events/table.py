@@ -63,7 +63,10 @@ class LoadEvent(Table):
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
         if (self.duration or 0.0) >= 2:
-            yield "duration", f"{self.duration:g} s is unusually long for a shock; a bare number is in seconds"
+            yield (
+                "duration",
+                f"{self.duration:g} s is unusually long for a shock; a bare number is in seconds",
+            )
         if (self.amount or 0.0) >= 50:
             yield "amount", f"{self.amount:g} kg·m is unusually large; a bare number is in kg·m"
 

@@ -55,6 +55,16 @@ def _solved(matrices: Complexes, force: Complexes) -> Complexes:
         return np.concatenate([_solved(matrix[None], force) for matrix in matrices])
 
 
+def energy_of(system: System, speed: float, states: Reals) -> Reals:
+    """The kinetic and elastic energy of the linear machine in (q, q'), or in each of a stack."""
+    (mass, _, stiffness), (position, velocity) = system.matrices(speed), np.split(states, 2, axis=-1)
+    kinetic, elastic = (
+        (velocity @ mass * velocity).sum(axis=-1),
+        (position @ stiffness * position).sum(axis=-1),
+    )
+    return np.asarray((kinetic + np.abs(elastic)) / 2)
+
+
 def peak_radii(
     rows: Reals,
     static: Reals,

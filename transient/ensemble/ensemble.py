@@ -33,13 +33,13 @@ MOST_STEPS_IN_A_PERIOD = 200_000
 _STEPS_IN_A_CALL = 1_000_000
 
 
-def ensemble_of(clear: ClearMotion) -> "Ensemble | None":
+def ensemble_of(clear: ClearMotion, fineness: int = 1) -> "Ensemble | None":
     """None for a machine that the lanes cannot take: a free rotor, or one with another law."""
     if not (clear.is_linear and clear.rings and all(part.fits_lanes for part in clear.system.elements)):
         return None
-    machine = ModalMachine(clear)
+    machine = ModalMachine(clear, fineness)
     steps = TURN / (clear.system.scales.lowest_frequency * machine.step)
-    return Ensemble(machine) if machine.is_sound and steps < MOST_STEPS_IN_A_PERIOD else None
+    return Ensemble(machine) if machine.is_sound and steps < fineness * MOST_STEPS_IN_A_PERIOD else None
 
 
 class Ensemble:
@@ -90,7 +90,9 @@ class Ensemble:
                 states |= dict.fromkeys(some, self._unbounded(queue, some[0]))
         return [states.get(home) for home in homes.tolist()]
 
-    def driven(self, starts: Reals, angles: Reals, rows: Reals, course: Complexes, factors: Complexes) -> Reals:
+    def driven(
+        self, starts: Reals, angles: Reals, rows: Reals, course: Complexes, factors: Complexes
+    ) -> Reals:
         """Rows of (q, q') after a step for each value of the `course`, times each start's factor, as a load
         with these rows."""
         from transient.ensemble.forcing import drive
@@ -101,11 +103,22 @@ class Ensemble:
         for some in np.split(np.arange(len(starts)), range(LANES, len(starts), LANES)):
             # Spare lanes repeat the others.
             filled = np.resize(some, LANES)
-            seats.modes[:], seats.own[:], seats.contacts[:] = modes[filled].T, self._of(self._own, filled).T, 0
+            seats.modes[:], seats.own[:], seats.contacts[:] = (
+                modes[filled].T,
+                self._of(self._own, filled).T,
+                0,
+            )
             seats.angle[:] = np.cos(angles[filled]), np.sin(angles[filled])
             turned[:], idle[:] = (factors[filled].real, factors[filled].imag), seats.own
             for first in range(0, len(forces), 2 * _STEPS_IN_A_CALL):
-                drive(machine.tables, seats, *forcing, forces[first : first + 2 * _STEPS_IN_A_CALL], turned, idle)
+                drive(
+                    machine.tables,
+                    seats,
+                    *forcing,
+                    forces[first : first + 2 * _STEPS_IN_A_CALL],
+                    turned,
+                    idle,
+                )
                 stop_if_abandoned()
             modes[some] = seats.modes.T[: len(some)]
         return machine.states_of(modes, angles + self.speed * machine.step * len(course), self._phasors)
@@ -149,7 +162,9 @@ class Ensemble:
 
     def _unbounded(self, queue: sorting.Queue, start: int) -> State:
         angle = math.atan2(queue.angles[start, 1], queue.angles[start, 0])
-        state = self.machine.states_of(queue.modes[[start]], np.array([angle]), self._of(self._phasors, start))
+        state = self.machine.states_of(
+            queue.modes[[start]], np.array([angle]), self._of(self._phasors, start)
+        )
         position, velocity = state.reshape(2, -1)
         frequency = self._last_turning(queue, start)
         return State(
@@ -191,7 +206,10 @@ class Ensemble:
         time = stride * machine.step * np.arange(1, samples + 1, dtype=np.float64)
         probes, records = np.vstack(list(system.probes.values())), []
         for lane, (cosine, sine) in enumerate(queue.angles[starts].tolist()):
-            angles, phasors = math.atan2(sine, cosine) + self.speed * time, self._of(self._phasors, starts[lane])
+            angles, phasors = (
+                math.atan2(sine, cosine) + self.speed * time,
+                self._of(self._phasors, starts[lane]),
+            )
             places = machine.seen_by(np.vstack([probes, system.rows]), modes[:, lane], angles, phasors)
             end = machine.states_of(modes[-1:, lane], angles[-1:], phasors).reshape(2, -1)
             tallies: Reals = contacts[:, lane].reshape(len(time), -1, lanes.CONTACT_SIZE).T.astype(np.float64)

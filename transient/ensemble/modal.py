@@ -88,7 +88,11 @@ class ModalMachine:
     def room(self, variants: Variants) -> Reals:
         """What the steady response leaves of each gap. It is negative where the rotor cannot run clear."""
         clear = self.clear
-        room = clear.room[None] if variants is self.as_it_is else variants.clearance - clear.reach(variants.phasors)
+        room = (
+            clear.room[None]
+            if variants is self.as_it_is
+            else variants.clearance - clear.reach(variants.phasors)
+        )
         return np.where(clear.is_stable & (room > 0).all(axis=1, keepdims=True), room / self.length, -1.0)
 
     def own(self, variants: Variants) -> Singles:
@@ -102,7 +106,10 @@ class ModalMachine:
         own[..., 0:6:3] = centres.reshape(-1, 2) / self.length
         own[..., 1:6:3], own[..., 2:6:3] = turning.real, -turning.imag
         own[..., 7:12:3], own[..., 8:12:3] = rate.real, -rate.imag
-        own[..., lanes.CLEARANCE], own[..., lanes.FRICTION] = variants.clearance / self.length, variants.friction
+        own[..., lanes.CLEARANCE], own[..., lanes.FRICTION] = (
+            variants.clearance / self.length,
+            variants.friction,
+        )
         return own.reshape(len(own), -1)
 
     def forcing(self, rows: Reals) -> tuple[Singles, Singles]:

@@ -9,12 +9,20 @@ import numpy as np
 from rotormodel.arrays import Complexes, Integers, Reals, to_complex, to_pairs
 from rotormodel.events.upset import Upset
 from rotormodel.linear.steady import unbalance_phasors
-from rotormodel.state import Snapshot, State
+from rotormodel.state import State
 from rotormodel.system import System
 from transient.ensemble.ensemble import Ensemble
 from transient.ensemble.modal import ModalMachine, Variants
 from transient.starts import bent_at
-from transient.upsets import run_in_start, run_in_time, struck
+from transient.upsets import run_in_start, run_in_time, struck_system
+
+
+def with_rings(system: System, friction: Reals, clearance: Reals) -> System:
+    """A machine whose only elements are rings, with these values for them."""
+    values = zip(system.rings.values(), friction.tolist(), clearance.tolist(), strict=True)
+    return replace(
+        system, elements=tuple(replace(ring, friction=mu, clearance=gap) for ring, mu, gap in values)
+    )
 
 
 class LaneTrials:
@@ -45,10 +53,9 @@ class LaneTrials:
             phasors = phasors + factors[:, None] * unbalance_phasors(alone, matrices, speeds)
 
         def system_of(trial: int) -> System:
-            pairs = zip(self._system.elements, friction[trial].tolist(), clearance[trial].tolist(), strict=True)
-            rings = tuple(replace(ring, friction=share, clearance=gap) for ring, share, gap in pairs)  # type: ignore[call-arg]
-            still = Snapshot(*np.zeros((2, self._system.size)))
-            return struck(replace(self._system, elements=rings), still, upset, factors[trial]).system
+            return struck_system(
+                with_rings(self._system, friction[trial], clearance[trial]), upset, factors[trial]
+            )
 
         lanes = Ensemble(self._machine, Variants(friction, clearance, phasors), system_of)
         with np.errstate(invalid="ignore", over="ignore"):  # a lane may have grown without bound

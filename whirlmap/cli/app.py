@@ -8,8 +8,8 @@ import typer
 
 from whirlmap.cli.strict import StrictCommand
 
-_COMMANDS = """map roots validate simulate bifurcation drop modes response import-ross bearings screen margin
-shaft life loads plot example schema"""
+_COMMANDS = """map risk roots validate simulate bifurcation drop modes response import-ross bearings screen
+margin shaft life loads plot example schema"""
 """In the order of `--help`. Each is the `command` of a file, or of a folder's cli.py, in `analyses`."""
 
 app = typer.Typer(

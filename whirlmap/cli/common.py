@@ -111,6 +111,37 @@ def deliver_even_if_interrupted(work: "Callable[[], Result]", hand_over: "Callab
     raise Interrupted(found)
 
 
+@contextmanager
+def resumable(checkpoint: Path | None, pieces: str) -> Iterator[None]:
+    """After Ctrl-C, say where the work so far is."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        _tell_of(checkpoint, pieces)
+        raise
+
+
+def deliver_resumable(
+    result: "Result", as_json: bool, folder: Path | None, unit: Unit, checkpoint: Path | None, pieces: str
+) -> None:
+    """The checkpoint goes once the whole result is saved."""
+    status = 0
+    try:
+        deliver(result, as_json, folder, unit)
+    except typer.Exit as stop:
+        status = stop.exit_code
+    if result.data["cut_short"]:
+        _tell_of(checkpoint, pieces)
+    elif checkpoint:
+        checkpoint.unlink(missing_ok=True)
+    raise typer.Exit(status)
+
+
+def _tell_of(checkpoint: Path | None, pieces: str) -> None:
+    if checkpoint and checkpoint.exists():
+        print(f"The {pieces} so far are in {checkpoint}. The same command resumes.", file=sys.stderr)
+
+
 def warn_script(sentences: list[str], as_json: bool) -> None:
     """Print on standard error what a person reads in the summary, which a script does not get."""
     for sentence in sentences if as_json else []:

@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from rotormodel.errors import InputError
+
 
 class Unit(StrEnum):
     HZ = "Hz"
@@ -64,6 +66,11 @@ MaxForce = Annotated[str | None, valued("F", "Limit: the largest contact force."
 MinContactSpeed = Annotated[str | None, valued("S", "Limit: no contact below this speed.")]
 MaxStress = Annotated[str | None, valued("STRESS", "Limit: the shaft's bending stress.")]
 MinLife = Annotated[str | None, valued("T", "Limit: the life of each rated bearing.")]
+MaxRisk = Annotated[str | None, valued("P", 'Limit: the chance that an event starts a whirl, such as "1 %".')]
+Uncertain = Annotated[list[str] | None, valued("PATH=LOW:HIGH", "A value that is uncertain, for --max-risk.")]
+Workers = Annotated[int | None, valued("N", "Processes; one for each core unless given.")]
+Scheduler = Annotated[str | None, valued("ADDRESS", "Run on this dask cluster.")]
+Restart = Annotated[bool, typer.Option("--restart", help="Discard an unfinished run.")]
 Thorough = Annotated[bool, typer.Option("--thorough", help="Map every design in full.")]
 _LIMITS = (
     "allow_whirl",
@@ -74,8 +81,23 @@ _LIMITS = (
     "min_contact_speed",
     "max_stress",
     "min_life",
+    "max_risk",
 )
 
 
 def limits_among(given: dict[str, Any]) -> dict[str, Any]:
-    return {name: given[name] for name in _LIMITS}
+    uncertain = ranges_of("--uncertain", given["uncertain"], "LOW:HIGH", "0.1:0.3")
+    return {name: given[name] for name in _LIMITS} | {"uncertain": uncertain}
+
+
+def ranges_of(option: str, texts: list[str] | None, form: str, example: str) -> dict[str, str]:
+    """The ranges of an option that is given once for each path."""
+    ranges = {}
+    for text in texts or ():
+        path, equals, span = (part.strip() for part in text.partition("="))
+        if not equals or path in ranges:
+            raise InputError(
+                f"{option} {text}: write PATH={form} once for each path: rub.0.friction={example}"
+            )
+        ranges[path] = span
+    return ranges

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rotormodel.linear.steady import energy_of
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.system import System
@@ -75,8 +76,9 @@ def trigger_at(system: System, speed: float, states: Sequence[State]) -> Softest
 
 def _same_energy(system: System, clear: Snapshot, threshold: State) -> float:
     """The kick that brings as much energy as the unstable whirl holds."""
-    mass, _, stiffness = system.matrices(threshold.speed)
     whirl = snapshot_of(system, threshold)
-    energy = whirl.velocity @ mass @ whirl.velocity + abs(whirl.position @ stiffness @ whirl.position)
     push = kicked(system, clear, 1.0 + 0j, threshold.contact or 0).velocity - clear.velocity
-    return float(np.sqrt(energy / (push @ mass @ push)))
+    held, brought = energy_of(
+        system, threshold.speed, np.block([[whirl.position, whirl.velocity], [0 * push, push]])
+    )
+    return float(np.sqrt(held / brought))

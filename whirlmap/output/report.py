@@ -12,6 +12,7 @@ from whirlmap.output.tables import Listing, readable
 MOST_ROWS = 400
 _TITLES = {
     "map": "Whirl map",
+    "risk": "Chance of a whirl",
     "roots": "Circular whirls",
     "simulate": "Time simulation",
     "validate": "Validation against time simulation",

@@ -11,6 +11,7 @@ from rotormodel.modelfile.fields import Table, Time, doubts
 from rotormodel.modelfile.model import Model
 from whirlmap.data import Row
 from whirlmap.output.rows import hertz
+from whirlmap.risks.limit import samples_for
 from whirlmap.screening import circles, kicks
 from whirlmap.screening.judge import MAP_SPEEDS, Depth
 from whirlmap.screening.limits import Limits
@@ -52,6 +53,12 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         "speeds kicked where there are none": kicks.KICKED_SPEEDS,
         "speeds of a full map": MAP_SPEEDS,
     }
+    if limits.max_risk:
+        tolerances["trials of each event at each speed"] = samples_for(limits.max_risk)
+        unchecked.append(
+            "Whirls that need a kick count only by the chance that the model's events start them, at about a dozen "
+            "speeds. The other limits leave out the events, and the uncertain values."
+        )
     return {
         "limits": limits.as_row(),
         "speed_range_hz": [hertz(model.speeds.start), hertz(model.speeds.stop)],

@@ -6,6 +6,7 @@
    the design is decided if every kicked simulation comes clear again. Where only the verdict is wanted, one
    kick that starts a whirl fails it.
 3. map: anything else gets the whole map. What the map cannot finish is undecided, and never passes.
+   A limit on the risk always needs the map, to tell whether a whirl starts by itself.
 """
 
 import time
@@ -23,6 +24,7 @@ from whirlmap.loads import representative, state_loads
 from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.system_map import SystemMap
+from whirlmap.risks.limit import risk_bound
 from whirlmap.screening.circles import Ranges, may_bounce, roots_over, stable_whirls, unsettled_ranges
 from whirlmap.screening.clearance import clear_running
 from whirlmap.screening.kicks import KICKED_SPEEDS, Kicks
@@ -72,7 +74,7 @@ def _judged(model: Model, limits: Limits, depth: Depth) -> Judgement:
     system, low, high = assemble(model), model.speeds.start, model.speeds.stop
     clear = clear_running(system, low, high)
     blank = Judgement(first_contact=clear.first_contact)
-    if depth.thorough or depth.exhaustive or not system.has_exact_roots:
+    if depth.thorough or depth.exhaustive or limits.max_risk or not system.has_exact_roots:
         return _by_map(model, system, limits, depth, blank)
     roots, kicks = roots_over(system, low, high), Kicks(system, low, high, clear, limits.hardest_kick)
     whirls, ranges = stable_whirls(system, roots)
@@ -120,7 +122,7 @@ def _by_map(model: Model, system: System, limits: Limits, depth: Depth, design: 
     options = MapOptions(exhaustive=depth.exhaustive, hardest_kick=limits.hardest_kick)
     try:
         whole = map_system(system, np.linspace(low, high, MAP_SPEEDS if high > low else 1), options)
-        states, ranges = _from_map(whole, low, high, limits.allow_remote)
+        states, ranges = _from_map(whole, low, high, limits.spared)
         problems = whole.problems or ([] if whole.is_searched else whole.unchecked)
         design = _measured(design, "map", states, ranges, high - low)
         design = replace(design, verdict=verdict_of(whole), unsettled_spans=[], problems=problems)
@@ -128,9 +130,19 @@ def _by_map(model: Model, system: System, limits: Limits, depth: Depth, design: 
             design = replace(design, first_contact=_first_contact(whole, design.first_contact))
         if limits.need_loads and not design.unbounded:
             design = _with_loads(design, model, system, [state for state in states if not state.destructive])
+        if limits.max_risk and (depth.sized or not any(limits.broken_by(design))):
+            design = _with_risk(design, model, limits, limits.max_risk)
     except SolveError as error:
         return replace(design, problems=[str(error)])
     return _held_to(limits, design)
+
+
+def _with_risk(design: Judgement, model: Model, limits: Limits, max_risk: float) -> Judgement:
+    """The trials also go to where the map found a whirl, which may lie between their usual speeds."""
+    speeds = [(start + stop) / 2 for start, stop in design.whirl_spans or ()]
+    speeds += [design.verdict.trigger.speed] if design.verdict.trigger else []
+    bound, problems = risk_bound(model, limits.uncertain, max_risk, speeds)
+    return replace(design, risk=bound, problems=[*design.problems, *problems])
 
 
 def _first_contact(whole: SystemMap, linear: float | None) -> float | None:
@@ -143,7 +155,7 @@ def _first_contact(whole: SystemMap, linear: float | None) -> float | None:
     return min([*touches, *(grid - running_clear), *([] if linear is None else [linear])], default=None)
 
 
-def _from_map(whole: SystemMap, low: float, high: float, allow_remote: bool) -> tuple[list[State], Ranges]:
+def _from_map(whole: SystemMap, low: float, high: float, spared: Sequence[str]) -> tuple[list[State], Ranges]:
     """The states that the limits apply to, and where any whirl lasts.
 
     The points of the branches count too, since they crowd where the motion changes fast.
@@ -151,7 +163,7 @@ def _from_map(whole: SystemMap, low: float, high: float, allow_remote: bool) -> 
     states, spans = [], []
     for family in whole.families:
         for stretch in family.stretches:
-            if not (allow_remote and family.is_whirl and family.exposure == "remote"):
+            if not (family.is_whirl and family.exposure in spared):
                 rows = [
                     row for row in whole.states if row.branch == stretch.branch and stretch.holds(row.speed)
                 ]

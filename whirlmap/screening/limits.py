@@ -1,22 +1,30 @@
 """What the user asks of a design."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from rotormodel.errors import InputError
-from rotormodel.modelfile.fields import Force, Length, Lifetime, Pressure, Speed, Table, Velocity
+from rotormodel.modelfile.fields import Force, Length, Lifetime, Number, Pressure, Speed, Table, Velocity
 from rotormodel.modelfile.model import Model
+from whirlmap.events import system_with_events
 from whirlmap.loads import rated_bearings
 from whirlmap.output.rows import hertz
+from whirlmap.risks.plan import Uncertainty
+from whirlmap.screening.parameters import Parameter, check_distinct
 from whirlmap.verdict.record import Breach, Judgement
+
+LEAST_RISK = 1e-4
+"""To show it takes a hundred thousand trials for each event, speed and design."""
 
 
 class Limits(Table):
     """The limits of a screening, each for every sustained motion in the model's range of speeds.
 
     With `allow_remote`, a whirl that no kick up to `hardest_kick` reaches is left out.
+    With `max_risk`, so is any whirl that needs a kick. Instead no event may start one with a greater chance,
+    while each `uncertain` value is uniform over its range.
     """
 
     allow_whirl: bool = False
@@ -27,6 +35,21 @@ class Limits(Table):
     min_contact_speed: Speed | None = Field(None, gt=0)
     max_stress: Pressure | None = Field(None, gt=0)
     min_life: Lifetime | None = Field(None, gt=0)
+    max_risk: Number | None = None
+    uncertain: dict[str, str | tuple[str | float, ...]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check_risk(self) -> Self:
+        if self.max_risk is not None and not LEAST_RISK <= self.max_risk < 1:
+            raise ValueError(f'max_risk is a chance from {LEAST_RISK:g} to below 1, such as 0.01 or "1 %"')
+        if self.uncertain and self.max_risk is None:
+            raise ValueError("uncertain values count only in a chance; give max_risk too, or leave them out")
+        return self
+
+    @property
+    def spared(self) -> tuple[str, ...]:
+        """The exposures of the whirls that are left out."""
+        return ("triggered", "remote") if self.max_risk else ("remote",) * self.allow_remote
 
     def _unlikely(self) -> Iterator[tuple[str, str]]:
         # A limit in the wrong unit would let every design pass.
@@ -52,6 +75,14 @@ class Limits(Table):
             raise InputError("\n".join(fault for fault, applies in faults.items() if applies))
         if self.need_loads:
             rated_bearings(model)
+        if self.max_risk:
+            system_with_events(model, 0.0)
+            Uncertainty(model, self.uncertain).check(model)
+
+    def check_varied(self, model: Model, varied: Sequence[Parameter]) -> None:
+        """An uncertain value would overwrite that of the design."""
+        for parameter in Uncertainty(model, self.uncertain).parameters:
+            check_distinct(parameter, varied)
 
     def as_row(self) -> dict[str, Any]:
         return {
@@ -63,10 +94,12 @@ class Limits(Table):
             "min_contact_speed_hz": hertz(self.min_contact_speed),
             "max_stress_pa": self.max_stress,
             "min_life_h": self.min_life and self.min_life / 3600,
+            "max_risk": self.max_risk,
+            "uncertain": self.uncertain,
         }
 
     def broken_by(self, design: Judgement) -> Iterator[Breach]:
-        is_spared = self.allow_whirl or (self.allow_remote and design.verdict.exposure == "remote")
+        is_spared = self.allow_whirl or design.verdict.exposure in self.spared
         if design.unbounded:
             yield Breach.UNBOUNDED
         elif design.verdict.has_whirl and not is_spared:
@@ -77,6 +110,7 @@ class Limits(Table):
             (Breach.AMPLITUDE, design.peak_amplitude, self.max_amplitude),
             (Breach.FORCE, design.peak_force, self.max_force),
             (Breach.STRESS, design.stress, self.max_stress),
+            (Breach.RISK, design.risk, self.max_risk),
             (Breach.CONTACT, self.min_contact_speed, design.first_contact),
             (Breach.LIFE, self.min_life and self.min_life / 3600, design.life),
         ):

@@ -63,6 +63,7 @@ class Breach(StrEnum):
     AMPLITUDE = "amplitude too large"
     FORCE = "force too large"
     STRESS = "stress too high"
+    RISK = "risk too high"
     CONTACT = "contact too early"
     LIFE = "life too short"
 
@@ -92,6 +93,8 @@ class Judgement:
     first_contact: float | None = None
     stress: float | None = None
     life: float | None = None
+    risk: float | None = None
+    """The upper bound on the chance that the worst event starts a whirl, at the worst speed."""
     unbounded: bool | None = None
     in_range: bool | None = None
 

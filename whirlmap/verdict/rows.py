@@ -53,6 +53,7 @@ def design_row(design: Judgement) -> Row:
         "first_contact_hz": hertz(design.first_contact),
         "stress_pa": design.stress,
         "life_h": design.life,
+        "risk": design.risk,
         "unbounded": design.unbounded,
         "in_range": design.in_range,
         **_exposure_row(design.verdict),

@@ -264,6 +264,9 @@ def limits_in_words(limits: Data, unit: str) -> str:
     )
     if limits.get("hardest_kick_m_per_s") and limits["allow_remote"]:
         words[0] += f" (kicks of up to {limits['hardest_kick_m_per_s']:.3g} m/s)"
+    if risk := limits.get("max_risk"):
+        words = ["bounded motion" if limits["allow_whirl"] else "no whirl that starts by itself"]
+        words.append(f"a chance of at most {100 * risk:g} % that an event starts a whirl")
     words += [
         form.format(readable(limits[key], scale))
         for key, (form, scale) in forms.items()

@@ -20,6 +20,8 @@ def command(
     min_contact_speed: options.MinContactSpeed = None,
     max_stress: options.MaxStress = None,
     min_life: options.MinLife = None,
+    max_risk: options.MaxRisk = None,
+    uncertain: options.Uncertain = None,
     thorough: options.Thorough = False,
     exhaustive: options.Exhaustive = False,
     time_limit: options.TimeLimit = None,

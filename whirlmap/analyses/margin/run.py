@@ -33,7 +33,7 @@ def margin(
     path: str,
     within: Range | None = None,
     *,
-    limits: Mapping[str, Quantity | bool] | None = None,
+    limits: Mapping[str, Quantity | bool | Mapping[str, Range]] | None = None,
     thorough: bool = False,
     exhaustive: bool = False,
     time_limit: Quantity | None = None,
@@ -47,6 +47,7 @@ def margin(
     wanted = read_arguments(Limits, "limits", **(limits or {}))
     wanted.check_model(model)
     parameter = parameter_at(model, path)
+    wanted.check_varied(model, [parameter])
     start, downward, upward = _course(parameter, within)
     job = Job.of(model, wanted, replace(depth_of("margin", thorough, exhaustive, time_limit), sized=False))
     trials: dict[float, Judgement] = {}

@@ -1,12 +1,8 @@
 """The options of `whirlmap screen`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from rotormodel.errors import InputError
 from whirlmap.cli import common, options
 from whirlmap.cli.options import valued
 from whirlmap.cli.strict import Idle
@@ -34,12 +30,14 @@ def command(
     min_contact_speed: options.MinContactSpeed = None,
     max_stress: options.MaxStress = None,
     min_life: options.MinLife = None,
+    max_risk: options.MaxRisk = None,
+    uncertain: options.Uncertain = None,
     thorough: options.Thorough = False,
     exhaustive: options.Exhaustive = False,
     time_limit: options.TimeLimit = None,
-    workers: Annotated[int | None, valued("N", "Processes; one for each core unless given.")] = None,
-    scheduler: Annotated[str | None, valued("ADDRESS", "Run on this dask cluster.")] = None,
-    restart: Annotated[bool, typer.Option("--restart", help="Discard an unfinished screening.")] = False,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    restart: options.Restart = False,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     out: options.Out = None,
@@ -53,47 +51,21 @@ def command(
     machine = common.read_model(model, assignments)
     folder = out or (None if as_json else common.default_folder(model))
     checkpoint = folder and folder / JOURNAL_NAME
-    try:
-        with common.progress_bars() as progress:
-            result = screen(
-                machine,
-                _ranges(vary or []),
-                samples=samples,
-                seed=seed,
-                designs=designs,
-                limits=limits,
-                thorough=thorough,
-                exhaustive=exhaustive,
-                time_limit=time_limit,
-                workers=workers,
-                scheduler=scheduler,
-                checkpoint=checkpoint,
-                restart=restart,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        if checkpoint and checkpoint.exists():
-            print(f"The designs so far are in {checkpoint}. The same command resumes.", file=sys.stderr)
-        raise
-    status = 0
-    try:
-        common.deliver(result, as_json, folder, unit)
-    except typer.Exit as stop:
-        status = stop.exit_code
-    if checkpoint and result.data["cut_short"]:
-        print(f"The designs so far are in {checkpoint}. The same command resumes.", file=sys.stderr)
-    elif checkpoint:
-        checkpoint.unlink(missing_ok=True)
-    raise typer.Exit(status)
-
-
-def _ranges(texts: list[str]) -> dict[str, str]:
-    ranges = {}
-    for text in texts:
-        path, equals, span = (part.strip() for part in text.partition("="))
-        if not equals or path in ranges:
-            raise InputError(
-                f"--vary {text}: write PATH=LOW:HIGH:COUNT once for each path: rub.0.friction=0.1:0.3:5"
-            )
-        ranges[path] = span
-    return ranges
+    with common.resumable(checkpoint, "designs"), common.progress_bars() as progress:
+        result = screen(
+            machine,
+            options.ranges_of("--vary", vary, "LOW:HIGH:COUNT", "0.1:0.3:5"),
+            samples=samples,
+            seed=seed,
+            designs=designs,
+            limits=limits,
+            thorough=thorough,
+            exhaustive=exhaustive,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            restart=restart,
+            progress=progress,
+        )
+    common.deliver_resumable(result, as_json, folder, unit, checkpoint, "designs")

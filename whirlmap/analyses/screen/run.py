@@ -35,7 +35,7 @@ def screen(
     samples: int | None = None,
     seed: int = 0,
     designs: str | Path | None = None,
-    limits: Mapping[str, Quantity | bool] | None = None,
+    limits: Mapping[str, Quantity | bool | Mapping[str, Range]] | None = None,
     thorough: bool = False,
     exhaustive: bool = False,
     time_limit: Quantity | None = None,
@@ -50,8 +50,8 @@ def screen(
     `vary` maps paths to "LOW:HIGH:COUNT" for a grid, or to "LOW:HIGH" for a Latin hypercube of `samples`.
     A sequence is low, high and count too: list values as {"values": [100, 150, 200]}.
     `designs` is a CSV table instead. `limits` may hold allow_whirl, allow_remote, hardest_kick,
-    max_amplitude, max_force, min_contact_speed, max_stress and min_life. `thorough` maps every design, and
-    `exhaustive` does so as `whirl_map` does. Designs not judged within `time_limit` are undecided. Rows are
+    max_amplitude, max_force, min_contact_speed, max_stress, min_life, and max_risk with `uncertain`, which
+    maps paths to "LOW:HIGH". `thorough` maps every design, and `exhaustive` does so as `whirl_map` does. Designs not judged within `time_limit` are undecided. Rows are
     appended to the file `checkpoint` as they come, and the same call resumes from it.
     """
     options = read_arguments(_Options, "screen", samples=samples, seed=seed, workers=workers)
@@ -62,6 +62,7 @@ def screen(
     plan = (
         read_designs(model, designs) if designs else varied(model, vary or {}, options.samples, options.seed)
     )
+    wanted.check_varied(model, plan.parameters)
     rows, is_cut_short = judge_all(
         Job.of(model, wanted, depth_of("screen", thorough, exhaustive, time_limit)),
         plan,

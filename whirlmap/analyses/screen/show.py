@@ -59,6 +59,7 @@ class Screening(Result):
             frequency_column("first_contact_hz", "Contact", unit),
             *[Column("stress_pa", "Stress\nMPa", 1e-6)] * any(row["stress_pa"] for row in rows),
             *[Column("life_h", "Life\nh")] * any(row["life_h"] for row in rows),
+            *[Column("risk", "Risk under\n%", 100)] * any(row.get("risk") for row in rows),
             *[Column("in_range", "In range")] * any(row["in_range"] is False for row in rows),
             Column("decided_by", "By"),
             Column("remark", "Remark"),

@@ -36,7 +36,9 @@ class EventStart(NamedTuple):
     unchecked: list[str]
 
 
-def event_start(system: System, name: str, speed: float, runner: type[Run], **given: Quantity | None) -> EventStart:
+def event_start(
+    system: System, name: str, speed: float, runner: type[Run], **given: Quantity | None
+) -> EventStart:
     """`given` may hold the scale, the direction and the phase. An angle that nothing fixes is zero."""
     upset, asked = upset_named(system, name), read_arguments(_Occurrence, "simulate", **given)
     direction, phase = (
@@ -61,10 +63,17 @@ def event_start(system: System, name: str, speed: float, runner: type[Run], **gi
     return EventStart(struck(system, calm, upset, blow.factor), story, row, event_caveats(system, [upset]))
 
 
-def passage_of(begun: Struck, speed: float, ramp: float, longest: float, runner: type[Run], tolerance: float) -> Row:
+def passage_of(
+    begun: Struck, speed: float, ramp: float, longest: float, runner: type[Run], tolerance: float
+) -> Row:
     """The peaks while the event passes, up to the moment at which a law's range is first left."""
     system, links = begun.system, [link for link in begun.system.links if link.name and len(link.rows) == 2]
-    watch = np.vstack([np.zeros((0, 2 * system.size)), *(_force_rows(link.rows, link.coefficients(speed)) for link in links)])
+    watch = np.vstack(
+        [
+            np.zeros((0, 2 * system.size)),
+            *(_force_rows(link.rows, link.coefficients(speed)) for link in links),
+        ]
+    )
     run = runner(system, begun.start, speed, tolerance=tolerance, watch=watch, pulse=begun.pulse)
     after = AFTER_PERIODS * TURN / system.scales.lowest_frequency
     duration = min((begun.pulse.duration if begun.pulse else 0.0) + after, longest)
@@ -78,7 +87,10 @@ def passage_of(begun: Struck, speed: float, ramp: float, longest: float, runner:
         exceeded, record = system.elements[int(beyond[last].argmax())].name, record.part(slice(last + 1))
 
     def peak(values: Reals, key: str) -> Row:
-        return {key: float(values.max()), "time_s": float(record.time[values.argmax()]) if values.any() else None}
+        return {
+            key: float(values.max()),
+            "time_s": float(record.time[values.argmax()]) if values.any() else None,
+        }
 
     loads, touching = np.abs(to_complex(record.watched)), record.contact_fraction > 0
     return {
@@ -86,11 +98,17 @@ def passage_of(begun: Struck, speed: float, ramp: float, longest: float, runner:
         "exceeded": exceeded,
         "contacts": [
             {"name": element.name, **peak(record.peak_force[:, at], "peak_force_n")}
-            | {"first_touch_s": float(record.time[touching[:, at].argmax()]) if touching[:, at].any() else None}
+            | {
+                "first_touch_s": float(record.time[touching[:, at].argmax()])
+                if touching[:, at].any()
+                else None
+            }
             for at, element in enumerate(system.elements)
             if element.is_contact
         ],
-        "supports": [{"name": link.name, **peak(loads[:, at], "peak_force_n")} for at, link in enumerate(links)]
+        "supports": [
+            {"name": link.name, **peak(loads[:, at], "peak_force_n")} for at, link in enumerate(links)
+        ]
         + [
             {"name": element.name, **peak(record.peak_force[:, at], "peak_force_n")}
             for at, element in enumerate(system.elements)

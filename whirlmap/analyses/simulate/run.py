@@ -77,7 +77,9 @@ def simulate(
         begun, story, row, unchecked = event_start(machine, event, first, runner, **occurrence)
         system, start, pulse = begun
         if pulse and pulse.duration > 2 * seconds / 3:
-            unchecked.append("The end: the load was still acting in the last third of the run. Run for longer.")
+            unchecked.append(
+                "The end: the load was still acting in the last third of the run. Run for longer."
+            )
         passage = passage_of(begun, first, (last - first) / seconds, seconds, runner, tolerance)
         of_event = {"event": row, "passage": passage, "unchecked": unchecked}
     cut = read_section(system, section)

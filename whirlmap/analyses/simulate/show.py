@@ -86,16 +86,23 @@ def _passage_rows(data: Data) -> list[Row]:
 
 
 def _passage_sentences(passage: Data) -> list[str]:
-    until, touched = readable(passage["until_s"], 1e3), [row for row in passage["contacts"] if row["time_s"] is not None]
+    until, touched = (
+        readable(passage["until_s"], 1e3),
+        [row for row in passage["contacts"] if row["time_s"] is not None],
+    )
     words = ["no ring is touched"] if passage["contacts"] and not touched else []
     for rows, what in ((touched, "contact"), (passage["supports"], "support")):
         if hardest := max(rows, key=lambda row: row["peak_force_n"], default=None):
-            words.append(f'the largest {what} force is {readable(hardest["peak_force_n"])} N, at "{hardest["name"]}"')
+            words.append(
+                f'the largest {what} force is {readable(hardest["peak_force_n"])} N, at "{hardest["name"]}"'
+            )
     widest = max(passage["probes"], key=lambda row: row["peak_amplitude_m"])
     words.append(f'"{widest["name"]}" moves up to {readable(widest["peak_amplitude_m"], 1e6)} µm')
     sentences = [f"In the first {until} ms {'; '.join(words)}."]
     if passage["exceeded"]:
-        sentences.append(f'Then "{passage["exceeded"]}" passes the limit of its law, so later peaks are not quoted.')
+        sentences.append(
+            f'Then "{passage["exceeded"]}" passes the limit of its law, so later peaks are not quoted.'
+        )
     return sentences
 
 

@@ -1,0 +1,1 @@
+"""`whirlmap risk`: how often each event ends in a whirl."""

@@ -1,0 +1,1 @@
+"""The chance that an event starts a whirl, from many trials."""
