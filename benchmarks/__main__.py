@@ -11,6 +11,7 @@ from importlib import import_module
 ONE_THREAD = (
     "maps",
     "real_machines",
+    "risk",
     "integrator",
     "against_pyharm",
     "against_ross",

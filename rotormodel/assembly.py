@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import Reals
+from rotormodel.arrays import Reals, real_form
 from rotormodel.body import Body, Matrix
 from rotormodel.element import Element
 from rotormodel.errors import InputError
@@ -61,7 +61,7 @@ class Assembly:
         self._last_probes: dict[str, Reals] = {}
         self._mounts: dict[str, Mount] = {"ground": lambda at: GROUND}
         self.add_coordinates(self.rotor.weight, **{name: getattr(self.rotor, name) for name in MATRICES})
-        self.carried_mass = np.kron(-self.rotor.weight[1::2], np.eye(2))
+        self.carried_mass: Reals = real_form(-self.rotor.weight[None, 1::2])
         """The force (2 x n) that each coordinate needs to follow a unit acceleration of the ground."""
 
     @property

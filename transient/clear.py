@@ -59,7 +59,7 @@ class ClearMotion:
 
     def reach(self, phasors: Complexes) -> Reals:
         """The largest radius in each ring of this unbalance response, or of each in a stack."""
-        return (1 + SAMPLING_ERROR) * closures(self.rings, self.static, phasors) * self.clearances
+        return np.asarray((1 + SAMPLING_ERROR) * closures(self.rings, self.static, phasors) * self.clearances)
 
     @cached_property
     def inverse_modes(self) -> Complexes:

@@ -194,8 +194,8 @@ def _numbers(
     commas = [at for at, text in enumerate(texts) if "," in text]
     if commas and (any("." in text for text in texts) or all(_GROUPED.fullmatch(texts[at]) for at in commas)):
         raise ValueError(
-            f"line {numbers[commas[0] // len(places)]}: the comma in {texts[commas[0]]!r:.30} may mark thousands "
-            "or decimals; save the numbers with one kind of decimal mark, and none for thousands"
+            f"line {numbers[commas[0] // len(places)]}: the comma in {texts[commas[0]]!r:.30} may mark "
+            "thousands or decimals; save the numbers with one kind of decimal mark, and none for thousands"
         )
     plain = str.maketrans(",dD", ".ee")
     table = np.array([float(text.translate(plain)) for text in texts]).reshape(-1, len(places))

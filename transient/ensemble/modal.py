@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotormodel.arrays import Complexes, Reals, to_pairs
+from rotormodel.arrays import Complexes, Integers, Reals, to_pairs
 from rotormodel.element import Ring
 from rotormodel.native.singles import Singles
 from transient.clear import ClearMotion
@@ -31,6 +31,9 @@ class Variants(NamedTuple):
     friction: Reals
     clearance: Reals
     phasors: Complexes
+
+    def among(self, rows: Integers) -> "Variants":
+        return Variants(self.friction[rows], self.clearance[rows], self.phasors[rows])
 
 
 class ModalMachine:
@@ -113,8 +116,10 @@ class ModalMachine:
         return own.reshape(len(own), -1)
 
     def forcing(self, rows: Reals) -> tuple[Singles, Singles]:
-        """For a load with these rows, what a newton in x and in y adds to each mode in a step (modes x 2 x 2),
-        and at once to the x and y of each gap and their rates (contacts x 4 x 2)."""
+        """What a unit in x and in y of a load with these rows adds to each mode in a step (modes x 2 x 2).
+
+        Also what it adds at once to the x and y of each gap, and to their rates (contacts x 4 x 2).
+        """
         loads = self._by_force @ np.linalg.solve(self.clear.mass, rows.T) * self.step
         at_once = np.einsum("kim,m,mj->kij", self._gaps, self._at_once, loads).real
         by_ring = at_once.reshape(2, -1, 2, 2).transpose(1, 0, 2, 3)

@@ -43,7 +43,7 @@ class LaneTrials:
         Each sample has one of the `phases`. Each trial is one of the `samples`, with a factor on the event.
         """
         states, angles = self._calm(phases)[samples], phases[samples]
-        friction, clearance, phasors = (rows[samples] for rows in self._before)
+        friction, clearance, phasors = self._before.among(samples)
         if upset.kind == "kick":
             shapes = upset.size * bent_at(self._system, upset.rows)
             states[:, self._system.size :] += to_pairs(factors[:, None]) @ shapes.T
@@ -70,7 +70,7 @@ class LaneTrials:
         states, rubbing = self._clear.states(phases), np.flatnonzero(~self.runs_clear)
         if rubbing.size:
             steps = math.ceil(run_in_time(self._system) / self._machine.step)
-            lanes = Ensemble(self._machine, Variants(*(rows[rubbing] for rows in self._before)))
+            lanes = Ensemble(self._machine, self._before.among(rubbing))
             none = np.zeros(steps, dtype=np.complex128), np.zeros(len(rubbing), dtype=np.complex128)
             angles = phases[rubbing] - self._speed * self._machine.step * steps
             with np.errstate(invalid="ignore", over="ignore"):

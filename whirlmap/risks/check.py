@@ -48,7 +48,8 @@ def checked_trials(trials: Trials, tally: Tally, count: int, progress: Progress)
 def _candidates(trials: Trials, tally: Tally) -> Iterator[tuple[Cell, int]]:
     """The trials that matter most come first: at the worst speed, then in doubt and at the edge of safety."""
     whirls, share = tally.whirls, tally.whirls / np.maximum(tally.trials, 1)
-    given, worst = trials.plan.scales.index(1.0), []
+    given = trials.plan.scales.index(1.0)
+    worst: list[Cell] = []
     for event, of_event in enumerate(share):
         # Where the event as given never whirls, the speed at which a harder one does most.
         speed = max(range(len(of_event)), key=lambda at: (of_event[at, given], of_event[at].sum(), at))
@@ -66,10 +67,8 @@ def _candidates(trials: Trials, tally: Tally) -> Iterator[tuple[Cell, int]]:
     for turn in range(KEPT):
         # Each cell begins at another sample, since all cells share their samples.
         for place, cell in enumerate([*worst, *worst, *others]):
-            if tally.first_endings[cell][sample := (2 * turn + place + turn // (KEPT // 2)) % KEPT] not in (
-                Ending.NOT_RUN,
-                Ending.FAILED,
-            ):
+            sample = (turn + 3 * place) % KEPT
+            if tally.first_endings[cell][sample] not in (Ending.NOT_RUN, Ending.FAILED):
                 yield cell, sample
 
 
@@ -79,14 +78,15 @@ def disagreements(trials: Trials, tally: Tally, checked: list[Checked]) -> list[
     missed = [each for each in checked if not each.whirls and each.reference in WHIRLS]
     for event, speed, scale in [each.cell for each in missed if not tally.whirls[each.cell]][:1]:
         problems.append(
-            f'The reference integrator finds a whirl after {plan.scales[scale]:g} times "{plan.events[event]}" at '
-            f"{plan.speeds[speed] / TURN:.5g} Hz, where no trial in the lanes did. {_REMEDY}"
+            f"The reference integrator finds a whirl after {plan.scales[scale]:g} times "
+            f'"{plan.events[event]}" at {plan.speeds[speed] / TURN:.5g} Hz, where no trial in the lanes did. '
+            + _REMEDY
         )
     flipped = sum(not each.agrees and each.reference != Ending.FAILED for each in checked)
     if flipped and 2 * bdtr(min(len(missed), flipped - len(missed)), flipped, 0.5) < 1 - CONFIDENCE:
         way = "low" if 2 * len(missed) > flipped else "high"
         problems.append(
-            f"{flipped} of {len(checked)} trials end otherwise in the reference integrator, so the chances are "
-            f"too {way}. {_REMEDY}"
+            f"{flipped} of {len(checked)} trials end otherwise in the reference integrator, so the "
+            f"chances are too {way}. {_REMEDY}"
         )
     return problems

@@ -40,8 +40,8 @@ class Tally:
     def empty(cls, plan: Plan) -> Self:
         cells, flags = plan.shape, np.zeros((2, len(plan.speeds)), dtype=np.int64)
         sizes = (len(Ending),), (len(plan.vary) + len(ANGLES), BINS, 2), (KEPT,)
-        counts = (np.zeros((*cells, *size), dtype=np.int64) for size in sizes)
-        return cls(*counts, np.full(cells, NO_SAMPLE), *flags, [])  # type: ignore[call-arg]
+        endings, binned, first = (np.zeros((*cells, *size), dtype=np.int64) for size in sizes)
+        return cls(endings, binned, first, np.full(cells, NO_SAMPLE), flags[0], flags[1], [])
 
     @classmethod
     def of(cls, samples: Samples, found: Outcomes) -> Self:

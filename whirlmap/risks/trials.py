@@ -37,18 +37,22 @@ class Ending(IntEnum):
     NOT_RUN = 0
     CLEAR = 1
     RUB = 2
-    WHIRL = 3
-    DESTRUCTIVE = 4
-    FAILED = 5
+    FORWARD = 3
+    """Any whirl that does not go backward."""
+    BACKWARD = 4
+    DESTRUCTIVE = 5
+    FAILED = 6
 
 
-WHIRLS = (Ending.WHIRL, Ending.DESTRUCTIVE)
+WHIRLS = (Ending.FORWARD, Ending.BACKWARD, Ending.DESTRUCTIVE)
 
 
 def ending_in(state: State | None) -> Ending:
-    if state is not None and state.is_whirl:
-        return Ending.DESTRUCTIVE if state.destructive else Ending.WHIRL
-    return Ending.CLEAR if state is None or state.kind == "clear" else Ending.RUB
+    if state is None or not state.is_whirl:
+        return Ending.CLEAR if state is None or state.kind == "clear" else Ending.RUB
+    return (
+        Ending.DESTRUCTIVE if state.destructive else Ending.BACKWARD if state.is_backward else Ending.FORWARD
+    )
 
 
 class Outcomes(NamedTuple):
@@ -83,7 +87,8 @@ class Trials:
     def run(self, samples: Samples, counts: Integers, deadline: float | None = None) -> Outcomes:
         """Each cell takes the samples whose numbers are below its count. Raises TimeoutError when late."""
         endings = np.zeros((*self.plan.shape, len(samples.numbers)), dtype=np.int8)
-        found = Outcomes(endings, *np.zeros((2, len(self.plan.speeds)), dtype=bool), [])
+        in_lanes, from_rest = np.zeros((2, len(self.plan.speeds)), dtype=bool)
+        found = Outcomes(endings, in_lanes, from_rest, [])
         wanted, everyone = np.array(samples.numbers) < counts[..., None], np.arange(len(samples.numbers))
         for group in [everyone] if self.shares_machine else everyone[:, None]:
             system = self.system if self.shares_machine else self.system_of(samples.values[group[0]])
@@ -120,7 +125,7 @@ class Trials:
 
     def _machine(self, system: System, speed: float) -> ModalMachine | None:
         lanes = None if self.plan.by_reference else ensemble_of(ClearMotion(system, speed), FINENESS)
-        return lanes and lanes.machine
+        return None if lanes is None else lanes.machine
 
     def _ring_values(self, system: System, values: Reals) -> tuple[Reals, Reals]:
         """The friction and the clearance of each ring, for each row of uncertain values."""

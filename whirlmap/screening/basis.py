@@ -56,8 +56,8 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
     if limits.max_risk:
         tolerances["trials of each event at each speed"] = samples_for(limits.max_risk)
         unchecked.append(
-            "Whirls that need a kick count only by the chance that the model's events start them, at about a dozen "
-            "speeds. The other limits leave out the events, and the uncertain values."
+            "Whirls that need a kick count only by the chance that the model's events start them, at "
+            "about a dozen speeds. The other limits leave out the events, and the uncertain values."
         )
     return {
         "limits": limits.as_row(),

@@ -1,16 +1,18 @@
 """`[[rub]]`: a ring that the rotor may touch."""
 
 import cmath
+import math
 from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from rotormodel.arrays import Reals
 from rotormodel.assembly import Assembly
 from rotormodel.elements.rub.element import Contact
 from rotormodel.errors import InputError
-from rotormodel.modelfile.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table
+from rotormodel.modelfile.fields import Angle, Damping, Length, Mass, Number, Stiffness, Table, Velocity
 from rotormodel.modelfile.plausible import clearance_doubts
 from rotormodel.modelfile.units import Dimension, parse_quantity
 
@@ -44,6 +46,8 @@ class Rub(Table):
     law: Literal["linear", "restitution", "hertz"] = "linear"
     stiffness: float | None = Field(None, gt=0)
     damping: float = Field(0.0, ge=0)
+    restitution: Number | None = Field(None, ge=0.01, le=1)
+    impact_speed: Velocity | None = Field(None, gt=0)
     limit: Length | None = Field(None, gt=0)
     offset_x: Length = 0.0
     offset_y: Length = 0.0
@@ -62,6 +66,29 @@ class Rub(Table):
         if self.stiffness is None and self.law != "linear":
             raise ValueError(f'law = "{self.law}" needs a stiffness; leave both out for a rigid contact')
         return self
+
+    @model_validator(mode="after")
+    def _check_restitution(self) -> Self:
+        if self.restitution is not None and self.damping:
+            raise ValueError("restitution sets the damping; give only one of the two")
+        if self.restitution is not None and self.stiffness is None:
+            raise ValueError("restitution needs a stiffness, since a rigid contact does not rebound")
+        if self.restitution is not None and self.law == "hertz" and self.impact_speed is None:
+            raise ValueError('with law = "hertz" the restitution falls with speed; give its impact_speed')
+        if self.impact_speed is not None and (self.restitution is None or self.law != "hertz"):
+            raise ValueError('impact_speed goes only with restitution and law = "hertz"; leave it out')
+        return self
+
+    def _damping(self, assembly: Assembly, gap: Reals) -> float:
+        if self.restitution is None or self.stiffness is None:
+            return self.damping
+        from rotormodel.elements.rub.restitution import damping_ratio, hunt_crossley, impact_mass
+
+        if self.impact_speed is not None:
+            return hunt_crossley(self.restitution) / self.impact_speed
+        # A damper that acts only on the way out must take alone what another takes on both ways.
+        ratio = damping_ratio(self.restitution ** (2 if self.law == "restitution" else 1))
+        return 2 * ratio * math.sqrt(self.stiffness * impact_mass(assembly, gap, self.stiffness))
 
     def _dimension(self, key: str) -> Dimension | None:
         return _DIMENSIONS.get((key, self.law == "hertz")) or super()._dimension(key)
@@ -112,7 +139,7 @@ class Rub(Table):
                 radius=self.radius,
                 normal_law="rigid" if self.stiffness is None else self.law,
                 stiffness=self.stiffness or 0.0,
-                damping=self.damping,
+                damping=self._damping(assembly, assembly.relative(rotor, ring)),
                 offset=complex(self.offset_x, self.offset_y),
                 limit=self.limit,
                 runout=cmath.rect(self.runout, self.runout_phase),

@@ -60,6 +60,7 @@ class Margin(Result):
             Column("value", f"{self.data['path']}\n{self.data['unit']}"),
             Column("verdict", "Verdict"),
             Column("exposure", "Exposure"),
+            *[Column("risk", "Risk under\n%", 100)] * any(row.get("risk") for row in self.data["trials"]),
             Column("decided_by", "By"),
             Column("reason", "Reason"),
         ]

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotormodel.arrays import TURN, Integers
-from transient.upsets import Blow
 from whirlmap.data import Row
 from whirlmap.events import event_row, upset_named
 from whirlmap.mapping.settings import SWEEP
@@ -32,6 +31,7 @@ def risk_rows(plan: Plan, tally: Tally) -> list[Row]:
             "low": float(low[cell]),
             "high": float(high[cell]),
             "destructive": int(tally.endings[cell][Ending.DESTRUCTIVE]),
+            "forward": int(tally.endings[cell][Ending.FORWARD]),
             "rubs": int(tally.endings[cell][Ending.RUB]),
             "failed": int(tally.failed[cell]),
         }
@@ -53,7 +53,7 @@ def event_rows(trials: Trials, tally: Tally) -> list[Row]:
             range(len(plan.speeds)), key=lambda at: (high[event, at, given], share[event, at].sum(), at)
         )
         is_small = np.logical_and.accumulate((high[event] < SMALL_CHANCE).all(axis=0))
-        # A value shows its effect only where the outcome is in doubt: at the worst speed, if it ever is there.
+        # A value shows its effect only where the outcome is in doubt, if possible at the worst speed.
         doubt = (share * (1 - share))[event]
         speed = worst if doubt[worst].any() else int(doubt.max(axis=1).argmax())
         scale = given if doubt[speed, given] > doubt[speed].max() / 4 else int(doubt[speed].argmax())
@@ -134,11 +134,11 @@ def repeat_rows(trials: Trials, checked: list[Checked]) -> list[Row]:
 
 
 def _trial_row(trials: Trials, trial: Checked) -> Row:
-    """`options` are those of `whirlmap simulate` that repeat it, and `ending` is the reference integrator's."""
+    """With the reference integrator's `ending`, and the `options` of `whirlmap simulate` that repeat it."""
     plan, row = trials.plan, _cell_row(trials.plan, trial.cell)
     sample = trials.uncertainty.samples(plan.seed, range(trial.sample, trial.sample + 1))
     upset = upset_named(trials.system, row["event"])
-    blow: Blow = blow_of(upset, row["scale"], sample.angles[0])
+    blow = blow_of(upset, row["scale"], sample.angles[0])
     changes = trials.uncertainty.changes(sample.values[0].tolist())
     seconds = 1.5 * upset.duration + SWEEP.lasting_periods * TURN / trials.system.scales.lowest_frequency
     options = {

@@ -136,8 +136,8 @@ def _unchecked(trials: Trials, tally: Tally) -> list[str]:
     ]:
         where = "" if len(rubbing) == len(plan.speeds) else f" at {', '.join(rubbing)} Hz"
         caveats.append(
-            f"The motion before the event{where}: the rotor has no linear clear response, so it first runs from "
-            f"rest for {RUN_IN_PERIODS} periods. A whirl that begins in that run counts."
+            f"The motion before the event{where}: the rotor has no linear clear response, so it first "
+            f"runs from rest for {RUN_IN_PERIODS} periods. A whirl that begins in that run counts."
         )
     between = "Speeds and scales between those tried. " if len(plan.speeds) > 1 else "Other speeds. "
     varied = "Only the varied values are" if plan.vary else "No value of the model is"

@@ -13,7 +13,8 @@ MOST_LISTED = 60
 _ENDINGS = {
     "clear": "comes clear",
     "rub": "ends in a rub without whirl",
-    "whirl": "ends in a whirl",
+    "forward": "ends in a forward whirl",
+    "backward": "ends in a backward whirl",
     "destructive": "ends in a destructive whirl",
 }
 
@@ -29,8 +30,8 @@ class Risk(Result):
         sentences = [_verdict(data, event, unit) for event in data["events"]]
         if check["trials"]:
             sentences.append(
-                f"The reference integrator ran {check['trials']} trials again, mostly where the outcome is in "
-                f"doubt, and {check['agreed']} ended alike."
+                f"The reference integrator ran {check['trials']} trials again, mostly where the outcome "
+                f"is in doubt, and {check['agreed']} ended alike."
             )
         return sentences + [
             f"This trial {_ENDINGS[row['ending']]}: {command(data, row)}" for row in data["repeats"]
@@ -39,11 +40,12 @@ class Risk(Result):
     def _listings(self, unit: str) -> list[Listing]:
         data, speed = self.data, frequency_column("speed_hz", "Speed", unit)
         worst = {event["name"]: event["worst_speed_hz"] for event in data["events"]}
-        rows = [row | {"chance": _chance(row)} for row in data["risks"]]
+        rows = [row | {"chance": _chance(row), "times": f"{row['scale']:g}"} for row in data["risks"]]
         counts = [
             Column("trials", "Trials"),
             Column("whirls", "Whirls"),
             *[Column("destructive", "Destructive")] * any(row["destructive"] for row in rows),
+            *[Column("forward", "Forward")] * any(row["forward"] for row in rows),
             *[Column("rubs", "Rubs without\nwhirl")] * any(row["rubs"] for row in rows),
             *[Column("failed", "Unfinished")] * any(row["failed"] for row in rows),
             Column("chance", "Chance, with 95 % bounds"),
@@ -64,7 +66,7 @@ class Risk(Result):
             Listing("Each event as given", [name, speed, *counts], by_speed, MOST_LISTED),
             Listing(
                 "Softer and harder, at the worst speed",
-                [name, speed, Column("scale", "Scale"), *counts],
+                [name, speed, Column("times", "Scale"), *counts],
                 by_scale,
             ),
             Listing("What decides the outcome", explains, effects),
@@ -98,7 +100,8 @@ def _verdict(data: Data, event: Row, unit: str) -> str:
         return f"{lead}: the chance of a whirl is not known, since no trial was finished at {at}."
     if any(row["whirls"] for row in given):
         where = f"at the worst speed, {at}" if len(given) > 1 else f"at {at}"
-        wrecks = f", {worst['destructive']} of them destructively" if worst["destructive"] else ""
+        ways = ("destructive", "destructively"), ("forward", "forward")
+        wrecks = "".join(f", {worst[key]} of them {words}" for key, words in ways if worst[key])
         chance = f"{_chance(worst)} {where}: {worst['whirls']} of {worst['trials']} trials whirl{wrecks}"
     else:
         where = f"at each of {len(given)} speeds" if len(given) > 1 else f"at {at}"
@@ -114,7 +117,8 @@ def _safe_scale(event: Row, rows: list[Row], has_speeds: bool) -> str:
     )
     if scale is not None:
         hardest = ", the hardest tried" * (scale == max(row["scale"] for row in rows))
-        return f"It stays {small} up to {scale:g} times this event, {size_in_words(event, scale)}{hardest}."
+        size = "this event" if scale == 1 else f"{scale:g} times this event, {size_in_words(event, scale)}"
+        return f"It stays {small} up to {size}{hardest}."
     softest = min(row["scale"] for row in rows)
     if any(row["whirls"] for row in rows if row["scale"] == softest):
         return f"It is not shown to be {small} even at {softest:g} times this event."

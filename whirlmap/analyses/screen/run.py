@@ -51,8 +51,9 @@ def screen(
     A sequence is low, high and count too: list values as {"values": [100, 150, 200]}.
     `designs` is a CSV table instead. `limits` may hold allow_whirl, allow_remote, hardest_kick,
     max_amplitude, max_force, min_contact_speed, max_stress, min_life, and max_risk with `uncertain`, which
-    maps paths to "LOW:HIGH". `thorough` maps every design, and `exhaustive` does so as `whirl_map` does. Designs not judged within `time_limit` are undecided. Rows are
-    appended to the file `checkpoint` as they come, and the same call resumes from it.
+    maps paths to "LOW:HIGH". `thorough` maps every design, and `exhaustive` does so as `whirl_map` does.
+    Designs not judged within `time_limit` are undecided. Rows are appended to the file `checkpoint` as they
+    come, and the same call resumes from it.
     """
     options = read_arguments(_Options, "screen", samples=samples, seed=seed, workers=workers)
     wanted = read_arguments(Limits, "limits", **(limits or {}))

@@ -92,17 +92,17 @@ def passage_of(
             "time_s": float(record.time[values.argmax()]) if values.any() else None,
         }
 
-    loads, touching = np.abs(to_complex(record.watched)), record.contact_fraction > 0
+    def first_touch(shares: Reals) -> float | None:
+        first = int((shares > 0).argmax())
+        return max(float(record.time[first] - shares[first] * record.interval), 0.0) if shares.any() else None
+
+    loads = np.abs(to_complex(record.watched))
     return {
         "until_s": float(record.time[-1]),
         "exceeded": exceeded,
         "contacts": [
             {"name": element.name, **peak(record.peak_force[:, at], "peak_force_n")}
-            | {
-                "first_touch_s": float(record.time[touching[:, at].argmax()])
-                if touching[:, at].any()
-                else None
-            }
+            | {"first_touch_s": first_touch(record.contact_fraction[:, at])}
             for at, element in enumerate(system.elements)
             if element.is_contact
         ],
