@@ -101,7 +101,7 @@ class _Reducer:
             real_form((plane.mass @ self.modes).T),
             *([unbalance] if self.demand.unbalance else []),
             *([real_form(assembly.rotor.weight[None, 1::2])] if assembly.gravity else []),
-            *(upset.rows for upset in assembly.upsets),
+            *(upset.rows for upset in assembly.upsets if upset.kind != "kick"),
         ]
         observed = full.stacked([*assembly.probes.values(), unbalance])
         check = ReceptanceCheck(full, full.stacked(loads), observed, self.speed, self.frequency)

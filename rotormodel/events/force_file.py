@@ -90,14 +90,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _first_row(lines: list[str]) -> tuple[int, str]:
     """The first line of two or more numbers, and what separates them."""
     for number, line in enumerate(lines[:_MOST_TITLE_LINES]):
-        for delimiter in _DELIMITERS:
-            cells = _cells(line[:_WIDEST], delimiter)
-            if len(cells) > 1 and all(map(_NUMBER.fullmatch, cells)):
+        readings = {delimiter: _cells(line[:_WIDEST], delimiter) for delimiter in _DELIMITERS}
+        are_numbers = {key: [bool(_NUMBER.fullmatch(cell)) for cell in cells] for key, cells in readings.items()}
+        for delimiter, flags in are_numbers.items():
+            if len(flags) > 1 and all(flags):
                 return number, delimiter
-            if len(cells) > 2 and _NUMBER.fullmatch(cells[0]) and any(map(_NUMBER.fullmatch, cells[1:])):
-                raise ValueError(
-                    f"line {number + 1}: has a cell that is not a plain number; mend or delete it"
-                )
+        # A first row with a fault must not pass for a heading.
+        if any(len(flags) > 2 and flags[0] and sum(flags) > 1 for flags in are_numbers.values()):
+            raise ValueError(f"line {number + 1}: has a cell that is not a plain number; mend or delete it")
     raise ValueError(f"has no rows of numbers; {_LAYOUT}, and give a row for each time")
 
 
