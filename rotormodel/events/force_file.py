@@ -91,7 +91,9 @@ def _first_row(lines: list[str]) -> tuple[int, str]:
     """The first line of two or more numbers, and what separates them."""
     for number, line in enumerate(lines[:_MOST_TITLE_LINES]):
         readings = {delimiter: _cells(line[:_WIDEST], delimiter) for delimiter in _DELIMITERS}
-        are_numbers = {key: [bool(_NUMBER.fullmatch(cell)) for cell in cells] for key, cells in readings.items()}
+        are_numbers = {
+            key: [bool(_NUMBER.fullmatch(cell)) for cell in cells] for key, cells in readings.items()
+        }
         for delimiter, flags in are_numbers.items():
             if len(flags) > 1 and all(flags):
                 return number, delimiter
