@@ -59,6 +59,8 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
             "Whirls that need a kick count only by the chance that the model's events start them, at "
             "about a dozen speeds. The other limits leave out the events, and the uncertain values."
         )
+    elif model.event:
+        unchecked.append("The model's events: --max-risk sets a limit on the chance that they start a whirl.")
     return {
         "limits": limits.as_row(),
         "speed_range_hz": [hertz(model.speeds.start), hertz(model.speeds.stop)],
