@@ -17,9 +17,10 @@ from benchmarks.timing import CASES
 from rotormodel.arrays import TURN
 from rotormodel.modelfile.model import assemble
 from rotormodel.modelfile.reading import as_tables
+from transient.endings import WHIRLS
 from whirlmap.risks.plan import Plan
 from whirlmap.risks.tally import upper_bound
-from whirlmap.risks.trials import WHIRLS, Trials
+from whirlmap.risks.trials import Trials
 
 MACHINES = {"turbine": "shock", "03": "kick", "02": "shock", "05": "unbalance", "10": "kick", "18": "shock"}
 SCALES = tuple(np.geomspace(1, 128, 15).tolist())

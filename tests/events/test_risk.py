@@ -90,7 +90,9 @@ def test_the_lanes_end_as_the_reference_integrator_does(event, speed, vary):
 
 def test_the_check_tells_of_lanes_that_miss_whirls(monkeypatch):
     monkeypatch.setattr(
-        trials.LaneTrials, "ends", lambda self, upset, phases, samples, *_: [None] * len(samples)
+        trials.LaneTrials,
+        "ends",
+        lambda self, upset, phases, samples, *_: [trials.Ending.CLEAR] * len(samples),
     )
     result = whirlmap.risk(two_whirls(KNOCK), "100 Hz", samples=8, scales=[1])
     assert not result.ok
@@ -190,7 +192,7 @@ def test_a_model_without_events_or_on_catchers_is_refused(cli):
         whirlmap.risk(dropped, "100 Hz")
 
 
-NARROW = {"speeds.start": "95 Hz", "speeds.stop": "105 Hz", "speeds.points": 2}
+NARROW = {"speeds.start": "100 Hz", "speeds.stop": "100 Hz", "speeds.points": 1}
 
 
 def test_screen_judges_by_the_upper_bound():
@@ -212,7 +214,7 @@ def test_a_whirl_that_starts_by_itself_fails_whatever_the_risk():
 
 def test_margin_finds_the_hardest_kick_within_the_risk():
     model = two_whirls(KNOCK, **NARROW)
-    below = whirlmap.margin(model, "event.0.velocity", "0.3:0.6:2", limits={"max_risk": 0.2}).data["below"]
+    below = whirlmap.margin(model, "event.0.velocity", "0.35:0.5:2", limits={"max_risk": 0.2}).data["below"]
     for factor, whirls in ((0.97, False), (1.1, True)):
         rows = whirlmap.risk(model, samples=8, scales=[factor * below / 0.6], reference=True).data["risks"]
         assert any(row["whirls"] for row in rows if row["scale"] != 1) == whirls

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from rotormodel.arrays import TURN, Complexes, Integers, Reals, to_complex, to_p
 from rotormodel.naming import kind_of
 from rotormodel.native.singles import LANES, Singles
 from rotormodel.state import Snapshot, State
-from rotormodel.system import System
 from rotormodel.threads import stop_if_abandoned
 from transient.clear import ClearMotion
 from transient.ensemble import sorting
@@ -43,17 +41,17 @@ def ensemble_of(clear: ClearMotion, fineness: int = 1) -> "Ensemble | None":
 
 
 class Ensemble:
-    """Starts on one machine, or each on its own of the `variants`, whose system `system_of` gives."""
+    """Starts on one machine, or each on its own of the `variants`. `measured` takes a start's number too."""
 
     def __init__(
         self,
         machine: ModalMachine,
         variants: Variants | None = None,
-        system_of: Callable[[int], System] | None = None,
+        measured: Callable[[int, Record], State] | None = None,
     ) -> None:
         self.machine, clear, variants = machine, machine.clear, variants or machine.as_it_is
         self._own, self._room, self._phasors = machine.own(variants), machine.room(variants), variants.phasors
-        self._system_of = system_of or (lambda start: clear.system)
+        self._measure = measured or (lambda start, record: measure(clear.system, record))
         self.system, self.speed = clear.system, clear.speed
         self._period = period = TURN / self.system.scales.lowest_frequency
         # A slow rotor that is driven into its ring shows its motion only over whole revolutions.
@@ -192,7 +190,7 @@ class Ensemble:
         can_run_clear = self._of(self._room, start).min() > 0
         if not np.isfinite(record.probe).all() or (can_run_clear and not record.peak_force.any()):
             return None  # without damping a free vibration lasts, and never proves that it stays clear
-        return replace(measure(self._system_of(start), record), speed=self.speed)
+        return self._measure(start, record)
 
     def _records(self, queue: sorting.Queue, starts: Integers, stride: int) -> list[Record]:
         machine, system, rows, count = self.machine, self.system, self._lanes(), len(starts)

@@ -34,8 +34,11 @@ STEADY_LEGS, IRREGULAR_LEGS = 6, 8
 """The legs over which a signature must hold: one that is steady, and one that only scatters about a mean."""
 WIDEST_SCATTER = 0.15
 """A start that is still on its way scatters more than this, and must not absorb others."""
-LIKE_MOTION = 0.1
-"""On machines that differ a little, motions with signatures this close are of one kind."""
+LIKE_MOTION, LIKE_BOUNCE = 0.1, 0.02
+"""On machines that differ a little, motions with signatures this close are of one kind.
+
+One that leaves its ring may change its direction while its signature changes little.
+"""
 TURNING, _RADIUS, _FORCES = range(3)
 
 
@@ -146,9 +149,12 @@ def _fate(
 @hot_subroutine
 def _joined(queue: Queue, start: int, fate: int, slow: float) -> int:
     """A start on another machine that had this fate in a like motion, or else the fate."""
-    allowed = LIKE_MOTION + queue.scatters[start]
+    mean, allowed = queue.means[start], LIKE_BOUNCE
+    for share in mean[(len(mean) + _FORCES) // 2 :]:
+        allowed = LIKE_MOTION if share == 1 else allowed
+    allowed += queue.scatters[start]
     for other in range(len(queue.fates) if len(queue.own) > 1 else 0):
-        if queue.fates[other] == fate and _distance(queue.means[start], queue.means[other], slow) < allowed:
+        if queue.fates[other] == fate and _distance(mean, queue.means[other], slow) < allowed:
             return other
     return fate
 

@@ -11,8 +11,11 @@ from rotormodel.events.upset import Upset
 from rotormodel.linear.steady import unbalance_phasors
 from rotormodel.state import State
 from rotormodel.system import System
+from transient.endings import Ending, ending_of
 from transient.ensemble.ensemble import Ensemble
 from transient.ensemble.modal import ModalMachine, Variants
+from transient.record import Record
+from transient.signals.measure import measure
 from transient.starts import bent_at
 from transient.upsets import run_in_start, run_in_time, struck_system
 
@@ -37,8 +40,8 @@ class LaneTrials:
 
     def ends(
         self, upset: Upset, phases: Reals, samples: Integers, factors: Complexes, periods: int
-    ) -> list[State | None]:
-        """The motion that each trial ends in, or None if it comes clear.
+    ) -> list[Ending]:
+        """How each trial ends.
 
         Each sample has one of the `phases`. Each trial is one of the `samples`, with a factor on the event.
         """
@@ -52,18 +55,22 @@ class LaneTrials:
             matrices, speeds = self._system.matrices(self._speed)[None], np.array([self._speed])
             phasors = phasors + factors[:, None] * unbalance_phasors(alone, matrices, speeds)
 
-        def system_of(trial: int) -> System:
-            return struck_system(
-                with_rings(self._system, friction[trial], clearance[trial]), upset, factors[trial]
-            )
+        endings: dict[int, Ending] = {}
 
-        lanes = Ensemble(self._machine, Variants(friction, clearance, phasors), system_of)
+        def measured(trial: int, record: Record) -> State:
+            system = with_rings(self._system, friction[trial], clearance[trial])
+            state = measure(system := struck_system(system, upset, factors[trial]), record)
+            endings[id(state)] = ending_of(system, state, record)
+            return state
+
+        lanes = Ensemble(self._machine, Variants(friction, clearance, phasors), measured)
         with np.errstate(invalid="ignore", over="ignore"):  # a lane may have grown without bound
             if pulse := upset.pulse(1.0):
                 course = pulse.means(self._machine.step)
                 states = lanes.driven(states, angles, pulse.rows, course, factors)
                 angles = angles + self._speed * self._machine.step * len(course)
-            return lanes.ends_from(states, angles, periods)
+            ends = lanes.ends_from(states, angles, periods)
+        return [endings.get(id(state)) or ending_of(self._system, state) for state in ends]
 
     def _calm(self, phases: Reals) -> Reals:
         """As `upsets.calm_at`, for each sample."""

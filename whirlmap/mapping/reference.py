@@ -15,7 +15,7 @@ from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
 from transient.integrate import Run, natural_sample_rate
 from transient.record import Record
-from transient.settle import cycle_of, settle
+from transient.settle import WRECKING_CHANGE, cycle_of, settle
 from transient.signals.measure import is_regular, measure
 from transient.signals.spectrum import quick_length
 from transient.starts import perturbed
@@ -49,8 +49,11 @@ class Reference:
         self.known = [state for state in known if state.lasts]
         self.found: list[State] = []
 
-    def follow(self, start: Snapshot, frequency: float | None = None) -> State | None:
-        """The lasting motion that the start leads to. None if the rotor comes clear, or the run fails."""
+    def follow(self, start: Snapshot, frequency: float | None = None, roughly: bool = False) -> State | None:
+        """The lasting motion that the start leads to. None if the rotor comes clear, or the run fails.
+
+        `roughly` takes a destructive whirl that is not dying down as it is, without good figures.
+        """
         span = LOOK_PERIODS * TURN / self.system.scales.lowest_frequency
         run = self._run(start, span * MOST_LOOKS)
         before, forces = None, []
@@ -70,6 +73,9 @@ class Reference:
                 return near
             before = near
             forces.append(float(record.normal_force[1:].sum()))
+            is_held = roughly and len(forces) > 1 and forces[-1] > (1 - WRECKING_CHANGE) * forces[-2]
+            if is_held and (seen := measure(self.system, record)).destructive:
+                return seen
             if near is None and len(forces) > 2 and np.ptp(forces[-3:]) < _STEADY_FORCE * forces[-1]:
                 break  # it has arrived, and at nothing that is known
         return self.settle(run.now, frequency)

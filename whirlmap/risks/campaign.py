@@ -12,10 +12,11 @@ import numpy as np
 from rotormodel.arrays import Integers
 from rotormodel.errors import SolveError
 from rotormodel.threads import Progress, thread_count
+from transient.endings import WHIRLS
 from whirlmap.data import Row
 from whirlmap.risks.plan import Plan
 from whirlmap.risks.tally import Tally, trials_to_prove
-from whirlmap.risks.trials import WHIRLS, Trials
+from whirlmap.risks.trials import Trials
 from whirlmap.screening.journal import Journal
 from whirlmap.screening.parcel import Parcel, digest
 from whirlmap.screening.workers import Outcomes, Task, in_this_process, outcomes_of

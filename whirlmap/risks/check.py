@@ -9,9 +9,10 @@ from scipy.special import bdtr
 
 from rotormodel.arrays import TURN
 from rotormodel.threads import Progress, in_threads
+from transient.endings import WHIRLS, Ending
 from whirlmap.mapping.settings import CONFIDENCE
 from whirlmap.risks.tally import KEPT, NO_SAMPLE, Tally
-from whirlmap.risks.trials import WHIRLS, Ending, Trials
+from whirlmap.risks.trials import Trials
 
 Cell = tuple[int, ...]
 _REMEDY = "--reference runs every trial through that integrator."

@@ -6,6 +6,7 @@ import numpy as np
 
 from rotormodel.modelfile.model import Model
 from rotormodel.threads import no_progress
+from transient.endings import Ending
 from whirlmap.events import system_with_events
 from whirlmap.risks.campaign import blocks_of
 from whirlmap.risks.check import checked_trials, disagreements
@@ -39,7 +40,10 @@ def risk_bound(
     for numbers in blocks_of(trials, count):
         samples = trials.uncertainty.samples(trials.plan.seed, numbers)
         tally.add(Tally.of(samples, trials.run(samples, np.full(trials.plan.shape, count))).as_row())
-        if upper_bound(tally.whirls, count).max() > max_risk:
-            return float(tally.bounds()[1].max()), []
+        # A screening fails a whirl of any direction, so one that is spared must be counted here.
+        hits = tally.whirls + tally.endings[..., Ending.FORWARD_RUB]
+        bound = float(upper_bound(hits + tally.failed, numbers.stop).max())
+        if upper_bound(hits, count).max() > max_risk:
+            return bound, []
     checked = checked_trials(trials, tally, CHECKED_TRIALS, no_progress) if tally.in_lanes.any() else []
-    return float(tally.bounds()[1].max()), tally.problems + disagreements(trials, tally, checked)
+    return bound, tally.problems + disagreements(trials, tally, checked)

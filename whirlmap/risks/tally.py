@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import betaincinv
 
 from rotormodel.arrays import Integers, Reals
+from transient.endings import WHIRLS, Ending
 from whirlmap.data import Row
 from whirlmap.mapping.settings import CONFIDENCE
 from whirlmap.risks.plan import ANGLES, Plan, Samples
-from whirlmap.risks.trials import WHIRLS, Ending, Outcomes
+from whirlmap.risks.trials import Outcomes
 
 BINS = 8
 """The parts of each range in which whirls are counted, to tell how much that value matters."""

@@ -2,7 +2,6 @@
 
 import re
 import time
-from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,9 +12,10 @@ from rotormodel.errors import SolveError
 from rotormodel.events.upset import Upset
 from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.reading import changed
-from rotormodel.state import Snapshot, State
+from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.clear import ClearMotion
+from transient.endings import Ending, ending_of
 from transient.ensemble.ensemble import ensemble_of
 from transient.ensemble.modal import ModalMachine
 from transient.ensemble.trials import LaneTrials, with_rings
@@ -29,30 +29,6 @@ from whirlmap.risks.plan import Plan, Samples, Uncertainty
 FINENESS = 2
 """The lanes take half the map's step, since here their outcome is counted as it is."""
 _IN_A_LANE = re.compile(r"rub\.(\d+)\.(friction|clearance)")
-
-
-class Ending(IntEnum):
-    """How a trial ends."""
-
-    NOT_RUN = 0
-    CLEAR = 1
-    RUB = 2
-    FORWARD = 3
-    """Any whirl that does not go backward."""
-    BACKWARD = 4
-    DESTRUCTIVE = 5
-    FAILED = 6
-
-
-WHIRLS = (Ending.FORWARD, Ending.BACKWARD, Ending.DESTRUCTIVE)
-
-
-def ending_in(state: State | None) -> Ending:
-    if state is None or not state.is_whirl:
-        return Ending.CLEAR if state is None or state.kind == "clear" else Ending.RUB
-    return (
-        Ending.DESTRUCTIVE if state.destructive else Ending.BACKWARD if state.is_backward else Ending.FORWARD
-    )
 
 
 class Outcomes(NamedTuple):
@@ -158,7 +134,7 @@ class Trials:
                 directions, phases = _angles(upset, samples.angles[group]).T
                 factors = np.take(self.plan.scales, scales) * np.exp(1j * directions[members])
                 ends = lanes.ends(upset, phases, members, factors, SWEEP.lasting_periods)
-                found.endings[event, place, scales, group[members]] = list(map(ending_in, ends))
+                found.endings[event, place, scales, group[members]] = ends
 
     def _one_by_one(
         self,
@@ -225,4 +201,4 @@ class _Single:
             if record.status == "unbounded":
                 return Ending.DESTRUCTIVE
             start = record.end
-        return ending_in(reference.follow(start))
+        return ending_of(system, reference.follow(start, roughly=True))

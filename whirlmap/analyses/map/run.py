@@ -143,6 +143,10 @@ def _described(model: Model, system: System, speeds: Reals, options: MapOptions,
             "The shaft has no damping of its own, so a whirl's stability may hang on modes that the "
             "reduced model lacks. Give it a damping_ratio."
         )
+    if model.event:
+        found.unchecked.append(
+            "The model's events: `whirlmap risk` gives the chance that they start a whirl."
+        )
     span = float(speeds[0]), float(speeds[-1])
     values, arrays = guides_of(model, system, *found.traced, found.states)
     circles = [state for state in found.states if state.method == "polynomial" and state.branch is None]

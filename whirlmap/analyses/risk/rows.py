@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotormodel.arrays import TURN, Integers
+from transient.endings import WHIRLS, Ending
 from whirlmap.data import Row
 from whirlmap.events import event_row, upset_named
 from whirlmap.mapping.settings import SWEEP
@@ -15,7 +16,7 @@ from whirlmap.risks.check import Checked
 from whirlmap.risks.plan import ANGLES, Plan, Uncertainty
 from whirlmap.risks.tally import Tally, trials_to_prove
 from whirlmap.risks.threshold import threshold_scales
-from whirlmap.risks.trials import WHIRLS, Ending, Trials, blow_of
+from whirlmap.risks.trials import Trials, blow_of
 
 THRESHOLD_SPEEDS = 41
 
@@ -31,7 +32,7 @@ def risk_rows(plan: Plan, tally: Tally) -> list[Row]:
             "low": float(low[cell]),
             "high": float(high[cell]),
             "destructive": int(tally.endings[cell][Ending.DESTRUCTIVE]),
-            "forward": int(tally.endings[cell][Ending.FORWARD]),
+            "forward_rubs": int(tally.endings[cell][Ending.FORWARD_RUB]),
             "rubs": int(tally.endings[cell][Ending.RUB]),
             "failed": int(tally.failed[cell]),
         }

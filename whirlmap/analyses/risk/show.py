@@ -13,8 +13,8 @@ MOST_LISTED = 60
 _ENDINGS = {
     "clear": "comes clear",
     "rub": "ends in a rub without whirl",
-    "forward": "ends in a forward whirl",
-    "backward": "ends in a backward whirl",
+    "forward_rub": "ends in a forward rub that the unbalance keeps up",
+    "whirl": "ends in a whirl",
     "destructive": "ends in a destructive whirl",
 }
 
@@ -45,8 +45,8 @@ class Risk(Result):
             Column("trials", "Trials"),
             Column("whirls", "Whirls"),
             *[Column("destructive", "Destructive")] * any(row["destructive"] for row in rows),
-            *[Column("forward", "Forward")] * any(row["forward"] for row in rows),
-            *[Column("rubs", "Rubs without\nwhirl")] * any(row["rubs"] for row in rows),
+            *[Column("forward_rubs", "Forward\nrubs")] * any(row["forward_rubs"] for row in rows),
+            *[Column("rubs", "Other\nrubs")] * any(row["rubs"] for row in rows),
             *[Column("failed", "Unfinished")] * any(row["failed"] for row in rows),
             Column("chance", "Chance, with 95 % bounds"),
         ]
@@ -100,14 +100,22 @@ def _verdict(data: Data, event: Row, unit: str) -> str:
         return f"{lead}: the chance of a whirl is not known, since no trial was finished at {at}."
     if any(row["whirls"] for row in given):
         where = f"at the worst speed, {at}" if len(given) > 1 else f"at {at}"
-        ways = ("destructive", "destructively"), ("forward", "forward")
-        wrecks = "".join(f", {worst[key]} of them {words}" for key, words in ways if worst[key])
+        wrecks = f", {worst['destructive']} of them destructively" if worst["destructive"] else ""
         chance = f"{_chance(worst)} {where}: {worst['whirls']} of {worst['trials']} trials whirl{wrecks}"
     else:
         where = f"at each of {len(given)} speeds" if len(given) > 1 else f"at {at}"
         chance = f"{_chance(worst)} {where}: none of {worst['trials']} trials whirls"
     sentences = [f"{lead}: the chance of a whirl is {chance}.", _safe_scale(event, own, len(given) > 1)]
-    return " ".join([*sentences, *_what_matters(data, event)])
+    return " ".join([*sentences, *_what_matters(data, event), *_rubbing(given, unit)])
+
+
+def _rubbing(rows: list[Row], unit: str) -> list[str]:
+    row = max(rows, key=lambda row: (row["rubs"] + row["forward_rubs"]) / max(row["trials"], 1))
+    if not (count := row["rubs"] + row["forward_rubs"]):
+        return []
+    forward = f", {row['forward_rubs']} of them with a forward whirl that the unbalance keeps up"
+    at = shown_frequency(row["speed_hz"], unit)
+    return [f"Not counted, {count} trials at {at} go on rubbing{forward * bool(row['forward_rubs'])}."]
 
 
 def _safe_scale(event: Row, rows: list[Row], has_speeds: bool) -> str:
