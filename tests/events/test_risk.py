@@ -88,6 +88,13 @@ def test_the_lanes_end_as_the_reference_integrator_does(event, speed, vary):
     assert quick["whirls"] == pytest.approx(slow["whirls"], abs=1)
 
 
+def test_an_event_that_crushes_the_ring_by_itself_is_told_of():
+    # Against a fixed ring, 0.6 m/s goes 0.13 mm deep, and half of that speed 0.06 mm.
+    model = two_whirls(KNOCK, **{"rub.0.stator": None, "rub.0.limit": "0.09 mm", "rub.0.friction": 0.0})
+    (told, _) = whirlmap.risk(model, "100 Hz", samples=1, scales=[0.5, 2]).data["unchecked"]
+    assert 'from 1 times "knock"' in told
+
+
 def test_the_check_tells_of_lanes_that_miss_whirls(monkeypatch):
     monkeypatch.setattr(
         trials.LaneTrials,
@@ -214,7 +221,7 @@ def test_a_whirl_that_starts_by_itself_fails_whatever_the_risk():
 
 def test_margin_finds_the_hardest_kick_within_the_risk():
     model = two_whirls(KNOCK, **NARROW)
-    below = whirlmap.margin(model, "event.0.velocity", "0.35:0.5:2", limits={"max_risk": 0.2}).data["below"]
+    below = whirlmap.margin(model, "event.0.velocity", "0.3:0.6:2", limits={"max_risk": 0.2}).data["below"]
     for factor, whirls in ((0.97, False), (1.1, True)):
         rows = whirlmap.risk(model, samples=8, scales=[factor * below / 0.6], reference=True).data["risks"]
         assert any(row["whirls"] for row in rows if row["scale"] != 1) == whirls

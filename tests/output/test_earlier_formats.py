@@ -8,7 +8,7 @@ import pytest
 from support import case, expected
 
 import whirlmap
-from whirlmap.screening import job
+from whirlmap.screening import parcel
 from whirlmap.verdict.record import Judgement
 
 SAMPLES = Path(__file__).parent / "format-1"
@@ -31,7 +31,7 @@ def test_saved_results_are_drawn_again(cli):
 
 def resumed(checkpoint, monkeypatch, version):
     shutil.copy(SAMPLES / "screen-progress.jsonl", checkpoint)
-    monkeypatch.setattr(job, "own_version", lambda: version)
+    monkeypatch.setattr(parcel, "own_version", lambda: version)
     monkeypatch.setattr(job, "judge", lambda *_: Judgement(problems=["judged anew"]))
     return whirlmap.screen(case("two-whirls"), VARY, workers=1, checkpoint=checkpoint).data["designs"]
 

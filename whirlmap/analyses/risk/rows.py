@@ -50,9 +50,8 @@ def event_rows(trials: Trials, tally: Tally) -> list[Row]:
     plan, high, share = trials.plan, tally.bounds()[1], tally.whirls / np.maximum(tally.trials, 1)
     given, paths, found = plan.scales.index(1.0), [*plan.vary, *ANGLES], []
     for event, name in enumerate(plan.events):
-        worst = max(
-            range(len(plan.speeds)), key=lambda at: (high[event, at, given], share[event, at].sum(), at)
-        )
+        wrecks = tally.endings[event, :, given, Ending.DESTRUCTIVE]
+        worst = int(np.lexsort([share[event].sum(axis=1), wrecks, high[event, :, given]])[-1])
         is_small = np.logical_and.accumulate((high[event] < SMALL_CHANCE).all(axis=0))
         # A value shows its effect only where the outcome is in doubt, if possible at the worst speed.
         doubt = (share * (1 - share))[event]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from rotormodel.arguments import Quantity, read_arguments, read_speed
-from rotormodel.errors import InputError
+from rotormodel.errors import InputError, SolveError
 from rotormodel.modelfile.fields import Count, Number, Table, Time
 from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.reading import changed
@@ -25,6 +26,7 @@ from whirlmap.risks.campaign import Arrangement, run_all
 from whirlmap.risks.check import checked_trials, disagreements
 from whirlmap.risks.plan import SCALES, Plan, Uncertainty, speeds_to_try
 from whirlmap.risks.tally import Tally
+from whirlmap.risks.threshold import crushing_scale
 from whirlmap.risks.trials import Trials
 from whirlmap.screening.parameters import Range
 
@@ -129,6 +131,15 @@ def _plan(model: Model, speed: str | None, event: str | None, vary: dict[str, Ra
 def _unchecked(trials: Trials, tally: Tally) -> list[str]:
     plan, system = trials.plan, trials.system
     caveats = event_caveats(system, [upset_named(system, name) for name in plan.events])
+    for name, shares in zip(plan.events, tally.whirls / np.maximum(tally.trials, 1), strict=True):
+        speed = plan.speeds[max(range(len(shares)), key=lambda at: (shares[at].sum(), at))]
+        with suppress(SolveError):  # the trials have failed too, and say so
+            if crushed := crushing_scale(system, upset_named(system, name), speed, plan.scales):
+                caveats.append(
+                    f'Damage by the event itself: from {crushed[0]:g} times "{name}", at {hertz(speed):.5g} Hz, its '
+                    f'first swings pass the limit of "{crushed[1]}". The law is doubtful there, and a trial that '
+                    "comes clear is not counted."
+                )
     if not any(element.is_contact for element in system.elements):
         caveats.append("Rubbing: the model has no [[rub]], so these chances say nothing of it.")
     if rubbing := [
