@@ -12,6 +12,7 @@ ONE_THREAD = (
     "maps",
     "real_machines",
     "risk",
+    "oil_whip",
     "integrator",
     "against_pyharm",
     "against_ross",

@@ -102,10 +102,8 @@ def equations_of(
     matrices = system.matrices(speed)
     mobility = np.linalg.inv(matrices[0])
     loads = _loads(system, speed, matrices, drives, speed_varies)
-    course = np.zeros((0, 3))
     if pulse is not None:
         loads[:, [drives + PULSE_X, drives + PULSE_Y]] = pulse.rows.T
-        course = np.column_stack([pulse.times, pulse.values.real, pulse.values.imag])
     # Rows from the acceleration to the drives, and how an acceleration shows in them.
     linear, seen = np.zeros((drives - 2 * stride, loads.shape[1])), np.zeros((drives - 2 * stride, n))
     seen[:n] = np.eye(n)
@@ -153,13 +151,17 @@ def equations_of(
         method=METHOD,
         elements=table,
         parameters=laws.parameters[order],
-        pulse=course,
+        pulse=pulse_table(pulse),
         groups=np.cumsum([0, *(len(group[0]) for group in groups)], dtype=np.int64),
         targets=targets,
         starts=np.concatenate([[0], np.cumsum(counts)]).astype(np.int64),
         columns=columns,
         values=aligned(values),
     )
+
+
+def pulse_table(pulse: Pulse | None) -> Reals:
+    return np.column_stack([pulse.times, pulse.values.real, pulse.values.imag]) if pulse else np.zeros((0, 3))
 
 
 def _rank(element: Element) -> int:

@@ -119,7 +119,7 @@ def until_kink(pulse: Reals, time: float) -> float:
 
 
 @inlined
-def _passing_load(pulse: Reals, time: float) -> tuple[float, float]:
+def passing_load(pulse: Reals, time: float) -> tuple[float, float]:
     if time > pulse[len(pulse) - 1, 0] * (1 + _ROUNDING):
         return 0.0, 0.0
     high = _next_kink(pulse, time)
@@ -152,7 +152,7 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: i
     work[drives + UNBALANCE_REAL], work[drives + UNBALANCE_IMAGINARY] = unbalance.real, unbalance.imag
     if len(equations.pulse):
         time = item(work, origin + equations.size + 1) + since
-        work[drives + PULSE_X], work[drives + PULSE_Y] = _passing_load(equations.pulse, time)
+        work[drives + PULSE_X], work[drives + PULSE_Y] = passing_load(equations.pulse, time)
     if equations.speed_varies:
         work[drives + RAMP], work[drives + SPEED_SQUARED] = moment[SPIN_ACCELERATION], speed * abs(speed)
         excess, rate, zero = spread(speed - equations.speed), spread(moment[TRUE_ACCELERATION]), spread(0.0)

@@ -13,6 +13,7 @@ from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import Run
+from transient.runs import runner_for
 from transient.starts import NUDGE, at_rest, bent_at, perturbed
 
 RUN_IN_PERIODS = 100
@@ -62,7 +63,7 @@ def run_in_start(system: System, speed: float, runner: type[Run] = Run) -> Snaps
     return perturbed(system, at_rest(system, speed, runner), NUDGE)
 
 
-def calm_at(clear: ClearMotion, phase: float, runner: type[Run] = Run) -> Snapshot | None:
+def calm_at(clear: ClearMotion, phase: float, runner: type[Run] | None = None) -> Snapshot | None:
     """The motion that an event meets: the clear response, or else the end of a run from rest.
 
     None if that run grows without bound.
@@ -70,6 +71,7 @@ def calm_at(clear: ClearMotion, phase: float, runner: type[Run] = Run) -> Snapsh
     if clear.exists:
         return clear.steady(phase)
     system, speed, duration = clear.system, clear.speed, run_in_time(clear.system)
+    runner = runner or runner_for(system)
     start = replace(run_in_start(system, speed, runner), angle=phase - speed * duration)
     record = runner(system, start, speed).advance(duration, sample_rate=16 * RUN_IN_PERIODS / duration)
     if record.problem:

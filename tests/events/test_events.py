@@ -13,6 +13,7 @@ from rotormodel.modelfile.model import assemble
 from rotormodel.state import Snapshot
 from transient.clear import ClearMotion
 from transient.ensemble.ensemble import ensemble_of
+from transient.implicit.newmark import ImplicitRun
 from transient.integrate import Run
 from transient.upsets import struck
 from whirlmap.events import system_with_events
@@ -35,18 +36,19 @@ def half_sine_response(time, rate=RATE):
     return -PEAK * (since(time) + since(time - LASTING))
 
 
-def run_of(model, duration, factor=1.0):
+def run_of(model, duration, factor=1.0, runner=Run):
     system = system_with_events(model, 0.0)
     _, start, pulse = struck(system, Snapshot(*np.zeros((2, system.size))), system.upsets[0], complex(factor))
-    return system, Run(system, start, 0.0, pulse=pulse, tolerance=1e-9).advance(duration, sample_rate=2e4)
+    return system, runner(system, start, 0.0, pulse=pulse, tolerance=1e-9).advance(duration, sample_rate=2e4)
 
 
-def test_a_shock_short_of_contact_is_that_of_a_linear_oscillator():
+@pytest.mark.parametrize(("integrator", "error"), [("explicit", 1e-5), ("implicit", 1e-3)])
+def test_a_shock_short_of_contact_is_that_of_a_linear_oscillator(integrator, error):
     model = machine(OSCILLATOR, rub=RING, event=SHOCK | {"direction": "30 deg"})
-    result = whirlmap.simulate(model, "50 Hz", "0.1 s", event="shock", tolerance=1e-9)
+    result = whirlmap.simulate(model, "50 Hz", "0.1 s", event="shock", tolerance=1e-9, integrator=integrator)
     run, passage = result.history, result.data["passage"]
     exact = half_sine_response(run["time_s"]) * cmath.rect(1, math.radians(30))
-    assert run["x_m"] + 1j * run["y_m"] == pytest.approx(exact, abs=1e-5 * np.abs(exact).max())
+    assert run["x_m"] + 1j * run["y_m"] == pytest.approx(exact, abs=error * np.abs(exact).max())
     widest = np.abs(half_sine_response(np.linspace(0, 0.1, 100_001))).max()
     assert passage["probes"][0]["peak_amplitude_m"] == pytest.approx(widest, rel=1e-3)
     assert passage["contacts"][0]["peak_force_n"] == 0
@@ -87,9 +89,12 @@ def test_a_slow_shock_bends_a_beam_as_its_weight_would():
     assert record.probe.real.min() == pytest.approx(-sag, rel=3e-3)
 
 
-def test_a_spike_in_a_long_quiet_record_is_not_stepped_over(tmp_path):
+@pytest.mark.parametrize("runner", [Run, ImplicitRun])
+def test_a_spike_in_a_long_quiet_record_is_not_stepped_over(tmp_path, runner):
     (file := tmp_path / "spike.csv").write_text("t,x,y\n0,0,0\n.5,0,0\n.500001,0,1e6\n.500002,0,0\n1,0,0\n")
-    system, record = run_of(machine(OSCILLATOR, event={"kind": "force", "file": str(file)}), 0.6)
+    system, record = run_of(
+        machine(OSCILLATOR, event={"kind": "force", "file": str(file)}), 0.6, runner=runner
+    )
     impulse = 1.0
     assert np.abs(record.probe.imag).max() == pytest.approx(impulse / (5 * RATE), rel=1e-3)
     assert system.upsets[0].pulse(1.0).means(0.013).sum() * 0.013 == pytest.approx(1j * impulse)
@@ -185,7 +190,6 @@ def test_a_faulty_event_is_refused(events, words):
         ({"event": "shok"}, "did you mean shock"),
         ({"event": "shock", "kick": 1.0}, "leave out --start-on and --kick"),
         ({"scale": 2}, "goes only with an event"),
-        ({"event": "shock", "integrator": "implicit"}, "explicit"),
     ],
 )
 def test_simulate_refuses_what_it_cannot_obey(options, words):

@@ -8,7 +8,7 @@ import pytest
 from support import case, expected
 
 import whirlmap
-from whirlmap.screening import parcel
+from whirlmap.screening import job, parcel
 from whirlmap.verdict.record import Judgement
 
 SAMPLES = Path(__file__).parent / "format-1"
@@ -38,7 +38,7 @@ def resumed(checkpoint, monkeypatch, version):
 
 def test_a_checkpoint_resumes_under_its_own_version(tmp_path, monkeypatch):
     *kept, last = resumed(tmp_path / "progress", monkeypatch, "0.1.0")
-    later = dict.fromkeys(["exposure", "trigger_m_per_s", "destructive"])
+    later = dict.fromkeys(["exposure", "trigger_m_per_s", "destructive", "risk"])
     assert kept == [row | later for row in json.loads((SAMPLES / "screen.json").read_text())["designs"][:3]]
     assert last["reason"] == "judged anew"
 

@@ -54,6 +54,8 @@ class Scratch(NamedTuple):
     factors: Complexes
     pivots: Integers
     correction: Complexes
+    passing: Reals
+    """A passing load at the end of the step."""
 
 
 @hot_subroutine
@@ -147,6 +149,8 @@ def take_step(
     drive = complex(moment[SPEED] ** 2, -moment[SPIN_ACCELERATION]) * phasor
     work.vector[2 * size], work.vector[2 * size + 1], work.vector[2 * size + 2] = 1.0, drive.real, drive.imag
     multiply(scheme.forces, work.vector, work.load)
+    for i in range(size):
+        work.load[i] += work.passing[i]
     multiply(scheme.inverses[level], work.load, new[ACCELERATION])
     for row in range(AUXILIARY):
         multiply(scheme.rows, new[row], work.inputs[row])

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rotormodel.arrays import TURN
+from rotormodel.oil_whirl import oil_name
 from rotormodel.state import ContactState, Event, State
 from rotormodel.system import System
 from whirlmap.data import Data, Row
@@ -44,6 +45,7 @@ def state_row(state: State, system: System) -> Row:
     return {
         "speed_hz": hertz(state.speed),
         "kind": state.kind,
+        "oil": oil_name(system, state),
         "method": state.method,
         "whirl_hz": hertz(state.whirl_frequency),
         "whirl_role": None if state.whirl_frequency is None else state.role,
@@ -155,6 +157,14 @@ def contact_listing(rows: Sequence[Data], unit: str) -> Listing:
     return Listing("At each ring", columns, lines)
 
 
+def motion_name(stretch: Data) -> str:
+    """The kind of a branch segment, or the oil whirl or oil whip that it is."""
+    oil = " to ".join(stretch.get("oil", ()))
+    return str(
+        stretch["kind"] if not oil else oil if stretch["kind"] == "forward" else f"{stretch['kind']} {oil}"
+    )
+
+
 def touched_ring(row: Data) -> str | None:
     """The name of the most loaded contact, unless the rotor is clear of them all."""
     return None if row["contact_fraction"] == 0 else row["contact"]
@@ -163,6 +173,7 @@ def touched_ring(row: Data) -> str | None:
 def _remark(row: Data) -> str:
     is_destructive = row.get("destructive") and not row["unbounded"]
     remarks = {
+        str(row.get("oil")): row.get("oil") is not None,
         "grows without bound": row["unbounded"],
         "destructive": is_destructive,
         "forced subharmonic": row.get("whirl_role") == "forced",

@@ -16,6 +16,7 @@ from rotormodel.system import System
 from transient.clear import ClearMotion
 from transient.integrate import Run
 from transient.record import Record
+from transient.runs import new_run
 from transient.upsets import calm_at, struck
 from whirl.circular import find_roots
 
@@ -57,7 +58,7 @@ def crushing_scale(
     for scale in scales:
         for heading in _headings(upset):
             machine, start, pulse = struck(system, calm, upset, scale * heading)
-            record = _swings(Run(machine, start, speed, tolerance=_TOLERANCE, pulse=pulse), upset)
+            record = _swings(new_run(machine, start, speed, tolerance=_TOLERANCE, pulse=pulse), upset)
             if exceeded := system.exceeded_by(record.depth.max(axis=0)):
                 return scale, system.elements[exceeded[0]].name
     return None

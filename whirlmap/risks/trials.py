@@ -19,7 +19,7 @@ from transient.endings import Ending, ending_of
 from transient.ensemble.ensemble import ensemble_of
 from transient.ensemble.modal import ModalMachine
 from transient.ensemble.trials import LaneTrials, with_rings
-from transient.integrate import Run
+from transient.runs import new_run
 from transient.upsets import Blow, calm_at, struck
 from whirlmap.events import system_with_events, upset_named
 from whirlmap.mapping.reference import Reference
@@ -193,7 +193,7 @@ class _Single:
         if system is not self.clear.system:
             reference = Reference(ClearMotion(system, speed), [], SWEEP.lasting_periods, self.problems)
         if pulse is not None:
-            record = Run(system, start, speed, pulse=pulse).advance(
+            record = new_run(system, start, speed, pulse=pulse).advance(
                 pulse.duration, sample_rate=1 / pulse.duration
             )
             if record.problem:

@@ -136,9 +136,9 @@ def _unchecked(trials: Trials, tally: Tally) -> list[str]:
         with suppress(SolveError):  # the trials have failed too, and say so
             if crushed := crushing_scale(system, upset_named(system, name), speed, plan.scales):
                 caveats.append(
-                    f'Damage by the event itself: from {crushed[0]:g} times "{name}", at {hertz(speed):.5g} Hz, its '
-                    f'first swings pass the limit of "{crushed[1]}". The law is doubtful there, and a trial that '
-                    "comes clear is not counted."
+                    f'Damage by the event itself: from {crushed[0]:g} times "{name}", at '
+                    f'{hertz(speed):.5g} Hz, its first swings pass the limit of "{crushed[1]}". The law is '
+                    "doubtful there, and a trial that comes clear is not counted."
                 )
     if not any(element.is_contact for element in system.elements):
         caveats.append("Rubbing: the model has no [[rub]], so these chances say nothing of it.")

@@ -63,18 +63,18 @@ def simulate(
     last = first if to is None else read_speed("to", to)
     if last != first and (lyapunov or section):
         raise InputError("to: a Lyapunov exponent or a Poincaré map needs a steady speed; leave one out")
-    runner, tolerance, pulse = read_integrator(integrator), read_tolerance(tolerance), None
-    occurrence, of_event = {"scale": scale, "direction": direction, "phase": phase}, {}
-    if event is None:
-        if idle := [name for name, value in occurrence.items() if value is not None]:
-            raise InputError(f"{idle[0]}: goes only with an event; add --event NAME, or leave it out")
-        system = assemble(model, Demand(speed=max(first, last)))
-        start, story = _start(system, first, last, start_on, kick, runner)
-    elif start_on is not None or kick is not None:
+    tolerance, pulse, of_event = read_tolerance(tolerance), None, {}
+    occurrence, top = {"scale": scale, "direction": direction, "phase": phase}, max(first, last)
+    if event is None and (idle := [name for name, value in occurrence.items() if value is not None]):
+        raise InputError(f"{idle[0]}: goes only with an event; add --event NAME, or leave it out")
+    if event is not None and (start_on is not None or kick is not None):
         raise InputError("event: starts from the steady motion, so leave out --start-on and --kick")
+    system = assemble(model, Demand(speed=top)) if event is None else system_with_events(model, top)
+    integrator, runner = read_integrator(system, integrator)
+    if event is None:
+        start, story = _start(system, first, last, start_on, kick, runner)
     else:
-        machine = system_with_events(model, max(first, last))
-        begun, story, row, unchecked = event_start(machine, event, first, runner, **occurrence)
+        begun, story, row, unchecked = event_start(system, event, first, runner, **occurrence)
         system, start, pulse = begun
         if pulse and pulse.duration > 2 * seconds / 3:
             unchecked.append(
