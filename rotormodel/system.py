@@ -11,6 +11,7 @@ from rotormodel.assembly import Assembly
 from rotormodel.body import Matrix
 from rotormodel.bow import HotSpot, forward_and_backward
 from rotormodel.element import DrivingPoint, Element, Ring
+from rotormodel.events.upset import Upset
 from rotormodel.linear.undamped import RIGID_BODY, elastic_frequencies
 from rotormodel.link import MATRICES, Link, SpeedDependent, coefficients_over
 
@@ -92,6 +93,8 @@ class System:
     reduced: Reduced | None = None
     trusted_frequency: float = np.inf
     polar_inertia: float = 0.0
+    upsets: tuple[Upset, ...] = ()
+    """The model's events, if they were demanded."""
 
     @property
     def size(self) -> int:
@@ -295,4 +298,5 @@ def finished(assembly: Assembly, basis: Matrix = None, rotor_size: int | None = 
         links=links,
         hot_spots=tuple(spot._replace(rows=seen(spot.rows)) for spot in assembly.hot_spots),
         polar_inertia=assembly.rotor.polar_inertia,
+        upsets=tuple(replace(upset, rows=seen(upset.rows)) for upset in assembly.upsets),
     )

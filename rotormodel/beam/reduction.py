@@ -105,6 +105,7 @@ class _Reducer:
             real_form((plane.mass @ self.modes).T),
             *([unbalance] if self.demand.unbalance else []),
             *([real_form(assembly.rotor.weight[None, 1::2])] if assembly.gravity else []),
+            *(upset.rows for upset in assembly.upsets if upset.kind != "kick"),
         ]
         # Its stiffness is no cost to a linear analysis, which is held to a closer tolerance.
         loads += bent if self.demand.linear and method == "auto" and self.settings.modes is None else []

@@ -134,6 +134,23 @@ def test_tension_straightens_a_bow():
     assert x_phasors(model, "0.01 Hz") == pytest.approx([exact], rel=1e-4)
 
 
+def test_the_risk_of_a_bowed_rotor_is_that_of_the_unbalance_with_the_same_load():
+    blade, squared = {"name": "blade", "kind": "unbalance", "amount": "1 kg*mm"}, (150 * HZ) ** 2
+    same = [{"amount": 320e3 * 2e-3 / squared}, {"couple": 21e3 * 2e-3 / squared}]
+    bowed, unbalanced = (
+        whirlmap.risk(
+            case("two-whirls", {"event": [blade]} | loads),
+            "150 Hz",
+            vary={"rub.0.friction": "0.2:0.5"},
+            samples=64,
+            scales=[1],
+        ).data["risks"][0]["whirls"]
+        for loads in ({"unbalance": [], "bow": [{"amount": 2e-3}]}, {"unbalance": same})
+    )
+    assert 0 < unbalanced < 64
+    assert bowed == unbalanced
+
+
 def test_a_bow_with_no_shaft_to_bend_is_refused():
     with pytest.raises(whirlmap.InputError, match=r"bow.0: at: a bow has no size at this bearing"):
         assemble(pinned_shaft(1.0, 1.0, 7850, bow=[{"amount": "50 um", "at": 0.0}]))

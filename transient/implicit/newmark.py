@@ -30,7 +30,9 @@ from rotormodel.native.compiled import kernel
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient import tally
+from transient.equations import pulse_table
 from transient.explicit import stepper
+from transient.forces import passing_load, until_kink
 from transient.implicit.alpha_step import (
     ACCELERATION,
     AUXILIARY,
@@ -66,6 +68,9 @@ class Course(NamedTuple):
     is_contact: Integers
     readings: Reals
     prepared: Integers
+    time: float
+    pulse: Reals
+    pulse_rows: Reals
 
 
 class ImplicitRun(Run):
@@ -103,7 +108,11 @@ class ImplicitRun(Run):
         contacts = np.array([element.is_contact for element in system.elements], dtype=np.int64)
         prepared = np.zeros(START + 1, dtype=np.int64)
         limits = control.tolerance, control.length, control.bound
-        course = Course(self.now.angle, self.speed, ramp, *limits, contacts, self._readings, prepared)
+        rows = np.ascontiguousarray(self._pulse.rows) if self._pulse else np.zeros((2, system.size))
+        passing = float(self.time), pulse_table(self._pulse), rows
+        course = Course(
+            self.now.angle, self.speed, ramp, *limits, contacts, self._readings, prepared, *passing
+        )
         coarsest = _level(log.interval, control.longest_step)
         clock = np.array([0, 0, max(coarsest, _level(log.interval, self._step)), 0], dtype=np.int64)
         if self.now is not self._left:
@@ -204,6 +213,7 @@ def _scratch(system: System) -> Scratch:
         np.zeros((inputs, inputs), dtype=np.complex128),
         np.zeros(inputs, dtype=np.int64),
         np.zeros(inputs, dtype=np.complex128),
+        passing=np.zeros(system.size),
     )
 
 
@@ -233,6 +243,15 @@ def _march(
             return UNPREPARED
         step = scheme.steps[level] if sample else 0.0
         time = log.interval * (max(sample - 1, 0) + clock[TICK] / 2**FINEST) + step
+        if len(course.pulse):
+            # A step may cross one kink of a passing load. Crossing two, it could miss a spike.
+            kink = course.time + time - step + until_kink(course.pulse, course.time + time - step)
+            if level < FINEST and kink + until_kink(course.pulse, kink) < course.time + time:
+                clock[LEVEL] += 1
+                continue
+            x, y = passing_load(course.pulse, course.time + time)
+            for i in range(size):
+                work.passing[i] = x * course.pulse_rows[0, i] + y * course.pulse_rows[1, i]
         moment[ANGLE] = moment[TRAVEL] = course.angle + time * (course.speed + 0.5 * course.ramp * time)
         moment[SPEED] = course.speed + course.ramp * time
         if sample or level == START:
