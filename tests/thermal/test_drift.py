@@ -142,6 +142,19 @@ def test_a_whirl_comes_soon_after_the_growing_rub_has_lost_its_stability():
     assert 10 < onset <= data["time_to_whirl_s"] < times[-1]
 
 
+def test_a_levitated_rotor_is_watched_at_its_rub_and_its_map_is_refused():
+    rub = {"name": "seal", "at": 0.3, "clearance": 1e-3, "radius": 0.03, "friction": 0.1, "heat": {}}
+    model = whirlmap.changed(whirlmap.example("horizontal-drop"), {"rub": [rub]})
+    data = whirlmap.thermal(model, "3000 rpm", "1 min").data
+    (linear,) = (
+        row for row in whirlmap.response(model, "3000 rpm").data["response"] if row["probe"] == "seal"
+    )
+    assert data["probe"] == "seal"
+    assert data["end"]["amplitude_m"] == pytest.approx(linear["forward_amplitude_m"], rel=5e-3)
+    with pytest.raises(whirlmap.InputError, match="catcher bearings takes no heat"):
+        whirlmap.whirl_map(model)
+
+
 def test_a_rotor_that_runs_clear_stays_cold():
     data = drift(20, "1 h").data
     assert (data["outcome"], data["spiral"], data["end"]["bow_m"]) == ("clear", None, 0)

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from rotormodel.arguments import Quantity, read_arguments, read_duration, read_speed
-from rotormodel.arrays import TURN, Complexes, to_complex
+from rotormodel.arrays import TURN, Complexes, Reals, to_complex
 from rotormodel.errors import InputError
 from rotormodel.lightened import Lightened
 from rotormodel.linear.steady import static_deflection
@@ -74,14 +74,17 @@ def thermal(
     last = drift.samples[-1]
     # A whirl has no 1× vector to speak of, so the trend ends just before it.
     samples = drift.samples[:-1] if last.vibration.whirl else drift.samples
-    watched = names.index(probe) if probe is not None else 0
+    # A catcher bearing's probe comes before that of the first rub.
+    rub = system.elements[0].rotor_rows(system.rotor_size)
+    first = next(at for at, rows in enumerate(system.probes.values()) if np.array_equal(rows, rub))
+    watched = first if probe is None else names.index(probe)
     trend = Trend(samples, watched) if samples else None
     within = [each for each in samples if each.time <= seconds]
     is_lost = drift.problem is not None and last.time < seconds
-    seen, end = _bows_at_first_rub(system, spin), None
+    seen, end = _bows_at_first_rub(system, rub, spin), None
     if within and not is_lost:
-        end = {"time_s": within[-1].time} | _row(within[-1].vibration, seen)
-        end["phase_turned_deg"] = math.degrees(Trend(within, 0).turned)
+        end = {"time_s": within[-1].time} | _row(within[-1].vibration, first, seen)
+        end["phase_turned_deg"] = math.degrees(Trend(within, first).turned)
     return ThermalDrift._of(
         model,
         trend.arrays([spot.element for spot in system.hot_spots]) if trend else {},
@@ -91,7 +94,7 @@ def thermal(
         thermally_unstable=None if drift.fate is None or _is_lost_cold(drift) else drift.is_unstable,
         can_run_clear=can_run_clear,
         end=end,
-        balance=_row(drift.balance.vibration, seen) if drift.balance else None,
+        balance=_row(drift.balance.vibration, first, seen) if drift.balance else None,
         spiral=spiral_of(drift, trend) if trend else None,
         probe=names[watched],
         trip_m=level,
@@ -116,19 +119,19 @@ def _is_lost_cold(drift: Drift) -> bool:
     return drift.fate in (Fate.WHIRLS, Fate.DIVERGES) and not drift.is_unstable
 
 
-def _bows_at_first_rub(system: System, speed: float) -> Complexes:
+def _bows_at_first_rub(system: System, rub: Reals, speed: float) -> Complexes:
     """What a unit of each hot spot's bow counts for there: its own in full, and another by its runout."""
     stiffness = system.matrices(speed)[2] + system.supporting_stiffness
     shapes = (static_deflection(system, stiffness, spot.rows[0])[0] for spot in system.hot_spots)
-    runouts = np.array([to_complex(system.probe @ shape)[0] for shape in shapes])
+    runouts = np.array([to_complex(rub @ shape)[0] for shape in shapes])
     return np.where([spot.element == 0 for spot in system.hot_spots], 1.0, runouts)
 
 
-def _row(vibration: Vibration, seen: Complexes) -> Row:
+def _row(vibration: Vibration, probe: int, seen: Complexes) -> Row:
     """At the first rub, but the power is that of all that heat."""
     return {
         "bow_m": abs(seen @ vibration.bows),
-        "amplitude_m": abs(vibration.forward[0]),
+        "amplitude_m": abs(vibration.forward[probe]),
         "normal_force_n": vibration.normal_force[0],
         "power_w": vibration.power.sum(),
     }
