@@ -20,8 +20,8 @@ from whirlmap.events import system_with_events
 SAMPLE_RATE = 80_000
 SPEED_HZ, AT, PHASE = 17, "72.5 mm", "179 deg"
 """The phase is fitted to the record before the first impact."""
-MARGIN = 0.5e-3
-"""The speeds into and out of an impact are read this long before and after it, in seconds."""
+SPAN = 4e-3
+"""A speed is the slope over this many seconds, since the measured orbit is smoothed over a few."""
 
 
 def replay(folder: Path) -> dict[str, list[float]]:
@@ -36,16 +36,14 @@ def replay(folder: Path) -> dict[str, list[float]]:
     closed = np.diff((run.peak_force[:, 0] > 0).astype(int))
     begins, ends = moments[1:][closed > 0], moments[1:][closed < 0]
     # The ring's own ringing may part the surfaces for an instant within one impact.
-    is_new = np.append(True, begins[1:] - ends[: len(begins) - 1] > 4 * MARGIN)
+    is_new = np.append(True, begins[1:] - ends[: len(begins) - 1] > SPAN / 2)
     begins, ends = begins[is_new], ends[np.append(is_new[1:], True)[: len(ends)]]
-    contact = np.interp(begins[0], moments, disc)
-    normal = (np.gradient(disc, moments) * np.conj(contact) / abs(contact)).real
+    stretches = (np.abs(moments - middle) < SPAN / 2 for middle in (begins[0] - SPAN / 2, ends[0] + SPAN / 2))
+    speeds = [1e3 * abs(np.polyfit(moments[some], np.abs(disc[some]), 1)[0]) for some in stretches]
     error = np.abs(np.interp(time, moments, disc) - (x + 1j * y))[time > begins[0]]
     return {
         "impacts, ms": (1e3 * begins).tolist(),
-        "normal speed into and out of the first, mm/s": (
-            1e3 * np.abs(np.interp([begins[0] - MARGIN, ends[0] + MARGIN], moments, normal))
-        ).tolist(),
+        "normal speed into and out of the first, mm/s": speeds,
         "orbit error after the first, µm rms": [1e6 * float(np.sqrt(np.mean(error**2)))],
     }
 

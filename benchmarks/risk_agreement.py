@@ -22,18 +22,7 @@ from whirlmap.risks.plan import Plan
 from whirlmap.risks.tally import upper_bound
 from whirlmap.risks.trials import Trials
 
-MACHINES = {
-    "turbine": "shock",
-    "03": "kick",
-    "02": "shock",
-    "04": "unbalance",
-    "06": "shock",
-    "09": "unbalance",
-    "12": "shock",
-    "05": "unbalance",
-    "10": "kick",
-    "18": "shock",
-}
+MACHINES = {"turbine": "shock", "02": "shock", "03": "kick", "04": "unbalance", "10": "kick", "12": "shock"}
 SCALES = tuple(np.geomspace(1, 128, 15).tolist())
 
 

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ _ROLES = {
 }
 _FILLERS = {"f", "force", "load", "kraft", "in", "direction", "axis", "elapsed"}
 _DELIMITERS = (";", "\t", "|", ",", " ")
+_COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]?[,;\t|]))")
+"""A spreadsheet's error, such as #N/A, begins no comment."""
 _MOST_TITLE_LINES, _WIDEST = 200, 2000
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -54,8 +57,8 @@ def _record(lines: list[str]) -> tuple[Reals, Complexes]:
     first, delimiter = _first_row(lines)
     width, above = len(_cells(lines[first], delimiter)), [line for line in lines[:first] if line.strip()]
     headings, title = _headings(above, delimiter, width)
-    columns = _columns(headings, width)
-    numbers, table = _numbers(lines, first, delimiter, width, list(columns.values()))
+    columns = _columns(headings, len(headings))
+    numbers, table = _numbers(lines, first, delimiter, len(headings), list(columns.values()))
     found = {
         role: values * _scale(role, headings[place], title)
         for (role, place), values in zip(columns.items(), table.T, strict=True)
@@ -88,39 +91,50 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _first_row(lines: list[str]) -> tuple[int, str]:
-    """The first line of two or more numbers, and what separates them."""
+    """The first line of numbers, and what separates them.
+
+    It may hold other cells if the next line is like it, so that a first row with a fault is no heading.
+    """
     for number, line in enumerate(lines[:_MOST_TITLE_LINES]):
-        readings = {delimiter: _cells(line[:_WIDEST], delimiter) for delimiter in _DELIMITERS}
-        are_numbers = {
-            key: [bool(_NUMBER.fullmatch(cell)) for cell in cells] for key, cells in readings.items()
-        }
-        for delimiter, flags in are_numbers.items():
-            if len(flags) > 1 and all(flags):
-                return number, delimiter
-        # A first row with a fault must not pass for a heading.
-        if any(len(flags) > 2 and flags[0] and sum(flags) > 1 for flags in are_numbers.values()):
-            raise ValueError(f"line {number + 1}: has a cell that is not a plain number; mend or delete it")
-    raise ValueError(f"has no rows of numbers; {_LAYOUT}, and give a row for each time")
+        following = next((other for other in lines[number + 1 : number + 4] if other.strip()), "")
+        flags = {key: (_are_numbers(line, key), _are_numbers(following, key)) for key in _DELIMITERS}
+        whole = (key for key, (own, _) in flags.items() if len(own) > 1 and all(own))
+        partly = (key for key, (own, below) in flags.items() if min(sum(own), sum(below)) > 1)
+        if not _COMMENT.match(line):
+            for delimiter in chain(whole, partly):
+                if delimiter != " " or all(flags[" "][0]) or len(flags[" "][0]) == len(flags[" "][1]):
+                    return number, delimiter
+    raise ValueError(f"has no rows of plain numbers; {_LAYOUT}, and give a row for each time")
+
+
+def _are_numbers(line: str, delimiter: str) -> list[bool]:
+    return [bool(_NUMBER.fullmatch(cell)) for cell in _cells(line[:_WIDEST], delimiter)]
 
 
 def _headings(above: list[str], delimiter: str, width: int) -> tuple[list[_Column], str]:
     """What the lines over the numbers say of each column, and the rest of those lines."""
     rows = [_cells(line[:_WIDEST].lstrip("#%/! "), delimiter) for line in above[-2:]]
-    units = [""] * width
-    if rows and len(rows[-1]) == width and all(_is_unit(cell.strip('[]()" ')) for cell in rows[-1]):
-        units, above = [cell.strip('[]()" ') for cell in rows.pop()], above[:-1]
-    names = rows[-1] if rows else []
-    if len(names) != width:
-        if sum(_heading(name).role is not None for name in names) > 1:
-            raise ValueError(
-                f"the heading has {len(names)} columns and the first row {width}; with decimal commas, "
-                "separate the columns by semicolons"
-            )
-        return [_Column(unit=unit or None) for unit in units], " ".join(above)
-    headings = [_heading(name) for name in names]
-    return [
-        each._replace(unit=unit or each.unit) for each, unit in zip(headings, units, strict=True)
-    ], " ".join(above[:-1])
+    units = [cell.strip('[]()" -') for cell in rows[-1]] if rows else []
+    if sum(map(_is_unit, units)) >= min(sum(map(bool, units)), 2) > 0:
+        rows, above = rows[:-1], above[:-1]
+    else:
+        units = []
+    headings = [_heading(name) for name in rows[-1]] if rows else []
+    is_named = sum(each.role is not None for each in headings) > 1
+    if is_named and len(headings) < width:
+        raise ValueError(
+            f"the heading has {len(headings)} columns and the first row {width}; with decimal commas, "
+            "separate the columns by semicolons"
+        )
+    if is_named or len(headings) == width:
+        above = above[:-1]
+    else:
+        headings = [_Column()] * width
+    for place, unit in enumerate(units[: len(headings)]):
+        if unit and headings[place].unit not in (None, unit):
+            raise ValueError(f"column {place + 1} has two units, {headings[place].unit} and {unit}; keep one")
+        headings[place] = headings[place]._replace(unit=unit or headings[place].unit)
+    return headings, " ".join(above)
 
 
 def _is_unit(text: str, dimensions: tuple[Dimension, ...] = (_TIME, _FORCE)) -> bool:
@@ -172,10 +186,12 @@ def _scale(role: str, heading: _Column, title: str) -> float:
     return 1.0
 
 
-def _rows(lines: list[str], first: int, delimiter: str, width: int) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    lines: list[str], first: int, delimiter: str, least: int, width: int
+) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines[first:], first + 1):
-        cells = [] if line.lstrip().startswith(("#", "%")) else _cells(line, delimiter)
-        if cells and len(cells) != width:
+        cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
+        if cells and not least <= len(cells) <= width:
             raise ValueError(f"line {number}: has {len(cells)} cells, not {width}; mend or delete it")
         if cells:
             yield number, cells
@@ -186,7 +202,7 @@ def _numbers(
 ) -> tuple[list[int], Reals]:
     """The number of each line, and its values in these places."""
     numbers, texts = [], []
-    for number, cells in _rows(lines, first, delimiter, width):
+    for number, cells in _rows(lines, first, delimiter, max(places) + 1, width):
         for cell in (cells[place] for place in places):
             if not _NUMBER.fullmatch(cell):
                 raise ValueError(f"line {number}: {cell!r:.30} is not a plain number; mend or delete it")

@@ -40,6 +40,7 @@ def read(tmp_path):
         "time\tFx\tFy\nms\tkN\tN\n0\t1.5\t-250\n1.5\t-0.0205\t0\n4\t0\t3000",
         "# time [µs]  x [N]  y [N]\n   0  1.5D+03  -250\n1500  -20.5  0\n# gap\n4000  0  3000",
         '"time_ms","force in y, kN","Fx_N"\n"0","-0,25","1500"\n"1,5","0","-20,5"\n"4","3","0"',
+        "t,,x,y,note\n0,,1500,-250,first\n0.0015,,-20.5,0,\n0.004,,0,3000,last",
         "sample,time,z,x,y\n1,0,9,1500,-250\n2,0.0015,9,-20.5,0\n3,0.004,9,0,3000",
     ],
 )
@@ -61,6 +62,8 @@ def test_one_force_column_is_x_unless_it_says_y(read):
         ("t,x,y\n0,1,2", "only one row"),
         ("t,x,y\n0,1,2\n1,,2", "line 3"),
         ("t,x,y\n0,nan,2\n1,1,2\n2,1,2", "line 2"),
+        ("t [ms],x,y\n#N/A,1,2\n1,1,2\n2,1,2", "line 2"),
+        ("t,x [N],y\ns,kN,kN\n0,1,2\n1,1,2", "two units"),
         ("t,x,y\n0,1,2\n1,1,2\nmean,1,2", "line 4"),
         ("t,x,y\n0,1,2\n1,1,2\n1,1,2", "line 4: the time does not rise"),
         ("t,x,y\n0,0,1,5,2,5\n0,1,1,5,2,5", "semicolons"),

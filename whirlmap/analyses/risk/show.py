@@ -139,7 +139,7 @@ def _what_matters(data: Data, event: Row) -> list[str]:
     if first is None:
         return []
     if first["more_is"] is None:
-        return ["No uncertain value decides much of the outcome."]
+        return ["These trials show no uncertain value to decide much."]
     trend = f", and more of it is {first['more_is']}" if first["more_is"] != "mixed" else ""
     most = "matters most: it " if len(paths) > 1 else ""
     return [f"{first['path']} {most}explains {per_cent(first['importance'])} % of the outcome{trend}."]
