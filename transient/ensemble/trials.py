@@ -51,7 +51,8 @@ class LaneTrials:
             shapes = upset.size * bent_at(self._system, upset.rows)
             states[:, self._system.size :] += to_pairs(factors[:, None]) @ shapes.T
         elif upset.kind == "unbalance":
-            alone = replace(self._system, unbalance=to_complex(upset.size * upset.rows[0]))
+            added = to_complex(upset.size * upset.rows[0])
+            alone = replace(self._system, unbalance=added, bow=0 * self._system.bow)
             matrices, speeds = self._system.matrices(self._speed)[None], np.array([self._speed])
             phasors = phasors + factors[:, None] * unbalance_phasors(alone, matrices, speeds)
 

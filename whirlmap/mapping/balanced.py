@@ -33,7 +33,7 @@ def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
     if not (any(element.oil_swirl for element in system.elements) and balances_whirls(system)):
         return
     elements = tuple(replace(element, runout=0j) for element in system.elements)
-    balanced = replace(system, unbalance=np.zeros_like(system.unbalance), elements=elements)
+    balanced = replace(system, unbalance=0 * system.unbalance, bow=0 * system.bow, elements=elements)
     low, high = min(atlas.course.low, LOWEST_ONSET * problem.frequency), HIGHEST_ONSET * atlas.course.high
     course = atlas.course._replace(low=low, high=high, span=high - low)
     guides = Atlas(Problem(balanced, problem.accuracy), course)

@@ -81,6 +81,7 @@ def _scale(system: System, upset: Upset, speed: float, energy: float) -> float |
         stiffness=system.stiffness + system.supporting_stiffness,
         static_load=0 * system.static_load,
         unbalance=0 * system.unbalance,
+        bow=0 * system.bow,
         elements=(),
     )
     brought, still = 0.0, Snapshot(*np.zeros((2, system.size)))
