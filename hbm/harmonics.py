@@ -1,4 +1,4 @@
-"""Sets of spectral lines.
+"""Sets of harmonics, here called lines.
 
 A motion is Σ U e^{i(aθ₁ + bθ₂)}. In a whirl θ₂ turns at Ψ and θ₁ at Ω − Ψ, so the line (a, b) lies at
 aΩ + (b − a)Ψ. On an axisymmetric machine only b = 1 occurs: these are the lines Ψ + k(Ω − Ψ). In a
@@ -21,7 +21,7 @@ _ORDERS = (3, 5, 8, 12, 18, 27, 40, 60)
 
 @dataclass(frozen=True)
 class Family:
-    """Which lines a motion can hold.
+    """The set of harmonics that a motion can hold.
 
     `spans` says on which angles it depends, and `periods` over how many turns of each it repeats.
     `mirrored` sets hold −ω with every ω, as anisotropic supports need. `odd` ones hold only odd b.
@@ -111,7 +111,7 @@ class LineSet:
 
     @cached_property
     def sampled_indices(self) -> Integers:
-        """An angle that the motion does not span is held at zero, which for θ₂ means a turning frame."""
+        """An angle that the motion does not span is held at zero, which for θ₂ means a rotating frame."""
         return np.where(self.family.spans, self.indices, 0)
 
     @cached_property
@@ -199,7 +199,10 @@ def _shared(first: LineSet, second: LineSet) -> tuple[Integers, Integers]:
 
 @lru_cache(maxsize=256)
 def line_set(family: Family, orders: Pair = (3, 3), smooth: bool = True, samples: int = 0) -> LineSet:
-    """A force that is not `smooth` is sampled more finely. `samples` overrides the count for each angle."""
+    """A family's harmonics.
+
+    A force that is not `smooth` is sampled more finely. `samples` overrides the count for each angle.
+    """
     spans, periods = family.spans, np.array(family.periods)
     stride = 2 if family.odd else 1
     reach = (np.array(orders) * (1, stride) + (0, 1)) * periods

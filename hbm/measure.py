@@ -37,7 +37,7 @@ class Limit(NamedTuple):
 
 
 def margins(problem: Problem, point: Point) -> dict[Limit, float]:
-    """Each is positive while the point is a true motion of the machine."""
+    """The margin to each limit of the regimes, positive while the point is a true motion of the machine."""
     steady, found = not any(point.lines.family.spans), {}
     leaving: EventKind = "lift-off" if point.lines.family.whirls else "contact"
     for index in problem.contacts:

@@ -14,7 +14,7 @@ Regimes = tuple[tuple[int, int], ...]
 
 
 class Stability(NamedTuple):
-    """`exponent` is the one that grows fastest, seen from a frame that turns at `frame`.
+    """A solution's stability: the `exponent` that grows fastest, seen from a frame rotating at `frame`.
 
     A Floquet exponent is known only to within multiples of i·`repeat`; otherwise `repeat` is zero.
     `detuning` is the distance from the spin speed to the nearest resonance, where that is known.
@@ -32,7 +32,7 @@ class Stability(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Guess:
-    """`unknowns` holds the force lines as (x, y) pairs, then Ψ, then Ω."""
+    """A trial solution. `unknowns` holds the force's harmonics as (x, y) pairs, then Ψ, then Ω."""
 
     lines: LineSet
     regimes: Regimes

@@ -27,7 +27,7 @@ from rotormodel.threads import WORTH_SHARING
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Lines are added until the outermost are below `tolerance` times the largest.
+    """The truncation: harmonics are added until the outermost are below `tolerance` times the largest.
 
     Where the force has corners, ten times as much is accepted. `harmonics` and `samples` fix the set instead.
     """
@@ -58,7 +58,10 @@ def _has_partial(regimes: Regimes) -> bool:
 
 
 class Problem:
-    """`load` below scales all that keeps a whirl from being a circle: unbalance, gravity and anisotropy."""
+    """A machine's harmonic balance equations.
+
+    `load` below scales all that keeps a whirl from being a circle: unbalance, gravity and anisotropy.
+    """
 
     def __init__(self, system: System, accuracy: Accuracy | None = None) -> None:
         self.system = system = condensed(system)

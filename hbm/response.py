@@ -41,7 +41,7 @@ def respond(
     speed: float,
     with_slopes: bool,
 ) -> Complexes:
-    """Lines x cases x outputs, under the `forces` on the `acting` pairs.
+    """The linear response (lines x cases x outputs) to the `forces` on the `acting` pairs.
 
     The first case is the MOTION. `with_slopes`, its derivatives BY_WHIRL and BY_SPEED follow, and from
     RECEPTANCE on α for each acting pair, and then for the conjugate of each on the mirror line.

@@ -105,7 +105,7 @@ def _relax(problem: Problem, guess: Guess) -> Guess:
 
 
 def synchronous_rubs(problem: Problem, free: Point) -> Iterator[Guess]:
-    """Starts in which one ring holds the strongest line of the free response on its circle.
+    """Guesses at full annular rubs: one ring holds the free response's strongest harmonic on its circle.
 
     The normal force then solves |s + δ(N) + (1 + iμ) α N| = |U₀|.
     """

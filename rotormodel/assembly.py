@@ -32,9 +32,10 @@ class Structure(NamedTuple):
 
 @dataclass
 class Assembly:
-    """`top_speed` ends the model's speed range, and `part_name` serves a part that has no name.
+    """A `System` under construction, to which each table adds its part.
 
-    A part that reduces a structure of its own keeps it within `tolerance` up to `frequency`.
+    `top_speed` ends the model's speed range, and `part_name` serves a part that has no name. A part that
+    reduces a structure of its own keeps it within `tolerance` up to `frequency`.
     """
 
     rotor: Body

@@ -40,7 +40,7 @@ def seated(system: System, start: Snapshot, speed: float) -> Snapshot:
 def idealised(system: System) -> System:
     """Supports averaged over all directions; no unbalance, gravity, offset or runout."""
     if system not in _IDEALISED:
-        averaged = {name: _averaged(getattr(system, name)) for name in MATRICES}
+        averaged = {name: real_form(isotropic_mean(getattr(system, name))) for name in MATRICES}
         _IDEALISED[system] = replace(
             system,
             **averaged,  # type: ignore[arg-type]
@@ -50,10 +50,6 @@ def idealised(system: System) -> System:
             elements=tuple(replace(part, offset=0j, runout=0j) for part in condensed(system).elements),
         )
     return _IDEALISED[system]
-
-
-def _averaged(matrix: Reals) -> Reals:
-    return real_form(isotropic_mean(matrix))
 
 
 def _averaged_table(table: SpeedDependent) -> SpeedDependent:

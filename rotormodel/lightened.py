@@ -11,7 +11,7 @@ from rotormodel.system import System
 
 
 class Lightened:
-    """`system` is the condensed machine without the coordinates that condensing leaves idle."""
+    """The condensed machine, as a `system` without the coordinates that condensing leaves idle."""
 
     def __init__(self, whole: System) -> None:
         self._whole, self._kept = whole, np.ones(whole.size, dtype=bool)

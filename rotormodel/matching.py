@@ -23,7 +23,7 @@ SETTLED = Likeness(0.005, 0.02)
 RERUN = Likeness(0.012, 0.06)
 """Two finite runs of one motion, which may be irregular."""
 GLIMPSED = Likeness(0.015, 0.06, 0.12)
-"""A short or coarse run against a solution. A whirl that bounces can lie this near to one that does not."""
+"""A short or coarse run against a solution. A partial rub can lie this near to a full annular one."""
 SKETCHED = Likeness(0.03, 0.12, 0.4)
 """Two short runs, or one against a row that is interpolated."""
 LISTED = Likeness(0.05, 0.15)

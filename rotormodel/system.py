@@ -20,7 +20,7 @@ Kind = TypeVar("Kind", bound=Element)
 
 
 class DampedModes(NamedTuple):
-    """Columns of unit modal mass, the mass matrix times those, and the 2ζω of each."""
+    """Damped modes: columns of unit modal mass, the mass matrix times those, and the 2ζω of each."""
 
     shapes: Reals
     momenta: Reals
@@ -189,7 +189,7 @@ class System:
 
     @cached_property
     def is_axisymmetric(self) -> bool:
-        """Whether nothing marks a direction in space, so that a whirl is periodic in a turning frame."""
+        """Whether nothing marks a direction in space, so that a whirl is periodic in a rotating frame."""
         alike = self.has_isotropic_structure and all(element.axisymmetric for element in self.elements)
         return alike and not self.static_load.any()
 

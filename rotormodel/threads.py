@@ -54,7 +54,10 @@ def in_threads(
 
 
 def shared(work: Callable[[Job], Outcome], jobs: Sequence[Job], is_costly: bool) -> list[Outcome]:
-    """As `in_threads`, for solves. Cheap ones are done here, since threads would only queue for the lock."""
+    """The outcomes of solves, in threads if costly.
+
+    Cheap ones are done here, since threads would only queue for the lock.
+    """
     if not is_costly or len(jobs) < 2:
         return [work(job) for job in jobs]
     if thread_count() < 2:
@@ -75,7 +78,7 @@ def shared(work: Callable[[Job], Outcome], jobs: Sequence[Job], is_costly: bool)
 
 
 def together(jobs: Sequence[Callable[[], Outcome]], stage: str, progress: Progress) -> list[Outcome]:
-    """As `in_threads`, for jobs of any kind. `progress` is called in this thread, also while it waits."""
+    """The outcomes of any jobs, run in threads. `progress` is called in this thread, also while it waits."""
     pool, abandoned = ThreadPoolExecutor(thread_count()), threading.Event()
     token = _ABANDONED.set((*_ABANDONED.get(), abandoned))
     try:

@@ -40,8 +40,6 @@ def test_no_solver_asks_an_element_for_its_class():
     asks = re.compile(rf"(isinstance|of_kind)\(.*\b({names})\b")
     solvers = ("hbm", "whirl", "transient", "whirlmap/mapping", "whirlmap/screening")
     files = [path for folder in solvers for path in (ROOT / folder).rglob("*.py")]
-    # The circular whirls on catcher bearings are the algebra of those very parts.
-    files = [path for path in files if path.parent.name != "catcher"]
     assert [path.name for path in files if asks.search(path.read_text(encoding="utf-8"))] == []
 
 

@@ -27,7 +27,10 @@ from transient.starts import kicked, perturbed
 
 @dataclass(frozen=True)
 class Plan:
-    """`coast_down` holds times after the start, each with its speed. `kick` comes with the first failure."""
+    """The course of a drop.
+
+    `coast_down` holds times after the start, each with its speed. `kick` comes with the first failure.
+    """
 
     speed: float
     duration: float
@@ -57,7 +60,7 @@ class Plan:
 
 
 class Balance(NamedTuple):
-    """In J. The first two are put in, the next three are lost, and `stored` is what the machine gained."""
+    """The energy balance in J: two inputs, three losses, and what the machine gained as `stored`."""
 
     from_spin: float
     from_forcing: float
@@ -85,7 +88,7 @@ class Ending(NamedTuple):
 
 @dataclass
 class Dropped:
-    """`landed` is the end of the last time with an axis off. It is `end` unless the rotor is lifted again."""
+    """A finished drop. `landed` ends the last time with an axis off: it is `end`, unless lifted again."""
 
     history: DropHistory
     end: Ending

@@ -15,7 +15,7 @@ MOST_WINDOWS = 2000
 
 
 class DropHistory(History):
-    """The whirl is the rate at which the rotor goes round the most loaded catcher, in short windows."""
+    """A drop's history. Its whirl is the rate of going round the most loaded catcher, in short windows."""
 
     def __init__(
         self, system: System, duration: float, sample_rate: float, drop_time: float, top_speed: float

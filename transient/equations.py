@@ -79,7 +79,10 @@ def equations_of(
     coasting: Coasting | None = None,
     metered: bool = False,
 ) -> Equations:
-    """`readings` are rows on (q, angle, q', speed). The meters are the forces of `_meters`."""
+    """The equations of motion. `readings` are rows on (q, angle, q', speed).
+
+    The meters are the forces of `_meters`.
+    """
     n, stride = system.size, padded(system.size + 1)
     laws = packed(system)
     drives = 3 * stride + padded(3 * len(system.rows))

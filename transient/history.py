@@ -15,7 +15,7 @@ FRAMES = 300
 
 
 class History:
-    """Takes a run piece by piece. `tail` is how many seconds of the end to keep at the full rate.
+    """A run's history, taken piece by piece. `tail` is how many seconds of the end to keep at the full rate.
 
     The spectrogram is of the first probe, in frames `frame` seconds long, up to ±`highest` rad/s.
     """

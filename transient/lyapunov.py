@@ -44,7 +44,7 @@ class Character(NamedTuple):
 
 
 class Divergence(NamedTuple):
-    """`growth` is the logarithm of how far the twins would have parted by each `time`."""
+    """The largest Lyapunov exponent. `growth` is the log of how far two runs would have parted by `time`."""
 
     exponent: float
     uncertainty: float

@@ -17,7 +17,7 @@ TALLIES = 8
 
 
 class Log(NamedTuple):
-    """Sample k is taken at k times the interval, and its tallies cover the time since the one before."""
+    """A run's samples: number k is at k times the interval, and tallies the time since the one before."""
 
     interval: float
     readings: Reals

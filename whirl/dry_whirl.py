@@ -17,7 +17,7 @@ Mismatch = Callable[[Integers, Reals], Reals]
 def rolling_frequencies(
     receptance: Receptance, contact: Ring, speeds: Reals, sliding: Complexes
 ) -> tuple[Integers, Reals]:
-    """Places in `speeds`, and the frequencies that balance the normal force there.
+    """The dry whirls: places in `speeds`, and the frequencies that balance the normal force there.
 
     Friction is just enough to roll at the `sliding` roots, so only the stretches between them where it is
     more than enough are searched.

@@ -18,11 +18,11 @@ def free_frequencies(system: System, speeds: Reals) -> Reals:
 
 
 def coupled_frequencies(system: System, speeds: Reals, element: int) -> Reals:
-    """The same with the rotor pinned to the ring of this element. Whips lie just short of these."""
-    return _undamped(pinned(receptance_at(system.rings[element], free_matrices(system, speeds))))
+    """The coupled rotor-stator frequencies at this element. Dry whips lie just short of these."""
+    return _undamped(coupled_matrices(receptance_at(system.rings[element], free_matrices(system, speeds))))
 
 
-def pinned(receptance: Receptance) -> Complexes:
+def coupled_matrices(receptance: Receptance) -> Complexes:
     """(M, C, K) on the motions that leave the contact's gap unchanged."""
     basis = np.linalg.svd(receptance.row[None])[2][1:].conj().T
     return np.asarray(basis.conj().T @ receptance.matrices @ basis)

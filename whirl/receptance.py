@@ -57,7 +57,7 @@ class Receptance:
 
 
 def receptance_at(contact: Ring, matrices: Complexes, among: np.ndarray | None = None) -> Receptance:
-    """With `among`, the coordinates kept are those and whatever they are joined to."""
+    """A contact's receptance. With `among`, it keeps those coordinates and whatever they are joined to."""
     row = isotropic_mean(contact.rows)[0]
     coupled = (matrices[:: max(1, len(matrices) // 4)] != 0).any(axis=(0, 1))
     moved = row != 0 if among is None else among

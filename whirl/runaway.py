@@ -9,7 +9,7 @@ from rotormodel.element import Ring
 from rotormodel.linear.state_space import exponents
 from rotormodel.naming import kind_of
 from rotormodel.state import State
-from whirl.frequencies import pinned
+from whirl.frequencies import coupled_matrices
 from whirl.receptance import Receptance
 
 _UNDAMPED = "no damping limits this whirl"
@@ -20,7 +20,10 @@ _SPEEDS_UP = "beyond this frequency friction speeds it up for ever; the rub's ra
 def runaway_whirls(
     receptance: Receptance, contact: Ring, index: int, speeds: Reals, sliding: Complexes
 ) -> Iterator[tuple[int, State]]:
-    """Each with its place in `speeds`. At a large amplitude the clearance no longer matters."""
+    """The unbounded backward whirls, each with its place in `speeds`.
+
+    At a large amplitude the clearance no longer matters.
+    """
     for place, frequency, note in _candidates(receptance, contact, sliding):
         speed = float(speeds[place])
         if contact.radius is not None:
@@ -59,7 +62,7 @@ def _candidates(
                 yield place, float(growing.imag.max()), _OUTGROWS if receptance.is_damped else _UNDAMPED
         return
     if not receptance.is_damped and len(receptance.row) > 1:
-        for place, values in enumerate(exponents(pinned(receptance)).imag):
+        for place, values in enumerate(exponents(coupled_matrices(receptance)).imag):
             if (values < 0).any():
                 yield place, float(values[values < 0].max()), _UNDAMPED
     if contact.radius is None:

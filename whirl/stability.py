@@ -20,7 +20,10 @@ def growth_rates(
     free: Complexes,
     motion: Complexes,
 ) -> list[float]:
-    """For whirls at one element. `free` is from `free_matrices`; `motion` is as for `element_tangents`."""
+    """Growth rates of whirls at one element.
+
+    `free` is from `free_matrices`; `motion` is as for `element_tangents`.
+    """
     regimes = [(OPEN, SLIDING)] * len(system.elements)
     regimes[element] = (CLOSED, ROLLING if rolling else SLIDING)
     matrices = real_form(free) + element_tangents(system, regimes, moments_at(speeds), motion)

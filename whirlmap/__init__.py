@@ -1,4 +1,4 @@
-"""If this rotor touches its stator, what will it do?"""
+"""Rotor-stator rub analysis: if this rotor touches its stator, what will it do?"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""From lines to time samples, through the force laws, and back to Fourier coefficients."""
+"""The AFT step: from harmonics to time samples, through the force laws, and back."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Pseudo-arclength continuation in speed, through folds and across the corners between regimes."""
+"""Pseudo-arclength continuation in speed, through folds and across grazing, where regimes change."""
 
 import math
 from collections.abc import Generator

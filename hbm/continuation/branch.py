@@ -27,7 +27,7 @@ SAME_FOLD = 1e-4
 
 @dataclass(eq=False)
 class Branch:
-    """`stops` says why it ends before its first step and after its last."""
+    """A branch of solutions. `stops` says why it ends before its first step and after its last."""
 
     problem: Problem
     course: Course

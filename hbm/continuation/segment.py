@@ -1,4 +1,4 @@
-"""The stretch of a branch between two solutions, and finding places on it."""
+"""The segment of a branch between two solutions, and finding places on it."""
 
 from collections.abc import Callable
 

@@ -25,9 +25,10 @@ _INVERSE = np.linalg.inv(_TABLEAU)
 def log_multipliers(
     matrices: Reals, rows: Reals, tangents: Reals, step: float, rate: float = 0.0, lead: float = 0.0
 ) -> Complexes:
-    """`matrices` is (M, C, K), `rows` is B, and `tangents` holds (c, k) at the three nodes of every step.
+    """The logarithms of the Floquet multipliers.
 
-    The frame turns at `rate`. With each step it gains the angle `lead` on the axes in which the tangents are
+    `matrices` is (M, C, K), `rows` is B, and `tangents` holds (c, k) at the three nodes of every step. The
+    frame turns at `rate`. With each step it gains the angle `lead` on the axes in which the tangents are
     given, and over the period that must come to whole turns.
     """
     monodromy, shrunk = _monodromy(matrices, rows, tangents, step, rate * step, lead, ROUTINES)

@@ -16,7 +16,7 @@ def exponents_up_to(frequency: float, shares: Sequence[float] = (0.03, 0.3, 0.6,
 
 
 class ReceptanceCheck:
-    """Compares receptances at rest and at the top speed, at frequencies up to the end of the range.
+    """A comparison of reduced and full receptances over the frequency range, at rest and at top speed.
 
     Each row of `loads` is a force, in (x, y) pairs. The motion is compared along each of them, and along
     each row of `observed`.

@@ -24,7 +24,10 @@ class Inertia(NamedTuple):
 
 
 class ShaftMatrices(NamedTuple):
-    """Each is elements x 4 x 4, with the layers added. `internal` damping turns with the shaft."""
+    """The shaft's element matrices (elements x 4 x 4), with the layers added.
+
+    `internal` damping turns with the shaft.
+    """
 
     mass: Reals
     damping: Reals
@@ -51,9 +54,11 @@ def section_nodes(start: float, stop: float, elements: int, stations: Reals, tol
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Each node has a deflection and a rotation, and each of those that is not pinned is an (x, y) pair.
+    """A finite-element mesh of the shaft.
 
-    `rigidity` is EI and `stress_per_moment` is that of the most strained fibre, at both ends of each element.
+    Each node has a deflection and a rotation, and each of those that is not pinned is an (x, y) pair.
+    `rigidity` is EI and `stress_per_moment` is that of the most strained fibre, at both ends of each
+    element.
     """
 
     nodes: Reals

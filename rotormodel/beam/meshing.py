@@ -16,7 +16,7 @@ _FACTORS = ("rotary_inertia", "gyroscopic", "mass_damping", "stiffness_damping",
 
 
 def mesh_of(beam: Beam, disks: Sequence[Disk], stations: Sequence[float]) -> Mesh:
-    """With a node at each disk, pin and station."""
+    """The shaft's mesh, with a node at each disk, pin and station."""
     places = np.array([*stations, *beam.pinned, *(disk.at for disk in disks)])
     tolerance = SAME_PLACE * beam.length
     nodes, layers = [0.0], []

@@ -24,11 +24,12 @@ _MOST_IMBALANCE = 1e-3
 
 
 class Recovered(NamedTuple):
-    """`position` is in the coordinates of the full model, and `deflection` is that of each node.
+    """The motion and internal loads of the full model.
 
-    `moment` is EI times the curvature in each plane, at the left and the right end of each element.
-    `forces` are those that each named bearing and each pin passes on. `imbalance` is the sum of the loads
-    on the rotor, its inertia included, less all that holds it.
+    `position` is in the coordinates of the full model, and `deflection` is that of each node. `moment` is EI
+    times the curvature in each plane, at the left and the right end of each element. `forces` are those that
+    each named bearing and each pin passes on. `imbalance` is the sum of the loads on the rotor, its inertia
+    included, less all that holds it.
     """
 
     position: Values

@@ -16,7 +16,7 @@ _LARGEST_DENSE = 200
 
 
 class Shapes(NamedTuple):
-    """One shape in each column, with its frequency; a static shape has the frequency zero."""
+    """Ritz vectors in columns, each with its frequency; a static shape has the frequency zero."""
 
     frequencies: Reals
     vectors: Reals

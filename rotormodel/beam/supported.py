@@ -16,7 +16,10 @@ from rotormodel.modelfile.tables.reduction import Demand
 
 
 class SupportedRotor:
-    """`speed` is the top speed. Only a link to the ground counts in `stiffness`."""
+    """One plane of the rotor on its mean supports, up to the top `speed`.
+
+    Only a link to the ground counts in `stiffness`.
+    """
 
     def __init__(self, full: FullModel, speed: float) -> None:
         self._full, self._speed, rotor = full, speed, full.assembly.rotor

@@ -16,9 +16,10 @@ _XI, _SHARE = (_POINTS + 1) / 2, _WEIGHTS / 2
 
 
 class Tubes(NamedTuple):
-    """One entry for each element. The diameters have two columns, for the left and the right end.
+    """The size and material of each beam element.
 
-    `shear_rigidity` is κG, and is infinite for an element that does not shear.
+    The diameters have two columns, for the left and the right end. `shear_rigidity` is κG, and is infinite
+    for an element that does not shear.
     """
 
     length: Reals
@@ -30,7 +31,7 @@ class Tubes(NamedTuple):
 
 
 class ElementMatrices(NamedTuple):
-    """Each is elements x 4 x 4. `geometric` is the stiffness of a unit tension."""
+    """Timoshenko element matrices, each elements x 4 x 4. `geometric` is the stiffness of a unit tension."""
 
     translation: Reals
     rotation: Reals

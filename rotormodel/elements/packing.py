@@ -16,8 +16,9 @@ from rotormodel.system import System
 
 
 class PackedElements(NamedTuple):
-    """Element e has the law `addresses[e]`, `parameters[e]`, and inputs `starts[e]:starts[e + 1]`.
+    """The elements as flat arrays.
 
+    Element e has the law `addresses[e]`, `parameters[e]`, and inputs `starts[e]:starts[e + 1]`.
     `accelerated` is 1 for each pair of inputs whose element `feels_acceleration`, and otherwise 0.
     """
 
@@ -61,7 +62,7 @@ def _pack(system: System) -> PackedElements:
 
 
 class LawResults(NamedTuple):
-    """One row for each instant. `slots` is indexed as `out` is in the protocol."""
+    """A law's outputs, with a row for each instant. `slots` is indexed as `out` is in the protocol."""
 
     slots: Reals
     force: Reals

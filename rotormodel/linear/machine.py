@@ -28,10 +28,11 @@ class _Forces(NamedTuple):
 
 
 class LinearMachine:
-    """Contacts are open. Bearings and seals with a force law act by their tangents at the static position.
+    """The machine linearised, with its contacts open.
 
-    A bearing that carries no load has no tangent to speak of. It takes its typical stiffness instead, and
-    its name is added to `unloaded`. Modes above the frequency `ceiling` are left out.
+    Bearings and seals with a force law act by their tangents at the static position. A bearing that carries
+    no load has no tangent to speak of. It takes its typical stiffness instead, and its name is added to
+    `unloaded`. Modes above the frequency `ceiling` are left out.
     """
 
     def __init__(self, system: System, ceiling: float = np.inf) -> None:

@@ -17,14 +17,17 @@ _RESOLVED = 1e-12
 
 
 class ModalDamping(NamedTuple):
-    """The `matrix` is M Φ 2ζω Φᵀ M, from the undamped `modes`."""
+    """The damping `matrix` M Φ 2ζω Φᵀ M, and the undamped `modes` that it comes from."""
 
     matrix: Reals
     modes: DampedModes
 
 
 def modal_damping(mass: Reals, stiffness: Reals, ratio: float, lowest: float = 0.0) -> ModalDamping:
-    """`lowest` is about the lowest frequency. Raises LinAlgError if the stiffness is far from positive."""
+    """Modal damping; `lowest` is near the lowest frequency.
+
+    Raises LinAlgError if the stiffness is far from positive.
+    """
     mass, stiffness = (mass + mass.T) / 2, (stiffness + stiffness.T) / 2
     shift = 2 * lowest**2 or squared_shift(mass, stiffness)
     shifted = stiffness + shift * mass
@@ -44,7 +47,10 @@ def modal_damping(mass: Reals, stiffness: Reals, ratio: float, lowest: float = 0
 
 
 def with_modal_damping(system: System, ratio: float) -> System:
-    """For a beam rotor at rest and all that a linear link joins it to. A ring behind a contact gets none."""
+    """The system with modal damping on its beam rotor at rest, and on all that a linear link joins it to.
+
+    A ring behind a contact gets none.
+    """
     assert system.reduced is not None
     mass, _, stiffness = system.matrices(0.0)
     _, groups = connected_components((mass != 0) | (stiffness != 0), directed=False)

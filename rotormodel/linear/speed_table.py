@@ -18,7 +18,7 @@ _SAMPLES = 17
 
 
 class Swing(NamedTuple):
-    """Between the entry `interval` and the next, the coefficient at `place` in the stack reaches `value`."""
+    """An overshoot of the interpolation: after the entry `interval`, coefficient `place` reaches `value`."""
 
     place: tuple[int, ...]
     interval: int
@@ -27,7 +27,7 @@ class Swing(NamedTuple):
 
 
 class SpeedTable:
-    """Called with a speed, it gives the mass, damping and stiffness (3 x 2 x 2).
+    """Mass, damping and stiffness (3 x 2 x 2) as an interpolated function of speed.
 
     "monotone" and "linear" hold the first and last values outside the table. "smoothing-spline" is what
     ROSS does: a line through two points, a parabola through three, else scipy's `UnivariateSpline`,

@@ -37,7 +37,7 @@ def modulus_doubts(modulus: float) -> list[str]:
 
 
 def clearance_doubts(clearance: float, radius: float | None) -> list[str]:
-    """For the radial clearance of a ring or a seal round a rotor of this radius, if that is known."""
+    """Warnings on the radial clearance of a ring or a seal round a rotor of this radius, if that is known."""
     if clearance < _CLEARANCES[0]:
         return [f"{1e6 * clearance:g} µm is unusually tight; check its unit"]
     widest = (

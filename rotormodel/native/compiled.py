@@ -95,7 +95,7 @@ def _folder(source: Path) -> tuple[Path | None, list[Path]]:
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
-    """Explains the one long wait, once."""
+    """The notice that explains the wait for compiling, once."""
 
     said, is_kept = False, True
 

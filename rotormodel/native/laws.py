@@ -20,7 +20,7 @@ _NUMBERS = {float: np.float64, complex: np.complex128, int: np.int64, bool: np.i
 
 
 class Law:
-    """Decorates a law, which is compiled when its address is first asked for.
+    """A force law, as a decorator. It is compiled when its address is first asked for.
 
     The class with which its first argument is annotated becomes a record, with a field for each attribute
     that is annotated as a number or as a named tuple of numbers.

@@ -26,7 +26,10 @@ _ANGULAR = (
 
 
 class LoadFactors(NamedTuple):
-    """P = Fr + light_axial Fa while Fa ≤ threshold Fr, and P = radial Fr + axial Fa beyond."""
+    """The factors of the equivalent load.
+
+    P = Fr + light_axial Fa while Fa ≤ threshold Fr, and P = radial Fr + axial Fa beyond.
+    """
 
     threshold: float
     radial: float

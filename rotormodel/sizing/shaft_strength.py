@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Criterion(NamedTuple):
-    """The stress is `moment` over the section modulus, and may reach `allowable`."""
+    """A strength criterion: `moment` over the section modulus may reach the `allowable` stress."""
 
     name: str
     moment: float
@@ -18,7 +18,7 @@ class Criterion(NamedTuple):
 def criteria(
     moment: float, torque: float, shear: float | None, bending: float | None, shocks: tuple[float, float]
 ) -> list[Criterion]:
-    """Those that have a load and an allowable stress. `shocks` multiply the moment and the torque."""
+    """The criteria with a load and an allowable stress. `shocks` multiply the moment and the torque."""
     shocked = shocks[0] * moment, shocks[1] * torque
     candidates = (
         ("torsion", torque / 2, shear),

@@ -22,9 +22,10 @@ _ALWAYS_SLIDING = 1e9
 
 
 class ModalMachine:
-    """`step` is in seconds. Modes too quick for the step follow the forces statically.
+    """The machine in its complex modes, for a time `step` in seconds.
 
-    `is_sound` is false where modes are too nearly alike to be told apart.
+    Modes too quick for the step follow the forces statically. `is_sound` is false where modes are too nearly
+    alike to be told apart.
     """
 
     def __init__(self, clear: ClearMotion, fineness: int = 1) -> None:

@@ -37,7 +37,7 @@ TURNING, _RADIUS, _FORCES = range(3)
 
 
 class Queue(NamedTuple):
-    """`modes` and `angles` have a row for each start, and come to hold its end."""
+    """A queue of starts. `modes` and `angles` have a row for each, and come to hold its end."""
 
     modes: Singles
     angles: Singles

@@ -52,7 +52,7 @@ class Tables(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """Rows with a column for each lane. `touching` is room for a list of the contacts that act."""
+    """The lanes' state, a column each. `touching` is room for a list of the contacts that act."""
 
     modes: Singles
     angle: Singles

@@ -22,7 +22,10 @@ MOST_ITERATIONS = 25
 
 
 class Scheme(NamedTuple):
-    """A level is a step length h, with S = M + g C + b K, where q₁ grows by b q₁'' and q₁' by g q₁''."""
+    """The generalised-α scheme for one machine.
+
+    A level is a step length h, with S = M + g C + b K, where q₁ grows by b q₁'' and q₁' by g q₁''.
+    """
 
     alpha_m: float
     alpha_f: float

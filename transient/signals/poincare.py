@@ -53,7 +53,7 @@ def strobed(record: Record, ratio: float) -> Section:
 
 
 def crossings(record: Record) -> Section:
-    """For a motion that nothing forces: a point whenever the probe rises through the middle of its orbit."""
+    """The Poincaré section of an unforced motion: where the probe rises through the middle of its orbit."""
     wider = (
         record.probe.imag
         if np.ptp(record.probe.imag) > 0.5 * np.ptp(record.probe.real)

@@ -18,7 +18,7 @@ WANDERING_CYCLES = 32
 
 
 class Lines(NamedTuple):
-    """Strongest first. Frequencies are in rad/s, and amplitudes are zero-to-peak."""
+    """Spectral components, strongest first. Frequencies are in rad/s, and amplitudes are zero-to-peak."""
 
     frequencies: Reals
     amplitudes: Reals

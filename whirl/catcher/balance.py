@@ -1,4 +1,4 @@
-"""The balance of forces on a circle, at every part of every catcher bearing at once.
+"""The balance of forces in a circular whirl, at every part of every catcher bearing at once.
 
 With u the gaps and F the forces that the laws give for them, u + α(Ψ) F = 0. Each part has a complex
 unknown w. Where a law is very stiff, w is stretched so that it measures force instead of depth, and
@@ -14,17 +14,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, to_complex, to_pairs
-from rotormodel.elements.catcher.element import (
-    AXIAL,
-    SPIN,
-    BallSet,
-    CatcherPart,
-    Chain,
-    Landing,
-    Ribbon,
-    ThrustFace,
-    chains,
-)
+from rotormodel.elements.catcher.element import AXIAL, SPIN, Chain, Landing, chains
 from rotormodel.elements.packing import evaluate_law
 from rotormodel.elements.protocol import PARTIAL, TOUCH
 from rotormodel.idealised import idealised
@@ -37,7 +27,7 @@ _FEW_FREQUENCIES = 4
 
 
 class Loads(NamedTuple):
-    """A row for each trial. `gaps` and `forces` have a column for each part, the rest for each catcher."""
+    """The loads, with a row for each trial and a column for each part (`gaps`, `forces`) or catcher."""
 
     gaps: Complexes
     forces: Complexes
@@ -50,7 +40,7 @@ class Loads(NamedTuple):
 
 
 class CircleBalance:
-    """At one speed, on the isotropic mean of the machine and without unbalance or lateral gravity."""
+    """A circular whirl's equations at one speed, on the isotropic mean, without unbalance or side gravity."""
 
     def __init__(self, system: System, speed: float) -> None:
         self.system, self.ideal = system, idealised(system)
@@ -59,7 +49,7 @@ class CircleBalance:
         self.owners = [number for number, chain in enumerate(self.chains) for _ in chain.radial]
         self.firsts = [self.parts.index(chain.first) for chain in self.chains]
         self.clearances = np.array([system.elements[chain.first].clearance for chain in self.chains])
-        others = tuple(part for part in self.ideal.elements if not isinstance(part, CatcherPart))
+        others = tuple(part for part in self.ideal.elements if not part.catcher)
         self._free, self.lateral = replace(self.ideal, elements=others), system.is_lateral[::2]
         rows = np.vstack([system.elements[index].rows[:2] for index in self.parts])
         self.rows = isotropic_mean(rows)[:, self.lateral]
@@ -118,8 +108,7 @@ class CircleBalance:
         total = np.zeros(len(frequencies))
         for number, chain in enumerate(self.chains):
             total += loads.friction[:, number] * (self.system.elements[chain.first].radius or 0.0)
-            face = None if chain.face is None else self.ideal.elements[chain.face]
-            if isinstance(face, ThrustFace) and face.spins:
+            if (face := chain.parts.face) and face.spins:
                 gap = loads.gaps[:, self.firsts[number]]
                 forces = self._face(chain, gap, frequencies, loads.race_speed[:, number])
                 # The race feels the same torque, and the moment of the lateral friction too.
@@ -148,20 +137,22 @@ class CircleBalance:
         (normal, friction, race), rolling = np.zeros((3, *shape)), np.ones(shape)
         loads = Loads(stretched.copy(), 0 * stretched, normal, friction, race, np.zeros(shape, bool), rolling)
         for number, chain in enumerate(self.chains):
-            drag = np.full(len(unknowns), np.inf)
+            drag, (landing, balls, ribbon, _) = np.full(len(unknowns), np.inf), chain.parts
             for index in reversed(chain.radial):
-                part, column = self.ideal.elements[index], self.parts.index(index)
-                if isinstance(part, Landing):
+                column = self.parts.index(index)
+                if landing and index == chain.first:
                     grip = np.clip(unknowns[:, 2 * len(self.parts) + number], -1, 1)
-                    self._land(loads, number, part, frequencies, reach, grip, drag)
+                    self._land(loads, number, landing, frequencies, reach, grip, drag)
                     continue
-                if isinstance(part, Ribbon) and np.isfinite(part.travel):
-                    flat = part.clearance + part.travel
-                    squeezed = _unstretched(stretched[:, column], flat, part.stiffness, part.stop_stiffness)
+                if ribbon and index == chain.ribbon and np.isfinite(ribbon.travel):
+                    flat = ribbon.clearance + ribbon.travel
+                    squeezed = _unstretched(
+                        stretched[:, column], flat, ribbon.stiffness, ribbon.stop_stiffness
+                    )
                     loads.gaps[:, column] = squeezed[0]
                 forces = self._law(index, loads.gaps[:, column], frequencies, 1e9)
                 loads.forces[:, column] = forces[:, 0] + 1j * forces[:, 1]
-                if isinstance(part, BallSet) and np.isfinite(part.spin_mass):
+                if balls and index == chain.balls and np.isfinite(balls.spin_mass):
                     drag = forces[:, SPIN]
                 if index == chain.first:
                     direction = np.exp(-1j * np.angle(loads.gaps[:, column]))
@@ -189,8 +180,7 @@ class CircleBalance:
             needed = grip * drag + self._face(chain, gap, frequencies, rolling)[:, SPIN]
             friction, rolls = np.clip(needed, -limit, limit), np.abs(needed) < limit
             race = np.where(rolls, rolling, 0.0)
-            face = None if chain.face is None else self.ideal.elements[chain.face]
-            if isinstance(face, ThrustFace) and face.spins and (slides := ~rolls).any():
+            if (face := chain.parts.face) and face.spins and (slides := ~rolls).any():
                 span = np.abs(rolling[slides]) + self.speed * part.bore
                 drives = gap[slides], frequencies[slides], friction[slides], drag[slides]
                 race[slides] = self._driven_by_face(chain, *drives, span)
@@ -252,7 +242,7 @@ def _unstretched(
 
 def _axial_position(system: System) -> float:
     """Where the thrust faces, and a magnetic bearing that is still on, carry the axial load."""
-    faces = [part for part in system.elements if isinstance(part, ThrustFace)]
+    faces = [face for chain in chains(system) if (face := chain.parts.face)]
     if not faces or not (load := float(faces[0].rows[AXIAL] @ system.static_load)):
         return 0.0
     spring = float(faces[0].rows[AXIAL] @ system.stiffness @ faces[0].rows[AXIAL])

@@ -37,7 +37,7 @@ class Failure(NamedTuple):
 
 @dataclass(eq=False)
 class Branch:
-    """`stops` says why it ends before its first point and after its last."""
+    """A branch of circular whirl. `stops` says why it ends before its first point and after its last."""
 
     curve: Curve
     points: list[Point]
@@ -59,7 +59,10 @@ class Branch:
 
 
 class CircleBranches:
-    """`found` grows with each `search`. The `speeds` to search are even ones, slow ones, and `also` these."""
+    """The branches of circular whirl `found` so far by `search`.
+
+    The `speeds` to search are even ones, slow ones, and `also` these.
+    """
 
     def __init__(self, system: System, low: float, high: float, also: Sequence[float] = ()) -> None:
         self._balance = CircleBalance(system, low)

@@ -1,4 +1,4 @@
-"""Pseudo-arclength continuation of one circular whirl on the catcher bearings, round folds and corners.
+"""Pseudo-arclength continuation of one circular whirl on the catcher bearings, through folds and grazing.
 
 The balance is smooth only piecewise. Where a contact closes or starts to slide, the tangent turns at once,
 by any angle. Lengths are relative changes of the unknowns, and for the speed a share of the range.
@@ -27,7 +27,7 @@ _SPEED_NUDGE, _JUST_PAST = 1e-6, 1.001
 
 
 class Point(NamedTuple):
-    """`place` holds the unknowns of the balance, and then the speed. `tangent` is in `Curve.units`."""
+    """A point of a branch: its `place` is the unknowns, then the speed. `tangent` is in `Curve.units`."""
 
     place: Reals
     tangent: Reals

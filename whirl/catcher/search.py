@@ -1,4 +1,4 @@
-"""Every circle that Newton's method reaches from the modes of the rotor on its catcher bearings.
+"""Every circular whirl that Newton's method reaches from the modes of the rotor on its catcher bearings.
 
 A dead band acts as a spring that is the stiffer the harder the rotor leans on it. So a whirl lies near a
 mode of the machine on some such springs, and a range of them gives the starts.
@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Reals, to_complex, to_pairs
-from rotormodel.elements.catcher.element import BareRibbon, Landing, Ribbon
 from whirl.catcher.balance import CircleBalance, modes_with
 
 # The dead band's spring, over a landing's typical stiffness; and how much ribbon and balls have stiffened.
@@ -22,7 +21,7 @@ SLOWEST, LARGEST = 1e-3, 1e3
 
 
 class Trials(NamedTuple):
-    """A row for each; `CircleBalance` says what the two mean."""
+    """Newton iterates, a row for each; `CircleBalance` says what the two fields mean."""
 
     unknowns: Reals
     reach: Reals
@@ -36,7 +35,7 @@ def together(*trials: Trials) -> Trials:
 
 
 def starts(balance: CircleBalance) -> Trials:
-    """With all catchers alike, many modes. Then with each its own spring, the lowest modes."""
+    """First guesses: many modes with all catchers alike, then the lowest with each on its own spring."""
     count, random, of_part = len(balance.chains), np.random.default_rng(0), balance.owners
     found = [_near_modes(balance, level, flattened, 1 + 2 * count) for level, flattened in _LEVELS]
     for level in np.geomspace(0.1, 100, _UNEVEN_LEVELS if count > 1 else 0):
@@ -51,7 +50,8 @@ def _near_modes(balance: CircleBalance, level: Reals | float, flattened: Reals |
     """The `most` lowest modes in each direction, each as large as gives the dead band its spring."""
     parts = [balance.system.elements[index] for index in balance.parts]
     is_first, band = np.array([part.is_contact for part in parts]), level * balance.stiffness
-    ribbons = flattened * np.array([part.stiffness if isinstance(part, Ribbon) else np.inf for part in parts])
+    of_ribbon = {chain.ribbon: each.stiffness for chain in balance.chains if (each := chain.parts.ribbon)}
+    ribbons = flattened * np.array([of_ribbon.get(index, np.inf) for index in balance.parts])
     springs = np.where(is_first, 1 / (1 / band + 1 / ribbons), flattened * balance.stiffness)
     rates, shapes, _ = modes_with(balance.matrices, balance.rows, springs)
     gaps = (balance.rows @ shapes).T
@@ -63,8 +63,7 @@ def _near_modes(balance: CircleBalance, level: Reals | float, flattened: Reals |
     scale = 1 / leaning[chosen].max(axis=1, keepdims=True)
     stretched, shares, reach = scale * gaps[chosen], scale * leaning[chosen], float(band[is_first].mean())
     for column, share in zip(balance.firsts, shares.T, strict=True):
-        part = parts[column]
-        stiffness = part.stiffness if isinstance(part, BareRibbon) else reach
+        part, stiffness = parts[column], of_ribbon.get(balance.parts[column], reach)
         size = np.where(share > 0.25, 1 + share * band[column] / stiffness, share)
         stretched[:, column] = part.clearance * size * np.exp(1j * np.angle(stretched[:, column]))
     unknowns = np.column_stack([to_pairs(stretched), np.full(shares.shape, 2.0), rates.imag[chosen]])
@@ -85,7 +84,7 @@ def _shaken(balance: CircleBalance, trials: Trials) -> Trials:
 
 def _rolling(balance: CircleBalance, trials: Trials) -> Trials:
     """Those near the frequency of rolling on a race at rest once more, now holding to it."""
-    landings = [part for part in balance.system.elements if isinstance(part, Landing)]
+    landings = [landing for chain in balance.chains if (landing := chain.parts.landing)]
     rolling = np.array([-balance.speed * part.radius / part.clearance for part in landings])
     frequencies = trials.unknowns[:, -1:]
     near = trials.some(((frequencies < 0.3 * rolling) & (frequencies > 2 * rolling)).any(axis=1))

@@ -1,4 +1,4 @@
-"""A circle on the catcher bearings as a `State`: its stability, and what unbalance and gravity add to it.
+"""A circular whirl on the catchers as a `State`: its stability, and what unbalance and gravity add.
 
 In the frame that turns with the whirl the circle is an equilibrium. Its stability is an eigenproblem there,
 and a small load gives a linear response.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Complexes, Reals, isotropic_mean, real_form, to_complex, to_pairs
-from rotormodel.elements.catcher.element import AXIAL, SPIN, CatcherPart, wrecking_size
+from rotormodel.elements.catcher.element import AXIAL, SPIN, wrecking_size
 from rotormodel.elements.packing import packed
 from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
 from rotormodel.linear.disturbance import element_tangents, leading_exponent, moments_at, quarter_turn
@@ -36,7 +36,10 @@ class Loading(Enum):
 
 
 class Circle(NamedTuple):
-    """`exponent` is the least stable in the rotating frame. The last two have an entry for each catcher."""
+    """A circular whirl.
+
+    `exponent` is the least stable in the rotating frame. The last two have an entry for each catcher.
+    """
 
     state: State
     loading: Loading
@@ -160,10 +163,10 @@ class _Circle:
         )
 
     def _tangents(self, inputs: Complexes, pairs: np.ndarray) -> tuple[Reals, dict[int, Reals]]:
-        """(M, C, K) in the turning frame: of the whole machine, and of each loaded landing alone."""
+        """(M, C, K) in the rotating frame: of the whole machine, and of each loaded landing alone."""
         balance, loads, elements = self.balance, self.loads, self.system.elements
         motion = np.array([[inputs, to_complex(self.system.rows @ self.velocity), 0 * inputs]])
-        regimes = [(PARTIAL if isinstance(part, CatcherPart) else OPEN, SLIDING) for part in elements]
+        regimes = [(PARTIAL if part.catcher else OPEN, SLIDING) for part in elements]
         for number, chain in enumerate(balance.chains):
             regimes[chain.first] = (
                 CLOSED if loads.normal[number] > 0 else OPEN,

@@ -17,14 +17,14 @@ _HALVINGS = 4
 
 
 class Tracked(NamedTuple):
-    """`numbers` holds the same number for a mode at every speed."""
+    """The modes at one speed, with `numbers` that each mode keeps at every speed."""
 
     modes: Modes
     numbers: Integers
 
 
 class Critical(NamedTuple):
-    """At the speed of `modes`, the one at `position` has that frequency."""
+    """A critical speed: that of `modes`, of which the one at `position` has that frequency."""
 
     number: int
     modes: Modes
@@ -106,7 +106,7 @@ def stability_threshold(machine: LinearMachine, before: Modes, after: Modes) -> 
 
 
 class Campbell(NamedTuple):
-    """`threshold` is the first unstable point."""
+    """A Campbell diagram. `threshold` is the first unstable point."""
 
     points: list[Tracked]
     criticals: list[Critical]

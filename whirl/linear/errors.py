@@ -51,7 +51,7 @@ def is_reduced(machine: LinearMachine) -> bool:
 
 
 def mode_errors(machine: LinearMachine, checked: Iterable[tuple[Modes, list[int]]]) -> Errors:
-    """For some of the modes, by their positions, at each of some speeds."""
+    """The reduction's errors in some of the modes, given by their positions, at each of some speeds."""
     frequency, log_dec, unsure_at = 0.0, 0.0, None
     for modes, which in checked if is_reduced(machine) else ():
         which = [
@@ -70,7 +70,7 @@ def mode_errors(machine: LinearMachine, checked: Iterable[tuple[Modes, list[int]
 
 
 def response_errors(machine: LinearMachine, speeds: Reals) -> Errors:
-    """Of the orbit at each probe and the force on each named bearing, under the unbalance."""
+    """The reduction's errors in the unbalance response: each probe's orbit, each named bearing's force."""
     system, amplitude, force = machine.system, 0.0, 0.0
     if system.reduced is None or not is_reduced(machine) or not speeds.any():
         return Errors(amplitude=amplitude, force=force)

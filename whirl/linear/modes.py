@@ -47,7 +47,7 @@ class Modes(NamedTuple):
 
 
 def modes_at(machine: LinearMachine, speed: float, matrices: Reals | None = None) -> Modes:
-    """Those whose undamped frequency is within the range that the model is trusted in."""
+    """The damped modes whose undamped frequency is within the range that the model is trusted in."""
     if matrices is None:
         matrices = machine.matrices(np.array([speed]))[0]
     # No motion of a machine grows at just this rate, where the shifted stiffness would be singular.

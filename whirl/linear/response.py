@@ -16,8 +16,11 @@ CRITICALLY_DAMPED = 2.5
 
 
 class Peak(NamedTuple):
-    """`amplification` is the speed over the half-power width: infinite without damping, and zero if the
-    peak is too flat to fall to half power on either side."""
+    """A resonance peak.
+
+    `amplification` is the speed over the half-power width: infinite without damping, and zero if the peak is
+    too flat to fall to half power on either side.
+    """
 
     speed: float
     amplitude: float

@@ -11,8 +11,11 @@ _OFF_THE_POLE = 1 + 1e-9
 
 
 class Unreduced:
-    """At one speed. Modal damping and the tangents of force laws are known only in the reduced coordinates,
-    and join the banded equations as a term of low rank."""
+    """The linear machine on the whole mesh, at one speed.
+
+    Modal damping and the tangents of force laws are known only in the reduced coordinates, and join the
+    banded equations as a term of low rank.
+    """
 
     def __init__(self, machine: LinearMachine, speed: float) -> None:
         system = machine.system

@@ -119,7 +119,10 @@ def warn_script(sentences: list[str], as_json: bool) -> None:
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
-    """Yields report(stage, done, total). A terminal shows bars, and a log gets a line now and then."""
+    """A progress reporter, report(stage, done, total).
+
+    A terminal shows bars, and a log gets a line now and then.
+    """
     import time
 
     began = last = time.monotonic()

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbm.continuation.atlas import Atlas
+from hbm.continuation.branch_set import BranchSet
 from hbm.newton import is_too_many
 from hbm.point import Guess, Point, carried
 from hbm.problem import Problem
@@ -25,7 +25,7 @@ LOWEST_ONSET = 0.5
 """Of the lowest natural frequency. The onset is sought from here, even if the speeds begin above it."""
 
 
-def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
+def seed_oil_whirls(atlas: BranchSet, speeds: Sequence[float]) -> None:
     """Start a branch from each whirl of the balanced rotor, at these sorted speeds, that none stands for."""
     problem, system = atlas.problem, atlas.problem.system
     if not (any(element.oil_swirl for element in system.elements) and balances_whirls(system)):
@@ -33,7 +33,7 @@ def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
     elements = tuple(replace(element, runout=0j) for element in system.elements)
     balanced = replace(system, unbalance=np.zeros_like(system.unbalance), elements=elements)
     course = atlas.course._replace(low=min(atlas.course.low, LOWEST_ONSET * problem.frequency))
-    guides = Atlas(Problem(balanced, problem.accuracy), course)
+    guides = BranchSet(Problem(balanced, problem.accuracy), course)
     seed_synchronous(guides, atlas.course.high)
     guides.solve_at(speeds)
     # From the top, where a whirl is furthest from half the spin.
@@ -49,7 +49,7 @@ def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
                     atlas.add(settle_regimes(problem, guess, patient=False))
 
 
-def _is_known(atlas: Atlas, guide: Point) -> bool:
+def _is_known(atlas: BranchSet, guide: Point) -> bool:
     def size(point: Point) -> float:
         return float(np.linalg.norm(point.motion[point.lines.line_at(1.0, 0.0)]))
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from hbm.continuation.arclength import Course
-from hbm.continuation.atlas import Atlas
+from hbm.continuation.branch_set import BranchSet
 from hbm.harmonics import passage_ratio
 from hbm.measure import state_of
 from hbm.problem import Problem
@@ -47,7 +47,7 @@ _BESIDE_A_SLIP = (0.95, 1.05)
 
 
 class HarmonicBranches(BranchSource):
-    """Seeded by the roots of the polynomial and by the linear response."""
+    """Branches by harmonic balance, seeded by the roots of the polynomial and by the linear response."""
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class HarmonicBranches(BranchSource):
         is_frugal = problem.is_costly and not options.exhaustive
         self.window = self._near if is_frugal else traced
         whirls = course._replace(low=self.window[0], high=self.window[1], follows_unstable=not is_frugal)
-        self.atlas = Atlas(problem, course, whirls)
+        self.atlas = BranchSet(problem, course, whirls)
         self._surveyed: list[float] = []
         self._roots: dict[float, Roots] = {}
         self._states: dict[float, tuple[int, list[State]]] = {}

@@ -30,7 +30,7 @@ _SHAKEN = "unbalance or gravity changes it so much that simulation takes over"
 
 
 class CatcherBranches(BranchSource):
-    """Seeded by Newton's method from the coupled rotor-stator modes."""
+    """Branches on the catcher bearings, seeded by Newton's method from the coupled rotor-stator modes."""
 
     sweep, one_speed = CATCHER_SWEEP, CATCHER_ONE_SPEED
 

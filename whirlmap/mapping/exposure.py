@@ -1,4 +1,4 @@
-"""How a machine gets into each lasting motion: by itself, by a credible kick, or by no credible start."""
+"""Exposure: whether a sustained motion starts by itself, by a credible kick, or by no credible start."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Trigger(NamedTuple):
 
 @dataclass(eq=False)
 class Family:
-    """Lasting stretches that pass into one another as the speed changes, and the ways into them."""
+    """Sustained branch segments that pass into one another with speed, and the ways into them."""
 
     stretches: list[Stretch]
     onset: Onset | None = None

@@ -13,7 +13,7 @@ from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.tables.jeffcott import Jeffcott
 from rotormodel.state import State
 from rotormodel.system import System
-from whirl.catcher.frequencies import free_and_seated
+from whirl.catcher.frequencies import free_and_coupled
 from whirl.frequencies import coupled_frequencies, free_frequencies
 
 PINNING = 1e4
@@ -29,7 +29,7 @@ def _on_pinned_journals(system: System) -> System:
 def guides_of(
     model: Model, system: System, low: float, high: float, states: Sequence[State]
 ) -> tuple[dict[str, Any], dict[str, Reals]]:
-    """Values for the JSON, and the curves in Hz."""
+    """The guide lines of a Campbell diagram: values for the JSON, and the curves in Hz."""
     speeds, ideal = np.linspace(low, high, 61 if high > low else 1), idealised(_on_pinned_journals(system))
     coupled = [coupled_frequencies(ideal, speeds, index) for index in ideal.rings]
     base = max(high, system.scales.lowest_frequency)
@@ -51,7 +51,7 @@ def guides_of(
     }
     free = free_frequencies(ideal, speeds)
     if chains(system):
-        free, *coupled = free_and_seated(ideal, speeds)
+        free, *coupled = free_and_coupled(ideal, speeds)
     curves = {
         "guide_speed": speeds,
         "guide_free": free,

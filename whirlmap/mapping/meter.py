@@ -10,7 +10,7 @@ def unreported(share: float) -> None:
 
 
 class Meter:
-    """Each stage takes the share of the whole that it usually needs. Any thread may report or read."""
+    """A progress meter, on which each stage has its usual share. Any thread may report or read."""
 
     def __init__(self) -> None:
         self._name, self._done, self._end = "Starting", 0.0, 0.0

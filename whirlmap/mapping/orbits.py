@@ -1,4 +1,4 @@
-"""A few turns of the lasting motions, to be drawn."""
+"""A few revolutions of the sustained motions, to be drawn."""
 
 from collections.abc import Sequence
 

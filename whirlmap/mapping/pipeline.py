@@ -95,7 +95,10 @@ def _traced(system: System, speeds: Reals, options: MapOptions) -> tuple[float, 
 
 
 class _Mapping:
-    """`run` does the work, most important first. `conclude` fills the map from whatever of it is done."""
+    """A map in the making. `run` does the work, most important first.
+
+    `conclude` fills the map from whatever of it is done.
+    """
 
     def __init__(
         self, found: SystemMap, system: System, asked: list[float], options: MapOptions, meter: Meter

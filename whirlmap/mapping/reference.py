@@ -47,7 +47,10 @@ _STILL_GROWING = 100
 
 
 class Reference:
-    """Runs at one speed, of at most `periods` each. `known` grows by every new motion that they find."""
+    """The reference integrator's runs at one speed, of at most `periods` each.
+
+    `known` grows by every new motion that they find.
+    """
 
     def __init__(self, clear: ClearMotion, known: Sequence[State], periods: int, problems: list[str]) -> None:
         self.system, self.speed, self.periods = clear.system, clear.speed, periods

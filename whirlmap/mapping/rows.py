@@ -20,7 +20,7 @@ _LEFT = "stable as a circle, but left in simulation under the machine's loads"
 
 
 class Rows:
-    """Without a `search`, the frequency domain gives them all."""
+    """The rows of a map. Without a `search`, the frequency domain gives them all."""
 
     def __init__(self, branches: BranchSource, search: Search | None) -> None:
         self._branches, self._search, self._asked = branches, search, list(branches.asked)

@@ -22,10 +22,11 @@ ENOUGH_WITNESSES = 4
 
 
 class Search:
-    """`encounters` holds the motions that have been identified, and `waiting` those that have not.
+    """The search for attractors by simulation.
 
-    `loose` motions were found at one speed and not followed. At the `proven` speeds, all the credible starts
-    were tried that must fail before a whirl is called remote.
+    `encounters` holds the motions that have been identified, and `waiting` those that have not. `loose`
+    motions were found at one speed and not followed. At the `proven` speeds, all the credible starts were
+    tried that must fail before a whirl is called remote.
     """
 
     def __init__(self, branches: BranchSource, options: MapOptions, effort: Effort) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hbm.aft.sampling import MEAN_FORCE
-from hbm.continuation.atlas import Atlas
+from hbm.continuation.branch_set import BranchSet
 from hbm.harmonics import passage_ratio
 from hbm.measure import is_valid, overrun, whirl_frequency
 from hbm.point import Guess
@@ -54,7 +54,7 @@ def critical_speeds(system: System, speeds: Reals) -> Reals:
     return np.asarray(speeds[rows] + np.diff(speeds)[rows] * before / (before - after))
 
 
-def seed_synchronous(atlas: Atlas, speed: float) -> None:
+def seed_synchronous(atlas: BranchSet, speed: float) -> None:
     problem = atlas.problem
     if passage_ratio(problem.system) is None:
         return
@@ -67,15 +67,15 @@ def seed_synchronous(atlas: Atlas, speed: float) -> None:
         atlas.add(settle_regimes(problem, guess))
 
 
-def is_worth_refining(atlas: Atlas, root: State) -> bool:
+def is_worth_refining(atlas: BranchSet, root: State) -> bool:
     """Not a circle that no machine would survive, nor an unstable one where whirls are costly to follow."""
     course = atlas.whirl_course
     is_wanted = (course.exhaustive or not root.destructive) and (root.stable or course.follows_unstable)
     return bool(is_wanted) and balances_whirls(atlas.problem.system)
 
 
-def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
-    """Returns the roots that no solution stands for.
+def seed_whirls(atlas: BranchSet, roots: Roots, thorough: bool) -> list[State]:
+    """Start a branch from each circular whirl, and return the roots that no solution stands for.
 
     Unless `thorough`, a root that lies close beside a known solution is taken to be that one.
     """
@@ -96,7 +96,7 @@ def seed_whirls(atlas: Atlas, roots: Roots, thorough: bool) -> list[State]:
     return unrefined
 
 
-def is_known(atlas: Atlas, root: State) -> bool:
+def is_known(atlas: BranchSet, root: State) -> bool:
     """Whether a solution at the root's speed lies close beside it."""
     contact, force, frequency = root.contact or 0, root.normal_force or 0.0, root.whirl_frequency or 0.0
     return any(
@@ -106,7 +106,7 @@ def is_known(atlas: Atlas, root: State) -> bool:
     )
 
 
-def seed_on_several_rings(atlas: Atlas, ideal: Problem, roots: Roots) -> None:
+def seed_on_several_rings(atlas: BranchSet, ideal: Problem, roots: Roots) -> None:
     """The polynomial lets one ring touch at a time, so these circles are found by Newton's method."""
     problem, course = atlas.problem, atlas.whirl_course
     if len(ideal.system.rings) < 2 or not balances_whirls(problem.system):
@@ -121,7 +121,7 @@ def seed_on_several_rings(atlas: Atlas, ideal: Problem, roots: Roots) -> None:
             atlas.add(settle_regimes(problem, with_loads(problem, circle)))
 
 
-def seed_from_simulation(atlas: Atlas, state: State) -> bool:
+def seed_from_simulation(atlas: BranchSet, state: State) -> bool:
     """Start from the circle that a simulated whirl is nearest to. True if that gave a new branch."""
     problem = atlas.problem
     if not (state.whirl_frequency and balances_whirls(problem.system)):

@@ -41,9 +41,10 @@ CATCHER_SWEEP, CATCHER_ONE_SPEED = Effort(speeds=4, stepper_starts=1), Effort(st
 
 @dataclass(frozen=True)
 class MapOptions:
-    """`reach` is the machine's range of speeds, where that is wider than the speeds asked for.
+    """The options of a map.
 
-    `hardest_kick` is in m/s, and `time_limit` in seconds.
+    `reach` is the machine's range of speeds, where that is wider than the speeds asked for. `hardest_kick`
+    is in m/s, and `time_limit` in seconds.
     """
 
     simulate: bool = True

@@ -20,7 +20,7 @@ DESTRUCTIVE_PERIODS = 60
 
 
 class SimulatedBranches:
-    """`tracks` has the rough states, and `measured` has, for each track, those that may be reported."""
+    """The simulated branches: rough states in `tracks`, and for each those to report in `measured`."""
 
     def __init__(
         self, branches: BranchSource, site: Callable[[float], Site], periods: int, exhaustive: bool

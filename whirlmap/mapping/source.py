@@ -14,8 +14,9 @@ from whirlmap.mapping.stretches import Stretch
 
 
 class BranchSource(ABC):
-    """`grid` holds the even speeds of the range, and `window` the speeds over which whirls are followed.
+    """A solver that finds branches in the frequency domain.
 
+    `grid` holds the even speeds of the range, and `window` the speeds over which whirls are followed.
     `circles` holds, for each speed that has been seeded, the circular whirls that no solution stands for.
     While `is_simulated`, it is for simulation to say whether those last.
     """

@@ -15,7 +15,7 @@ from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
 from transient.starts import holding_stiffness, kick_shapes, perturbed
 from whirl.circular import Roots
-from whirl.ghosts import ghost_whirls
+from whirl.near_whirls import near_whirls
 from whirlmap.mapping.settings import CREDIBLE_KICK
 
 SEED = 1
@@ -38,9 +38,9 @@ SECOND_THROWS = (2.0, 5.0)
 """In the same unit: the throws that are added to a whirl."""
 WILD_RADII, WILD_RATES = (1.0, 6.0), (0.7, 12.0)
 """In clearances, and in lowest natural frequencies."""
-JOLTS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
-"""Factors on a whip's positions and velocities. A bouncing whirl may last right beside it."""
-GHOSTS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
+WHIP_PERTURBATIONS = ((0.5, 1.5), (0.75, 1.25), (0.3, 1.3), (1.0, 2.0))
+"""Factors on a dry whip's positions and velocities. A partial rub may be sustained right beside it."""
+NEAR_WHIRLS = ((0.06, 1.0), (0.12, 1.4), (0.09, 1.1), (0.03, 1.0))
 """How far short of its mode a circle that nearly whirls is, and a factor on its velocities."""
 NUDGE = 0.01
 """Enough to leave an unstable motion soon, and too little to leave a stable one."""
@@ -56,7 +56,7 @@ class Kick(NamedTuple):
 
 
 class Start(NamedTuple):
-    """`origin` is a lasting motion that leads here as the speed changes slowly."""
+    """An initial condition. `origin` is a sustained motion that leads here as the speed changes slowly."""
 
     snapshot: Snapshot
     kick: Kick | None = None
@@ -171,12 +171,14 @@ class Design:
 def suggested_starts(
     design: Design, roots: Roots, known: Sequence[State], turn: int | None
 ) -> Iterator[Start]:
-    """On each unstable state, beside each whip, and on circles that nearly whirl.
+    """Starts on each unstable state, beside each dry whip, and on circles that nearly whirl.
 
-    A sweep takes one of the jolts and ghosts at each speed, by `turn`. Without it all are taken.
+    A sweep takes one perturbation and one near-whirl at each speed, by `turn`. Without it all are taken.
     """
     system = design.system
-    jolts, ghosts = (each if turn is None else [each[turn % len(each)]] for each in (JOLTS, GHOSTS))
+    perturbations, detunings = (
+        each if turn is None else [each[turn % len(each)]] for each in (WHIP_PERTURBATIONS, NEAR_WHIRLS)
+    )
     for state in known:
         if isinstance(state.motion, Spectrum) and not (state.destructive and state.lasts):
             start = snapshot_of(system, state)
@@ -185,11 +187,11 @@ def suggested_starts(
                 faster = replace(start, velocity=start.velocity * (1 + 5 * NUDGE * state.is_backward))
                 yield Start(perturbed(system, faster, NUDGE))
             yield from design.on_top_of(start) if state.stable and state.is_backward else ()
-            for inward, onward in jolts if state.kind == "whip" else ():
+            for inward, onward in perturbations if state.kind == "whip" else ():
                 yield Start(Snapshot(inward * start.position, onward * start.velocity))
-    for short, onward in ghosts:
-        for ghost in ghost_whirls(system, roots, short):
-            start = snapshot_of(system, ghost)
+    for short, onward in detunings:
+        for circle in near_whirls(system, roots, short):
+            start = snapshot_of(system, circle)
             yield Start(replace(start, velocity=onward * start.velocity))
 
 

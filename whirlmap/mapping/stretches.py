@@ -27,7 +27,10 @@ REASONS: dict[EventKind, str] = {
 
 @dataclass(frozen=True)
 class Stretch:
-    """`states` rise in speed. `ends` says why it goes no lower, and why no higher."""
+    """A branch segment, with `states` rising in speed.
+
+    `ends` says why it goes no lower, and why no higher.
+    """
 
     branch: int
     states: list[State]
@@ -87,7 +90,10 @@ def _joined_at_seam(found: list[Stretch]) -> list[Stretch]:
 
 
 def events_of(branch: Branch, number: int) -> Iterator[Event]:
-    """Where the force has corners, a branch zigzags a little at a fold: those turns count once, or cancel."""
+    """A branch's events.
+
+    Where the force has corners, a branch zigzags a little at a fold: those turns count once, or cancel.
+    """
     kept: list[Event] = []
     for point, kind in branch.steps:
         if kind is not None:
@@ -133,7 +139,10 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
 def circle_stretches(
     found: Sequence[Sequence[State]], number: int, window: tuple[float, float]
 ) -> list[Stretch]:
-    """`found` lists the lasting circles at rising speeds. Each goes on from its like at the one before."""
+    """Branch segments from the sustained circular whirls `found` at rising speeds.
+
+    Each goes on from its like at the one before.
+    """
     runs: list[list[State]] = []
     ending: list[list[State]] = []
     for here in found:

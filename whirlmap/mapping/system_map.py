@@ -27,7 +27,7 @@ class Coverage(NamedTuple):
 
 @dataclass
 class SystemMap:
-    """`families` are the lasting motions at the speeds asked for, each with its exposure."""
+    """A finished map. `families` are the sustained motions at the speeds asked for, with their exposure."""
 
     traced: tuple[float, float]
     states: list[State] = field(default_factory=list)

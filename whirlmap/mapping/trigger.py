@@ -23,7 +23,10 @@ _RUNG = 1.2
 
 
 class SoftestKick(NamedTuple):
-    """`kick` is None if nothing up to `largest` starts a whirl. `into` is the whirl that it starts."""
+    """The smallest kick that starts a whirl.
+
+    `kick` is None if nothing up to `largest` starts a whirl. `into` is the whirl that it starts.
+    """
 
     speed: float
     estimate: float | None
@@ -36,7 +39,7 @@ class SoftestKick(NamedTuple):
 
 
 def trigger_at(system: System, speed: float, states: Sequence[State]) -> SoftestKick | None:
-    """None where the rotor cannot run clear, or no whirl lasts."""
+    """The smallest kick at one speed, or None where the rotor cannot run clear or no whirl lasts."""
     clear = next((state for state in states if state.kind == "clear" and state.stable and state.motion), None)
     if clear is None or not any(state.is_backward and state.lasts for state in states):
         return None

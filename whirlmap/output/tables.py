@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 
 class Column(NamedTuple):
-    """Shows `row[key] * scale` under `heading`."""
+    """A table's column, which shows `row[key] * scale` under `heading`."""
 
     key: str
     heading: str

@@ -23,7 +23,10 @@ _POINTS, _ZOOM_POINTS, _ZOOMS = 129, 9, 8
 
 
 class ClearRunning(NamedTuple):
-    """`amplitude` is the greatest at the probe, were there no rings. A ring is nearest at `closest_speed`."""
+    """The linear response against the clearances.
+
+    `amplitude` is the greatest at the probe, were there no rings. A ring is nearest at `closest_speed`.
+    """
 
     first_contact: float | None
     amplitude: float

@@ -17,7 +17,7 @@ Loss = Annotated[float, quantity("a Hunt-Crossley factor", "s/m", "0.3 s/m")]
 
 
 class Waviness(Table):
-    """`order` waves round one race. A crest narrows the gap by `amplitude`."""
+    """Waviness of one race, with `order` waves round it. A crest narrows the gap by `amplitude`."""
 
     race: Literal["inner", "outer"]
     order: Count = Field(ge=1, le=100)
@@ -26,7 +26,7 @@ class Waviness(Table):
 
 
 class BallBearing(RollingTable):
-    """Without `stiffness`, that of a ball between its races comes from the geometry."""
+    """A ball bearing. Without `stiffness`, that of a ball between its races comes from the geometry."""
 
     balls: Count = Field(ge=3, le=MOST_ELEMENTS)
     ball_diameter: Length = Field(gt=0)

@@ -12,10 +12,12 @@ import numpy as np
 
 from rotormodel.arrays import Reals
 from rotormodel.element import DrivingPoint, Element
-from rotormodel.system import System
+from rotormodel.system import Kind, System
 
 SPIN, AXIAL = 2, 3
 """The places of those two among an element's inputs."""
+_LOADED_LANDING = 1e3
+"""How much stiffer than its typical stiffness a landing is once the rotor leans on it."""
 
 
 def _hertz_energy(stiffness: float, depth: float) -> float:
@@ -24,7 +26,7 @@ def _hertz_energy(stiffness: float, depth: float) -> float:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CatcherPart(Element):
-    """`name` is the catcher's, followed by the part's unless this is the one that the rotor lands on."""
+    """A part of a catcher bearing. Its `name` is the catcher's, then its own unless the rotor lands on it."""
 
     nominal_stiffness: float = 0.0
 
@@ -32,6 +34,11 @@ class CatcherPart(Element):
 
     @property
     def typical_stiffness(self) -> float:
+        return self.nominal_stiffness
+
+    @property
+    def loaded_stiffness(self) -> float:
+        """Its stiffness once the rotor leans on it, for the coupled rotor-stator modes."""
         return self.nominal_stiffness
 
     @property
@@ -64,6 +71,10 @@ class Landing(CatcherPart):
 
     def energy(self, inputs: Reals) -> float:
         return _hertz_energy(self.stiffness, math.hypot(*inputs[:2]) - self.clearance)
+
+    @property
+    def loaded_stiffness(self) -> float:
+        return self.nominal_stiffness * _LOADED_LANDING
 
     @property
     def bore(self) -> float:
@@ -149,6 +160,10 @@ class Ribbon(CatcherPart):
         return self.stiffness * pressed * (depth - pressed / 2) + stop
 
     @property
+    def loaded_stiffness(self) -> float:
+        return self.stiffness
+
+    @property
     def deepest(self) -> float:
         return self.travel + (self.clearance or math.inf)
 
@@ -186,6 +201,15 @@ class ThrustFace(CatcherPart):
         return float(0.5 * self.stiffness * max(abs(inputs[AXIAL]) - self.gap, 0.0) ** 2)
 
 
+class Parts(NamedTuple):
+    """The elements of one catcher bearing, with None for those that it lacks."""
+
+    landing: Landing | None
+    balls: BallSet | None
+    ribbon: Ribbon | None
+    face: ThrustFace | None
+
+
 class Chain(NamedTuple):
     """One catcher bearing, as places among the system's elements. `first` is what the rotor lands on."""
 
@@ -194,6 +218,7 @@ class Chain(NamedTuple):
     balls: int | None
     ribbon: int | None
     face: int | None
+    parts: Parts
 
     @property
     def radial(self) -> list[int]:
@@ -202,13 +227,17 @@ class Chain(NamedTuple):
 
 
 def chains(system: System) -> list[Chain]:
-    def place(name: str, kind: type[CatcherPart]) -> int | None:
-        return next((at for at, part in system.of_kind(kind).items() if part.catcher == name), None)
+    def chain(name: str, first: int) -> Chain:
+        def find(kind: type[Kind]) -> tuple[int | None, Kind | None]:
+            return next(
+                (each for each in system.of_kind(kind).items() if each[1].catcher == name), (None, None)
+            )
+
+        (_, landing), balls, ribbon, face = find(Landing), find(BallSet), find(Ribbon), find(ThrustFace)
+        return Chain(name, first, balls[0], ribbon[0], face[0], Parts(landing, balls[1], ribbon[1], face[1]))
 
     return [
-        Chain(part.catcher, at, *(place(part.catcher, kind) for kind in (BallSet, Ribbon, ThrustFace)))
-        for at, part in enumerate(system.elements)
-        if part.catcher and part.is_contact
+        chain(part.catcher, at) for at, part in enumerate(system.elements) if part.catcher and part.is_contact
     ]
 
 

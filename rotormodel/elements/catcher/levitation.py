@@ -28,7 +28,10 @@ class Outage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Magnet(Link):
-    """`constant` holds what is on at present. `bias` is the steady force of each axis while it is on."""
+    """A magnetic bearing.
+
+    `constant` holds what is on at present. `bias` is the steady force of each axis while it is on.
+    """
 
     bearing: str = ""
     axes: str = "xy"
@@ -39,7 +42,7 @@ class Magnet(Link):
 
 @dataclass(frozen=True, eq=False)
 class CrossCoupling(Link):
-    """Pushes the rotor a quarter turn ahead of its deflection."""
+    """Cross-coupled stiffness, which pushes the rotor a quarter turn ahead of its deflection."""
 
     stiffness: float = 0.0
 

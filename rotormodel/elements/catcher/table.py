@@ -43,7 +43,10 @@ def _listed(values: float | tuple[float, ...]) -> tuple[float, ...]:
 
 
 class RaceAndBalls(Table):
-    """`mass` and `inertia` are the inner race's. One `load` at one `deflection` gives a power law."""
+    """The inner race, with its `mass` and `inertia`, and the balls.
+
+    One `load` at one `deflection` gives a power law.
+    """
 
     mass: Mass = Field(gt=0)
     inertia: Inertia | None = Field(None, gt=0)
@@ -82,7 +85,7 @@ class RaceAndBalls(Table):
 
 
 class RibbonDamper(Table):
-    """`mass` is that of the outer race, and of whatever else the ribbon carries."""
+    """A corrugated ribbon damper. `mass` is that of the outer race, and of whatever else it carries."""
 
     mass: Mass | None = Field(None, gt=0)
     stiffness: Stiffness = Field(gt=0)
@@ -130,7 +133,10 @@ class Thrust(Table):
 
 
 class Catcher(Table):
-    """Without `bearing` it is a plain bushing, and with only a massless `ribbon` a dead band and a damper."""
+    """A catcher (auxiliary, backup or touchdown) bearing.
+
+    Without `bearing` it is a plain bushing, and with only a massless `ribbon` a dead band and a damper.
+    """
 
     name: str | None = None
     at: Length | None = None

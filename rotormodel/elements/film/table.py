@@ -24,7 +24,10 @@ _VISCOSITIES = 1e-5, 2.0
 
 
 class FilmTable(Table):
-    """`clearance` is radial. `density` serves only to tell whether the flow is as the theory takes it."""
+    """An oil film of radial `clearance`.
+
+    `density` serves only to tell whether the flow is as the theory takes it.
+    """
 
     is_support = True
 

@@ -200,7 +200,10 @@ class UserForce(Element):
 
 
 class UserContact(UserForce):
-    """A law that has no force within its `clearance`. Its normal force is the radial part of its force."""
+    """A user's contact law, which has no force within its `clearance`.
+
+    Its normal force is the radial part of its force.
+    """
 
     is_contact = True
 

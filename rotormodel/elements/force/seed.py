@@ -61,7 +61,7 @@ class TabulatedRing(Contact):
 
 
 def rings_of(fit: Fit, name: str, rows: Reals, clearance: float, deepest: float) -> tuple[TabulatedRing, ...]:
-    """A law that hardens for ever is taken for Hertz's, and any other for a linear one."""
+    """The rings that stand for a law: Hertzian if it hardens for ever, and otherwise linear."""
     force, hardens = float(_force_at(fit.forces, 1.0)), _last_power(fit.forces) > 1 + ALIKE
     linear = max(force, fit.forces[-1] / DEPTHS[-1]) / clearance
     return tuple(
@@ -83,7 +83,10 @@ def rings_of(fit: Fit, name: str, rows: Reals, clearance: float, deepest: float)
 
 @np.errstate(all="ignore")
 def fit_of(force: Force, gap: float, limit: float | None) -> Fit | None:
-    """None unless the normal force never falls with depth, and friction turns only where a rotor rolls."""
+    """A law's fit as a contact.
+
+    None unless the normal force never falls with depth, and friction turns only where a rotor rolls.
+    """
     probe = _Probe(force, gap, (limit or LONGEST) / gap - 1)
     forces, radii = probe.normal_forces(), [probe.rolling_radius(spin) for spin in SPINS]
     if forces is None or not math.isclose(min(radii), max(radii), rel_tol=ALIKE):
@@ -109,7 +112,7 @@ def _last_power(forces: Reals) -> float:
 
 
 class _Probe:
-    """Depths are in clearances, and the law holds up to the `deepest`."""
+    """Trial calls of a law, at depths in clearances. It holds up to the `deepest`."""
 
     def __init__(self, force: Force, gap: float, deepest: float) -> None:
         self.force, self.gap, self.deepest = force, gap, deepest

@@ -38,7 +38,7 @@ class Shape(NamedTuple):
 
 @np.errstate(all="ignore")
 def shape_of(force: Force, limit: float | None) -> Shape:
-    """`limit` is the displacement up to which the law holds."""
+    """The radial shape of a law that holds up to the displacement `limit`."""
     probe = _Probe(force, limit or LONGEST)
     reach, exponent = probe.sharpest_bend()
     gap = probe.gap(reach) if reach else None

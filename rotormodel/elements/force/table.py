@@ -13,8 +13,9 @@ from rotormodel.modelfile.fields import Length, Stiffness, Table
 
 
 class CustomForce(Table):
-    """`typical_stiffness` is for a law that carries the rotor: linear analysis puts it in the law's place.
+    """A user's own force law.
 
+    `typical_stiffness` is for a law that carries the rotor: linear analysis puts it in the law's place.
     `contact` is for a law that has no force within a clearance, which trials of the law then find.
     """
 

@@ -22,7 +22,7 @@ class RaceModes(NamedTuple):
 def race_modes(
     radius: float, thickness: float, width: float, modulus: float, density: float, segments: int, count: int
 ) -> RaceModes:
-    """At least `count` modes, or all that there are. Two that share a frequency are never parted."""
+    """The ring's bending modes: at least `count`, or all. Two that share a frequency are never parted."""
     area = thickness * width
     stiffness = _ring_stiffness(radius, modulus * area, modulus * area * thickness**2 / 12, segments)
     # Each node carries a rigid segment of the ring, as in the paper.

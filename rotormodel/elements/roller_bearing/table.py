@@ -55,7 +55,7 @@ def _law_dimension(key: str, m1: float, m2: float, m3: float | None) -> Dimensio
 
 
 class RollerBearing(RollingTable):
-    """Without `race` the outer race is rigid, and with `roller_mass = 0` the rollers have no inertia."""
+    """A roller bearing. Without `race` the outer race is rigid; `roller_mass = 0` gives massless rollers."""
 
     rollers: Count = Field(ge=3, le=MOST_ELEMENTS)
     roller_diameter: Length = Field(gt=0)

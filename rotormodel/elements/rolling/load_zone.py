@@ -22,7 +22,7 @@ class LoadZone(NamedTuple):
 
 
 def load_zone(system: System, index: int, load: float) -> LoadZone:
-    """At rest, between rigid races, with the load pointing at the first ball or roller."""
+    """The load distribution at rest, between rigid races, with the load on the first ball or roller."""
     system = condensed(system)
     bearing = system.of_kind(RollingBearing)[index]
     direction = cmath.rect(1.0, bearing.cage_phase)

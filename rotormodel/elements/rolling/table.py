@@ -17,7 +17,7 @@ STEEL_LOSS = 0.3
 
 
 class RollingTable(Table):
-    """`clearance` is radial, half of a catalogue's figure, and is negative for a preload."""
+    """A rolling bearing. `clearance` is radial, half of a catalogue's figure, and negative for a preload."""
 
     is_support = True
     is_bearing = True

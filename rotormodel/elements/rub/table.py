@@ -33,9 +33,10 @@ class Stator(Table):
 
 
 class Rub(Table):
-    """Without `stator` the ring is fixed to what it is `on`, and without `stiffness` the contact is rigid.
+    """A rotor-stator contact.
 
-    With `static_friction` the coefficient starts from that, and decays to `friction` as the slip grows.
+    Without `stator` the ring is fixed to what it is `on`, and without `stiffness` the contact is rigid. With
+    `static_friction` the coefficient starts from that, and decays to `friction` as the slip grows.
     """
 
     name: str | None = None

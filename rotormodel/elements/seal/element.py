@@ -13,7 +13,7 @@ ECCENTRICITY_LIMIT = 0.99
 
 
 class Film(NamedTuple):
-    """K0, D0 and mf."""
+    """A seal's stiffness K0, damping D0 and fluid mass mf."""
 
     stiffness: float
     damping: float

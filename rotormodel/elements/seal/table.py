@@ -42,7 +42,7 @@ class Childs(Table):
 
 
 class Seal(Table):
-    """K0, D0 and mf are `stiffness`, `damping` and `fluid_mass`. γ0 is `swirl_ratio`."""
+    """A fluid seal. K0, D0 and mf are `stiffness`, `damping` and `fluid_mass`. γ0 is `swirl_ratio`."""
 
     is_support = True
 

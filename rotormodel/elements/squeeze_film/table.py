@@ -7,7 +7,10 @@ from rotormodel.errors import InputError
 
 
 class SqueezeFilm(FilmTable):
-    """It acts on the rotor, or on the housing that it `carries`. Unless `cavitated`, its film is full."""
+    """A squeeze-film damper on the rotor, or on the housing that it `carries`.
+
+    Unless `cavitated`, its film is full.
+    """
 
     carries: str | None = None
     cavitated: bool = True

@@ -115,7 +115,7 @@ class Parameters(_Table):
 
 @dataclass
 class RossFile:
-    """Each element under the name of its table."""
+    """A ROSS model, with each element under the name of its table."""
 
     version: str
     parameters: Parameters = field(default_factory=Parameters)

@@ -61,7 +61,7 @@ class Material(Table):
 
 
 class Theory(Table):
-    """Given for the whole rotor, and again for any section or layer that differs."""
+    """The beam theory: of the whole rotor, and again of any section or layer that differs."""
 
     shear: Switch = True
     shear_factor: ShearFactor = "cowper"
@@ -110,7 +110,7 @@ class Section(Layer):
 
 
 class Disk(Table):
-    """By its geometry, or by its mass and inertias. With only a mass it is a point mass."""
+    """A rigid disk, by its geometry or by its mass and inertias. With only a mass it is a point mass."""
 
     name: str | None = None
     at: Length
@@ -147,7 +147,7 @@ class Disk(Table):
 
 
 class Beam(Theory):
-    """The sections of `shaft` follow one another from the axial position zero."""
+    """A beam rotor. The sections of `shaft` follow one another from the axial position zero."""
 
     kind: Literal["beam"]
     material: Material

@@ -36,7 +36,10 @@ Masses = Annotated[Mass | tuple[Mass, ...], one_or_many(Mass)]
 
 
 class Support(Table):
-    """The force is −[[kxx, kxy], [kyx, kyy]] q, and so on. With `speeds`, any may be a list."""
+    """A linear support, with the force −[[kxx, kxy], [kyx, kyy]] q, and so on.
+
+    With `speeds`, any may be a list.
+    """
 
     on: str = "ground"
     stiffness: Stiffnesses | None = None

@@ -31,7 +31,10 @@ class CasingMode(Table):
 
 
 class Casing(Table):
-    """Parts stand on it with `on = "casing"`. Between its `stations` the motion is interpolated."""
+    """A flexible stator, on which parts stand with `on = "casing"`.
+
+    Between its `stations` the motion is interpolated.
+    """
 
     stations: tuple[Length, ...] = Field(min_length=1, max_length=100)
     damping_ratio: Number = Field(0.0, ge=0)

@@ -52,7 +52,7 @@ class MagneticBearing(Table):
 
 
 class Failure(Table):
-    """Without `bearings` all of them fail, and without `restored` they stay off."""
+    """A failure of magnetic bearings: of all without `bearings`, and for good without `restored`."""
 
     bearings: tuple[str, ...] | None = Field(None, min_length=1)
     axes: tuple[Axis, ...] = Field(("x", "y", "z"), min_length=1)
@@ -84,9 +84,10 @@ class CoastDown(Table):
 
 
 class Drop(Table):
-    """The speed is held, unless it follows `coast_down`, or the rotor `coasts` against friction.
+    """A rotor drop.
 
-    `windage` is the further torque at `speed`, which falls with the square of the speed.
+    The speed is held, unless it follows `coast_down`, or the rotor `coasts` against friction. `windage` is
+    the further torque at `speed`, which falls with the square of the speed.
     """
 
     speed: Speed | None = Field(None, ge=0)

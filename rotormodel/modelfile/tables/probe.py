@@ -5,7 +5,7 @@ from rotormodel.modelfile.fields import Length, Table
 
 
 class Probe(Table):
-    """On the rotor, unless `of` names a housing or the casing. `relative_to` is what it is fixed to."""
+    """A probe on the rotor, or `of` a housing or the casing. `relative_to` is what it is fixed to."""
 
     name: str | None = None
     at: Length | None = None

@@ -9,7 +9,7 @@ from rotormodel.modelfile.fields import Angle, Count, Force, Length, Number, Tab
 
 
 class CatalogueEntry(Table):
-    """`dynamic_load` is the basic dynamic radial load rating C, and `static_load` is C0."""
+    """A bearing's catalogue data: its basic radial load ratings C (`dynamic_load`) and C0 (`static_load`)."""
 
     name: str | None = None
     type: Literal["ball", "roller"]

@@ -9,7 +9,10 @@ from rotormodel.modelfile.fields import Count, Number, Speed, Table
 
 
 class Reduction(Table):
-    """`tolerance` bounds the error of the receptance up to `frequency`. `modes` fixes the size instead."""
+    """The model reduction.
+
+    `tolerance` bounds the error of the receptance up to `frequency`. `modes` fixes the size instead.
+    """
 
     method: Literal["auto", "craig-bampton", "guyan", "none"] = "auto"
     frequency: Speed | None = Field(default=None, gt=0)

@@ -13,7 +13,7 @@ from whirlmap.result import Result
 
 
 class Bifurcation(Result):
-    """For each speed the kind of motion, and the points of its Poincaré section."""
+    """A bifurcation diagram: for each speed the kind of motion, and its Poincaré points."""
 
     _command = "bifurcation"
     _has_figures = True

@@ -1,4 +1,4 @@
-"""Circles that almost whirl. They are no solutions, but a whirl that bounces lies near one."""
+"""Near-solutions of the whirl condition, as starts: a backward whirl with partial rub lies near one."""
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from whirl.receptance import free_matrices, receptance_at
 MOST_MODES = 3
 
 
-def ghost_whirls(system: System, roots: Roots, short: float) -> list[State]:
-    """This far `short` of each slow backward mode of the pinned rotor, and at roots that nearly hold."""
-    ideal, speeds, ghosts = idealised(system), np.array([roots.speed]), []
+def near_whirls(system: System, roots: Roots, short: float) -> list[State]:
+    """Circular orbits this far `short` of each slow backward coupled mode, and at roots that nearly hold."""
+    ideal, speeds, found = idealised(system), np.array([roots.speed]), []
     pairs = packed(ideal).starts // 2
     for index, contact in ideal.rings.items():
         receptance = receptance_at(contact, free_matrices(ideal, speeds))
@@ -40,7 +40,7 @@ def ghost_whirls(system: System, roots: Roots, short: float) -> list[State]:
             loads = np.zeros((1, pairs[-1]), dtype=np.complex128)
             loads[0, pairs[index]] = forces[drives[0]]
             motion = Spectrum(np.array([frequency]), loads, np.zeros(1, np.complex128), loaded=False)
-            ghosts.append(
+            found.append(
                 State(
                     speed=roots.speed,
                     kind=kind_of(frequency),
@@ -50,4 +50,4 @@ def ghost_whirls(system: System, roots: Roots, short: float) -> list[State]:
                     motion=motion,
                 )
             )
-    return ghosts
+    return found

@@ -15,8 +15,8 @@ from hbm.problem import Problem
 MOST_BRANCHES = 80
 
 
-class Atlas:
-    """Whirls, and the branches that are born on others, take the `whirl_course`.
+class BranchSet:
+    """The branches of one problem. Whirls, and the branches born on others, take the `whirl_course`.
 
     `failures` holds the branch and the speed of each solve that failed between two points of a branch.
     """
