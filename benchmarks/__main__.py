@@ -11,6 +11,7 @@ from importlib import import_module
 ONE_THREAD = (
     "maps",
     "real_machines",
+    "risk",
     "oil_whip",
     "integrator",
     "against_pyharm",
