@@ -34,7 +34,10 @@ def seed_oil_whirls(branches: BranchSet, speeds: Sequence[float]) -> None:
         return
     elements = tuple(replace(element, runout=0j) for element in system.elements)
     balanced = replace(system, unbalance=np.zeros_like(system.unbalance), elements=elements)
-    low, high = min(branches.course.low, LOWEST_ONSET * problem.frequency), HIGHEST_ONSET * branches.course.high
+    low, high = (
+        min(branches.course.low, LOWEST_ONSET * problem.frequency),
+        HIGHEST_ONSET * branches.course.high,
+    )
     course = branches.course._replace(low=low, high=high, span=high - low)
     guides = BranchSet(Problem(balanced, problem.accuracy), course)
     seed_synchronous(guides, branches.course.high)

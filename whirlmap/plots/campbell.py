@@ -30,15 +30,12 @@ def is_slow(data: Data, stretch: Data) -> np.ndarray:
     return np.asarray(~(np.abs(values_of(stretch, "whirl_hz")) > data["slow_limit_hz"]))
 
 
-def draw_stretches(
-    axes: Axes, data: Data, key: str, scale: float, factor: float, slow_only: bool = False
-) -> None:
+def draw_stretches(axes: Axes, data: Data, key: str, scale: float, factor: float) -> None:
     """Draw the branches: solid where stable, dashed where not, and with markers where simulated."""
     for stretch in sorted(
         data["stretches"] + data.get("circles", []), key=lambda stretch: bool(stretch["stable"])
     ):
         values = factor * values_of(stretch, key)
-        values[~is_slow(data, stretch) & slow_only] = np.nan
         if stretch.get("destructive") and key != "whirl_hz":
             _mark_destruction(axes, stretch, scale)
             continue
