@@ -27,41 +27,38 @@ HIGHEST_ONSET = 1.5
 """Of the top speed. The whirl from a subcritical onset beyond it may reach down into the range."""
 
 
-def seed_oil_whirls(branches: BranchSet, speeds: Sequence[float]) -> None:
+def seed_oil_whirls(atlas: BranchSet, speeds: Sequence[float]) -> None:
     """Start a branch from each whirl of the balanced rotor, at these sorted speeds, that none stands for."""
-    problem, system = branches.problem, branches.problem.system
+    problem, system = atlas.problem, atlas.problem.system
     if not (any(element.oil_swirl for element in system.elements) and balances_whirls(system)):
         return
     elements = tuple(replace(element, runout=0j) for element in system.elements)
     balanced = replace(system, unbalance=np.zeros_like(system.unbalance), elements=elements)
-    low, high = (
-        min(branches.course.low, LOWEST_ONSET * problem.frequency),
-        HIGHEST_ONSET * branches.course.high,
-    )
-    course = branches.course._replace(low=low, high=high, span=high - low)
+    low, high = min(atlas.course.low, LOWEST_ONSET * problem.frequency), HIGHEST_ONSET * atlas.course.high
+    course = atlas.course._replace(low=low, high=high, span=high - low)
     guides = BranchSet(Problem(balanced, problem.accuracy), course)
-    seed_synchronous(guides, branches.course.high)
+    seed_synchronous(guides, atlas.course.high)
     guides.solve_at(speeds)
     # From the top, where a whirl is furthest from half the spin.
     for speed in reversed(speeds):
         for _, guide in guides.at(speed):
             stop_if_abandoned()
-            if not guide.lines.family.whirls or _is_known(branches, guide):
+            if not guide.lines.family.whirls or _is_known(atlas, guide):
                 continue
-            if branches.whirl_course.follows_unstable or stability(guides.problem, guide).growth <= 0:
+            if atlas.whirl_course.follows_unstable or stability(guides.problem, guide).growth <= 0:
                 lines = problem.lines(problem.families[True], guide.regimes, guide.lines.orders)
                 guess = Guess(lines, guide.regimes, carried(guide.unknowns, guide.lines, lines))
                 if not is_too_many(problem, lines):
-                    branches.add(settle_regimes(problem, guess, patient=False))
+                    atlas.add(settle_regimes(problem, guess, patient=False))
 
 
-def _is_known(branches: BranchSet, guide: Point) -> bool:
+def _is_known(atlas: BranchSet, guide: Point) -> bool:
     def size(point: Point) -> float:
         return float(np.linalg.norm(point.motion[point.lines.line_at(1.0, 0.0)]))
 
     return any(
         math.isclose(point.whirl, guide.whirl, rel_tol=GLIMPSED.frequency)
         and math.isclose(size(point), size(guide), rel_tol=GLIMPSED.amplitude)
-        for _, point in branches.at(guide.speed)
+        for _, point in atlas.at(guide.speed)
         if point.lines.family.whirls
     )
