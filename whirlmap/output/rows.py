@@ -159,7 +159,8 @@ def contact_listing(rows: Sequence[Data], unit: str) -> Listing:
 
 def motion_name(stretch: Data) -> str:
     """The kind of a branch segment, or the oil whirl or oil whip that it is."""
-    oil = " to ".join(stretch.get("oil", ())).replace(" to oil ", "/")
+    names = stretch.get("oil") or ""  # a curve of circular whirls has a state's one name, or None
+    oil = names if isinstance(names, str) else " to ".join(names).replace(" to oil ", "/")
     return str(
         stretch["kind"] if not oil else oil if stretch["kind"] == "forward" else f"{stretch['kind']} {oil}"
     )
