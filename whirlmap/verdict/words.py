@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rotormodel.arrays import TURN
 from whirlmap.data import Data
+from whirlmap.output.heat import time_text
 from whirlmap.output.rows import per_hertz
 from whirlmap.output.tables import readable
 from whirlmap.spans import merged
@@ -22,6 +23,7 @@ SHOCK_DURATION = 0.011
 STANDARD_GRAVITY = 9.80665
 SLIVER = 0.004
 """A gap between two ranges that is under this share of the top speed is not worth a word."""
+_OTHER_LOADS = {"bow": "the bow", "gravity": "the static load"}
 _NAMES = {
     "unbounded": "Growth without bound",
     "backward": "Backward whirl",
@@ -47,9 +49,13 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
         yield "INCOMPLETE: the map was stopped early, and there may be worse than it shows."
     if is_dropped:
         yield "This is the rotor on its catcher bearings, once their races have spun up."
+    # What heat does by itself must not come after words that sound safe.
+    is_first = verdict.get("thermally_unstable") and verdict["exposure"] not in ("spontaneous", "triggered")
+    yield from _heat(data, covered, unit) if is_first else ()
     yield from _headline(data, covered, unit)
     if verdict.get("exposure") in ("spontaneous", "triggered") and _is_fed_by_a_rub(data):
         yield "Less friction or more damping is the usual cure. `whirlmap margin` says how much."
+    yield from () if is_first else _heat(data, covered, unit)
     yield from (_motion(motion, unit, is_dropped) for motion in verdict["motions"])
     if verdict["unstable_clear_speeds_hz"]:
         yield f"Running clear is unstable {speeds_text(verdict['unstable_clear_speeds_hz'], unit)}."
@@ -63,9 +69,8 @@ def verdict_sentences(data: Data, unit: str) -> Iterator[str]:
     ):
         yield "Every loaded journal lies on its bush at standstill, until its speed lifts it."
     if data["clearance_m"] is not None and not is_dropped and verdict["contact_speeds_hz"] is not None:
-        cause = (
-            "Unbalance alone, with the static load," if data["model"].get("gravity") else "Unbalance alone"
-        )
+        loads = [words for key, words in _OTHER_LOADS.items() if data["model"].get(key)]
+        cause = f"Unbalance alone, with {_listed(loads)}," if loads else "Unbalance alone"
         if verdict["contact_speeds_hz"]:
             yield f"{cause} reaches contact {speeds_text(verdict['contact_speeds_hz'], unit)}."
         else:
@@ -94,6 +99,23 @@ def provisional_sentence(system: "System", found: "Sequence[Encounter]", unit: s
         return "Provisional: no whirl so far, but the search has only begun."
     name = f"{'destructive ' * state.destructive}{'backward ' * state.is_backward}whirl"
     return f"Provisional: {_at(state.speed / TURN, unit)} {cause} a {name}. There may be worse."
+
+
+def _heat(data: Data, covered: str, unit: str) -> Iterator[str]:
+    verdict = data["verdict"]
+    if verdict.get("thermally_unstable"):
+        sentence = f"A rub is thermally unstable {speeds_text(verdict['thermally_unstable_speeds_hz'], unit)}"
+        sentence += ": its heat bows the shaft, and the 1× vector does not settle."
+        if lost := [row for row in data["thermal"] if row["time_s"]]:
+            first = min(lost, key=lambda row: row["time_s"])
+            how = "is in a whirl" if first["outcome"] == "whirls" else "diverges beyond the range of its law"
+            sentence += (
+                f" From cold it {how} within {time_text(first['time_s'])} {_at(first['speed_hz'], unit)}."
+            )
+        yield f"{sentence} `whirlmap thermal` shows the drift."
+    elif verdict.get("thermally_unstable_speeds_hz") is not None:
+        doubt = ", but the search was not complete" * (verdict["thermally_unstable"] is None)
+        yield f"No thermally unstable rub was found {covered}{doubt}."
 
 
 def _is_fed_by_a_rub(data: Data) -> bool:
@@ -259,7 +281,7 @@ def _listed(parts: Sequence[str]) -> str:
     return f"{', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]}"
 
 
-def limits_in_words(limits: Data, unit: str) -> str:
+def limits_in_words(limits: Data, unit: str, model: Data) -> str:
     forms = {
         "max_amplitude_m": ("an amplitude of at most {} µm", 1e6),
         "max_force_n": ("a contact force of at most {} N", 1.0),
@@ -276,6 +298,7 @@ def limits_in_words(limits: Data, unit: str) -> str:
     if risk := limits.get("max_risk"):
         words = ["bounded motion" if limits["allow_whirl"] else "no whirl that starts by itself"]
         words.append(f"a chance of at most {100 * risk:g} % that an event starts a whirl")
+    words += ["no thermally unstable rub"] * any("heat" in rub for rub in model.get("rub", []))
     words += [
         form.format(readable(limits[key], scale))
         for key, (form, scale) in forms.items()
