@@ -26,6 +26,9 @@ LOCKED = 0.02
 """A line is locked to a ratio of the spin if it is within this share of a bin. One that has settled is."""
 DYING = 0.9
 """Impacts that get shallower all through a record, to below this share, are those of a passing knock."""
+SUBCRITICAL, FADING = 0.25, 0.8
+"""Oil whirl lasts below its onset, and shrinks on a run-down. There it counts while it is the first share of
+the orbit, and keeps the second from one half of a record to the other."""
 OVERRUNS = 6
 """A whirl stays beyond its law if it passes it in each of these many parts. One deep impact does not."""
 
@@ -85,7 +88,7 @@ def measure(system: System, record: Record) -> State:
         stable=True,
         in_range=not exceeded,
         exceeded=exceeded,
-        destructive=whirls and bool(exceeded) and _is_destroyed(system, record, exceeded),
+        destructive=bool(exceeded) and _is_destroyed(system, record, exceeded, whirls),
         contact=contact,
         contact_fraction=None if loaded is None else fraction,
         contacts=contacts,
@@ -159,18 +162,19 @@ def _goes_backward(gap: Complexes) -> bool:
     return bool(np.vdot(gap[:-1], gap[1:]).imag < 0)
 
 
-def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...]) -> bool:
-    """Whether the rotor goes backward round a rub, and passes the range of a rub's law again and again."""
+def _is_destroyed(system: System, record: Record, exceeded: tuple[int, ...], whirls: bool) -> bool:
+    """Whether a film, or a rub in a whirl that goes backward round one, passes its range again and again."""
     rubs = [index for index, element in enumerate(system.elements) if element.drives_whirl]
-    if not any(record.peak_force[:, index].any() and _goes_backward(record.gaps[:, index]) for index in rubs):
-        return False
+    is_fed = whirls and any(
+        record.peak_force[:, at].any() and _goes_backward(record.gaps[:, at]) for at in rubs
+    )
     parts = np.array_split(record.depth, min(OVERRUNS, len(record.time)))
     peaks = np.array([part.max(axis=0) for part in parts])
     is_dying = (np.diff(peaks, axis=0) < 0).all(axis=0) & (peaks[-1] < DYING * peaks[0])
-    return any(
-        at in rubs and peaks[:, at].min() > system.elements[at].deepest and not is_dying[at]
-        for at in exceeded
+    kept = tuple(
+        at for at in exceeded if peaks[:, at].min() > system.elements[at].deepest and not is_dying[at]
     )
+    return system.is_wiped(kept, float(record.speed[-1])) or (is_fed and any(at in rubs for at in kept))
 
 
 def trimmed(record: Record) -> Record:
@@ -283,6 +287,8 @@ def _lasts(system: System, record: Record, free: Complexes, frequency: float, si
     early, late = (abs(line_along(free[at : at + half], phasor[at : at + half])) for at in (0, half))
     # A large whirl may beat or follow the speed. On a ramp, a small line is what the changing forces leave.
     if late > 0.05 * size and is_self_excited(system, float(record.speed[-1])):
+        return True
+    if system.films and late > max(SUBCRITICAL * size, FADING * early):
         return True
     apart = min(abs(frequency), abs(frequency - record.speed[-1])) * np.ptp(record.time) > 3 * TURN
     return late > 0.98 * early and bool((late > 0.05 * size and apart) or not np.ptp(record.speed))
