@@ -11,11 +11,13 @@ from importlib import import_module
 ONE_THREAD = (
     "maps",
     "real_machines",
+    "risk",
     "oil_whip",
     "integrator",
     "against_pyharm",
     "against_ross",
     "drop",
+    "thermal",
     "growth",
     "mesh_growth",
     "kernels",

@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from whirlmap.analyses.margin.run import margin
     from whirlmap.analyses.modes.run import modes
     from whirlmap.analyses.response.run import response
+    from whirlmap.analyses.risk.run import risk
     from whirlmap.analyses.roots.run import roots
     from whirlmap.analyses.screen.run import screen
     from whirlmap.analyses.shaft.run import size_shaft
     from whirlmap.analyses.simulate.run import simulate
     from whirlmap.analyses.simulate.show import Simulation
+    from whirlmap.analyses.thermal.run import thermal
     from whirlmap.analyses.validate.published import validate_published
     from whirlmap.analyses.validate.run import validate
     from whirlmap.examples import example
@@ -49,6 +51,7 @@ _HOMES = {
     "load_model": "rotormodel.modelfile.reading",
     "load_result": "whirlmap.saved",
     "margin": "whirlmap.analyses.margin.run",
+    "risk": "whirlmap.analyses.risk.run",
     "roots": "whirlmap.analyses.roots.run",
     "running_loads": "whirlmap.analyses.loads.run",
     "modes": "whirlmap.analyses.modes.run",
@@ -57,6 +60,7 @@ _HOMES = {
     "screen": "whirlmap.analyses.screen.run",
     "simulate": "whirlmap.analyses.simulate.run",
     "size_shaft": "whirlmap.analyses.shaft.run",
+    "thermal": "whirlmap.analyses.thermal.run",
     "validate": "whirlmap.analyses.validate.run",
     "validate_published": "whirlmap.analyses.validate.published",
     "whirl_map": "whirlmap.analyses.map.run",
@@ -83,12 +87,14 @@ __all__ = [
     "margin",
     "modes",
     "response",
+    "risk",
     "roots",
     "running_loads",
     "save_model",
     "screen",
     "simulate",
     "size_shaft",
+    "thermal",
     "validate",
     "validate_published",
     "whirl_map",

@@ -1,5 +1,6 @@
 """The whole model file, and its assembly into a `System`."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,11 +23,13 @@ from rotormodel.elements.seal.table import Seal
 from rotormodel.elements.squeeze_film.element import with_uncentred_dampers
 from rotormodel.elements.squeeze_film.table import SqueezeFilm
 from rotormodel.errors import InputError, ModelWarning
+from rotormodel.events.table import LoadEvent
 from rotormodel.linear.speed_table import SpeedTable
 from rotormodel.modelfile.faults import tables_under
 from rotormodel.modelfile.fields import Acceleration, Table
 from rotormodel.modelfile.tables.beam import Beam, Disk
 from rotormodel.modelfile.tables.bearing import Bearing, Housing
+from rotormodel.modelfile.tables.bow import Bow
 from rotormodel.modelfile.tables.casing import Casing
 from rotormodel.modelfile.tables.drop import Drop, MagneticBearing
 from rotormodel.modelfile.tables.jeffcott import Jeffcott
@@ -70,7 +73,9 @@ class Model(Table):
     roller_bearing: tuple[RollerBearing, ...] = ()
     journal_bearing: tuple[JournalBearing, ...] = ()
     squeeze_film: tuple[SqueezeFilm, ...] = ()
+    bow: tuple[Bow, ...] = ()
     unbalance: tuple[Unbalance, ...] = ()
+    event: tuple[LoadEvent, ...] = ()
     rating: tuple[Rating, ...] = ()
     speeds: Speeds | None = None
     reduction: Reduction = Field(default_factory=Reduction)
@@ -101,6 +106,14 @@ class Model(Table):
         if faults := _place_faults(self):
             raise ValueError("\n".join(faults))
         return self
+
+    @field_validator("event")
+    @classmethod
+    def _check_events(cls, events: tuple[LoadEvent, ...]) -> tuple[LoadEvent, ...]:
+        names = [event.name or f"event {index}" for index, event in enumerate(events)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two are named {twice[0]!r:.40}; give each its own name")
+        return events
 
     @model_validator(mode="after")
     def _check_drop(self) -> Self:
@@ -216,7 +229,7 @@ def _attached(model: Model, body: Body, demand: Demand, frequency: float) -> Ass
     assembly = Assembly(
         body, model.gravity, top_speed, frequency, min(model.reduction.tolerance, demand.tolerance)
     )
-    assembly.levitated = demand.levitated
+    assembly.levitated, assembly.takes_events = demand.levitated, demand.events
     for key, part in parts(model):
         assembly.part_name = key.replace(".", " ").replace("_", " ")
         try:
@@ -233,6 +246,7 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
     if isinstance(rotor := model.rotor, Jeffcott):
         return finished(_attached(model, rotor.body(), demand, frequency))
 
+    from rotormodel.beam.bending import bend_of
     from rotormodel.beam.full import FullModel
     from rotormodel.beam.meshing import mesh_of
     from rotormodel.beam.reduction import reduced_system
@@ -241,13 +255,25 @@ def _assembled(model: Model, demand: Demand, frequency: float) -> System:
 
     places, shown = [at for at in positions(model).values() if at is not None], _default_probes(model)
     mesh = mesh_of(rotor, model.disk, [*places, *shown.values()])
-    assembly = _attached(model, mesh.body(), demand, frequency)
+    body = mesh.body(lambda at: bend_of(mesh, rotor, list(_supports(model, rotor)), at))
+    assembly = _attached(model, body, demand, frequency)
     if not assembly.has_probe:
         for name, at in shown.items():
             assembly.add_probe(name, assembly.rotor.station(at).translation)
     system = reduced_system(FullModel(assembly, mesh), model.reduction, demand)
     system = with_modal_damping(system, rotor.damping_ratio) if rotor.damping_ratio else system
     return system if demand.linear else with_least_mass(system, max(assembly.top_speed, demand.speed))
+
+
+def _supports(model: Model, beam: Beam) -> Iterator[tuple[float, float]]:
+    """The position and the stiffness of whatever may hold the rotor. Only a linear one may be a seal."""
+    yield from ((at, math.inf) for at in beam.pinned)
+    places = positions(model)
+    for key, part in parts(model):
+        holds = part.is_bearing or isinstance(part, MagneticBearing | JournalBearing | SqueezeFilm)
+        if holds and (at := places.get(key)) is not None:
+            linear = part.coefficients()[:, 2].diagonal(0, 1, 2) if isinstance(part, Bearing) else None
+            yield at, math.inf if linear is None else float(linear.max())
 
 
 def _warn_beyond_laws(assembly: Assembly, low: float, high: float) -> None:

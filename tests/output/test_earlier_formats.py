@@ -8,7 +8,7 @@ import pytest
 from support import case, expected
 
 import whirlmap
-from whirlmap.screening import job
+from whirlmap.screening import job, parcel
 from whirlmap.verdict.record import Judgement
 
 SAMPLES = Path(__file__).parent / "format-1"
@@ -31,14 +31,15 @@ def test_saved_results_are_drawn_again(cli):
 
 def resumed(checkpoint, monkeypatch, version):
     shutil.copy(SAMPLES / "screen-progress.jsonl", checkpoint)
-    monkeypatch.setattr(job, "own_version", lambda: version)
+    monkeypatch.setattr(parcel, "own_version", lambda: version)
     monkeypatch.setattr(job, "judge", lambda *_: Judgement(problems=["judged anew"]))
     return whirlmap.screen(case("two-whirls"), VARY, workers=1, checkpoint=checkpoint).data["designs"]
 
 
 def test_a_checkpoint_resumes_under_its_own_version(tmp_path, monkeypatch):
     *kept, last = resumed(tmp_path / "progress", monkeypatch, "0.1.0")
-    later = dict.fromkeys(["exposure", "trigger_m_per_s", "destructive"])
+    later = dict.fromkeys(["exposure", "trigger_m_per_s", "destructive", "risk"])
+    later |= dict.fromkeys(["thermally_unstable", "thermally_unstable_speeds_hz"])
     assert kept == [row | later for row in json.loads((SAMPLES / "screen.json").read_text())["designs"][:3]]
     assert last["reason"] == "judged anew"
 

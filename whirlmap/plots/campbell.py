@@ -20,6 +20,7 @@ EVENT_MARKERS = {
     "lift-off": "v",
 }
 DESTRUCTIVE, REMOTE_ALPHA = "#5c0011", 0.35
+HOT = "#fde9d4"
 
 
 def values_of(stretch: Data, key: str) -> np.ndarray:
@@ -108,6 +109,8 @@ def speed_axes(
     if low == high:
         axes.axvline(scale * low, color="black", linewidth=0.8, label="the speed asked for")
         low, high = data["traced_hz"]
+    for span in data.get("verdict", {}).get("thermally_unstable_speeds_hz") or []:
+        axes.axvspan(*scale * np.array(span), color=HOT, linewidth=0, zorder=0, label="thermally unstable")
     axes.set_xlim(scale * low, scale * high)
     return axes
 
@@ -116,8 +119,7 @@ def campbell_axes(figure: Figure, data: Data, arrays: Arrays, unit: str, place: 
     scale, name = unit_scale(unit)
     axes = speed_axes(figure, data, unit, f"Frequency, {name} (negative is backward)", place)
     speeds = scale * arrays["guide_speed"]
-    free = "modes on pinned journals" if data.get("oil_swirl") else "free modes"
-    for key, style, label in (("guide_free", "--", free), ("guide_coupled", "-.", "coupled modes")):
+    for key, style, label in (("guide_free", "--", "free modes"), ("guide_coupled", "-.", "coupled modes")):
         for curve in arrays[key].T:
             axes.plot(speeds, scale * curve, style, color=GUIDE, linewidth=0.8, label=label)
     axes.plot(speeds, speeds, color="#555555", linewidth=0.8, label="synchronous")
