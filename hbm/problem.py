@@ -29,7 +29,7 @@ from rotormodel.threads import WORTH_SHARING
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Lines are added until the outermost are below `tolerance` times the largest.
+    """The truncation: harmonics are added until the outermost are below `tolerance` times the largest.
 
     Where the force has corners, ten times as much is accepted. `harmonics` and `samples` fix the set instead.
     """
@@ -60,7 +60,10 @@ def _has_partial(regimes: Regimes) -> bool:
 
 
 class Problem:
-    """`load` below scales all that keeps a whirl from being a circle: the loads, and anisotropy."""
+    """A machine's harmonic balance equations.
+
+    `load` below scales all that keeps a whirl from being a circle: the loads, and anisotropy.
+    """
 
     def __init__(self, system: System, accuracy: Accuracy | None = None) -> None:
         self.system = system = condensed(system)

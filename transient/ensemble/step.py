@@ -54,7 +54,7 @@ class Tables(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """Rows with a column for each lane. `touching` is room for a list of the contacts that act.
+    """The lanes' state, a column each. `touching` is room for a list of the contacts that act.
 
     `own` holds all in which the machine of one lane may differ from that of another.
     """
