@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbm.continuation.atlas import Atlas
+from hbm.continuation.branch_set import BranchSet
 from hbm.newton import is_too_many
 from hbm.point import Guess, Point, carried
 from hbm.problem import Problem
@@ -27,7 +27,7 @@ HIGHEST_ONSET = 1.5
 """Of the top speed. The whirl from a subcritical onset beyond it may reach down into the range."""
 
 
-def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
+def seed_oil_whirls(atlas: BranchSet, speeds: Sequence[float]) -> None:
     """Start a branch from each whirl of the balanced rotor, at these sorted speeds, that none stands for."""
     problem, system = atlas.problem, atlas.problem.system
     if not (any(element.oil_swirl for element in system.elements) and balances_whirls(system)):
@@ -36,7 +36,7 @@ def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
     balanced = replace(system, unbalance=0 * system.unbalance, bow=0 * system.bow, elements=elements)
     low, high = min(atlas.course.low, LOWEST_ONSET * problem.frequency), HIGHEST_ONSET * atlas.course.high
     course = atlas.course._replace(low=low, high=high, span=high - low)
-    guides = Atlas(Problem(balanced, problem.accuracy), course)
+    guides = BranchSet(Problem(balanced, problem.accuracy), course)
     seed_synchronous(guides, atlas.course.high)
     guides.solve_at(speeds)
     # From the top, where a whirl is furthest from half the spin.
@@ -52,7 +52,7 @@ def seed_oil_whirls(atlas: Atlas, speeds: Sequence[float]) -> None:
                     atlas.add(settle_regimes(problem, guess, patient=False))
 
 
-def _is_known(atlas: Atlas, guide: Point) -> bool:
+def _is_known(atlas: BranchSet, guide: Point) -> bool:
     def size(point: Point) -> float:
         return float(np.linalg.norm(point.motion[point.lines.line_at(1.0, 0.0)]))
 

@@ -44,9 +44,10 @@ THERMAL_SPACING, THERMAL_RESOLUTION = 0.03, 0.004
 
 @dataclass(frozen=True)
 class MapOptions:
-    """`reach` is the machine's range of speeds, where that is wider than the speeds asked for.
+    """The options of a map.
 
-    `hardest_kick` is in m/s, and `time_limit` in seconds.
+    `reach` is the machine's range of speeds, where that is wider than the speeds asked for. `hardest_kick`
+    is in m/s, and `time_limit` in seconds.
     """
 
     simulate: bool = True
