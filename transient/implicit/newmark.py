@@ -29,6 +29,7 @@ from rotormodel.errors import InputError
 from rotormodel.native.compiled import kernel
 from rotormodel.state import Snapshot
 from rotormodel.system import System
+from rotormodel.threads import stop_if_abandoned
 from transient import tally
 from transient.equations import pulse_table
 from transient.explicit import stepper
@@ -123,6 +124,7 @@ class ImplicitRun(Run):
         status: Status = "done"
         last = 0
         while status == "done" and clock[SAMPLE] < samples:
+            stop_if_abandoned()
             if clock[SAMPLE] >= last:
                 first, last = max(last, 1) - 1, min(max(last, 1) + held, samples)
                 matrices = system.matrices(self.speed + ramp * log.interval * (first + last - 1) / 2)
