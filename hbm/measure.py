@@ -19,6 +19,7 @@ from hbm.newton import error_estimates
 from hbm.point import Point, Regimes
 from hbm.problem import Problem
 from hbm.stability.growth import stability
+from rotormodel.arrays import TURN
 from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL, ROLLING, SLIDING
 from rotormodel.naming import Name, Orbit, Touch, name_motion
 from rotormodel.rattle import is_rattle
@@ -138,9 +139,15 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
         friction_torque=_friction_torque(problem, point, touching),
         branch=branch,
         error_estimate=max(error_estimates(point)),
+        period=_period(point),
         note=_note(problem, point, touching),
         motion=Spectrum(frequencies, point.forces + problem.springs * inputs, probe, True, inputs),
     )
+
+
+def _period(point: Point) -> float | None:
+    rates = [abs(rate) for rate, spans in zip(point.angle_rates, point.lines.family.spans, strict=True) if spans]
+    return TURN / rates[0] if len(rates) == 1 and rates[0] else None
 
 
 def _contact_state(index: int, found: list[float]) -> ContactState:

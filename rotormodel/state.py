@@ -8,7 +8,7 @@ from rotormodel.arrays import Complexes, Reals
 Kind = Literal["clear", "synchronous", "rolling", "whip", "forward", "bouncing"]
 Role = Literal["whirl", "sideband", "forced"]
 """What an asynchronous line is: a whirl, a forward orbit's backward sideband, or a forced subharmonic."""
-Method = Literal["polynomial", "harmonic-balance", "simulation"]
+Method = Literal["polynomial", "harmonic-balance", "shooting", "simulation"]
 EventKind = Literal["contact", "fold", "neimark-sacker", "period-doubling", "slip", "lift-off", "divergence"]
 
 
@@ -82,7 +82,9 @@ class State:
     """A whirl that friction keeps beyond the range of its law, or that has no bound. Its size is void."""
     branch: int | None = None
     error_estimate: float | None = None
-    """Harmonic balance: the relative size of the outermost lines."""
+    """Harmonic balance: the relative size of the outermost lines. Shooting: that of the last correction."""
+    period: float | None = None
+    """The time after which a solved motion repeats, in the frame in which it does. None for a circle."""
     unbalance_small: bool | None = None
     """Polynomial: whether the unbalance force at the contact is small beside the whirl's."""
     unbounded: bool = False

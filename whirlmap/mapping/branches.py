@@ -173,13 +173,17 @@ class HarmonicBranches(BranchSource):
 
     def stretches(self) -> list[Stretch]:
         """Those of the balance, whose branches are numbered in their order, and then those of circles."""
-        count = len(self.atlas.branches)
-        for number in range(len(self._stretches), count):
-            self._stretches.append(stretches_of(self.atlas.branches[number], number))
         standing = [self.standing(speed) for speed in self._surveyed or sorted(self._roots)]
-        return [each for some in self._stretches for each in some] + circle_stretches(
-            standing, count, self.window
-        )
+        return self.balanced_stretches() + circle_stretches(standing, len(self.stops()), self.window)
+
+    def balanced_stretches(self) -> list[Stretch]:
+        for number in range(len(self._stretches), len(self.atlas.branches)):
+            self._stretches.append(stretches_of(self.atlas.branches[number], number))
+        return [each for some in self._stretches for each in some]
+
+    def failures(self) -> set[tuple[int, float]]:
+        """The branch and the speed of each solve that failed between two points of a branch."""
+        return self.atlas.failures
 
     def stops(self) -> dict[int, tuple[Stop, Stop]]:
         return {number: branch.stops for number, branch in enumerate(self.atlas.branches)}
@@ -212,10 +216,10 @@ class HarmonicBranches(BranchSource):
                 )
 
     def lost(self, rows: Sequence[State]) -> list[tuple[float, State]]:
-        asked, solved = set(self.asked), {(state.branch, state.speed) for state in rows}
+        asked, solved = set(self.asked), {(state.branch, state.speed) for state in rows if state.lasts}
         return [
             (speed, min(stretch.states, key=lambda state: abs(state.speed - speed)))
-            for number, speed in sorted(self.atlas.failures - solved)
+            for number, speed in sorted(self.failures() - solved)
             for stretch in self.stretches()
             if speed in asked and stretch.branch == number and stretch.lasts
             if stretch.states[0].speed <= speed <= stretch.states[-1].speed

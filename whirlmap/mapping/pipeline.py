@@ -17,11 +17,11 @@ from rotormodel.system import System
 from rotormodel.threads import Progress, in_threads, no_progress, one_blas_thread, together
 from whirlmap.mapping import caveats
 from whirlmap.mapping.attractors import Encounter
-from whirlmap.mapping.branches import HarmonicBranches
 from whirlmap.mapping.catchers import CatcherBranches
 from whirlmap.mapping.exposure import Family, Onset, families_of, meets
 from whirlmap.mapping.meter import Meter
 from whirlmap.mapping.passage import spontaneous_at
+from whirlmap.mapping.periodic import PeriodicBranches
 from whirlmap.mapping.rows import Rows
 from whirlmap.mapping.search import Search
 from whirlmap.mapping.settings import MapOptions
@@ -107,7 +107,7 @@ class _Mapping:
             options,
             meter,
         )
-        source = CatcherBranches if chains(system) else HarmonicBranches
+        source = CatcherBranches if chains(system) else PeriodicBranches
         self._effort = found.effort = source.sweep if len(asked) > 1 else source.one_speed
         self._branches: BranchSource = source(system, found.traced, asked, options, self._effort)
         self._search = Search(self._branches, options, self._effort)
@@ -230,10 +230,10 @@ class _Mapping:
             open_ones = (family for family in families if family.is_whirl and family.exposure is None)
             if not (speeds := {median_low(state.speed for state in family.states) for family in open_ones}):
                 return
-            branches = len(self._branches.stops())
+            branches = self._branches.stops()
             search.prove(sorted(speeds))
             search.simulated.measure()
-            if len(self._branches.stops()) > branches:
+            if self._branches.stops() != branches:
                 self._rows.solve()
 
     def _pass_slowly(self) -> None:

@@ -8,6 +8,7 @@ from rotormodel.threads import in_threads, no_progress, stop_if_abandoned
 from whirlmap.mapping.attractors import Encounter, Site, is_held, tries
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.passage import approached, is_strong_whirl
+from whirlmap.mapping.seeding import is_partial_rub
 from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.simulated import SimulatedBranches
 from whirlmap.mapping.source import BranchSource
@@ -158,6 +159,8 @@ class Search:
             return same
         if site.lanes is None:
             return self._added(rough)
+        if is_partial_rub(rough) and (solved := self._solved(rough, True)) is not None:
+            return solved
         if rough.kind == "bouncing" and witnesses < ENOUGH_WITNESSES:
             # Of many starts, one may linger in a chaotic motion that seldom lasts.
             starts = site.continuing(rough)
@@ -182,10 +185,23 @@ class Search:
         self.waiting.setdefault(site.speed, []).extend(found)
         self._starts.append(starts)
 
+    def _solved(self, simulated: State, is_rough: bool) -> State | None:
+        solved = self.branches.orbit_of(simulated, is_rough)
+        if solved is None or solved.branch is not None:
+            return solved
+        return self._kept_loose(solved)
+
+    def _kept_loose(self, solved: State) -> State:
+        if (known := recognised(solved, self.loose, False)) is None:
+            self.loose.append(solved)
+        return known or solved
+
     def _added(self, state: State) -> State:
-        """A new motion goes to harmonic balance if that can take it, and is otherwise followed in time."""
+        """A new motion goes to harmonic balance, or else to shooting, or else is followed in time."""
         is_seed = (self._exhaustive or not state.destructive) and self.branches.seed_from(state)
         if is_seed and (solved := recognised(state, *self.branches.states_at([state.speed]))) is not None:
+            return solved
+        if (solved := self._solved(state, False)) is not None:
             return solved
         if self.is_tracking and len(self.simulated.tracks) < MOST_TRACKS:
             for encounter in self.simulated.follow(state):

@@ -121,6 +121,11 @@ def seed_on_several_rings(atlas: Atlas, ideal: Problem, roots: Roots) -> None:
             atlas.add(settle_regimes(problem, with_loads(problem, circle)))
 
 
+def is_partial_rub(state: State) -> bool:
+    """Whether a ring is left for so long that no circle lies near the motion."""
+    return any(0 < each.contact_fraction < NEARLY_CLOSED for each in state.contacts)
+
+
 def seed_from_simulation(atlas: Atlas, state: State) -> bool:
     """Start from the circle that a simulated whirl is nearest to. True if that gave a new branch."""
     problem = atlas.problem

@@ -114,6 +114,10 @@ class BranchSource(ABC):
         """True if a new branch could be started from this motion."""
         return False
 
+    def orbit_of(self, simulated: State, is_rough: bool) -> State | None:
+        """The solved orbit that a simulated motion is, with its branch added. A rough one is from the lanes."""
+        return None
+
     def summits(self) -> Iterable[State]:
         """The largest amplitude of each branch that has a resonance."""
         return ()

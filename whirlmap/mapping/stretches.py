@@ -13,6 +13,7 @@ from whirlmap.mapping.tracking import Track
 
 RANGE_ENDS = Stop.RANGE.value
 NOT_FOLLOWED = "it was not followed further"
+GOES_ON = "it goes on as another motion"
 BACK_IN_RANGE = "it comes within the range of its force law"
 REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
@@ -59,7 +60,7 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         marks = [event for _, event in steps[max(place - 1, 0) : place + 1] if event]
         if place == (len(steps) - 1) * side and branch.stops[side] is not Stop.CLOSED:
             return branch.stops[side].value
-        return REASONS[marks[-1]] if marks else "it goes on as another motion"
+        return REASONS[marks[-1]] if marks else GOES_ON
 
     found = []
     for (kind, stable, rising, _, destructive), group in groupby(natures, key=lambda nature: nature[1]):
@@ -75,10 +76,10 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         found.append(
             Stretch(number, run if rising else run[::-1], bool(stable), ends if rising else ends[::-1])
         )
-    return _joined_at_seam(found) if branch.stops[1] is Stop.CLOSED else found
+    return joined_at_seam(found) if branch.stops[1] is Stop.CLOSED else found
 
 
-def _joined_at_seam(found: list[Stretch]) -> list[Stretch]:
+def joined_at_seam(found: list[Stretch]) -> list[Stretch]:
     """A closed branch starts and ends in the middle of one stretch."""
     low, high = sorted((found[0], found[-1]), key=lambda stretch: stretch.states[0].speed)
     if len(found) < 3 or low.states[-1].speed != high.states[0].speed or low.lasts != high.lasts:
