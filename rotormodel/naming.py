@@ -10,6 +10,8 @@ from rotormodel.system import System
 
 TO_AND_FRO = 0.8
 """Lines at ω and −ω within this ratio draw an ellipse nine times as long as wide, which hardly turns."""
+LASTING_CONTACT = 0.995
+"""A ring that is touched for this share of the time is never left."""
 MOST_TURNS = 8
 """The longest period of a subharmonic, in revolutions. Ratios with longer ones lie too densely to tell."""
 

@@ -12,7 +12,7 @@ from rotormodel.stops import Stop
 MOST_BRANCHES = 60
 MOST_DOUBLINGS = 2
 """In a row. The rest of a cascade takes about a twentieth of the speeds that its first doubling takes."""
-DOUBLED_UNSTABLE_STEPS = 6
+DOUBLED_UNSTABLE_STEPS = 3
 """Enough for a doubled orbit that is born unstable to turn round at a fold."""
 _NEARBY = 0.03
 """Only a known branch whose period and size are this near, by interpolation, is solved for a comparison."""
@@ -63,8 +63,9 @@ class OrbitAtlas:
         course = self.course
         if not course.exhaustive:
             course = replace(course, unstable_steps=min(course.unstable_steps, DOUBLED_UNSTABLE_STEPS))
-        for orbit, event in branch.steps if doublings else ():
-            if event == "period-doubling" and not (self.is_full or self._arrives(orbit)):
+        for place, (orbit, event) in enumerate(branch.steps if doublings else ()):
+            is_wanted = event == "period-doubling" and (course.exhaustive or branch.stable_span(place) > course.narrowest)
+            if is_wanted and not (self.is_full or self._arrives(orbit)):
                 first = doubled(self.problem, orbit)
                 if first is not None and self._known(first, first) is None:
                     self._keep(trace(self.problem, first, course, self._known, False), doublings - 1)

@@ -3,26 +3,29 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
-from hbm.shooting.newton import Orbit, correct
-from hbm.shooting.problem import SPEED, Guess, Shooting
+from hbm.shooting.iteration import SPEED
+from hbm.shooting.newton import Orbit, correct, tangent_at
+from hbm.shooting.problem import Guess, Shooting
 from rotormodel.state import EventKind, State
 from rotormodel.stops import Stop
 from rotormodel.threads import stop_if_abandoned
 
 MOST_STEPS = 300
-LONGEST_STEP, FIRST_STEP = 0.25, 0.02
-CORNER_STEP = 5e-4
+LONGEST_STEP, FIRST_STEP = 0.4, 0.04
+CORNER_STEP = 1e-3
 """A branch that still turns sharply within a step this short has a corner there, as grazing gives it."""
-MOST_CORNERS = 12
+CRAWL_STEPS, CRAWL = 15, 0.06
+"""A branch ends if so many steps cover less than this, as where impacts multiply without end."""
 WILDEST = 1e3
 """Beyond this multiplier one run over the period magnifies its own error too much."""
-_BEND = 0.45
+_BEND = 0.6
 """In radians: the most that the tangent may turn in a step."""
-_LOCATED = 2e-4
+_LOCATED = 1e-3
 """The scaled distance to which an event is located."""
 _ALL_BUT_JOINED = 0.03
 
@@ -35,14 +38,18 @@ Known = Callable[[Orbit, Orbit], float | None]
 class Course:
     """The speeds between which orbits are followed, and the longest step as a share of the problem's span.
 
-    A branch ends after `unstable_steps` in a row and, unless `exhaustive`, where it becomes destructive.
+    A branch ends once its unstable orbits in a row have taken `unstable_work`, as `Shooting.work` counts it,
+    or number `unstable_steps`. Unless `exhaustive`, it ends where it becomes destructive, and no doubling is
+    followed from a stable part that spans less than `narrowest` in speed.
     """
 
     low: float
     high: float
     step: float
-    unstable_steps: int
-    exhaustive: bool
+    exhaustive: bool = False
+    unstable_work: float = math.inf
+    unstable_steps: int = MOST_STEPS
+    narrowest: float = 0.0
 
 
 class Segment:
@@ -114,12 +121,23 @@ class OrbitBranch:
     steps: list[Step]
     stops: tuple[Stop, Stop]
 
+    @cached_property
+    def _speeds(self) -> list[float]:
+        return [orbit.speed for orbit, _ in self.steps]
+
+    def stable_span(self, place: int) -> float:
+        """The range of speed of the stable orbits that adjoin this step."""
+        sides = (takewhile(lambda step: step[0].state.stable, self.steps[place::way]) for way in (1, -1))
+        speeds = [orbit.speed for side in sides for orbit, _ in side]
+        return max(speeds, default=0.0) - min(speeds, default=0.0)
+
     def crossings(self, speed: float) -> Iterator[tuple[Orbit, Orbit]]:
         """The neighbouring orbits between which this speed lies. An orbit at that very speed comes once."""
-        for place, ((start, _), (end, _)) in enumerate(pairwise(self.steps)):
-            is_met = start.speed == speed and (place > 0 or self.stops[1] is Stop.CLOSED)
-            if (start.speed - speed) * (end.speed - speed) <= 0 and not is_met:
-                yield start, end
+        speeds = self._speeds
+        for place in range(len(speeds) - 1) if min(speeds) <= speed <= max(speeds) else ():
+            is_met = speeds[place] == speed and (place > 0 or self.stops[1] is Stop.CLOSED)
+            if (speeds[place] - speed) * (speeds[place + 1] - speed) <= 0 and not is_met:
+                yield self.steps[place][0], self.steps[place + 1][0]
         if len(self.steps) == 1 and self.steps[0][0].speed == speed:
             yield self.steps[0][0], self.steps[0][0]
 
@@ -141,7 +159,8 @@ def _heading(orbit: Orbit, sense: float) -> Orbit:
 
 def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tuple[list[Step], Stop]:
     steps: list[Step] = []
-    behind, orbit, length, unstable, corners = seed, seed, FIRST_STEP, 0, 0
+    behind, orbit, length, unstable = seed, seed, FIRST_STEP, 0
+    lengths: list[float] = []
     for count in range(MOST_STEPS):
         stop_if_abandoned()
         heading = orbit.tangent[SPEED]
@@ -154,13 +173,18 @@ def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tup
         ahead, length = stepped
         for step, event in _with_events(problem, orbit, ahead):
             before = steps[-1][0] if steps else seed
-            if (ending := _ending(Segment(problem, before, step), seed if count > 2 else None, course, known)):
+            if ending := _ending(problem, before, step, seed if count > 2 else None, course, known):
                 return steps + [(end, None) for end in ending[:1] if end and end is not before], ending[1]
-            steps.append((step, event))
+            if step is before and steps:
+                steps[-1] = step, event or steps[-1][1]
+            else:
+                steps.append((step, event))
         unstable = 0 if ahead.state.stable else unstable + 1
-        if unstable >= course.unstable_steps or abs(ahead.multiplier) > WILDEST:
+        is_spent = unstable >= course.unstable_steps or unstable * problem.work(ahead.steps) > course.unstable_work
+        if is_spent or abs(ahead.multiplier) > WILDEST:
             return steps, Stop.UNSTABLE
-        if (corners := corners + (length <= CORNER_STEP)) > MOST_CORNERS:
+        lengths.append(length)
+        if len(lengths) >= CRAWL_STEPS and sum(lengths[-CRAWL_STEPS:]) < CRAWL:
             return steps, Stop.STALLED
         behind, orbit = orbit, ahead
     return steps, Stop.STEPS
@@ -189,9 +213,9 @@ def _step(
             turn = math.acos(min(1.0, ahead.tangent @ normal / np.linalg.norm(ahead.tangent * scales)))
             if (bend := float(max(2 * drift, turn)) / _BEND) < 1 or length < 8 * CORNER_STEP:
                 return ahead, max(length * min(2.5, max(0.7, 0.6 / max(bend, 1e-3))), 2 * CORNER_STEP)
-        length, curvature = length / 3, 0.0
+        length, curvature = length / 4, 0.0
     ahead = _round_corner(problem, orbit)
-    return None if ahead is None else (ahead, CORNER_STEP * 0.99)
+    return None if ahead is None else (ahead, 3 * CORNER_STEP)
 
 
 def _round_corner(problem: Shooting, orbit: Orbit) -> Orbit | None:
@@ -203,17 +227,11 @@ def _round_corner(problem: Shooting, orbit: Orbit) -> Orbit | None:
     scales = problem.scales(orbit)
     for length in CORNER_STEP * np.array([1.0, 4.0, 16.0]):
         beyond = orbit.moved(orbit.unknowns + length * orbit.tangent)
-        if (shot := problem.shoot(beyond)) is None:
+        if (found := tangent_at(problem, beyond, orbit.tangent * scales**2)) is None:
             continue
-        rows = np.vstack([problem.jacobian(shot), problem.conditions(beyond, beyond, orbit.free)[1]])
-        balanced = rows / scales
-        balanced /= np.linalg.norm(balanced, axis=1, keepdims=True)
-        if not np.isfinite(balanced).all():
-            continue
-        direction = np.linalg.svd(balanced)[2][-1]
-        direction *= orbit.orientation * np.linalg.slogdet(np.vstack([balanced, direction]))[0]
-        guess = beyond.moved(beyond.unknowns + 2 * length * direction / scales)
-        ahead = correct(problem, guess, direction * scales, reach=10 * length)
+        tangent = found[0] * (found[1] * orbit.orientation)
+        guess = beyond.moved(beyond.unknowns + 2 * length * tangent)
+        ahead = correct(problem, guess, tangent * scales**2, reach=10 * length)
         if ahead is not None and ahead.orientation == orbit.orientation:
             return ahead
     return None
@@ -264,9 +282,9 @@ def _bifurcation(multiplier: complex) -> EventKind:
     return "period-doubling" if multiplier.real < 0 else "divergence"
 
 
-def _ending(segment: Segment, seed: Orbit | None, course: Course, known: Known) -> tuple[Orbit | None, Stop] | None:
+def _ending(problem: Shooting, start: Orbit, end: Orbit, seed: Orbit | None, course: Course, known: Known) -> tuple[Orbit | None, Stop] | None:
     """If the branch ends within the segment: its last orbit, if that can be solved, and why."""
-    start, end = segment.start, segment.end
+    segment = Segment(problem, start, end)
     if not course.exhaustive and end.overrun > 0:
         end = segment.locate(lambda trial: trial.overrun).start
         if course.low <= end.speed <= course.high:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbm.shooting.rates import Machine, Room, fill_rates, room_for
+from hbm.shooting.rates import Machine, Room, fill_rates, place_of, room_for, sense
 from rotormodel.arrays import Integers, Reals
 from rotormodel.elements.ledger import STUCK, TORQUE
 from rotormodel.elements.protocol import (
@@ -23,7 +23,8 @@ from rotormodel.elements.protocol import (
     SWITCH,
     SWITCH_RATE,
 )
-from rotormodel.native.compiled import hot_subroutine, kernel
+from rotormodel.native.compiled import hot_subroutine, inlined, kernel, subroutine
+from rotormodel.native.doubles import WIDTH, item, load, multiply_add, spread, store
 
 _NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 _TABLEAU = np.array(
@@ -39,7 +40,9 @@ _TABLEAU = np.array(
 )
 _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 _BOOLE = np.array([7, 32, 12, 32, 7]) / 90
-_LAST, _NONE = 6, -1
+_NONE = -1
+# Bundles: the rates of the stages come first.
+_LAST, _HERE, _AHEAD, _INSIDE, _INSIDE_RATE, _BUNDLES = range(6, 12)
 _SLACK = 1e-10
 """Of the clearance. A contact switches this far past zero, so that rounding cannot switch it back."""
 
@@ -61,39 +64,44 @@ class Mesh(NamedTuple):
 
 
 @hot_subroutine
-def _step(
-    machine: Machine,
-    room: Room,
-    touches: Integers,
-    time: float,
-    step: float,
-    states: Reals,
-    stages: Reals,
-    ahead: Reals,
-    faster: int,
-) -> None:
-    """From `states`, whose rates are the first of the `stages`, to `ahead`, whose rates are the last."""
+def _step(machine: Machine, room: Room, touches: Integers, time: float, step: float) -> None:
+    """From the bundle _HERE, whose rates are the first stage, to _AHEAD, whose rates are the last."""
+    work, stride = room.work, room.stride
     for stage in range(1, _LAST + 1):
-        for i in range(states.size):
-            ahead.flat[i] = states.flat[i]
-        for earlier in range(stage):
-            weight, rates = step * _TABLEAU[stage, earlier], stages[earlier]
-            for i in range(states.size if weight else 0):
-                ahead.flat[i] += weight * rates.flat[i]
-        senses = stage == _LAST and faster == _NONE
-        fill_rates(machine, room, touches, time + _NODES[stage] * step, ahead, stages[stage], faster, senses)
+        for at in range(0, stride, WIDTH):
+            total = spread(0.0)
+            for earlier in range(stage):
+                weight = spread(item(_TABLEAU, _LAST * stage + earlier))
+                total = multiply_add(weight, load(work, earlier * stride + at), total)
+            store(work, _AHEAD * stride + at, multiply_add(total, spread(step), load(work, _HERE * stride + at)))
+        senses = stage == _LAST and room.columns == 1
+        fill_rates(machine, room, touches, time + _NODES[stage] * step, _AHEAD, stage, senses)
 
 
-@hot_subroutine
-def _copy(source: Reals, target: Reals) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
+@inlined
+def _copy(room: Room, source: int, target: int) -> None:
+    for at in range(0, room.stride, WIDTH):
+        store(room.work, target * room.stride + at, load(room.work, source * room.stride + at))
 
 
-@hot_subroutine
-def _interpolate(mesh: Mesh, k: int, share: float, state: Reals) -> None:
+@inlined
+def _read(room: Room, bundle: int, column: int, state: Reals) -> None:
+    first = place_of(room, len(state), bundle, column)
+    for i in range(len(state)):
+        state[i] = item(room.work, first + WIDTH * i)
+
+
+@inlined
+def _write(room: Room, bundle: int, column: int, state: Reals) -> None:
+    first = place_of(room, len(state), bundle, column)
+    for i in range(len(state)):
+        room.work[first + WIDTH * i] = state[i]
+
+
+@inlined
+def _interpolate(mesh: Mesh, k: int, share: float, state: Reals, at: int, stride: int) -> None:
     """By the quintic with the place, velocity and acceleration at both ends of step k."""
-    n, step, s = len(state) // 2, mesh.times[k + 1] - mesh.times[k], share
+    n, step, s = mesh.states.shape[1] // 2, mesh.times[k + 1] - mesh.times[k], share
     for i in range(n):
         place, velocity = mesh.states[k, i], step * mesh.states[k, n + i]
         bend = 0.5 * step * step * mesh.rates[k, 0, n + i]
@@ -101,20 +109,20 @@ def _interpolate(mesh: Mesh, k: int, share: float, state: Reals) -> None:
         gain = step * mesh.states[k + 1, n + i] - velocity - 2 * bend
         turn = 0.5 * step * step * mesh.rates[k, 1, n + i] - bend
         third, fourth, fifth = 10 * rise - 4 * gain + turn, 7 * gain - 15 * rise - 2 * turn, 6 * rise - 3 * gain + turn
-        state[i] = place + s * (velocity + s * (bend + s * (third + s * (fourth + s * fifth))))
+        state[at + stride * i] = place + s * (velocity + s * (bend + s * (third + s * (fourth + s * fifth))))
         slope = 2 * bend + s * (3 * third + s * (4 * fourth + s * 5 * fifth))
-        state[n + i] = mesh.states[k, n + i] + (s * slope / step if step else 0.0)
+        state[at + stride * (n + i)] = mesh.states[k, n + i] + (s * slope / step if step else 0.0)
 
 
 @hot_subroutine
-def _look(machine: Machine, room: Room, mesh: Mesh, k: int, share: float, state: Reals, rate: Reals) -> None:
+def _look(machine: Machine, room: Room, mesh: Mesh, k: int, share: float) -> None:
     """Evaluate everything within step k."""
-    _interpolate(mesh, k, share, state[0])
+    _interpolate(mesh, k, share, room.work, _INSIDE * room.stride, WIDTH)
     time = mesh.times[k] + share * (mesh.times[k + 1] - mesh.times[k])
-    fill_rates(machine, room, mesh.touches[k], time, state, rate, _NONE, True)
+    sense(machine, room, mesh.touches[k], time, _INSIDE, _INSIDE_RATE)
 
 
-@hot_subroutine
+@inlined
 def _note_margins(machine: Machine, room: Room, touches: Integers, margins: Reals) -> None:
     """How far each contact is from switching, and the rate of that."""
     for e in range(len(touches)):
@@ -123,9 +131,9 @@ def _note_margins(machine: Machine, room: Room, touches: Integers, margins: Real
         margins[e, 1] = side * room.outs[e, SWITCH_RATE]
 
 
-@hot_subroutine
+@inlined
 def _switch_within(
-    machine: Machine, room: Room, mesh: Mesh, k: int, e: int, margins: Reals, state: Reals, rate: Reals
+    machine: Machine, room: Room, mesh: Mesh, k: int, e: int, margins: Reals
 ) -> float:
     """The share of step k after which contact e switches, or 2. `margins` are those at its two ends."""
     before, after, low, high = margins[0, e, 0], margins[1, e, 0], 0.0, 1.0
@@ -138,7 +146,7 @@ def _switch_within(
             return 2.0
         square, cube = 3 * (after - before) - 2 * falling - rising, falling + rising - 2 * (after - before)
         high = min(-falling / (square + math.sqrt(max(square * square - 3 * cube * falling, 0.0))), 1.0)
-        _look(machine, room, mesh, k, high, state, rate)
+        _look(machine, room, mesh, k, high)
         after = side * room.outs[e, SWITCH] + slack
         if not after < 0:
             return 2.0
@@ -146,7 +154,7 @@ def _switch_within(
         return 0.0
     for trial in range(80):
         share = low + (high - low) * (0.5 if trial % 5 == 4 else before / (before - after))
-        _look(machine, room, mesh, k, share, state, rate)
+        _look(machine, room, mesh, k, share)
         margin = side * room.outs[e, SWITCH] + slack
         if abs(margin) < 0.5 * slack:
             return share
@@ -159,10 +167,10 @@ def _switch_within(
 
 
 @hot_subroutine
-def _settle(machine: Machine, room: Room, touches: Integers, time: float, state: Reals, rate: Reals) -> None:
+def _settle(machine: Machine, room: Room, touches: Integers, time: float) -> None:
     """Open or close each contact as its switch says, and evaluate."""
     for attempt in range(len(touches) + 1):
-        fill_rates(machine, room, touches, time, state, rate, _NONE, True)
+        sense(machine, room, touches, time, _HERE, 0)
         is_settled = True
         for e in range(len(touches) if attempt < len(touches) else 0):
             switch = room.outs[e, SWITCH] * (1.0 if touches[e] == CLOSED else -1.0)
@@ -172,92 +180,112 @@ def _settle(machine: Machine, room: Room, touches: Integers, time: float, state:
             break
 
 
-@kernel
-def run(machine: Machine, start: Reals, duration: float, longest: float, tolerance: float, mesh: Mesh) -> int:
-    """Fill the mesh, with an error of at most `tolerance` metres in a step. Returns the number of steps.
+@inlined
+def _error(machine: Machine, room: Room, step: float) -> float:
+    """The squared error of a step. One in velocity counts by the distance that it covers in the step."""
+    error, n = 0.0, machine.rows.shape[1]
+    for i in range(2 * n):
+        part = 0.0
+        for stage in range(_LAST + 1):
+            part += _ERROR[stage] * item(room.work, stage * room.stride + WIDTH * i)
+        error += (part * step * (1.0 if i < n else step)) ** 2
+    return error
 
-    The run ends early if the mesh is full, or if no step is short enough.
-    """
-    room, size, count = room_for(machine), len(start), len(machine.order)
-    stages, work = np.zeros((_LAST + 1, 1, size)), np.zeros((2, 1, size))
-    margins, inside, rate = np.zeros((2, count, 2)), work[0], work[1]
-    for e in range(count):
-        mesh.touches[0, e] = OPEN if machine.is_contact[e] else PARTIAL
-    _copy(start, mesh.states[0])
-    mesh.times[0], k, proposal, growth, is_fresh = 0.0, 0, 0.1 * longest, 4.0, True
+
+@hot_subroutine
+def _run(
+    machine: Machine, room: Room, duration: float, longest: float, tolerance: float, mesh: Mesh, margins: Reals
+) -> int:
+    count, k, proposal, growth, is_fresh = len(machine.order), 0, 0.2 * longest, 4.0, True
     while mesh.times[k] < duration and k + 1 < len(mesh.times) and proposal > 1e-10 * longest:
-        time, touches, here, ahead = mesh.times[k], mesh.touches[k], mesh.states[k : k + 1], mesh.states[k + 1 : k + 2]
+        time, touches = mesh.times[k], mesh.touches[k]
         if is_fresh:
-            _settle(machine, room, touches, time, here, stages[0])
+            _settle(machine, room, touches, time)
             _note_margins(machine, room, touches, margins[0])
             is_fresh = False
         step = min(proposal, duration - time)
-        _step(machine, room, touches, time, step, here, stages, ahead, _NONE)
-        error = 1e-20
-        for i in range(size):
-            part = 0.0
-            for stage in range(_LAST + 1):
-                part += _ERROR[stage] * stages[stage, 0, i]
-            error += (part * step * machine.weights[i] / tolerance) ** 2
+        _step(machine, room, touches, time, step)
+        error = _error(machine, room, step) / tolerance**2 + 1e-20
         if not error <= 1:
             proposal, growth = step * (max(0.8 * error**-0.1, 0.1) if error > 1 else 0.1), 1.0
             continue
         proposal, growth = min(step * min(0.85 * error**-0.1, growth), longest), 4.0
         mesh.times[k + 1], mesh.switches[k] = duration if step == duration - time else time + step, _NONE
-        _copy(stages[0, 0], mesh.rates[k, 0])
-        _copy(stages[_LAST, 0], mesh.rates[k, 1])
+        _read(room, 0, 0, mesh.rates[k, 0])
+        _read(room, _LAST, 0, mesh.rates[k, 1])
+        _read(room, _AHEAD, 0, mesh.states[k + 1])
+        _copy(room, _AHEAD, _HERE)
+        _copy(room, _LAST, 0)
         _note_margins(machine, room, touches, margins[1])
         earliest = 2.0
         for e in range(count):
             mesh.touches[k + 1, e] = touches[e]
             if machine.is_contact[e]:
-                share = _switch_within(machine, room, mesh, k, e, margins, inside, rate)
+                share = _switch_within(machine, room, mesh, k, e, margins)
                 if share < earliest:
                     earliest, mesh.switches[k] = share, e
+            margins[0, e, 0], margins[0, e, 1] = margins[1, e, 0], margins[1, e, 1]
         if earliest <= 1:
-            _look(machine, room, mesh, k, earliest, inside, rate)
-            _copy(inside[0], ahead[0])
-            _copy(rate[0], mesh.rates[k, 1])
+            _look(machine, room, mesh, k, earliest)
+            _read(room, _INSIDE, 0, mesh.states[k + 1])
+            _read(room, _INSIDE_RATE, 0, mesh.rates[k, 1])
+            _copy(room, _INSIDE, _HERE)
             mesh.times[k + 1], is_fresh, e = time + earliest * step, True, mesh.switches[k]
             mesh.touches[k + 1, e] = OPEN if touches[e] == CLOSED else CLOSED
-        _copy(stages[_LAST, 0], stages[0, 0])
-        for e in range(count):
-            _copy(margins[1, e], margins[0, e])
         k += 1
     return k
 
 
-@kernel
-def replay(machine: Machine, mesh: Mesh, states: Reals) -> None:
-    """Take each row of `states` through the steps of a run. The first is its start, and the last is faster.
+@subroutine
+def run(machine: Machine, duration: float, longest: float, tolerance: float, mesh: Mesh) -> int:
+    """Fill the mesh from its first state, with an error of at most `tolerance` metres in a step.
 
-    The others meet each switch a little sooner or later, which moves them by the jump of y' in that time.
+    Returns the number of steps. The run ends early if the mesh is full, or if no step is short enough.
     """
-    room, (rows, size) = room_for(machine), states.shape
-    stages, ahead = np.zeros((_LAST + 1, rows, size)), np.zeros((rows, size))
-    work, values, faster = np.zeros((2, 1, size)), np.zeros((1, rows)), rows - 1
-    fill_rates(machine, room, mesh.touches[0], 0.0, states, stages[0], faster, False)
-    for k in range(len(mesh.switches)):
-        time, touches, e = mesh.times[k + 1], mesh.touches[k], mesh.switches[k]
-        _step(machine, room, touches, mesh.times[k], time - mesh.times[k], states, stages, ahead, faster)
-        for row in range(rows):
-            _copy(ahead[row], states[row])
-            _copy(stages[_LAST, row], stages[0, row])
-        if e == _NONE or k + 1 == len(mesh.switches):
-            continue
-        for row in range(rows):
-            fill_rates(machine, room, touches, time, states[row : row + 1], work[1], faster - row, True)
-            values[0, row] = room.outs[e, SWITCH]
-        moment = 1e-8 * mesh.times[-1]
+    room, count = room_for(machine, _BUNDLES, 1), len(machine.order)
+    for e in range(count):
+        mesh.touches[0, e] = OPEN if machine.is_contact[e] else PARTIAL
+    mesh.times[0] = 0.0
+    _write(room, _HERE, 0, mesh.states[0])
+    return _run(machine, room, duration, longest, tolerance, mesh, np.zeros((2, count, 2)))
+
+
+@hot_subroutine
+def _jump(machine: Machine, room: Room, mesh: Mesh, k: int, moment: float) -> None:
+    """Each column meets the switch that ends step k a little sooner or later, and gains the jump of y'.
+
+    The rate at which the switch closes is a difference over the `moment`.
+    """
+    time, e, size, work = mesh.times[k + 1], mesh.switches[k], mesh.states.shape[1], room.work
+    for at in range(0, room.stride, WIDTH):
+        later = multiply_add(spread(moment), load(work, at), load(work, _HERE * room.stride + at))
+        store(work, _INSIDE * room.stride + at, later)
+    sense(machine, room, mesh.touches[k], time + moment, _INSIDE, _INSIDE_RATE)
+    passed = room.switches[e, 0]
+    sense(machine, room, mesh.touches[k], time, _HERE, 0)
+    closing = (passed - room.switches[e, 0]) / moment
+    for column in range(1, room.columns if closing else 0):
+        delay, first = (room.switches[e, 0] - room.switches[e, column]) / closing, place_of(room, size, _HERE, column)
         for i in range(size):
-            work[0, 0, i] = states[0, i] + moment * stages[0, 0, i]
-        fill_rates(machine, room, touches, time + moment, work[0], work[1], _NONE, True)
-        closing = (room.outs[e, SWITCH] - values[0, 0]) / moment
-        for row in range(1, rows if closing else 0):
-            delay = (values[0, 0] - values[0, row]) / closing
-            for i in range(size):
-                states[row, i] += delay * (mesh.rates[k, 1, i] - mesh.rates[k + 1, 0, i])
-        fill_rates(machine, room, mesh.touches[k + 1], time, states, stages[0], faster, False)
+            work[first + WIDTH * i] += delay * (mesh.rates[k, 1, i] - mesh.rates[k + 1, 0, i])
+    sense(machine, room, mesh.touches[k + 1], time, _HERE, 0)
+
+
+@subroutine
+def replay(machine: Machine, mesh: Mesh, steps: int, states: Reals) -> None:
+    """Take each of the `states` through the steps of a run. The first is its start, and the last is faster."""
+    room = room_for(machine, _BUNDLES, len(states))
+    for column in range(len(states)):
+        _write(room, _HERE, column, states[column])
+    sense(machine, room, mesh.touches[0], 0.0, _HERE, 0)
+    for k in range(steps):
+        _step(machine, room, mesh.touches[k], mesh.times[k], mesh.times[k + 1] - mesh.times[k])
+        _copy(room, _AHEAD, _HERE)
+        _copy(room, _LAST, 0)
+        if mesh.switches[k] != _NONE and k + 1 < steps:
+            _jump(machine, room, mesh, k, 1e-8 * mesh.times[steps])
+    for column in range(len(states)):
+        _read(room, _HERE, column, states[column])
 
 
 @kernel
@@ -268,35 +296,51 @@ def sampled(mesh: Mesh, times: Reals) -> Reals:
         while k + 2 < len(mesh.times) and mesh.times[k + 1] <= times[at]:
             k += 1
         step = mesh.times[k + 1] - mesh.times[k]
-        _interpolate(mesh, k, (times[at] - mesh.times[k]) / step if step else 0.0, states[at])
+        _interpolate(mesh, k, (times[at] - mesh.times[k]) / step if step else 0.0, states[at], 0, 1)
     return states
+
+
+@inlined
+def _top(values: Reals) -> float:
+    """The largest value of a smooth function with these even samples, by the parabola through the highest."""
+    best = 0
+    for at in range(len(values)):
+        best = at if values[at] > values[best] else best
+    middle = min(max(best, 1), len(values) - 2)
+    slope = (values[middle + 1] - values[middle - 1]) / 2
+    bend = values[middle + 1] + values[middle - 1] - 2 * values[middle]
+    return float(values[middle] - 0.5 * slope * slope / bend if abs(slope) < -bend else values[best])
 
 
 @kernel
 def tallies(machine: Machine, mesh: Mesh, points: Reals) -> tuple[Reals, Reals]:
     """Each element's means and peaks over a run, and the largest radius of each pair of rows of `points`."""
-    room, count, n = room_for(machine), len(machine.order), points.shape[1]
-    found, radii = np.zeros((count, MEAN_TORQUE + 1)), np.zeros((1, len(points) // 2))
-    work = np.zeros((2, 1, 2 * n))
+    room, count, pairs = room_for(machine, _BUNDLES, 1), len(machine.order), len(points) // 2
+    found, radii = np.zeros((count, MEAN_TORQUE + 1)), np.zeros(pairs)
+    values = np.zeros((2 * count + pairs, len(_BOOLE)))
     for e in range(count):
         found[e, PEAK_DEPTH] = -np.inf
     for k in range(len(mesh.switches)):
         for node in range(len(_BOOLE)):
-            _look(machine, room, mesh, k, node / (len(_BOOLE) - 1), work[0], work[1])
+            _look(machine, room, mesh, k, node / (len(_BOOLE) - 1))
             weight = _BOOLE[node] * (mesh.times[k + 1] - mesh.times[k]) / mesh.times[-1]
             for e in range(count):
                 out, ledger = room.outs[e], FORCE + machine.starts[e + 1] - machine.starts[e]
-                found[e, PEAK_DEPTH] = max(found[e, PEAK_DEPTH], out[DEPTH])
+                values[e, node], values[count + e, node] = out[DEPTH], out[NORMAL_FORCE]
                 if mesh.touches[k, e] != OPEN:
-                    found[e, PEAK_FORCE] = max(found[e, PEAK_FORCE], out[NORMAL_FORCE])
                     found[e, MEAN_FORCE] += weight * out[NORMAL_FORCE]
                     found[e, TIME_CLOSED] += weight
                     found[e, TIME_STUCK] += weight * out[ledger + STUCK]
                     found[e, MEAN_TORQUE] += weight * out[ledger + TORQUE]
-            for pair in range(len(points) // 2):
+            for pair in range(pairs):
                 x = y = 0.0
-                for i in range(n):
-                    x += points[2 * pair, i] * work[0, 0, i]
-                    y += points[2 * pair + 1, i] * work[0, 0, i]
-                radii[0, pair] = max(radii[0, pair], math.sqrt(x * x + y * y))
-    return found, radii[0]
+                for i in range(points.shape[1]):
+                    place = item(room.work, _INSIDE * room.stride + WIDTH * i)
+                    x, y = x + points[2 * pair, i] * place, y + points[2 * pair + 1, i] * place
+                values[2 * count + pair, node] = math.sqrt(x * x + y * y)
+        for e in range(count):
+            found[e, PEAK_DEPTH] = max(found[e, PEAK_DEPTH], _top(values[e]))
+            found[e, PEAK_FORCE] = max(found[e, PEAK_FORCE], _top(values[count + e]))
+        for pair in range(pairs):
+            radii[pair] = max(radii[pair], _top(values[2 * count + pair]))
+    return found, radii

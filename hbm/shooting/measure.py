@@ -1,27 +1,26 @@
 """A solved orbit as a `State`."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from hbm.shooting import flow
 from hbm.shooting.problem import Shooting, Shot
 from rotormodel.arrays import TURN, Complexes, Reals
-from rotormodel.linear.disturbance import rotor_rows
-from rotormodel.naming import Orbit, Touch, name_motion
+from rotormodel.naming import LASTING_CONTACT, Orbit, Touch, name_motion
 from rotormodel.state import ContactState, State
 
-SAMPLES_IN_A_TURN, FEWEST_SAMPLES = 24, 128
+SAMPLES_IN_A_TURN, FEWEST_SAMPLES = 16, 64
 """For the spectrum: in a turn of the spin or of the orbit, whichever is quicker; and in all."""
 FAINT = 1e-5
 """A line below this share of the orbit may be the error of the solve."""
-_ALL_THE_TIME = 1 - 1e-9
 
 
 def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tuple[State, float]:
     """The state, and how far a backward whirl presses a rub beyond its law, as a share of that law's range."""
     system, guess = problem.system, shot.guess
-    found, radii = flow.tallies(shot.machine, shot.mesh, np.vstack([rotor_rows(system), system.probe]))
+    found, radii = flow.tallies(shot.machine, shot.mesh, problem.points)
     rows, peaks = found.tolist(), radii.tolist()
     contacts = tuple(
         ContactState(
@@ -37,7 +36,7 @@ def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tupl
     touching = [each for each in contacts if each.contact_fraction]
     loaded, touch = max(touching, key=lambda each: each.normal_force, default=None), None
     if loaded is not None:
-        rolls, lasts = rows[loaded.element][flow.TIME_STUCK] > 0.5, loaded.contact_fraction > _ALL_THE_TIME
+        rolls, lasts = rows[loaded.element][flow.TIME_STUCK] > 0.5, loaded.contact_fraction >= LASTING_CONTACT
         touch = Touch([each.element for each in touching], loaded.element, lasts, rolls)
 
     frequencies, lines = _lines(problem, shot)
@@ -87,14 +86,18 @@ def _lines(problem: Shooting, shot: Shot) -> tuple[Reals, Complexes]:
     """Frequencies, and for each the amplitude in every element's gap and then at the probe."""
     system, guess, mesh = problem.system, shot.guess, shot.mesh
     n, frame = system.size, guess.angle / guess.period
-    pace = np.linalg.norm(mesh.states[:, n:]) / np.linalg.norm(mesh.states[:, :n])
+    pace = np.abs(mesh.states[:, n:]).max() / (np.abs(mesh.states[:, :n]).max() or 1.0)
     turns = (max(pace, guess.speed) + abs(frame)) * guess.period / TURN
     count = 2 ** math.ceil(math.log2(max(SAMPLES_IN_A_TURN * turns, FEWEST_SAMPLES)))
     times = np.arange(count) * (guess.period / count)
-    rows = np.vstack([*(part.rows[:2] for part in system.elements), system.probe])
-    points = (flow.sampled(mesh, times)[:, :n] @ rows.T).view(np.complex128)
-    lines = np.fft.fft(points * np.exp(-1j * frame * times)[:, None], axis=0) / count
-    return frame + TURN * np.fft.fftfreq(count, guess.period / count), lines
+    points = flow.sampled(mesh, times)[:, :n].dot(problem.gaps).view(np.complex128)
+    lines = np.fft.fft(points * (np.exp(-1j * frame * times) / count)[:, None], axis=0)
+    return frame + TURN / guess.period * _orders(count), lines
+
+
+@cache
+def _orders(count: int) -> Reals:
+    return np.fft.fftfreq(count, 1 / count).round()
 
 
 def _line_at(frequencies: Reals, lines: Complexes, frequency: float, period: float) -> complex:
@@ -108,7 +111,7 @@ def _asynchronous(
 ) -> Orbit | None:
     """The orbit by its strongest line that the spin would not drive, if it has one."""
     guess, sizes = shot.guess, np.abs(lines)
-    orders, size = np.fft.fftfreq(len(lines), 1 / len(lines)), float(sizes.sum())
+    orders, size = _orders(len(lines)), float(sizes.sum())
     is_forced = orders == 0 if problem.is_driven or not problem.may_turn else np.zeros(len(lines), dtype=bool)
     if problem.is_strobed:
         # A whirl that is locked to the spin may turn at a multiple of it. On anisotropic supports

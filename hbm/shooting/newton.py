@@ -1,40 +1,45 @@
-"""Newton's method for an orbit, and what is known of one once it is solved."""
+"""Solving for an orbit, and what is known of one once it is solved."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hbm.shooting.flow import sampled
+from hbm.shooting.iteration import PERIOD, SPEED, iterate
 from hbm.shooting.measure import measured
-from hbm.shooting.problem import PERIOD, SPEED, Guess, Shooting, Shot, turned
-from rotormodel.arrays import Reals
+from hbm.shooting.problem import Guess, Shooting, Shot, first_steps, turned
+from rotormodel.arrays import TURN, Reals
+from rotormodel.native.eigenvalues import eigenvalues_of
+from rotormodel.native.lapack import ROUTINES
 from rotormodel.state import State
 
-CONVERGED = 2e-6
-"""The scaled correction at which an orbit counts as solved. The error of the run is about as large."""
-ITERATIONS = 12
-_SLOW = 0.4
-"""If a correction is more than this share of the one before, Broyden's updates give way to a new Jacobian."""
+ITERATIONS = 14
 _ROUNDING = 1e-6
 """A multiplier that is this near to the unit circle lies on it."""
+_TABLE_REACH = 1e-6
+"""Of the span. Tabulated coefficients are taken as straight for no greater a change of speed."""
 
 
 @dataclass(eq=False)
 class Orbit(Guess):
-    """A solution, with the largest of its Floquet multipliers but for those of its `free` directions.
+    """A solution. `columns` is its Jacobian, and `steps` the length of its run.
 
-    `tangent` is the direction of its branch, in the sense for which the bordered Jacobian has a determinant
-    of the sign `orientation`. `overrun` is positive where it is destructive.
+    `monodromy` maps a weighted disturbance over the period, in the orbit's frame and without the directions
+    that only shift its phase. `multiplier` is its largest eigenvalue.
+    `tangent` is the direction of the branch, in the sense for which the bordered Jacobian has a determinant
+    of the sign `orientation`. `overrun` is positive where the orbit is destructive.
     `newborn` is what sets it apart from a simpler motion, and passes through zero where it joins one: the
-    departure from half of its period, and its velocity in its own frame.
+    departure after half of its period, and its velocity in its own frame.
     """
 
-    jacobian: Reals
-    free: list[Reals]
+    columns: Reals
+    steps: int
+    monodromy: Reals
+    multiplier: complex
     tangent: Reals
     orientation: float
-    multiplier: complex
     newborn: list[Reals]
     overrun: float
     state: State
@@ -44,116 +49,83 @@ class Orbit(Guess):
         return self.state.growth_rate or 0.0
 
 
+class _Outcome(NamedTuple):
+    shot: Shot
+    columns: Reals
+    error: float
+    tangent: Reals
+    orientation: float
+    free: Reals
+    pace: float
+
+
 def correct(
-    problem: Shooting,
-    guess: Guess,
-    normal: Reals | None = None,
-    near: Orbit | None = None,
-    reach: float = 0.5,
+    problem: Shooting, guess: Guess, normal: Reals | None = None, near: Orbit | None = None, reach: float = 0.5
 ) -> Orbit | None:
     """The orbit in the plane through the guess with this `normal`, or else at the guess's speed.
 
     An orbit that is `near` lends its Jacobian. None if there is no solution within the scaled `reach`.
     """
-    scales, size = problem.scales(guess), len(guess.start)
-    plane = np.eye(size + 3)[SPEED] / problem.span if normal is None else normal
-    if (shot := problem.shoot(guess)) is None:
+    found = _iterated(problem, guess, normal, near and near.columns, ITERATIONS, reach)
+    while found and problem.system.tables and abs(found.shot.guess.speed - guess.speed) > _TABLE_REACH * problem.span:
+        guess, reach = found.shot.guess, reach / 2
+        found = _iterated(problem, guess, normal, found.columns, ITERATIONS, reach)
+    return found and _orbit(problem, found)
+
+
+def tangent_at(problem: Shooting, guess: Guess, normal: Reals) -> tuple[Reals, float] | None:
+    """The `tangent` and `orientation` that an orbit would have if this guess were one."""
+    found = _iterated(problem, guess, normal, None, 0, 0.0)
+    return found and (found.tangent, found.orientation)
+
+
+def _iterated(
+    problem: Shooting, guess: Guess, normal: Reals | None, lent: Reals | None, iterations: int, reach: float
+) -> _Outcome | None:
+    if not (guess.period > 0 and guess.speed >= -problem.frequency / 2):
         return None
-    free, is_fresh = problem.free_directions(shot), near is None
-    jacobian = problem.jacobian(shot) if near is None else near.jacobian.copy()
-    before = math.inf
-    for _ in range(ITERATIONS):
-        now, miss = shot.guess, shot.miss
-        values, rows = problem.conditions(now, guess, free)
-        residual = np.concatenate([miss, values, [plane @ (now.unknowns - guess.unknowns)]])
-        change = -_solved(np.vstack([jacobian, rows, plane]), residual, scales)
-        length = _length(change * scales)
-        if length < CONVERGED and _length(miss * scales[:size]) < 10 * CONVERGED:
-            return _orbit(problem, shot, plane, length)
-        if not length < min(_SLOW * before, reach) and not is_fresh:
-            jacobian, is_fresh = problem.jacobian(shot), True
-            continue
-        unknowns = now.unknowns + change
-        if normal is None:
-            unknowns[SPEED] = guess.speed
-        is_astray = not (length < 1.5 * before and _length((unknowns - guess.unknowns) * scales) < reach)
-        if is_astray or (shot := problem.shoot(guess.moved(unknowns))) is None:
-            return None
-        jacobian += np.outer(shot.miss - miss - jacobian @ change, change * (scales / length) ** 2)
-        before, is_fresh = length, False
-    return None
-
-
-def _length(vector: Reals) -> float:
-    return math.sqrt(vector.dot(vector))
-
-
-def _solved(matrix: Reals, side: Reals, scales: Reals) -> Reals:
-    """Not a number if the matrix is singular."""
-    balance = np.append(scales[:PERIOD], (1.0, 1.0, 1.0))
-    try:
-        return np.asarray(np.linalg.solve(balance[:, None] * matrix / scales, balance * side) / scales)
-    except np.linalg.LinAlgError:
-        return np.full(len(side), np.nan)
-
-
-def monodromy(problem: Shooting, jacobian: Reals) -> Reals:
-    """The map of a disturbance over the period, in the orbit's frame and in weighted coordinates."""
-    weights = problem.weights
-    return np.asarray(weights[:, None] * jacobian[:, :PERIOD] / weights + np.eye(len(weights)))
-
-
-def _leading_multiplier(problem: Shooting, jacobian: Reals, free: list[Reals]) -> complex:
-    """The free directions are mapped onto themselves, so projecting them out turns their ones into zeros."""
-    matrix = monodromy(problem, jacobian)
-    for direction in _orthonormal([each * problem.weights for each in free]):
-        matrix -= np.outer(direction, direction @ matrix)
-        matrix -= np.outer(matrix @ direction, direction)
-    values = np.linalg.eigvals(matrix)
-    return complex(values[np.abs(values).argmax()])
-
-
-def _orthonormal(vectors: list[Reals]) -> list[Reals]:
-    found: list[Reals] = []
-    for vector in vectors:
-        rest = vector - sum(other * (other @ vector) for other in found)
-        found.append(rest / _length(rest))
-    return found
-
-
-def _orbit(problem: Shooting, shot: Shot, plane: Reals, error: float) -> Orbit | None:
-    guess, jacobian, free = shot.guess, problem.jacobian(shot), problem.free_directions(shot)
-    scales = problem.scales(guess)
-    bordered = np.vstack([jacobian, problem.conditions(guess, guess, free)[1], plane])
-    tangent = _solved(bordered, np.eye(len(scales))[-1], scales)
-    if not np.isfinite(tangent).all():
+    (machine, setting, mesh), unknowns = problem.prepared(guess), guess.unknowns.copy()
+    plane = np.zeros(len(unknowns)) if normal is None else normal
+    plane[SPEED] += (normal is None) / problem.span
+    columns = np.zeros((len(unknowns), len(guess.start))) if lent is None else lent.copy()
+    steps, error, tangent, *rest = iterate(
+        machine, setting, mesh, unknowns, plane, columns, lent is not None, iterations, float(reach), ROUTINES
+    )
+    if not (steps and (length := math.sqrt(tangent.dot(tangent))) < math.inf):
         return None
-    multiplier = _leading_multiplier(problem, jacobian, free)
+    if normal is None:
+        unknowns[SPEED] = guess.speed
+    shot = Shot(guess.moved(unknowns), machine, first_steps(mesh, steps))
+    return _Outcome(shot, columns, error, tangent / (length * setting.scales), *rest)
+
+
+def _orbit(problem: Shooting, found: _Outcome) -> Orbit:
+    shot, free, weights = found.shot, found.free, problem.weights
+    guess, monodromy = shot.guess, weights[:, None] * found.columns[:PERIOD].T / weights
+    monodromy.flat[:: len(weights) + 1] += 1.0
+    # The free directions are mapped onto themselves, so projecting them out turns their ones into zeros.
+    monodromy -= free.T.dot(free.dot(monodromy))
+    values = eigenvalues_of(monodromy)
+    multiplier = complex(values[np.abs(values).argmax()])
     gain = math.log(abs(multiplier) + 1e-300)
-    state, overrun = measured(problem, shot, 0.0 if abs(gain) < _ROUNDING else gain / guess.period, error)
+    state, overrun = measured(problem, shot, 0.0 if abs(gain) < _ROUNDING else gain / guess.period, found.error)
+    scales = problem.scales(guess)
+    newborn = [(part - guess.start) * scales[:PERIOD] for part in returns(problem, shot, 2)[1]]
+    newborn += [free[0] * (found.pace * guess.period / TURN)] * (not problem.is_strobed)
     return Orbit(
         guess.unknowns,
         guess.phase,
         guess.revolutions,
-        jacobian,
-        free,
-        tangent / _length(tangent * scales),
-        float(np.linalg.slogdet(bordered)[0]),
+        found.columns,
+        len(shot.mesh.switches),
+        monodromy,
         multiplier,
-        _newborn(problem, shot, free),
+        found.tangent / math.sqrt(np.square(found.tangent * scales).sum()),
+        found.orientation,
+        newborn,
         overrun,
         state,
     )
-
-
-def _newborn(problem: Shooting, shot: Shot, free: list[Reals]) -> list[Reals]:
-    guess = shot.guess
-    scales = problem.weights / problem.size(guess.start)
-    found = [(part - guess.start) * scales for part in returns(problem, shot, 2)[1]]
-    if free:
-        onward = free[0] * scales * guess.period / (2 * np.pi)
-        found.append(onward - sum(each * (each @ onward) for each in _orthonormal([e * scales for e in free[1:]])))
-    return found
 
 
 def returns(problem: Shooting, shot: Shot, parts: int) -> tuple[list[float], list[Reals]]:
@@ -163,5 +135,5 @@ def returns(problem: Shooting, shot: Shot, parts: int) -> tuple[list[float], lis
         return [], []
     (state,) = sampled(shot.mesh, np.array([guess.period / parts]))
     is_free = problem.may_turn and not problem.is_driven
-    angles = [(guess.angle + 2 * np.pi * more) / parts for more in range(parts if is_free else 1)]
+    angles = [(guess.angle + TURN * more) / parts for more in range(parts if is_free else 1)]
     return angles, [turned(state, -angle) for angle in angles]

@@ -1,34 +1,27 @@
-"""A machine made ready for shooting, and the equations of an orbit.
+"""A machine made ready for shooting, and one run of it."""
 
-An orbit repeats after a period T, turned through an angle θ: y(T) = e^{iθ} y(0). The unknowns are y(0), T, θ
-and the speed Ω, and the machine's symmetry gives two more equations.
-
-                      driven by the spin            not driven
-    axisymmetric      θ = ΩT, and a phase           two phases: in time, and round the axis
-    otherwise         θ = 0, ΩT = 2π × revolutions  θ = 0, and a phase
-"""
-
+import math
+import threading
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from hbm.shooting.flow import Mesh, replay, run
+from hbm.shooting.flow import Mesh
+from hbm.shooting.iteration import ANGLE, PERIOD, SPEED, Setting, shoot
 from hbm.shooting.rates import Machine
-from rotormodel.arrays import TURN, Reals, to_pairs
+from rotormodel.arrays import Reals, to_pairs
 from rotormodel.elements.packing import packed
+from rotormodel.linear.disturbance import rotor_rows
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 
-PERIOD, ANGLE, SPEED = -3, -2, -1
-"""The places of T, θ and Ω among the unknowns."""
-TOLERANCE = 1e-8
+TOLERANCE = 3e-7
 """The error of one step, as a share of the orbit."""
-USUAL_STEPS, MOST_STEPS = 1000, 16_000
-"""The room that a run gets at first, and at most. An orbit that needs more is cheaper to simulate."""
-_DIFFERENCE = 1e-7
-_LONGEST_TURN = 0.5
-"""In radians, of the spin or the lowest mode. No step is longer, so that none passes over a contact."""
+MOST_STEPS = 16_000
+"""In a run. An orbit that needs more is far cheaper to simulate."""
+_CHEAP = 3000
+"""Steps times coordinates squared, at which the runs cost as much as the rest of a solve."""
 
 
 @dataclass(eq=False)
@@ -71,19 +64,10 @@ class Shot(NamedTuple):
     machine: Machine
     mesh: Mesh
 
-    @property
-    def miss(self) -> Reals:
-        return turned(self.mesh.states[-1], -self.guess.angle) - self.guess.start
-
 
 def turned(states: Reals, angle: float | Reals) -> Reals:
     """Each (x, y) pair of the last axis, turned about the shaft's axis."""
     return np.asarray((states.view(np.complex128) * np.exp(1j * angle)).view(np.float64))
-
-
-def across(state: Reals) -> Reals:
-    """The change of a state for each radian that it is turned."""
-    return np.asarray((1j * state.view(np.complex128)).view(np.float64))
 
 
 def can_shoot(system: System) -> bool:
@@ -97,7 +81,7 @@ class Shooting:
     def __init__(self, system: System, span: float) -> None:
         self.system, self.span = system, span
         self.length, self.frequency, _ = system.scales
-        self.may_turn, self.is_driven = system.is_axisymmetric, system.is_driven
+        self.may_turn, self.is_driven = bool(system.is_axisymmetric), bool(system.is_driven)
         self.is_strobed = self.is_driven and not self.may_turn
         """Whether the period is a whole number of revolutions."""
         mass, _, stiffness = system.matrices(0.0)
@@ -110,98 +94,67 @@ class Shooting:
         self._loads = np.column_stack(
             [system.static_load, to_pairs(system.unbalance), to_pairs(1j * system.unbalance), system.rows.T]
         )
-        self._constant = None if system.tables else (self._solved(0.0), self._solved(self.frequency))
+        self._own = threading.local()
+        self.points = np.vstack([rotor_rows(system), system.probe])
+        """Rows that give the rotor's place at each element, and at the probe."""
+        self.gaps = np.vstack([*(part.rows[:2] for part in parts), system.probe]).T.copy()
+        """Columns that give each element's gap, and the probe."""
+        self._rows = np.ascontiguousarray(system.rows)
+        self._constant = None if system.tables else self._expansion(0.0, self.frequency)
 
     def size(self, start: Reals) -> float:
-        return float(np.linalg.norm(start * self.weights)) + 1e-3 * self.length
+        weighted = start * self.weights
+        return math.sqrt(weighted.dot(weighted)) + 1e-3 * self.length
+
+    def work(self, steps: int) -> float:
+        """The cost of solving an orbit whose run takes so many steps, in units of the cheapest orbit's."""
+        return 1 + steps * self.system.size**2 * (1 + self.system.size / 24) / _CHEAP
 
     def scales(self, guess: Guess) -> Reals:
         """What makes a change of each unknown a pure number."""
-        quickest = guess.speed + self.frequency
-        ends = 1 / guess.period, 1 / (quickest * guess.period), 1 / self.span
-        return np.concatenate([self.weights / self.size(guess.start), ends])
+        scales, period = np.empty(len(guess.unknowns)), guess.period
+        scales[:PERIOD] = self.weights / self.size(guess.start)
+        scales[PERIOD:] = 1 / period, 1 / ((guess.speed + self.frequency) * period), 1 / self.span
+        return scales
 
     def shoot(self, guess: Guess, tolerance: float = TOLERANCE) -> Shot | None:
         """None if the run fails, or is too long."""
-        if not (np.isfinite(guess.unknowns).all() and guess.period > 0):
-            return None
-        machine, size = self._machine(guess), len(guess.start)
-        longest = min(_LONGEST_TURN / max(self.frequency, guess.speed), guess.period / 8)
-        for room in (USUAL_STEPS, 4 * USUAL_STEPS, MOST_STEPS):
-            touches, switches = np.empty((room, len(self._order)), np.int64), np.empty(room, np.int64)
-            mesh = Mesh(np.empty(room), np.empty((room, size)), np.empty((room, 2, size)), touches, switches)
-            steps = run(machine, guess.start, guess.period, longest, tolerance * self.size(guess.start), mesh)
-            if mesh.times[steps] == guess.period:
-                nodes = mesh.times[: steps + 1], mesh.states[: steps + 1]
-                return Shot(guess, machine, Mesh(*nodes, *(part[:steps] for part in mesh[2:])))
-            if mesh.times[steps] / guess.period < min(room - 1, steps + 1) / MOST_STEPS or steps + 1 < room:
-                break
-        return None
+        machine, setting, mesh = self.prepared(guess, tolerance)
+        steps = shoot(machine, setting, guess.unknowns, mesh)
+        return Shot(guess, machine, first_steps(mesh, steps)) if steps else None
 
-    def jacobian(self, shot: Shot) -> Reals:
-        """The derivatives of the shot's `miss` by the unknowns."""
-        guess, machine, mesh = shot
-        size, shifts = len(guess.start), _DIFFERENCE * self.size(guess.start) / self.weights
-        states = np.tile(guess.start, (size + 2, 1))
-        states[1:-1] += np.diag(shifts)
-        replay(machine, mesh, states)
-        ends = turned(states, -guess.angle)
-        return np.column_stack(
-            [
-                (ends[1:-1] - ends[0]).T / shifts - np.eye(size),
-                turned(mesh.rates[-1, 1], -guess.angle),
-                -across(ends[0]),
-                (ends[-1] - ends[0]) / (machine.speeds[1] - machine.speeds[0]),
-            ]
+    def prepared(self, guess: Guess, tolerance: float = TOLERANCE) -> tuple[Machine, Setting, Mesh]:
+        """What the kernels need near this guess. The mesh is this thread's one, and is used again."""
+        step, laws, n = 1e-5 * (guess.speed + self.frequency), self._laws, self.system.size
+        about, forces, yielding = self._constant or self._expansion(guess.speed, step)
+        scales = self.scales(guess)
+        speeds, linear, loads = np.empty(2), np.empty((2, n, 2 * n)), np.empty((2, 3, n))
+        parts = self._order, self._is_contact, laws.addresses, laws.parameters, laws.starts
+        machine = Machine(speeds, float(guess.phase), linear, loads, self._rows, yielding, *parts, self.length)
+        symmetry = self.may_turn, self.is_driven, guess.revolutions
+        setting = Setting(forces, about, scales, self.frequency, tolerance / scales.item(0), *symmetry)
+        return machine, setting, self._mesh()
+
+    def _mesh(self) -> Mesh:
+        """Room for the longest run. Fresh memory would cost more than a short run does."""
+        if not hasattr(self._own, "mesh"):
+            size, count = 2 * self.system.size, len(self._order)
+            reals = [np.empty((MOST_STEPS, *shape)) for shape in ((), (size,), (2, size))]
+            touches, switches = (np.empty((MOST_STEPS, *shape), np.int64) for shape in ((count,), ()))
+            self._own.mesh = Mesh(reals[0], reals[1], reals[2], touches, switches)
+        mesh: Mesh = self._own.mesh
+        return mesh
+
+    def _expansion(self, speed: float, step: float) -> tuple[float, Reals, Reals]:
+        """The speed, `Setting.forces` about it, and `Machine.yielding`. Without tables it is exact."""
+        here, beyond = (
+            np.linalg.solve(mass, np.hstack([-stiffness, -damping, self._loads]))
+            for mass, damping, stiffness in map(self.system.matrices, (speed, speed + step))
         )
+        last = 2 * self.system.size + 3
+        return speed, np.array([here, (beyond - here) / step])[:, :, :last].copy(), here[:, last:].T.copy()
 
-    def free_directions(self, shot: Shot) -> list[Reals]:
-        """The changes of the start that only move it along the orbit, or turn the orbit as a whole."""
-        guess, rate = shot.guess, shot.mesh.rates[0, 0]
-        onward = rate - guess.angle / guess.period * across(guess.start)
-        return [onward] * (not self.is_strobed) + [across(guess.start)] * (self.may_turn and not self.is_driven)
 
-    def conditions(self, guess: Guess, anchor: Guess, free: list[Reals]) -> tuple[Reals, Reals]:
-        """The two further equations, and their derivatives. The start keeps the phases of the `anchor`."""
-        values, rows = np.zeros(2), np.zeros((2, len(guess.unknowns)))
-        for at, direction in enumerate(free):
-            weighted = direction * self.weights
-            rows[at, :PERIOD] = weighted * self.weights / (np.linalg.norm(weighted) * self.size(anchor.start))
-            values[at] = rows[at] @ (guess.unknowns - anchor.unknowns)
-        if self.is_driven:
-            values[1] = guess.speed * guess.period - guess.angle - TURN * guess.revolutions
-            rows[1, PERIOD:] = guess.speed, -1.0, guess.period
-        if not self.may_turn:
-            values[len(free)], rows[len(free), ANGLE] = guess.angle, 1.0
-        return values, rows
-
-    def _solved(self, speed: float) -> Reals:
-        """M⁻¹ times: −K and −C, the three loads, and the elements' rows."""
-        mass, damping, stiffness = self.system.matrices(speed)
-        return np.asarray(np.linalg.solve(mass, np.hstack([-stiffness, -damping, self._loads])))
-
-    def _machine(self, guess: Guess) -> Machine:
-        speeds = guess.speed + np.array([0.0, _DIFFERENCE * (guess.speed + self.frequency)])
-        if self._constant is None:
-            solved = np.array([self._solved(speed) for speed in speeds.tolist()])
-        else:
-            still, spinning = self._constant
-            solved = still + (speeds / self.frequency)[:, None, None] * (spinning - still)
-        size, laws = len(guess.start), self._laws
-        loads = solved[:, :, size : size + 3].transpose(0, 2, 1).copy()
-        loads[:, 1:] *= np.square(speeds)[:, None, None]
-        return Machine(
-            speeds,
-            float(guess.phase),
-            solved[:, :, :size].copy(),
-            loads,
-            np.ascontiguousarray(self.system.rows),
-            solved[0, :, size + 3 :].T.copy(),
-            self._order,
-            self._is_contact,
-            laws.addresses,
-            laws.parameters,
-            laws.starts,
-            self.weights,
-            self.length,
-        )
+def first_steps(mesh: Mesh, steps: int) -> Mesh:
+    nodes = mesh.times[: steps + 1].copy(), mesh.states[: steps + 1].copy()
+    return Mesh(*nodes, mesh.rates[:steps].copy(), mesh.touches[:steps].copy(), mesh.switches[:steps].copy())

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hbm.shooting.flow import sampled
-from hbm.shooting.newton import Orbit, correct, monodromy, returns
-from hbm.shooting.problem import ANGLE, PERIOD, Guess, Shooting, Shot, turned
+from hbm.shooting.iteration import ANGLE, PERIOD
+from hbm.shooting.newton import Orbit, correct, returns
+from hbm.shooting.problem import Guess, Shooting, Shot, turned
 from rotormodel.arrays import TURN, Reals
 from rotormodel.elements.protocol import CLOSED
 from rotormodel.state import Snapshot
@@ -120,14 +121,11 @@ def _part_of(problem: Shooting, orbit: Orbit, parts: int, within: float) -> Gues
 
 def doubled(problem: Shooting, orbit: Orbit) -> Orbit | None:
     """The first orbit of twice the period, heading away from a doubling along the mode whose multiplier is −1."""
-    values, vectors = np.linalg.eig(monodromy(problem, orbit.jacobian))
+    values, vectors = np.linalg.eig(orbit.monodromy)
     twice = Guess(orbit.unknowns.copy(), orbit.phase, 2 * orbit.revolutions)
     twice.unknowns[[PERIOD, ANGLE]] *= 2
     scales = problem.scales(twice)
     mode = vectors[:, np.abs(values + 1).argmin()].real
-    if orbit.free:
-        free = (np.array(orbit.free) * problem.weights).T
-        mode = mode - free @ np.linalg.lstsq(free, mode)[0]
     mode = np.append(mode / np.linalg.norm(mode), np.zeros(3))
     for size in (0.004, 0.001, 0.016):
         guess = twice.moved(twice.unknowns + size * mode / scales)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rotormodel.arrays import TURN, Complexes
-from rotormodel.naming import Orbit, Touch, kind_of, name_motion
+from rotormodel.naming import LASTING_CONTACT, Orbit, Touch, kind_of, name_motion
 from rotormodel.rattle import is_rattle, is_self_excited
 from rotormodel.state import ContactState, State
 from rotormodel.system import System
@@ -21,7 +21,6 @@ from transient.signals.spectrum import (
 
 FAINT = 1e-3
 """A line below this share of the orbit is the remains of a transient, not a whirl."""
-LASTING_CONTACT = 0.995
 LOCKED = 0.02
 """A line is locked to a ratio of the spin if it is within this share of a bin. One that has settled is."""
 DYING = 0.9

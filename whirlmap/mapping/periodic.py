@@ -10,11 +10,11 @@ from functools import cached_property
 from itertools import groupby, pairwise
 
 from hbm.shooting.atlas import OrbitAtlas, entry
-from hbm.shooting.continuation import MOST_STEPS, Course, OrbitBranch, is_same
+from hbm.shooting.continuation import Course, OrbitBranch, is_same
 from hbm.shooting.newton import Orbit
 from hbm.shooting.problem import Shooting, can_shoot
 from hbm.shooting.seeds import orbit_near
-from rotormodel.matching import LISTED, SKETCHED, alike
+from rotormodel.matching import LISTED, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State
 from rotormodel.stops import Stop
@@ -23,6 +23,7 @@ from whirlmap.mapping.branches import HarmonicBranches
 from whirlmap.mapping.settings import Effort, MapOptions
 from whirlmap.mapping.stretches import GOES_ON, REASONS, Stretch, joined_at_seam
 from whirlmap.mapping.tracking import rows_of
+from whirlmap.mapping.windows import takes_place_of
 
 BALANCE_ERROR = 0.01
 """A truncated series and a shot orbit are one motion if they agree to this share."""
@@ -40,10 +41,9 @@ class PeriodicBranches(HarmonicBranches):
         effort: Effort,
     ) -> None:
         super().__init__(system, traced, asked, options, effort)
-        unstable_steps = effort.costly_unstable_steps if self.atlas.problem.is_costly else effort.unstable_steps
-        self._course = Course(
-            *self.window, options.step, MOST_STEPS if options.exhaustive else unstable_steps, options.exhaustive
-        )
+        work = math.inf if options.exhaustive else effort.unstable_work
+        self._course = Course(*self.window, options.step, options.exhaustive, work, narrowest=self.resolution)
+        self._asked = set(asked)
         self._orbit_stretches: dict[tuple[int, int], list[Stretch]] = {}
         self._orbits: OrbitAtlas | None = None
 
@@ -57,14 +57,21 @@ class PeriodicBranches(HarmonicBranches):
             return None
         start, speed = snapshot_of(self.system, simulated), simulated.speed
         orbit = orbit_near(self._shooting, start, speed, simulated.whirl_frequency, not self.atlas.problem.is_costly)
-        if orbit is None or not _stands_for(orbit.state, simulated, is_rough):
+        if orbit is None or not takes_place_of(orbit.state, simulated):
             return None
         if len(self.asked) > 1 or self._options.exhaustive:
             self._follow(orbit)
-        listed = (state for state in self.states(speed) if is_same(orbit.state, state, BALANCE_ERROR))
+        listed = (state for state in self._with_orbits(speed) if is_same(orbit.state, state, BALANCE_ERROR))
         return next(listed, orbit.state if len(self.asked) == 1 else None)
 
     def states(self, speed: float) -> list[State]:
+        """At a speed that only the search visits, the stable orbits are interpolated and the rest left out."""
+        if speed in self._asked:
+            return self._with_orbits(speed)
+        lasting = (each for each in self.orbit_stretches() if each.lasts and each.holds(speed))
+        return super().states(speed) + [row for each in lasting for row in rows_of(each.states, [speed], 0.0)]
+
+    def _with_orbits(self, speed: float) -> list[State]:
         balanced = super().states(speed)
         if self._orbits is None:
             return balanced
@@ -85,11 +92,15 @@ class PeriodicBranches(HarmonicBranches):
 
     def stretches(self) -> list[Stretch]:
         found = super().stretches()
+        return _handed_over(found + self.orbit_stretches()) if self._branches else found
+
+    def orbit_stretches(self) -> list[Stretch]:
+        found = []
         for place, (branch, number) in enumerate(zip(self._branches, self._numbers(), strict=True)):
             if (place, number) not in self._orbit_stretches:
                 self._orbit_stretches[place, number] = _stretches_of(branch, number)
             found += self._orbit_stretches[place, number]
-        return _handed_over(found) if self._branches else found
+        return found
 
     def stops(self) -> dict[int, tuple[Stop, Stop]]:
         stops = {number: list(ends) for number, ends in super().stops().items()}
@@ -150,14 +161,6 @@ class PeriodicBranches(HarmonicBranches):
                     steps = self.atlas.branches[state.branch].steps
                     return entry(start.speed, end.speed, [steps[-side][0].speed for side in (0, 1)])
         return None
-
-
-def _stands_for(solved: State, simulated: State, is_rough: bool) -> bool:
-    """An orbit never takes the place of a motion that is worse: a whirl, a backward one, or a destructive one."""
-    is_as_bad = all(
-        getattr(solved, name) == getattr(simulated, name) for name in ("is_whirl", "is_backward", "destructive")
-    )
-    return is_as_bad and alike(solved, simulated, SKETCHED if is_rough else LISTED)
 
 
 def _stretches_of(branch: OrbitBranch, number: int) -> list[Stretch]:

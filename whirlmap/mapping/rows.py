@@ -11,6 +11,7 @@ from whirlmap.mapping.search import Search
 from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.tracking import rows_of
+from whirlmap.mapping.windows import takes_place_of
 
 MOST_HOLES = 60
 """Beyond these many speeds without any motion something is amiss, and the map says so instead."""
@@ -85,7 +86,9 @@ class Rows:
         simulated = [each for each in stretches if each.states[0].method == "simulation"]
         for stretch in sorted(simulated, key=lambda each: not each.holds(speed)):
             if all(row.branch != stretch.branch for row in rows):
-                rows += rows_of(stretch.states, [speed], branches.resolution)
+                orbits = [row for row in rows if row.method == "shooting" and row.lasts]
+                here = rows_of(stretch.states, [speed], branches.resolution)
+                rows += [row for row in here if not any(takes_place_of(orbit, row) for orbit in orbits)]
         return rows + [state for state in (search.loose if search else ()) if state.speed == speed]
 
     def _lasting(self, speed: float, stretches: Sequence[Stretch]) -> list[State]:

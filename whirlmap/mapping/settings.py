@@ -30,10 +30,9 @@ class Effort:
     """The share of the range, on either side of the speeds asked for, in which whirls are sought."""
     passage_steps: int = 100
     """The steps of a slow run-up over the whole range."""
-    unstable_steps: int = 40
-    """An orbit is followed for these many steps while unstable, which as a rule takes it round an isola."""
-    costly_unstable_steps: int = 3
-    """The same on a large machine, where a step costs about as much as simulating a speed."""
+    unstable_work: float = 50.0
+    """An unstable orbit is followed for so many of the cheapest solves, which take one round an isola.
+    Of a large machine or a stiff contact that is a step or two."""
 
 
 SWEEP = Effort()

@@ -12,6 +12,7 @@ from whirlmap.mapping.labels import label
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.tracking import Track, corners, extend, fill, rows_of
+from whirlmap.mapping.windows import stands_for, unsolved
 
 LONGEST_LINE = 0.15
 """The share of the range over which the rows of a simulated motion may be interpolated."""
@@ -49,20 +50,24 @@ class SimulatedBranches:
         )
         if not state.destructive:
             fill(track, resolution, carries[0])
+        self._solve_windows(track, state)
         return met[0] + met[1]
 
     def measure(self, report: Callable[[float], None] = unreported) -> None:
         """Give each new track the reference integrator's figures, where straight lines need them."""
         pairs = list(zip(self.tracks, self.measured, strict=True))[self._finished :]
         longest, jobs = LONGEST_LINE * self._branches.span, []
+        solved = [each for each in self._branches.orbit_stretches() if each.lasts]
         for track, measured in pairs:
             # The stepper's states have their figures already.
             measured.states |= {
                 at: state for at, state in track.states.items() if self._site(at).lanes is None
             }
+            track.unsolved = measured.unsolved = unsolved(track, measured, solved, self._branches.resolution)
             jobs += [
-                (measured, state)
-                for state in corners(track.ordered(), longest)
+                (measured, replace(state, interpolated=False))
+                for piece in track.pieces()
+                for state in corners(piece, longest)
                 if state.speed not in measured.states
             ]
         in_threads(lambda job: self._measure(*job), jobs, "", lambda _, done, total: report(done / total))
@@ -79,6 +84,13 @@ class SimulatedBranches:
                     measured.states[far] = replace(
                         measured.states[end(measured.states)], speed=far, interpolated=True
                     )
+
+    def _solve_windows(self, track: Track, tried: State) -> None:
+        """A motion that did not repeat where it was found may do so at other speeds."""
+        for state in track.ordered():
+            solved = (each for each in self._branches.orbit_stretches() if each.lasts)
+            if state is not tried and not any(stands_for(each, state) for each in solved):
+                self._branches.orbit_of(state, self._site(state.speed).lanes is not None)
 
     def _measure(self, measured: Track, rough: State) -> None:
         reference = self._site(rough.speed).reference(self._periods, [])

@@ -118,6 +118,10 @@ class BranchSource(ABC):
         """The solved orbit that a simulated motion is, with its branch added. A rough one is from the lanes."""
         return None
 
+    def orbit_stretches(self) -> list[Stretch]:
+        """Those of the `stretches` that `orbit_of` has added."""
+        return []
+
     def summits(self) -> Iterable[State]:
         """The largest amplitude of each branch that has a resonance."""
         return ()

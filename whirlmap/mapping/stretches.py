@@ -14,6 +14,7 @@ from whirlmap.mapping.tracking import Track
 RANGE_ENDS = Stop.RANGE.value
 NOT_FOLLOWED = "it was not followed further"
 GOES_ON = "it goes on as another motion"
+REPEATS = "it goes on as a periodic motion, which is solved"
 BACK_IN_RANGE = "it comes within the range of its force law"
 REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
@@ -104,10 +105,14 @@ def events_of(branch: Branch, number: int) -> Iterator[Event]:
 
 
 def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -> list[Stretch]:
-    """A simulated branch, cut where it passes the range of its law."""
+    """A simulated branch, cut where it passes the range of its law, and without what has been solved."""
+    return [each for piece in track.pieces() for each in _stretches_of_piece(track, piece, number, window)]
+
+
+def _stretches_of_piece(track: Track, piece: list[State], number: int, window: tuple[float, float]) -> list[Stretch]:
     runs = [
         [replace(state, branch=number) for state in run]
-        for _, run in groupby(track.ordered(), key=lambda state: state.destructive)
+        for _, run in groupby(piece, key=lambda state: state.destructive)
     ]
 
     def reason(run: list[State], side: int) -> str:
@@ -115,6 +120,8 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
             return Stop.DESTRUCTIVE.value if not run[0].destructive else BACK_IN_RANGE
         if run[-side].speed in window:
             return RANGE_ENDS
+        if run[-side].speed != (min, max)[side](list(track.states)):
+            return REPEATS
         if side not in track.beyond:
             return NOT_FOLLOWED
         if (beyond := track.beyond[side]) is None:

@@ -27,13 +27,25 @@ Carry = Callable[[State, float], tuple[State | None, bool]]
 
 @dataclass(eq=False)
 class Track:
-    """One motion by speed. `beyond` holds what took over past its low (0) and high (1) end, if known."""
+    """One motion by speed. `beyond` holds what took over past its low (0) and high (1) end, if known.
+
+    If solved orbits stand for some of it, `unsolved` holds the ranges of speed that are left.
+    """
 
     states: dict[float, State]
     beyond: dict[int, State | None] = field(default_factory=dict)
+    unsolved: list[tuple[float, float]] | None = None
 
     def ordered(self) -> list[State]:
         return [self.states[speed] for speed in sorted(self.states)]
+
+    def pieces(self) -> list[list[State]]:
+        """The states of each range that is left to simulation, with one at either end."""
+        states = self.ordered()
+        if self.unsolved is None:
+            return [states]
+        inner = [{*ends, *(at for at in self.states if ends[0] < at < ends[1])} for ends in self.unsolved]
+        return [rows_of(states, sorted(speeds), 0.0) for speeds in inner]
 
 
 def extend(
