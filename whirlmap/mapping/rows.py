@@ -106,23 +106,24 @@ class Rows:
         runs = [each.states for each in stretches if each.states[0].method == "polynomial"]
         running = [row for run in runs for row in rows_of(run, [speed], branches.resolution)]
         for root in (*branches.circles[speed], *branches.roots(speed).unbounded):
+            noted = replace(root, note=branches.note_on(root))
             if branches.stands_alone(root):
                 run = nearest(root, (row for row in running if row.contact == root.contact), NEXT_SPEED)
-                found.append(
-                    replace(
-                        root, branch=run.branch if run else None, note=root.note or branches.note_on(root)
-                    )
-                )
+                found.append(replace(root, branch=run.branch if run else None, note=root.note or noted.note))
+            elif self._is_spent_seed(root):
+                continue
             elif not root.stable:
-                found.append(replace(root, note=branches.note_on(root)))
+                found.append(noted)
             elif not any(alike(root, row, IDEALISED) for row in lasting):
                 left = replace(root, stable=False, growth_rate=None, note=_LEFT)
-                found.append(
-                    left
-                    if id(root) in self._left
-                    else replace(root, stable=None, note=branches.note_on(root))
-                )
+                found.append(left if id(root) in self._left else replace(noted, stable=None))
         return found
+
+    def _is_spent_seed(self, root: State) -> bool:
+        """A root of another law than the true one is no motion. It is listed only while it leaves a doubt."""
+        system = self._branches.system
+        is_tried = id(root) in self._left if root.stable else self._search is not None
+        return is_tried and system.elements[root.contact or 0] in system.seeded
 
     def _with_two_terms(self, speed: float, rows: list[State]) -> list[State]:
         """Put the paper's approximation, for every root, in place of the refined whirls."""

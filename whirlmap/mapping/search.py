@@ -199,7 +199,7 @@ class Search:
     def _added(self, state: State) -> State:
         """A new motion goes to harmonic balance, or else to shooting, or else is followed in time."""
         is_seed = (self._exhaustive or not state.destructive) and self.branches.seed_from(state)
-        if is_seed and (solved := recognised(state, *self.branches.states_at([state.speed]))) is not None:
+        if is_seed and (solved := recognised(state, self.branches.states_at([state.speed])[0])) is not None:
             return solved
         if (solved := self._solved(state, False)) is not None:
             return solved
