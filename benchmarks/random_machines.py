@@ -65,6 +65,55 @@ def random_jeffcott(seed: int) -> tuple[Model, float]:
     return model, float(min(model.speeds.grid(), key=lambda other: abs(other - speed)))
 
 
+def light_jeffcott(seed: int) -> tuple[Model, float]:
+    """A lightly damped rotor in an all but frictionless ring, and a speed of 2.5 to 7 times its critical one.
+
+    Half are gyroscopic, a third of the rings move, and one rotor in five lies under gravity.
+    """
+    random = np.random.default_rng([seed, 17])
+
+    def between(low: float, high: float) -> float:
+        return float(low * (high / low) ** random.random())
+
+    mass, natural, clearance = between(2, 40), TURN * between(15, 60), between(2e-4, 1e-3)
+    stiffness, ratio = mass * natural**2, between(0.004, 0.02)
+    rotor = {"mass": mass, "stiffness": stiffness, "damping": 2 * ratio * mass * natural}
+    if seed % 2:
+        inertia = mass * between(0.06, 0.14) ** 2
+        tilt = inertia * (natural * between(1.4, 4)) ** 2
+        rotor |= {
+            "diametral_inertia": inertia,
+            "polar_inertia": inertia * random.uniform(0.2, 1.8),
+            "tilt_stiffness": tilt,
+            "coupling_stiffness": random.uniform(0.2, 0.6) * math.sqrt(stiffness * tilt),
+            "tilt_damping": 2 * ratio * math.sqrt(tilt * inertia),
+        }
+    contact = stiffness * between(5, 100)
+    rub: dict[str, Any] = {
+        "clearance": clearance,
+        "radius": clearance * between(30, 120),
+        "friction": between(0.001, 0.01),
+        "stiffness": contact,
+        "damping": 2 * between(0.002, 0.02) * math.sqrt(contact * mass),
+    }
+    if seed % 3 == 2:
+        ring_mass, ring = mass * between(0.1, 1), stiffness * between(8, 40)
+        damping = 2 * between(0.01, 0.05) * math.sqrt(ring * ring_mass)
+        rub["stator"] = {"mass": ring_mass, "stiffness": ring, "damping": damping}
+    tables: dict[str, Any] = {
+        "rotor": rotor,
+        "unbalance": [{"eccentricity": clearance * random.uniform(0.35, 0.7)}],
+        "rub": [rub],
+        "speeds": {"start": f"{2 * natural!r} rad/s", "stop": f"{8 * natural!r} rad/s", "points": 49},
+        "gravity": 0.2 * clearance * natural**2 * (seed % 5 == 4),
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = Model(**tables)
+    assert model.speeds is not None
+    return model, float(model.speeds.grid()[random.integers(4, 41)])
+
+
 def jeffcott_start(system: System, random: np.random.Generator) -> Snapshot:
     """Rotor and ring thrown backward round a circle, with the disk tilted at random."""
     clearance, lowest, _ = system.scales

@@ -25,6 +25,10 @@ from rotormodel.naming import Name, Orbit, Touch, name_motion
 from rotormodel.rattle import is_rattle
 from rotormodel.state import ContactState, EventKind, Spectrum, State
 
+MAY_LOCK = "near a small ratio to the spin, where the whirl may lock to it"
+LOCKING_REVOLUTIONS = 3
+"""The most after which a ratio that counts as small repeats."""
+
 
 class Limit(NamedTuple):
     """One way in which an element can leave its regime, and the regime that it then enters."""
@@ -104,7 +108,9 @@ def may_lock(point: Point, within: float) -> bool:
     if not (point.lines.family.whirls and all(point.lines.family.spans) and point.speed):
         return False
     ratio = point.whirl / point.speed
-    return abs(ratio) < 4.1 and any(abs(ratio * parts - round(ratio * parts)) < within for parts in (1, 2, 3))
+    return abs(ratio) < 4.1 and any(
+        abs(ratio * parts - round(ratio * parts)) < within for parts in range(1, LOCKING_REVOLUTIONS + 1)
+    )
 
 
 def state_of(problem: Problem, point: Point, branch: int | None = None) -> State:
@@ -146,7 +152,9 @@ def state_of(problem: Problem, point: Point, branch: int | None = None) -> State
 
 
 def _period(point: Point) -> float | None:
-    rates = [abs(rate) for rate, spans in zip(point.angle_rates, point.lines.family.spans, strict=True) if spans]
+    rates = [
+        abs(rate) for rate, spans in zip(point.angle_rates, point.lines.family.spans, strict=True) if spans
+    ]
     return TURN / rates[0] if len(rates) == 1 and rates[0] else None
 
 
@@ -209,5 +217,5 @@ def _note(problem: Problem, point: Point, touching: list[int]) -> str | None:
     if family.periods != (1, 1):
         notes.append("subharmonic")
     if may_lock(point, 0.003):
-        notes.append("near a small ratio to the spin, where the whirl may lock to it")
+        notes.append(MAY_LOCK)
     return "; ".join(notes) or None

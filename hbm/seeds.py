@@ -72,6 +72,16 @@ def from_circle(problem: Problem, state: State) -> Guess:
     return guess
 
 
+def from_gaps(problem: Problem, state: State, gaps: Complexes) -> Guess:
+    """A start for a whirl that touches no ring, with these lines at its frequency in the elements' gaps."""
+    guess = _blank(problem, True, problem.clear, state.whirl_frequency or 0.0, state.speed)
+    acting = [index for index in range(len(gaps)) if index not in problem.contacts]
+    line, pairs = guess.lines.line_at(1.0, 0.0), problem.first_pairs[acting]
+    receptance = problem.respond(guess)[1][line][np.ix_(pairs, pairs)]
+    guess.forces[line, pairs] = -np.linalg.lstsq(receptance, gaps[acting])[0]
+    return guess
+
+
 def clear_motion(problem: Problem, speed: float) -> Point | None:
     """The response with every contact taken as open, whether or not it then overlaps one."""
     guess = _blank(problem, False, problem.clear, 0.0, speed)

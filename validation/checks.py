@@ -20,6 +20,7 @@ from transient.signals.measure import measure
 from transient.signals.poincare import passage_ratios
 from transient.signals.spectrum import line_along
 from transient.starts import perturbed
+from validation import orbits
 
 Outcome = Literal["holds", "left", "inconclusive", "miss"]
 
@@ -58,6 +59,8 @@ def check_state(system: System, state: State, beside: Sequence[State] = ()) -> C
     try:
         if state.destructive and state.stable:
             return _check_destroys(system, state)
+        if state.method == "shooting":
+            return _check_orbit(system, state, beside)
         return _check_holds(system, state, beside) if state.stable else _check_is_left(system, state)
     except SolveError as error:
         return Check(state, "inconclusive", remark=str(error))
@@ -106,6 +109,23 @@ def _check_destroys(system: System, state: State) -> Check:
     return Check(state, "inconclusive", seen, errors, "it passes the range of its law only now and then")
 
 
+def _check_orbit(system: System, state: State, beside: Sequence[State]) -> Check:
+    returns, period, growth = orbits.Returns(system, state), state.period or 0.0, state.growth_rate or 0.0
+    if returns.closure() > orbits.CLOSES * math.exp(max(growth * period, 0.0)):
+        return Check(state, "miss", remark="in simulation it does not repeat after its period")
+    if state.stable:
+        return _check_holds(system, state, beside)
+    needed, most = (
+        math.log(100 * orbits.GROWN) / growth,
+        MOST_CYCLES * cycle_of(system, state.whirl_frequency),
+    )
+    if count := returns.periods_to_leave(math.ceil(min(2 * needed, most) / period)):
+        return Check(state, "left", remark=f"after {count * period:.3g} s")
+    if needed > most:
+        return Check(state, "inconclusive", remark="it grows too slowly to be seen leaving")
+    return Check(state, "miss", remark=_STAYED)
+
+
 def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check:
     start = _disturbed(system, state)
     is_simulated = state.method == "simulation"
@@ -135,7 +155,7 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
         if system.is_driven:
             errors["synchronous amplitude"] = _synchronous_error(state, settled.record)
     allowed = IRREGULAR if is_simulated or state.method == "polynomial" else BALANCED
-    if 0 < (state.contact_fraction or 0.0) < 1 and not is_simulated:
+    if 0 < (state.contact_fraction or 0.0) < 1 and state.method in ("polynomial", "harmonic-balance"):
         # The series is cut off ten times sooner.
         allowed = {name: 2 * share for name, share in allowed.items()}
     off = [name for name, share in allowed.items() if errors.get(name, 0.0) > share]

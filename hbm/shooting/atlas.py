@@ -64,7 +64,9 @@ class OrbitAtlas:
         if not course.exhaustive:
             course = replace(course, unstable_steps=min(course.unstable_steps, DOUBLED_UNSTABLE_STEPS))
         for place, (orbit, event) in enumerate(branch.steps if doublings else ()):
-            is_wanted = event == "period-doubling" and (course.exhaustive or branch.stable_span(place) > course.narrowest)
+            is_wanted = event == "period-doubling" and (
+                course.exhaustive or branch.stable_span(place) > course.narrowest
+            )
             if is_wanted and not (self.is_full or self._arrives(orbit)):
                 first = doubled(self.problem, orbit)
                 if first is not None and self._known(first, first) is None:
@@ -72,7 +74,12 @@ class OrbitAtlas:
 
     def _arrives(self, doubling: Orbit) -> bool:
         """Whether a known branch already ends at this doubling."""
-        ends = (each.steps[-side][0] for each in self.branches for side in (0, 1) if each.stops[side] is Stop.JOINS)
+        ends = (
+            each.steps[-side][0]
+            for each in self.branches
+            for side in (0, 1)
+            if each.stops[side] is Stop.JOINS
+        )
         return any(
             abs(end.speed - doubling.speed) < 1e-3 * self.problem.span
             and _is_nearby(end, 2 * doubling.period, doubling.state.peak_amplitude or 0.0)
@@ -88,7 +95,9 @@ class OrbitAtlas:
                 if _is_nearby(end, period, sizes[0] + share * (sizes[1] - sizes[0])):
                     there = Segment(self.problem, low, high).at_speed(end.speed)
                     if there is not None and is_same(end.state, there.state):
-                        return entry(start.speed, end.speed, [branch.steps[-side][0].speed for side in (0, 1)])
+                        return entry(
+                            start.speed, end.speed, [branch.steps[-side][0].speed for side in (0, 1)]
+                        )
         return self._elsewhere(start, end)
 
 

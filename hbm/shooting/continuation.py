@@ -8,7 +8,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from hbm.shooting.iteration import SPEED
+from hbm.shooting.iteration import PERIOD, SPEED
 from hbm.shooting.newton import Orbit, correct, tangent_at
 from hbm.shooting.problem import Guess, Shooting
 from rotormodel.state import EventKind, State
@@ -62,8 +62,12 @@ class Segment:
         self._normal = chord * scales**2 / self.length
         alongs = [(each.tangent, float(each.tangent @ self._normal)) for each in (start, end)]
         # Across a corner the tangents say nothing of the way between.
-        leaving, arriving = (tangent * self.length / along if along > 0.7 else chord for tangent, along in alongs)
-        self._cubic = np.array([start.unknowns, leaving, 3 * chord - 2 * leaving - arriving, leaving + arriving - 2 * chord])
+        leaving, arriving = (
+            tangent * self.length / along if along > 0.7 else chord for tangent, along in alongs
+        )
+        self._cubic = np.array(
+            [start.unknowns, leaving, 3 * chord - 2 * leaving - arriving, leaving + arriving - 2 * chord]
+        )
 
     def guess(self, place: float) -> Guess:
         return self.start.moved(np.dot((1.0, place, place**2, place**3), self._cubic))
@@ -94,7 +98,9 @@ class Segment:
         for end in (self.start, self.end):
             if end.speed == speed:
                 return end
-        return self._pinned(speed) or self.locate(lambda orbit: orbit.speed - speed, 0.02 * self.length)._pinned(speed)
+        return self._pinned(speed) or self.locate(
+            lambda orbit: orbit.speed - speed, 0.02 * self.length
+        )._pinned(speed)
 
     def _pinned(self, speed: float) -> Orbit | None:
         places = np.linspace(0.0, 1.0, 33)
@@ -142,7 +148,9 @@ class OrbitBranch:
             yield self.steps[0][0], self.steps[0][0]
 
 
-def trace(problem: Shooting, seed: Orbit, course: Course, known: Known, both_ways: bool = True) -> OrbitBranch:
+def trace(
+    problem: Shooting, seed: Orbit, course: Course, known: Known, both_ways: bool = True
+) -> OrbitBranch:
     """The branch through an orbit; from it along its tangent only, if it has just branched off."""
     onward, last = _follow(problem, seed, course, known)
     back: list[Step] = []
@@ -168,7 +176,9 @@ def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tup
             return steps, Stop.RANGE
         stepped = _step(problem, behind, orbit, length, course)
         if stepped is None or _has_joined(orbit, stepped[0]):
-            is_joined = stepped is not None or min(map(np.linalg.norm, orbit.newborn), default=1) < _ALL_BUT_JOINED
+            is_joined = (
+                stepped is not None or min(map(np.linalg.norm, orbit.newborn), default=1) < _ALL_BUT_JOINED
+            )
             return steps, Stop.JOINS if is_joined else Stop.STALLED
         ahead, length = stepped
         for step, event in _with_events(problem, orbit, ahead):
@@ -180,7 +190,9 @@ def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tup
             else:
                 steps.append((step, event))
         unstable = 0 if ahead.state.stable else unstable + 1
-        is_spent = unstable >= course.unstable_steps or unstable * problem.work(ahead.steps) > course.unstable_work
+        is_spent = (
+            unstable >= course.unstable_steps or unstable * problem.work(ahead.steps) > course.unstable_work
+        )
         if is_spent or abs(ahead.multiplier) > WILDEST:
             return steps, Stop.UNSTABLE
         lengths.append(length)
@@ -202,6 +214,8 @@ def _step(
         if (size := float(np.linalg.norm(now))) < np.linalg.norm(before):
             length = min(length, max(0.4 * size, 4 * CORNER_STEP))
     chord = behind.unknowns - orbit.unknowns
+    # A shift of phase is no part of the branch's curve, and would grow if it were extrapolated.
+    chord[:PERIOD] -= orbit.free.dot(chord[:PERIOD] * scales[:PERIOD]).dot(orbit.free) / scales[:PERIOD]
     along = float(chord @ normal)
     is_smooth = along < -0.8 * np.linalg.norm(chord * scales)
     curvature = (chord - along * orbit.tangent) / along**2 if is_smooth else 0.0
@@ -239,7 +253,10 @@ def _round_corner(problem: Shooting, orbit: Orbit) -> Orbit | None:
 
 def _has_joined(orbit: Orbit, ahead: Orbit) -> bool:
     """Whether the step went through a simpler motion, or the rotor has left the ring."""
-    sizes = [(before @ after, np.linalg.norm(before)) for before, after in zip(orbit.newborn, ahead.newborn, strict=True)]
+    sizes = [
+        (before @ after, np.linalg.norm(before))
+        for before, after in zip(orbit.newborn, ahead.newborn, strict=True)
+    ]
     return any(product < 0.1 * size**2 and size < _ALL_BUT_JOINED for product, size in sizes)
 
 
@@ -282,7 +299,9 @@ def _bifurcation(multiplier: complex) -> EventKind:
     return "period-doubling" if multiplier.real < 0 else "divergence"
 
 
-def _ending(problem: Shooting, start: Orbit, end: Orbit, seed: Orbit | None, course: Course, known: Known) -> tuple[Orbit | None, Stop] | None:
+def _ending(
+    problem: Shooting, start: Orbit, end: Orbit, seed: Orbit | None, course: Course, known: Known
+) -> tuple[Orbit | None, Stop] | None:
     """If the branch ends within the segment: its last orbit, if that can be solved, and why."""
     segment = Segment(problem, start, end)
     if not course.exhaustive and end.overrun > 0:
@@ -306,6 +325,10 @@ def is_same(first: State, second: State, within: float = 1e-3) -> bool:
     pairs = [(first.period, second.period), (first.peak_amplitude, second.peak_amplitude)]
     is_alike = all(math.isclose(one or 0.0, other or 0.0, rel_tol=within) for one, other in pairs)
     floor = within * (first.peak_force or 0.0)
-    return is_alike and first.stable == second.stable and math.isclose(
-        first.normal_force or 0.0, second.normal_force or 0.0, rel_tol=3 * within, abs_tol=floor
+    return (
+        is_alike
+        and first.stable == second.stable
+        and math.isclose(
+            first.normal_force or 0.0, second.normal_force or 0.0, rel_tol=3 * within, abs_tol=floor
+        )
     )

@@ -73,7 +73,9 @@ def _step(machine: Machine, room: Room, touches: Integers, time: float, step: fl
             for earlier in range(stage):
                 weight = spread(item(_TABLEAU, _LAST * stage + earlier))
                 total = multiply_add(weight, load(work, earlier * stride + at), total)
-            store(work, _AHEAD * stride + at, multiply_add(total, spread(step), load(work, _HERE * stride + at)))
+            store(
+                work, _AHEAD * stride + at, multiply_add(total, spread(step), load(work, _HERE * stride + at))
+            )
         senses = stage == _LAST and room.columns == 1
         fill_rates(machine, room, touches, time + _NODES[stage] * step, _AHEAD, stage, senses)
 
@@ -108,7 +110,11 @@ def _interpolate(mesh: Mesh, k: int, share: float, state: Reals, at: int, stride
         rise = mesh.states[k + 1, i] - place - velocity - bend
         gain = step * mesh.states[k + 1, n + i] - velocity - 2 * bend
         turn = 0.5 * step * step * mesh.rates[k, 1, n + i] - bend
-        third, fourth, fifth = 10 * rise - 4 * gain + turn, 7 * gain - 15 * rise - 2 * turn, 6 * rise - 3 * gain + turn
+        third, fourth, fifth = (
+            10 * rise - 4 * gain + turn,
+            7 * gain - 15 * rise - 2 * turn,
+            6 * rise - 3 * gain + turn,
+        )
         state[at + stride * i] = place + s * (velocity + s * (bend + s * (third + s * (fourth + s * fifth))))
         slope = 2 * bend + s * (3 * third + s * (4 * fourth + s * 5 * fifth))
         state[at + stride * (n + i)] = mesh.states[k, n + i] + (s * slope / step if step else 0.0)
@@ -132,9 +138,7 @@ def _note_margins(machine: Machine, room: Room, touches: Integers, margins: Real
 
 
 @inlined
-def _switch_within(
-    machine: Machine, room: Room, mesh: Mesh, k: int, e: int, margins: Reals
-) -> float:
+def _switch_within(machine: Machine, room: Room, mesh: Mesh, k: int, e: int, margins: Reals) -> float:
     """The share of step k after which contact e switches, or 2. `margins` are those at its two ends."""
     before, after, low, high = margins[0, e, 0], margins[1, e, 0], 0.0, 1.0
     side, slack = 1.0 if mesh.touches[k, e] == CLOSED else -1.0, _SLACK * machine.length
@@ -194,7 +198,13 @@ def _error(machine: Machine, room: Room, step: float) -> float:
 
 @hot_subroutine
 def _run(
-    machine: Machine, room: Room, duration: float, longest: float, tolerance: float, mesh: Mesh, margins: Reals
+    machine: Machine,
+    room: Room,
+    duration: float,
+    longest: float,
+    tolerance: float,
+    mesh: Mesh,
+    margins: Reals,
 ) -> int:
     count, k, proposal, growth, is_fresh = len(machine.order), 0, 0.2 * longest, 4.0, True
     while mesh.times[k] < duration and k + 1 < len(mesh.times) and proposal > 1e-10 * longest:
@@ -265,7 +275,10 @@ def _jump(machine: Machine, room: Room, mesh: Mesh, k: int, moment: float) -> No
     sense(machine, room, mesh.touches[k], time, _HERE, 0)
     closing = (passed - room.switches[e, 0]) / moment
     for column in range(1, room.columns if closing else 0):
-        delay, first = (room.switches[e, 0] - room.switches[e, column]) / closing, place_of(room, size, _HERE, column)
+        delay, first = (
+            (room.switches[e, 0] - room.switches[e, column]) / closing,
+            place_of(room, size, _HERE, column),
+        )
         for i in range(size):
             work[first + WIDTH * i] += delay * (mesh.rates[k, 1, i] - mesh.rates[k + 1, 0, i])
     sense(machine, room, mesh.touches[k + 1], time, _HERE, 0)

@@ -91,7 +91,9 @@ def _across(state: Reals, i: int) -> float:
 
 
 @subroutine
-def _differentiate(machine: Machine, setting: Setting, unknowns: Reals, mesh: Mesh, steps: int, columns: Reals) -> None:
+def _differentiate(
+    machine: Machine, setting: Setting, unknowns: Reals, mesh: Mesh, steps: int, columns: Reals
+) -> None:
     """The derivatives of e^{−iθ} y(T) − y(0), a row for each unknown."""
     size = len(unknowns) + PERIOD
     states = np.zeros((size + 2, size))
@@ -116,7 +118,10 @@ def _free_directions(setting: Setting, unknowns: Reals, mesh: Mesh, free: Reals)
     A row that does not apply is zero. Returns the length of the velocity in the orbit's own frame.
     """
     frame, size = unknowns[ANGLE] / unknowns[PERIOD], free.shape[1]
-    is_phased, may_spin = setting.may_turn or not setting.is_driven, setting.may_turn and not setting.is_driven
+    is_phased, may_spin = (
+        setting.may_turn or not setting.is_driven,
+        setting.may_turn and not setting.is_driven,
+    )
     shared, squares, length = 0.0, 1e-300, 1e-300
     for i in range(size):
         free[0, i] = is_phased * (mesh.rates[0, 0, i] - frame * _across(unknowns, i)) * setting.scales[i]
@@ -132,7 +137,13 @@ def _free_directions(setting: Setting, unknowns: Reals, mesh: Mesh, free: Reals)
 
 @subroutine
 def _solve(
-    setting: Setting, unknowns: Reals, columns: Reals, free: Reals, plane: Reals, side: Reals, lapack: Routines
+    setting: Setting,
+    unknowns: Reals,
+    columns: Reals,
+    free: Reals,
+    plane: Reals,
+    side: Reals,
+    lapack: Routines,
 ) -> float:
     """Replace `side` by the scaled solution of the bordered equations. Returns the sign of their determinant.
 
@@ -147,7 +158,10 @@ def _solve(
         if j < size:
             matrix[j, size], matrix[j, size + 1] = free[0, j], free[1, j]
     if setting.is_driven:
-        matrix[PERIOD, size + 1], matrix[ANGLE, size + 1] = unknowns[SPEED] / scales[PERIOD], -1 / scales[ANGLE]
+        matrix[PERIOD, size + 1], matrix[ANGLE, size + 1] = (
+            unknowns[SPEED] / scales[PERIOD],
+            -1 / scales[ANGLE],
+        )
         matrix[SPEED, size + 1] = unknowns[PERIOD] / scales[SPEED]
     if not setting.may_turn:
         matrix[ANGLE, size + (not setting.is_driven)] = 1.0
@@ -204,7 +218,9 @@ def iterate(
         for i in range(size + 3):
             change[i] = -miss[i] * scales[i] if i < size else 0.0
         if setting.is_driven:
-            change[size + 1] = unknowns[ANGLE] + TURN * setting.revolutions - unknowns[SPEED] * unknowns[PERIOD]
+            change[size + 1] = (
+                unknowns[ANGLE] + TURN * setting.revolutions - unknowns[SPEED] * unknowns[PERIOD]
+            )
         error = 0.1 * _norm(change)
         _solve(setting, unknowns, columns, free, plane, side, lapack)
         length = _norm(change)

@@ -41,7 +41,9 @@ def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tupl
 
     frequencies, lines = _lines(problem, shot)
     probe = lines[:, -1]
-    orbit = _asynchronous(problem, shot, frequencies, lines[:, loaded.element if loaded else -1], bool(loaded))
+    orbit = _asynchronous(
+        problem, shot, frequencies, lines[:, loaded.element if loaded else -1], bool(loaded)
+    )
     name = name_motion(system, guess.speed, orbit, touch)
     depths, sweeps = found[:, flow.PEAK_DEPTH], frequencies @ np.square(np.abs(lines))
     rubs = [each.element for each in touching if system.elements[each.element].drives_whirl]

@@ -26,8 +26,8 @@ _TABLE_REACH = 1e-6
 class Orbit(Guess):
     """A solution. `columns` is its Jacobian, and `steps` the length of its run.
 
-    `monodromy` maps a weighted disturbance over the period, in the orbit's frame and without the directions
-    that only shift its phase. `multiplier` is its largest eigenvalue.
+    `monodromy` maps a weighted disturbance over the period, in the orbit's frame and without the scaled `free`
+    directions, which only shift its phase. `multiplier` is its largest eigenvalue.
     `tangent` is the direction of the branch, in the sense for which the bordered Jacobian has a determinant
     of the sign `orientation`. `overrun` is positive where the orbit is destructive.
     `newborn` is what sets it apart from a simpler motion, and passes through zero where it joins one: the
@@ -36,6 +36,7 @@ class Orbit(Guess):
 
     columns: Reals
     steps: int
+    free: Reals
     monodromy: Reals
     multiplier: complex
     tangent: Reals
@@ -60,14 +61,22 @@ class _Outcome(NamedTuple):
 
 
 def correct(
-    problem: Shooting, guess: Guess, normal: Reals | None = None, near: Orbit | None = None, reach: float = 0.5
+    problem: Shooting,
+    guess: Guess,
+    normal: Reals | None = None,
+    near: Orbit | None = None,
+    reach: float = 0.5,
 ) -> Orbit | None:
     """The orbit in the plane through the guess with this `normal`, or else at the guess's speed.
 
     An orbit that is `near` lends its Jacobian. None if there is no solution within the scaled `reach`.
     """
     found = _iterated(problem, guess, normal, near and near.columns, ITERATIONS, reach)
-    while found and problem.system.tables and abs(found.shot.guess.speed - guess.speed) > _TABLE_REACH * problem.span:
+    while (
+        found
+        and problem.system.tables
+        and abs(found.shot.guess.speed - guess.speed) > _TABLE_REACH * problem.span
+    ):
         guess, reach = found.shot.guess, reach / 2
         found = _iterated(problem, guess, normal, found.columns, ITERATIONS, reach)
     return found and _orbit(problem, found)
@@ -108,7 +117,9 @@ def _orbit(problem: Shooting, found: _Outcome) -> Orbit:
     values = eigenvalues_of(monodromy)
     multiplier = complex(values[np.abs(values).argmax()])
     gain = math.log(abs(multiplier) + 1e-300)
-    state, overrun = measured(problem, shot, 0.0 if abs(gain) < _ROUNDING else gain / guess.period, found.error)
+    state, overrun = measured(
+        problem, shot, 0.0 if abs(gain) < _ROUNDING else gain / guess.period, found.error
+    )
     scales = problem.scales(guess)
     newborn = [(part - guess.start) * scales[:PERIOD] for part in returns(problem, shot, 2)[1]]
     newborn += [free[0] * (found.pace * guess.period / TURN)] * (not problem.is_strobed)
@@ -118,6 +129,7 @@ def _orbit(problem: Shooting, found: _Outcome) -> Orbit:
         guess.revolutions,
         found.columns,
         len(shot.mesh.switches),
+        free,
         monodromy,
         multiplier,
         found.tangent / math.sqrt(np.square(found.tangent * scales).sum()),

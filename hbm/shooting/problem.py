@@ -20,6 +20,8 @@ TOLERANCE = 3e-7
 """The error of one step, as a share of the orbit."""
 MOST_STEPS = 16_000
 """In a run. An orbit that needs more is far cheaper to simulate."""
+_FEWEST_STEPS = 60
+"""No orbit of a machine whose size matters takes fewer."""
 _CHEAP = 3000
 """Steps times coordinates squared, at which the runs cost as much as the rest of a solve."""
 
@@ -76,10 +78,13 @@ def can_shoot(system: System) -> bool:
 
 
 class Shooting:
-    """`span` is the range of speeds, against which a change of speed is weighed."""
+    """`span` is the range of speeds, against which a change of speed is weighed.
 
-    def __init__(self, system: System, span: float) -> None:
-        self.system, self.span = system, span
+    No motion is taken up as an orbit if that is more than `most_work`, as `work` counts it.
+    """
+
+    def __init__(self, system: System, span: float, most_work: float = math.inf) -> None:
+        self.system, self.span, self.most_work = system, span, most_work
         self.length, self.frequency, _ = system.scales
         self.may_turn, self.is_driven = bool(system.is_axisymmetric), bool(system.is_driven)
         self.is_strobed = self.is_driven and not self.may_turn
@@ -106,9 +111,13 @@ class Shooting:
         weighted = start * self.weights
         return math.sqrt(weighted.dot(weighted)) + 1e-3 * self.length
 
-    def work(self, steps: int) -> float:
+    def work(self, steps: float) -> float:
         """The cost of solving an orbit whose run takes so many steps, in units of the cheapest orbit's."""
         return 1 + steps * self.system.size**2 * (1 + self.system.size / 24) / _CHEAP
+
+    def may_afford(self) -> bool:
+        """False if the machine is so large that no orbit of it is within `most_work`."""
+        return self.work(_FEWEST_STEPS) <= self.most_work
 
     def scales(self, guess: Guess) -> Reals:
         """What makes a change of each unknown a pure number."""
@@ -130,7 +139,9 @@ class Shooting:
         scales = self.scales(guess)
         speeds, linear, loads = np.empty(2), np.empty((2, n, 2 * n)), np.empty((2, 3, n))
         parts = self._order, self._is_contact, laws.addresses, laws.parameters, laws.starts
-        machine = Machine(speeds, float(guess.phase), linear, loads, self._rows, yielding, *parts, self.length)
+        machine = Machine(
+            speeds, float(guess.phase), linear, loads, self._rows, yielding, *parts, self.length
+        )
         symmetry = self.may_turn, self.is_driven, guess.revolutions
         setting = Setting(forces, about, scales, self.frequency, tolerance / scales.item(0), *symmetry)
         return machine, setting, self._mesh()

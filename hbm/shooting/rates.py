@@ -82,7 +82,9 @@ def room_for(machine: Machine, bundles: int, columns: int) -> Room:
     moment[PURPOSE] = INTEGRATE
     work = np.zeros(bundles * stride + WIDTH)
     return Room(
-        work[(WIDTH - np.int64(work.ctypes.data) // 8 % WIDTH) % WIDTH :],  # so that no vector straddles two cache lines
+        work[
+            (WIDTH - np.int64(work.ctypes.data) // 8 % WIDTH) % WIDTH :
+        ],  # so that no vector straddles two cache lines
         columns,
         stride,
         moment,
@@ -105,7 +107,9 @@ def _linear(machine: Machine, work: Reals, state: int, rate: int, cosine: float,
     n, linear, loads = machine.rows.shape[1], machine.linear, machine.loads
     for i in range(0, n, 2):
         first = spread(item(loads, i) + cosine * item(loads, n + i) + sine * item(loads, 2 * n + i))
-        second = spread(item(loads, i + 1) + cosine * item(loads, n + i + 1) + sine * item(loads, 2 * n + i + 1))
+        second = spread(
+            item(loads, i + 1) + cosine * item(loads, n + i + 1) + sine * item(loads, 2 * n + i + 1)
+        )
         third = fourth = spread(0.0)
         for j in range(n):
             place, velocity = load(work, state + WIDTH * j), load(work, state + WIDTH * (n + j))
@@ -120,7 +124,9 @@ def _linear(machine: Machine, work: Reals, state: int, rate: int, cosine: float,
 
 
 @inlined
-def _add_speed(machine: Machine, work: Reals, state: int, rate: int, time: float, cosine: float, sine: float) -> None:
+def _add_speed(
+    machine: Machine, work: Reals, state: int, rate: int, time: float, cosine: float, sine: float
+) -> None:
     """What the second speed adds to one column, to first order."""
     n, lead = machine.rows.shape[1], (machine.speeds[1] - machine.speeds[0]) * time
     loads, linear = machine.loads, machine.linear
@@ -169,7 +175,13 @@ def _call_law(
             room.motion[np.uint64(k + 1)] = item(inputs, WIDTH * (k + 1) + lane)
         for k in range(0, FORCE + d + LEDGER_SIZE, WIDTH):
             store(out, k, spread(0.0))
-        call(item(machine.addresses, element), machine.parameters[np.uint64(element)], room.moment, room.motion, out)
+        call(
+            item(machine.addresses, element),
+            machine.parameters[np.uint64(element)],
+            room.moment,
+            room.motion,
+            out,
+        )
         for k in range(d):
             at, force = np.uint64(WIDTH * (first + k) + lane), item(out, FORCE + k)
             change, size = change + (force - room.forces[at]) ** 2, size + force * force
@@ -181,7 +193,14 @@ def _call_law(
 
 @inlined
 def _add_elements(
-    machine: Machine, room: Room, touches: Integers, time: float, state: int, rate: int, block: int, senses: bool
+    machine: Machine,
+    room: Room,
+    touches: Integers,
+    time: float,
+    state: int,
+    rate: int,
+    block: int,
+    senses: bool,
 ) -> None:
     for sweep in range(MOST_PASSES):
         is_felt, is_constrained, change, size = False, False, 0.0, 0.0
@@ -210,7 +229,11 @@ def fill_rates(
 
     The laws of open contacts are called only if it `senses`.
     """
-    size, angle, last = 2 * machine.rows.shape[1], machine.angle + item(machine.speeds, 0) * time, room.columns - 1
+    size, angle, last = (
+        2 * machine.rows.shape[1],
+        machine.angle + item(machine.speeds, 0) * time,
+        room.columns - 1,
+    )
     cosine, sine = math.cos(angle), math.sin(angle)
     for block in range(last - last % WIDTH, -1, -WIDTH):
         state, rate = states * room.stride + block * size, rates * room.stride + block * size

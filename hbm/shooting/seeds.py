@@ -8,14 +8,14 @@ import numpy as np
 from hbm.shooting.flow import sampled
 from hbm.shooting.iteration import ANGLE, PERIOD
 from hbm.shooting.newton import Orbit, correct, returns
-from hbm.shooting.problem import Guess, Shooting, Shot, turned
+from hbm.shooting.problem import MOST_STEPS, TOLERANCE, Guess, Shooting, Shot, turned
 from rotormodel.arrays import TURN, Reals
 from rotormodel.elements.protocol import CLOSED
 from rotormodel.state import Snapshot
 
-LONGEST_PERIOD = 12
+SHORTEST_PERIOD, LONGEST_PERIOD = 0.3, 12
 """In cycles of the whirl or of the lowest mode. Orbits with longer periods are stable in too few speeds."""
-NEAR_RETURN, CLOSE_RETURN = 0.12, 0.02
+NEAR_RETURN = 0.12
 """A motion is tried as an orbit if it comes back this near to its start, as a share of its swing."""
 _SAMPLES_IN_A_TURN = 32
 _ROUGH = 1e-5
@@ -25,14 +25,9 @@ _STILL = 1e-3
 _SAME = 1e-4
 
 
-def orbit_near(
-    problem: Shooting, start: Snapshot, speed: float, whirl: float | None, is_eager: bool = True
-) -> Orbit | None:
-    """The stable orbit on which a motion lies, if it repeats in some frame.
-
-    Unless `is_eager`, only a close return is worth the cost of a solve.
-    """
-    for guess, swing in _returns(problem, start, speed, whirl, NEAR_RETURN if is_eager else CLOSE_RETURN):
+def orbit_near(problem: Shooting, start: Snapshot, speed: float, whirl: float | None) -> Orbit | None:
+    """The stable orbit on which a motion lies, if it repeats in some frame."""
+    for guess, swing in _returns(problem, start, speed, whirl):
         orbit = correct(problem, guess, reach=3 * NEAR_RETURN * swing)
         if orbit is not None and (orbit := shortest(problem, orbit)).state.stable:
             return orbit
@@ -40,21 +35,20 @@ def orbit_near(
 
 
 def _returns(
-    problem: Shooting, start: Snapshot, speed: float, whirl: float | None, within: float
+    problem: Shooting, start: Snapshot, speed: float, whirl: float | None
 ) -> Iterator[tuple[Guess, float]]:
     """A guess for each return that is twice as near as any before it, with the scaled swing of the motion."""
     cycle = TURN / max(abs(whirl or 0.0), problem.frequency)
     if problem.is_strobed and not (speed and TURN / speed < 4 * LONGEST_PERIOD * cycle):
         return
     duration = max(LONGEST_PERIOD * cycle, TURN / speed if problem.is_strobed else 0.0) + 2 * cycle
-    unknowns = np.concatenate([start.position, start.velocity, [duration, 0.0, speed]])
-    if (shot := problem.shoot(Guess(unknowns, start.angle, 0), _ROUGH)) is None:
+    if (shot := _look_ahead(problem, start, speed, cycle, duration)) is None:
         return
     first = _in_flight(shot, 2 * cycle)
     interval = TURN / (speed * problem.is_driven + TURN / cycle) / _SAMPLES_IN_A_TURN
     if problem.is_strobed:
         interval = TURN / speed / _SAMPLES_IN_A_TURN
-    lags = np.arange(0.0, duration - first, interval)
+    lags = np.arange(0.0, min(shot.guess.period - first, shot.guess.period - 1.9 * cycle), interval)
     states = sampled(shot.mesh, first + lags)
     weighted = states * (problem.weights / problem.size(states[0]))
     angles = speed * lags * problem.may_turn
@@ -64,13 +58,29 @@ def _returns(
     swing = math.sqrt(path.var(axis=0).sum())
     if swing < _STILL:
         return
-    nearest = 2 * within * swing
+    nearest = 2 * NEAR_RETURN * swing
     for place, distance in _approaches(path - path[0], problem.is_strobed):
         if distance < nearest / 2:
             ends = place * interval, np.interp(place, np.arange(len(angles)), angles), speed
             revolutions = round(place / _SAMPLES_IN_A_TURN) * problem.is_strobed
             yield Guess(np.append(states[0], ends), start.angle + speed * first, revolutions), swing
             nearest = distance
+
+
+def _look_ahead(
+    problem: Shooting, start: Snapshot, speed: float, cycle: float, duration: float
+) -> Shot | None:
+    """A rough run of two cycles to begin in, and then as much of the duration as an orbit may cost."""
+
+    def over(time: float) -> Shot | None:
+        unknowns = np.concatenate([start.position, start.velocity, [time, 0.0, speed]])
+        return problem.shoot(Guess(unknowns, start.angle, 0), _ROUGH)
+
+    if not problem.may_afford() or (first := over(cycle)) is None:
+        return None
+    steps = len(first.mesh.switches) * (TOLERANCE / _ROUGH) ** -0.2
+    cycles = min((problem.most_work - 1) / (problem.work(steps) - 1), 0.9 * MOST_STEPS / steps)
+    return over(min(duration, (2 + cycles) * cycle)) if cycles > SHORTEST_PERIOD else None
 
 
 def _approaches(path: Reals, is_strobed: bool) -> list[tuple[float, float]]:
@@ -98,7 +108,9 @@ def _in_flight(shot: Shot, before: float) -> float:
 def shortest(problem: Shooting, orbit: Orbit) -> Orbit:
     """The same orbit with its least period, in case it was solved over several."""
     for parts in (2, 3, 5, 7):
-        if (guess := _part_of(problem, orbit, parts, _SAME)) is not None and (once := correct(problem, guess)):
+        if (guess := _part_of(problem, orbit, parts, _SAME)) is not None and (
+            once := correct(problem, guess)
+        ):
             return shortest(problem, once)
     return orbit
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from rotormodel.errors import SolveError
 from rotormodel.motion import snapshot_of
@@ -14,22 +15,33 @@ from transient.signals.poincare import passage_ratios
 
 LABEL_SPACING = 5
 """In steps of the map's resolution. An exponent is costly, so it stands for the speeds this near to it."""
+SPARSE = 10
+Thoroughness = Literal["hasty", "sparse", "full"]
+"""With rings alone: no label, one in every SPARSE spacings, or one in each."""
 
 
 def as_irregular(state: State) -> State:
     return replace(state, irregular=True, note="irregular")
 
 
-def label(system: System, states: dict[float, State], resolution: float) -> None:
-    """Label the states of one motion. Impacts are irregular as a rule, so there it is not worth the cost."""
-    if all(element.is_contact for element in system.elements):
-        return
-    speeds = [speed for speed in sorted(states) if is_in_doubt(system, states[speed])]
-    chosen = _spaced(speeds, LABEL_SPACING * resolution)
+def label(system: System, states: dict[float, State], resolution: float, thoroughness: Thoroughness) -> None:
+    """Label the states of one motion."""
+    has_only_rings = all(element.is_contact for element in system.elements)
+    if has_only_rings and thoroughness == "hasty":
+        return  # impacts are irregular as a rule
+    is_all = has_only_rings or thoroughness == "full"
+    speeds = [
+        at
+        for at in sorted(states)
+        if is_in_doubt(system, states[at]) or (is_all and not states[at].destructive)
+    ]
+    reach = LABEL_SPACING * resolution
+    chosen = _spaced(speeds, reach * (SPARSE if has_only_rings and thoroughness == "sparse" else 1))
     found = in_threads(partial(labelled, system), [states[speed] for speed in chosen], "", no_progress)
     for speed in speeds:
         nearest = min(found, key=lambda state: abs(state.speed - speed))
-        states[speed] = replace(states[speed], label=nearest.label, note=nearest.note)
+        if abs(nearest.speed - speed) <= reach:
+            states[speed] = replace(states[speed], label=nearest.label, note=nearest.note)
 
 
 def is_in_doubt(system: System, state: State) -> bool:

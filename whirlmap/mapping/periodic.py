@@ -6,15 +6,18 @@ They are seeded by the search in time, so a machine in which that finds nothing 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, pairwise
 
+from hbm.measure import LOCKING_REVOLUTIONS, MAY_LOCK
 from hbm.shooting.atlas import OrbitAtlas, entry
 from hbm.shooting.continuation import Course, OrbitBranch, is_same
+from hbm.shooting.locking import may_hold, tongue
 from hbm.shooting.newton import Orbit
 from hbm.shooting.problem import Shooting, can_shoot
 from hbm.shooting.seeds import orbit_near
-from rotormodel.matching import LISTED, alike
+from rotormodel.matching import LISTED, SETTLED, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State
 from rotormodel.stops import Stop
@@ -25,6 +28,7 @@ from whirlmap.mapping.stretches import GOES_ON, REASONS, Stretch, joined_at_seam
 from whirlmap.mapping.tracking import rows_of
 from whirlmap.mapping.windows import takes_place_of
 
+NOT_LOCKED = "near a small ratio to the spin, but not locked to it"
 BALANCE_ERROR = 0.01
 """A truncated series and a shot orbit are one motion if they agree to this share."""
 
@@ -43,26 +47,48 @@ class PeriodicBranches(HarmonicBranches):
         super().__init__(system, traced, asked, options, effort)
         work = math.inf if options.exhaustive else effort.unstable_work
         self._course = Course(*self.window, options.step, options.exhaustive, work, narrowest=self.resolution)
+        self._most_work = math.inf if options.exhaustive else effort.orbit_work
+        self._unlocked: set[tuple[float, int | None]] = set()
         self._asked = set(asked)
         self._orbit_stretches: dict[tuple[int, int], list[Stretch]] = {}
         self._orbits: OrbitAtlas | None = None
 
     @cached_property
     def _shooting(self) -> Shooting:
-        return Shooting(self.system, self.span)
+        return Shooting(self.system, self.span, self._most_work)
 
     def orbit_of(self, simulated: State, is_rough: bool) -> State | None:
         is_wanted = not simulated.unbounded and (self._options.exhaustive or not simulated.destructive)
         if not (is_wanted and can_shoot(self.system)) or (is_rough and self.atlas.problem.is_costly):
             return None
         start, speed = snapshot_of(self.system, simulated), simulated.speed
-        orbit = orbit_near(self._shooting, start, speed, simulated.whirl_frequency, not self.atlas.problem.is_costly)
+        orbit = orbit_near(self._shooting, start, speed, simulated.whirl_frequency)
         if orbit is None or not takes_place_of(orbit.state, simulated):
             return None
         if len(self.asked) > 1 or self._options.exhaustive:
             self._follow(orbit)
         listed = (state for state in self._with_orbits(speed) if is_same(orbit.state, state, BALANCE_ERROR))
         return next(listed, orbit.state if len(self.asked) == 1 else None)
+
+    def lock(self) -> None:
+        near = [
+            state
+            for speed in self._asked
+            for state in self.solved(speed)
+            if can_shoot(self.system) and MAY_LOCK in (state.note or "")
+        ]
+        for whirl in sorted((state for state in near if state.stable), key=lambda state: state.speed):
+            ratio = Fraction((whirl.whirl_frequency or 0.0) / whirl.speed).limit_denominator(
+                LOCKING_REVOLUTIONS
+            )
+            if (
+                samples := tongue(self._shooting, snapshot_of(self.system, whirl), whirl.speed, ratio)
+            ) is None:
+                continue
+            if may_hold(samples, whirl.speed):
+                self._follow(min(samples, key=lambda orbit: orbit.growth))
+            else:
+                self._unlocked.add((whirl.speed, whirl.branch))
 
     def states(self, speed: float) -> list[State]:
         """At a speed that only the search visits, the stable orbits are interpolated and the rest left out."""
@@ -72,15 +98,21 @@ class PeriodicBranches(HarmonicBranches):
         return super().states(speed) + [row for each in lasting for row in rows_of(each.states, [speed], 0.0)]
 
     def _with_orbits(self, speed: float) -> list[State]:
-        balanced = super().states(speed)
+        balanced = [self._unless_locked(state) for state in super().states(speed)]
         if self._orbits is None:
             return balanced
         numbers = self._numbers()
-        return balanced + [
+        orbits = [
             replace(orbit.state, branch=numbers[place])
             for place, orbit in self._orbits.at(speed)
             if not any(is_same(orbit.state, state, BALANCE_ERROR) for state in balanced)
         ]
+        return [state for state in balanced if not any(_is_locked(state, orbit) for orbit in orbits)] + orbits
+
+    def _unless_locked(self, state: State) -> State:
+        if (state.speed, state.branch) not in self._unlocked or MAY_LOCK not in (state.note or ""):
+            return state
+        return replace(state, note=(state.note or "").replace(MAY_LOCK, NOT_LOCKED))
 
     def solved(self, speed: float) -> list[State]:
         return super().solved(speed) and self.states(speed)
@@ -163,6 +195,17 @@ class PeriodicBranches(HarmonicBranches):
         return None
 
 
+def _is_locked(whirl: State, orbit: State) -> bool:
+    """Whether a stable orbit is what a whirl of the balance, which cannot lock, truly is."""
+    return (
+        MAY_LOCK in (whirl.note or "")
+        and whirl.lasts
+        and orbit.lasts
+        and takes_place_of(orbit, whirl)
+        and alike(orbit, whirl, SETTLED)
+    )
+
+
 def _stretches_of(branch: OrbitBranch, number: int) -> list[Stretch]:
     """Cut where the branch turns, or changes its stability or its name."""
     steps = branch.steps
@@ -183,7 +226,10 @@ def _stretches_of(branch: OrbitBranch, number: int) -> list[Stretch]:
     moving = [place for place, (first, last) in enumerate(pairwise(states)) if first.speed != last.speed]
     for (is_stable, rises, *_), group in groupby(moving, key=nature):
         places = list(group)
-        run = [replace(states[place], stable=bool(is_stable)) for place in (places[0], *(at + 1 for at in places))]
+        run = [
+            replace(states[place], stable=bool(is_stable))
+            for place in (places[0], *(at + 1 for at in places))
+        ]
         ends, order = (reason(places[0], 0), reason(places[-1] + 1, 1)), 1 if rises else -1
         found.append(Stretch(number, run[::order], bool(is_stable), ends if rises else ends[::-1]))
     if not moving:

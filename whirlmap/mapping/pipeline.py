@@ -20,6 +20,7 @@ from whirlmap.mapping.attractors import Encounter
 from whirlmap.mapping.catchers import CatcherBranches
 from whirlmap.mapping.exposure import Family, Onset, families_of, meets
 from whirlmap.mapping.meter import Meter
+from whirlmap.mapping.origins import with_origins
 from whirlmap.mapping.passage import spontaneous_at
 from whirlmap.mapping.periodic import PeriodicBranches
 from whirlmap.mapping.rows import Rows
@@ -123,6 +124,7 @@ class _Mapping:
         meter, search, simulate = self._meter, self._search, self._options.simulate
         self._seed_and_search(glimpse)
         if simulate:
+            self._branches.lock()
             search.identify(meter.stage("Following simulated motions", 0.7))
             self._release_ends(meter.stage("Finding where each motion leads", 0.78))
             search.simulated.measure(meter.stage("Measuring simulated motions", 0.88))
@@ -133,6 +135,7 @@ class _Mapping:
             if not search.is_tracking:
                 self._pass_slowly()
             self._prove_remote()
+            search.label_loose()
         if search.is_tracking:
             self._summits = list(self._branches.summits())
         if self._options.trigger:
@@ -268,9 +271,11 @@ class _Mapping:
         branches, search = self._branches, self._search
         found = branches.stretches()
         first = max([len(branches.stops()), *(stretch.branch + 1 for stretch in found)])
-        for number, track in enumerate(search.simulated.measured, first):
-            found += stretches_of_track(track, number, branches.window)
-        return found
+        tracks = enumerate(search.simulated.measured, first)
+        simulated = [
+            each for number, track in tracks for each in stretches_of_track(track, number, branches.window)
+        ]
+        return found + with_origins(simulated, found, search.encounters, branches.resolution)
 
     def _families(self, stretches: list[Stretch], rows: list[State]) -> list[Family]:
         """Of the stretches, and of the lasting rows that lie on none. At one speed only its rows count."""

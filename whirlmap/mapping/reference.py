@@ -45,7 +45,9 @@ class Reference:
     def __init__(self, clear: ClearMotion, known: Sequence[State], periods: int, problems: list[str]) -> None:
         self.system, self.speed, self.periods = clear.system, clear.speed, periods
         self._clear, self._problems = clear, problems
-        self._unstable = [state for state in known if not state.lasts and state.method == "harmonic-balance"]
+        self._unstable = [
+            state for state in known if not state.lasts and state.method in ("harmonic-balance", "shooting")
+        ]
         self.known = [state for state in known if state.lasts]
         self.found: list[State] = []
 

@@ -127,5 +127,9 @@ class Rows:
 
     def _with_two_terms(self, speed: float, rows: list[State]) -> list[State]:
         """Put the paper's approximation, for every root, in place of the refined whirls."""
-        kept = [row for row in rows if row.unbounded or row.method == "simulation" or not row.is_backward]
+        kept = [
+            row
+            for row in rows
+            if row.unbounded or row.method in ("simulation", "shooting") or not row.is_backward
+        ]
         return kept + self._branches.two_terms(speed)

@@ -6,6 +6,7 @@ from rotormodel.matching import SKETCHED, alike, recognised
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, stop_if_abandoned
 from whirlmap.mapping.attractors import Encounter, Site, is_held, tries
+from whirlmap.mapping.labels import labelled
 from whirlmap.mapping.meter import unreported
 from whirlmap.mapping.passage import approached, is_strong_whirl
 from whirlmap.mapping.seeding import is_partial_rub
@@ -34,7 +35,7 @@ class Search:
         self.design = Design(branches.system, options.hardest_kick)
         self.is_tracking = len(branches.asked) > 1
         self.speeds = branches.grid if self.is_tracking else list(branches.asked)
-        self.simulated = SimulatedBranches(branches, self.site, effort.lasting_periods, options.exhaustive)
+        self.simulated = SimulatedBranches(branches, self.site, effort, options.exhaustive)
         self.waiting: dict[float, list[Encounter]] = {}
         self.encounters: list[Encounter] = []
         self.loose: list[State] = []
@@ -132,6 +133,16 @@ class Search:
 
         in_threads(run, speeds, "", no_progress)
         self.identify()
+
+    def label_loose(self) -> None:
+        """With no branch to measure, a map of one speed has the time to label every simulated motion."""
+
+        def run(state: State) -> State:
+            is_wanted = state.method == "simulation" and not state.destructive
+            return labelled(self.branches.system, state) if is_wanted else state
+
+        if self._effort.labels_loose:
+            self.loose = in_threads(run, self.loose, "", no_progress)
 
     def visit(self, state: State, speed: float) -> None:
         """Let a motion go at one speed, and keep what is new there without following it."""

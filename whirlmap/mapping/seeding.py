@@ -16,22 +16,27 @@ from hbm.seeds import (
     circles_on_several,
     clear_motion,
     from_circle,
+    from_gaps,
     settle_regimes,
     synchronous_rubs,
     with_loads,
 )
 from hbm.stability.growth import stability
-from rotormodel.arrays import Reals, to_complex
+from rotormodel.arrays import TURN, Complexes, Reals, to_complex
 from rotormodel.idealised import idealised
 from rotormodel.matching import IDEALISED
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Spectrum, State
 from rotormodel.system import System
+from transient.integrate import integrate
+from transient.signals.spectrum import line_along
 from whirl.circular import Rejection, Roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
 
 NEARLY_CLOSED = 0.9
 """A simulated whirl seeds a branch only if each ring that it touches is closed for this share of the time."""
+SEED_CYCLES = 12
+"""Enough of a simulated whirl to tell its line from those of the sag and the unbalance."""
 SEVERAL_RING_RATES = np.geomspace(0.8, 12, 24)
 """Circles on several rings are sought at these multiples of the slowest coupled mode."""
 
@@ -134,9 +139,22 @@ def seed_from_simulation(atlas: Atlas, state: State) -> bool:
     return any(atlas.add(settle_regimes(problem, guess)) for guess in _circles_like(problem, state))
 
 
+def _whirl_in_gaps(system: System, state: State) -> Complexes:
+    """The line at the whirl frequency in each element's gap."""
+    frequency = state.whirl_frequency or 0.0
+    span = SEED_CYCLES * TURN / abs(frequency)
+    record = integrate(
+        system, snapshot_of(system, state), state.speed, span, sample_rate=32 * SEED_CYCLES / span
+    )
+    phasor = np.exp(1j * frequency * record.time)
+    return np.array([line_along(gap, phasor) for gap in record.gaps.T])
+
+
 def _circles_like(problem: Problem, state: State) -> Iterator[Guess]:
     system = problem.system
     touching = [each for each in state.contacts if each.contact_fraction]
+    if not (touching or problem.is_linear_when_clear):
+        yield from_gaps(problem, state, _whirl_in_gaps(system, state))
     if not touching or min(each.contact_fraction for each in touching) < NEARLY_CLOSED:
         return
     gaps = to_complex(system.rows @ snapshot_of(system, state).position)

@@ -30,13 +30,22 @@ class Effort:
     """The share of the range, on either side of the speeds asked for, in which whirls are sought."""
     passage_steps: int = 100
     """The steps of a slow run-up over the whole range."""
+    orbit_work: float = 8.0
+    """A motion is solved as an orbit if that costs at most so many of the cheapest solves. Beyond that, as
+    with many coordinates or a long period in a stiff ring, simulating its branch is quicker."""
+    labelled_size: int = 4
+    """The most coordinates with which a rub gets its Lyapunov exponent, which costs as much as a branch."""
+    labels_loose: bool = False
+    """Whether the motions that are found at one speed, and not followed, are all labelled."""
     unstable_work: float = 50.0
     """An unstable orbit is followed for so many of the cheapest solves, which take one round an isola.
     Of a large machine or a stiff contact that is a step or two."""
 
 
 SWEEP = Effort()
-ONE_SPEED = Effort(starts=512, stepper_starts=16, lasting_periods=600, window=0.07)
+ONE_SPEED = Effort(
+    starts=512, stepper_starts=16, lasting_periods=600, window=0.07, orbit_work=500.0, labels_loose=True
+)
 """With no neighbours to find what it misses, one speed gets more starts and longer runs."""
 CATCHER_SWEEP, CATCHER_ONE_SPEED = Effort(speeds=4, stepper_starts=1), Effort(stepper_starts=2)
 """On catcher bearings a start is dear, the drop itself is the one that matters, and speed changes little."""

@@ -8,8 +8,9 @@ from rotormodel.matching import continues, recognised
 from rotormodel.state import State
 from rotormodel.threads import in_threads, no_progress, together
 from whirlmap.mapping.attractors import Encounter, Site, is_held, tries
-from whirlmap.mapping.labels import label
+from whirlmap.mapping.labels import Thoroughness, label
 from whirlmap.mapping.meter import unreported
+from whirlmap.mapping.settings import Effort
 from whirlmap.mapping.source import BranchSource
 from whirlmap.mapping.tracking import Track, corners, extend, fill, rows_of
 from whirlmap.mapping.windows import stands_for, unsolved
@@ -24,9 +25,11 @@ class SimulatedBranches:
     """`tracks` has the rough states, and `measured` has, for each track, those that may be reported."""
 
     def __init__(
-        self, branches: BranchSource, site: Callable[[float], Site], periods: int, exhaustive: bool
+        self, branches: BranchSource, site: Callable[[float], Site], effort: Effort, exhaustive: bool
     ) -> None:
-        self._branches, self._site, self._periods, self._exhaustive = branches, site, periods, exhaustive
+        self._branches, self._site, self._exhaustive = branches, site, exhaustive
+        self._periods, is_small = effort.lasting_periods, branches.system.size <= effort.labelled_size
+        self._labels: Thoroughness = "full" if exhaustive else "sparse" if is_small else "hasty"
         self.tracks: list[Track] = []
         self.measured: list[Track] = []
         self._finished = 0
@@ -72,7 +75,7 @@ class SimulatedBranches:
             ]
         in_threads(lambda job: self._measure(*job), jobs, "", lambda _, done, total: report(done / total))
         for _, measured in pairs:
-            label(self._branches.system, measured.states, self._branches.resolution)
+            label(self._branches.system, measured.states, self._branches.resolution, self._labels)
         self.hold_ends()
         self._finished = len(self.tracks)
 

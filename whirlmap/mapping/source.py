@@ -122,6 +122,10 @@ class BranchSource(ABC):
         """The solved orbit that a simulated motion is, with its branch added. A rough one is from the lanes."""
         return None
 
+    def lock(self) -> None:
+        """Find out, for each stable whirl at a speed that was asked for, whether it locks to the spin."""
+        return
+
     def orbit_stretches(self) -> list[Stretch]:
         """Those of the `stretches` that `orbit_of` has added."""
         return []

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from hbm.continuation.branch import Branch
 from hbm.measure import state_of
@@ -27,6 +28,14 @@ REASONS: dict[EventKind, str] = {
 }
 
 
+class Origin(NamedTuple):
+    """The end of a solved stretch, and why it ends there."""
+
+    branch: int
+    speed: float
+    reason: str
+
+
 @dataclass(frozen=True)
 class Stretch:
     """`states` rise in speed. `ends` says why it goes no lower, and why no higher."""
@@ -35,6 +44,8 @@ class Stretch:
     states: list[State]
     lasts: bool
     ends: tuple[str, str]
+    origin: Origin | None = None
+    """For a simulated stretch: where a solved motion gives way to it."""
 
     def leaves_range(self, side: int) -> bool:
         return self.ends[side] == RANGE_ENDS
@@ -109,7 +120,9 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
     return [each for piece in track.pieces() for each in _stretches_of_piece(track, piece, number, window)]
 
 
-def _stretches_of_piece(track: Track, piece: list[State], number: int, window: tuple[float, float]) -> list[Stretch]:
+def _stretches_of_piece(
+    track: Track, piece: list[State], number: int, window: tuple[float, float]
+) -> list[Stretch]:
     runs = [
         [replace(state, branch=number) for state in run]
         for _, run in groupby(piece, key=lambda state: state.destructive)

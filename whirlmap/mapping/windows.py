@@ -23,7 +23,9 @@ def stands_for(solved: Stretch, simulated: State) -> bool:
     return any(takes_place_of(row, simulated) for row in rows_of(solved.states, [simulated.speed], 0.0))
 
 
-def unsolved(track: Track, measured: Track, solved: Sequence[Stretch], resolution: float) -> list[Span] | None:
+def unsolved(
+    track: Track, measured: Track, solved: Sequence[Stretch], resolution: float
+) -> list[Span] | None:
     """The ranges of speed in which none of these stable stretches stands for a track. None if that is all.
 
     What is left counts if it is wider than the resolution, or holds a state that has been measured.
@@ -37,9 +39,19 @@ def unsolved(track: Track, measured: Track, solved: Sequence[Stretch], resolutio
         if last - first > NARROWEST_WINDOW * resolution or (first <= low and high <= last)
     ]
     # A little apart from the orbits, so that a run there has left them.
-    edges = [low, *(end for first, last in windows for end in (first - resolution / 2, last + resolution / 2)), high]
-    left = [(first, last) for first, last in zip(edges[::2], edges[1::2], strict=True) if last - first > resolution / 2]
-    alone = [at for at in measured.states if not any(first <= at <= last for first, last in (*windows, *left))]
+    edges = [
+        low,
+        *(end for first, last in windows for end in (first - resolution / 2, last + resolution / 2)),
+        high,
+    ]
+    left = [
+        (first, last)
+        for first, last in zip(edges[::2], edges[1::2], strict=True)
+        if last - first > resolution / 2
+    ]
+    alone = [
+        at for at in measured.states if not any(first <= at <= last for first, last in (*windows, *left))
+    ]
     return sorted([*left, *((at, at) for at in alone)]) if windows else None
 
 

@@ -65,6 +65,7 @@ def state_row(state: State, system: System) -> Row:
         "branch": state.branch,
         "error_estimate": _number(state.error_estimate),
         "unbalance_small": _flag(state.unbalance_small),
+        "period_s": _number(state.period),
         "interpolated": state.interpolated,
         "label": state.label,
         "note": "; ".join(filter(None, [_ROLES.get(state.role), state.note])) or None,

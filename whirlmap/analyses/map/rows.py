@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rotormodel.state import State
 from whirlmap.data import Row
 from whirlmap.mapping.exposure import Family
-from whirlmap.mapping.stretches import Stretch, describe
+from whirlmap.mapping.stretches import Origin, Stretch, describe
 from whirlmap.output.rows import hertz
 from whirlmap.spans import Span
 from whirlmap.verdict.regions import resolution_of
@@ -57,8 +57,18 @@ def stretch_row(stretch: Stretch, families: Sequence[Family]) -> Row:
         **peaks_row(states),
         "low_end": stretch.ends[0],
         "high_end": stretch.ends[1],
+        "label": _label_of(states),
+        "comes_from": stretch.origin and _origin_row(stretch.origin),
         "curve": curve_of(states),
     }
+
+
+def _label_of(states: Sequence[State]) -> str | None:
+    return ", ".join(dict.fromkeys(state.label for state in states if state.label)) or None
+
+
+def _origin_row(origin: Origin) -> Row:
+    return {"branch": origin.branch, "speed_hz": hertz(origin.speed), "reason": origin.reason}
 
 
 def curve_of(states: Sequence[State]) -> dict[str, list[float | None]]:

@@ -106,10 +106,11 @@ def validation_sentences(data: Data, unit: str) -> Iterator[str]:
         f"Of {len(checks)} states simulated, {counts['holds']} stable ones held, "
         f"{counts['left']} unstable ones were left, and {counts['inconclusive']} could not be decided."
     )
-    held = [row for row in checks if row["outcome"] == "holds" and row["method"] == "harmonic-balance"]
-    worst = {name: max((row[key] or 0.0 for row in held), default=0.0) for name, key in ERRORS.items()}
-    if errors := [f"{max(100 * error, 0.001):.2g} % in {name}" for name, error in worst.items() if error]:
-        yield f"Harmonic balance was within {', '.join(errors)}."
+    for method, solver in (("harmonic-balance", "Harmonic balance"), ("shooting", "Shooting")):
+        held = [row for row in checks if row["outcome"] == "holds" and row["method"] == method]
+        worst = {name: max((row[key] or 0.0 for row in held), default=0.0) for name, key in ERRORS.items()}
+        if errors := [f"{max(100 * error, 0.001):.2g} % in {name}" for name, error in worst.items() if error]:
+            yield f"{solver} was within {', '.join(errors)}."
     if data["drops"]:
         ended = [row for row in data["drops"] if row["outcome"] == "holds"]
         errors = [row["frequency_error"] for row in ended if row["frequency_error"] is not None]
