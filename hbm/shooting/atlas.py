@@ -1,6 +1,7 @@
 """All the branches of orbits found so far, each followed once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from hbm.shooting.continuation import Course, Known, OrbitBranch, Segment, is_same, trace
@@ -35,7 +36,7 @@ class OrbitAtlas:
         return len(self.branches) >= MOST_BRANCHES
 
     def add(self, seed: Orbit | None) -> None:
-        """Follow the branch through an orbit, the one from which it doubled, and those that double from it."""
+        """Follow the branch through an orbit, the one from which it doubled, and those born on it."""
         if seed is None or self.is_full or self._known(seed, seed) is not None:
             return
         self._keep(branch := trace(self.problem, seed, self.course, self._known), MOST_DOUBLINGS)
@@ -55,8 +56,13 @@ class OrbitAtlas:
         self._solved[speed] = len(self.branches), found
         return found
 
-    def forget(self, speed: float) -> None:
-        self._solved.pop(speed, None)
+    def solved(self, speed: float) -> list[tuple[int, Orbit]]:
+        """As much of `at` as is at hand."""
+        return self._solved.get(speed, (0, []))[1]
+
+    def forget(self, speeds: Sequence[float]) -> None:
+        for speed in speeds:
+            self._solved.pop(speed, None)
 
     def _keep(self, branch: OrbitBranch, doublings: int) -> None:
         self.branches.append(branch)

@@ -286,7 +286,7 @@ def _jump(machine: Machine, room: Room, mesh: Mesh, k: int, moment: float) -> No
 
 @subroutine
 def replay(machine: Machine, mesh: Mesh, steps: int, states: Reals) -> None:
-    """Take each of the `states` through the steps of a run. The first is its start, and the last is faster."""
+    """Take the `states` through the steps of a run. The first is its start, and the last is faster."""
     room = room_for(machine, _BUNDLES, len(states))
     for column in range(len(states)):
         _write(room, _HERE, column, states[column])

@@ -62,8 +62,8 @@ def _tune(machine: Machine, setting: Setting, speed: float) -> None:
                 machine.loads[0, j - size, i], machine.loads[1, j - size, i] = value, step * slope
 
 
-@kernel
-def shoot(machine: Machine, setting: Setting, unknowns: Reals, mesh: Mesh) -> int:
+@subroutine
+def _shoot(machine: Machine, setting: Setting, unknowns: Reals, mesh: Mesh) -> int:
     """Run over the period, into the mesh. Returns the number of steps, or zero if it did not get there."""
     period, speed = unknowns[PERIOD], unknowns[SPEED]
     if not 0 < period < math.inf:
@@ -147,7 +147,7 @@ def _solve(
 ) -> float:
     """Replace `side` by the scaled solution of the bordered equations. Returns the sign of their determinant.
 
-    The rows are: the misses, a phase in time or θ = 0, the spin's equation or what takes its place, the plane.
+    The rows are the misses, the two equations of the symmetry, and the plane.
     """
     scales, size = setting.scales, len(unknowns) + PERIOD
     matrix = np.zeros((size + 3, size + 3))
@@ -201,14 +201,14 @@ def iterate(
 ) -> tuple[int, float, Reals, float, Reals, float]:
     """Move the unknowns onto the orbit within the plane and the scaled `reach`. Its run is left in the mesh.
 
-    `columns` ends as the Jacobian there, and begins as that of a neighbour if one `is_lent`. Returns the run's
+    `columns` ends as the Jacobian there, and begins as a neighbour's if one `is_lent`. Returns the run's
     steps (zero if this failed), the last correction, the scaled tangent with its determinant's sign, and
     the free directions with the orbit's velocity. Without `iterations` these are those at the guess.
     """
     size, scales, error, before = len(unknowns) + PERIOD, setting.scales, 0.0, math.inf
     free, side, work = np.zeros((2, size)), np.zeros((1, size + 3)), np.zeros((3, size + 3))
     miss, expected, moved, change = work[0, :size], work[1, :size], work[2], side[0]
-    steps, is_fresh, is_stale = shoot(machine, setting, unknowns, mesh), False, not is_lent
+    steps, is_fresh, is_stale = _shoot(machine, setting, unknowns, mesh), False, not is_lent
     _free_directions(setting, unknowns, mesh, free)
     for count in range(iterations if steps else 0):
         if is_stale:
@@ -234,7 +234,7 @@ def iterate(
             moved[j] += change[j]
             unknowns[j] += change[j] / scales[j]
         is_on_course = length < 1.5 * before and _norm(moved) < reach and count + 1 < iterations
-        steps = shoot(machine, setting, unknowns, mesh) if is_on_course else 0
+        steps = _shoot(machine, setting, unknowns, mesh) if is_on_course else 0
         if not steps:
             break
         _miss(unknowns, mesh.states[steps], expected)

@@ -22,13 +22,10 @@ LEEWAY = 1.0
 
 
 def tongue(problem: Shooting, start: Snapshot, speed: float, ratio: Fraction) -> list[Orbit] | None:
-    """Locked orbits at even phases, from a whirl near this ratio. None if one fails, or is too much work."""
+    """Locked orbits at even phases, from a whirl near this ratio. None if one fails."""
     revolutions, found = ratio.denominator, []
     ends = TURN * revolutions / speed, 0.0, speed
     guess = Guess(np.concatenate([start.position, start.velocity, ends]), start.angle, revolutions)
-    shot = problem.shoot(guess) if problem.may_afford() else None
-    if shot is None or problem.work(len(shot.mesh.switches)) > problem.most_work:
-        return None
     scales = problem.scales(guess)
     for phase in TURN / revolutions * np.arange(PHASES) / PHASES:
         unknowns, normal = guess.unknowns.copy(), np.zeros(len(scales))

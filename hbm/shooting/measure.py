@@ -18,7 +18,7 @@ FAINT = 1e-5
 
 
 def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tuple[State, float]:
-    """The state, and how far a backward whirl presses a rub beyond its law, as a share of that law's range."""
+    """The state, and how far a backward whirl presses a rub beyond its law, as a share of its range."""
     system, guess = problem.system, shot.guess
     found, radii = flow.tallies(shot.machine, shot.mesh, problem.points)
     rows, peaks = found.tolist(), radii.tolist()

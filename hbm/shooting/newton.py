@@ -26,8 +26,8 @@ _TABLE_REACH = 1e-6
 class Orbit(Guess):
     """A solution. `columns` is its Jacobian, and `steps` the length of its run.
 
-    `monodromy` maps a weighted disturbance over the period, in the orbit's frame and without the scaled `free`
-    directions, which only shift its phase. `multiplier` is its largest eigenvalue.
+    `monodromy` maps a weighted disturbance over the period, in the orbit's frame and without the scaled
+    `free` directions, which only shift its phase. `multiplier` is its largest eigenvalue.
     `tangent` is the direction of the branch, in the sense for which the bordered Jacobian has a determinant
     of the sign `orientation`. `overrun` is positive where the orbit is destructive.
     `newborn` is what sets it apart from a simpler motion, and passes through zero where it joins one: the
@@ -80,6 +80,11 @@ def correct(
         guess, reach = found.shot.guess, reach / 2
         found = _iterated(problem, guess, normal, found.columns, ITERATIONS, reach)
     return found and _orbit(problem, found)
+
+
+def shot_of(problem: Shooting, orbit: Orbit) -> Shot | None:
+    found = _iterated(problem, orbit, orbit.tangent * problem.scales(orbit) ** 2, None, 0, 0.0)
+    return found and found.shot
 
 
 def tangent_at(problem: Shooting, guess: Guess, normal: Reals) -> tuple[Reals, float] | None:

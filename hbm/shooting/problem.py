@@ -1,14 +1,15 @@
-"""A machine made ready for shooting, and one run of it."""
+"""A machine made ready for shooting."""
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from hbm.shooting.flow import Mesh
-from hbm.shooting.iteration import ANGLE, PERIOD, SPEED, Setting, shoot
+from hbm.shooting.iteration import ANGLE, PERIOD, SPEED, Setting
 from hbm.shooting.rates import Machine
 from rotormodel.arrays import Reals, to_pairs
 from rotormodel.elements.packing import packed
@@ -22,6 +23,8 @@ MOST_STEPS = 16_000
 """In a run. An orbit that needs more is far cheaper to simulate."""
 _FEWEST_STEPS = 60
 """No orbit of a machine whose size matters takes fewer."""
+_MORE_STEPS = 2
+"""A run of shooting takes about so many times the steps of a glimpse, being more accurate."""
 _CHEAP = 3000
 """Steps times coordinates squared, at which the runs cost as much as the rest of a solve."""
 
@@ -65,6 +68,19 @@ class Shot(NamedTuple):
     guess: Guess
     machine: Machine
     mesh: Mesh
+
+
+class Glimpse(NamedTuple):
+    """Even samples of (q, q') from a simulation, whether a ring was touched, and the steps taken."""
+
+    states: Reals
+    touches: np.ndarray
+    angle: float
+    steps: int
+
+
+Simulate = Callable[[float, int], Glimpse | None]
+"""Runs one motion, from the same start, for a time that is cut into so many intervals. None if it fails."""
 
 
 def turned(states: Reals, angle: float | Reals) -> Reals:
@@ -115,9 +131,12 @@ class Shooting:
         """The cost of solving an orbit whose run takes so many steps, in units of the cheapest orbit's."""
         return 1 + steps * self.system.size**2 * (1 + self.system.size / 24) / _CHEAP
 
-    def may_afford(self) -> bool:
-        """False if the machine is so large that no orbit of it is within `most_work`."""
-        return self.work(_FEWEST_STEPS) <= self.most_work
+    def affordable_time(self, simulate: Simulate, cycle: float) -> float:
+        """The longest period of an orbit within `most_work`, judged by a run of one cycle."""
+        if self.work(_FEWEST_STEPS) > self.most_work or (glimpse := simulate(cycle, 1)) is None:
+            return 0.0
+        steps = _MORE_STEPS * glimpse.steps
+        return cycle * min((self.most_work - 1) / (self.work(steps) - 1), MOST_STEPS / steps)
 
     def scales(self, guess: Guess) -> Reals:
         """What makes a change of each unknown a pure number."""
@@ -126,13 +145,7 @@ class Shooting:
         scales[PERIOD:] = 1 / period, 1 / ((guess.speed + self.frequency) * period), 1 / self.span
         return scales
 
-    def shoot(self, guess: Guess, tolerance: float = TOLERANCE) -> Shot | None:
-        """None if the run fails, or is too long."""
-        machine, setting, mesh = self.prepared(guess, tolerance)
-        steps = shoot(machine, setting, guess.unknowns, mesh)
-        return Shot(guess, machine, first_steps(mesh, steps)) if steps else None
-
-    def prepared(self, guess: Guess, tolerance: float = TOLERANCE) -> tuple[Machine, Setting, Mesh]:
+    def prepared(self, guess: Guess) -> tuple[Machine, Setting, Mesh]:
         """What the kernels need near this guess. The mesh is this thread's one, and is used again."""
         step, laws, n = 1e-5 * (guess.speed + self.frequency), self._laws, self.system.size
         about, forces, yielding = self._constant or self._expansion(guess.speed, step)
@@ -143,7 +156,7 @@ class Shooting:
             speeds, float(guess.phase), linear, loads, self._rows, yielding, *parts, self.length
         )
         symmetry = self.may_turn, self.is_driven, guess.revolutions
-        setting = Setting(forces, about, scales, self.frequency, tolerance / scales.item(0), *symmetry)
+        setting = Setting(forces, about, scales, self.frequency, TOLERANCE / scales.item(0), *symmetry)
         return machine, setting, self._mesh()
 
     def _mesh(self) -> Mesh:

@@ -152,7 +152,7 @@ def _add_forces(machine: Machine, room: Room, element: int, rate: int, sign: flo
 def _call_law(
     machine: Machine, room: Room, element: int, time: float, state: int, rate: int, block: int
 ) -> tuple[float, float, bool]:
-    """For the columns of one block. Gives the squared change and size of the force, and if it is constrained."""
+    """For one block. Gives the squared change and size of the force, and if it is constrained."""
     first, n, out = item(machine.starts, element), machine.rows.shape[1], room.outs[np.uint64(element)]
     d, work, inputs = item(machine.starts, element + 1) - first, room.work, room.inputs
     for k in range(d):

@@ -5,29 +5,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hbm.shooting.flow import sampled
 from hbm.shooting.iteration import ANGLE, PERIOD
-from hbm.shooting.newton import Orbit, correct, returns
-from hbm.shooting.problem import MOST_STEPS, TOLERANCE, Guess, Shooting, Shot, turned
+from hbm.shooting.newton import Orbit, correct, returns, shot_of
+from hbm.shooting.problem import Guess, Shooting, Shot, Simulate, turned
 from rotormodel.arrays import TURN, Reals
-from rotormodel.elements.protocol import CLOSED
-from rotormodel.state import Snapshot
 
-SHORTEST_PERIOD, LONGEST_PERIOD = 0.3, 12
+LONGEST_PERIOD = 12
 """In cycles of the whirl or of the lowest mode. Orbits with longer periods are stable in too few speeds."""
 NEAR_RETURN = 0.12
 """A motion is tried as an orbit if it comes back this near to its start, as a share of its swing."""
 _SAMPLES_IN_A_TURN = 32
-_ROUGH = 1e-5
-"""The error of one step in a run that only looks for a return."""
 _STILL = 1e-3
 """A motion that swings by less than this share of its size is an equilibrium in its frame."""
-_SAME = 1e-4
+_SAME = 1e-3
 
 
-def orbit_near(problem: Shooting, start: Snapshot, speed: float, whirl: float | None) -> Orbit | None:
+def orbit_near(problem: Shooting, simulate: Simulate, speed: float, whirl: float | None) -> Orbit | None:
     """The stable orbit on which a motion lies, if it repeats in some frame."""
-    for guess, swing in _returns(problem, start, speed, whirl):
+    for guess, swing in _returns(problem, simulate, speed, whirl):
         orbit = correct(problem, guess, reach=3 * NEAR_RETURN * swing)
         if orbit is not None and (orbit := shortest(problem, orbit)).state.stable:
             return orbit
@@ -35,21 +30,22 @@ def orbit_near(problem: Shooting, start: Snapshot, speed: float, whirl: float | 
 
 
 def _returns(
-    problem: Shooting, start: Snapshot, speed: float, whirl: float | None
+    problem: Shooting, simulate: Simulate, speed: float, whirl: float | None
 ) -> Iterator[tuple[Guess, float]]:
     """A guess for each return that is twice as near as any before it, with the scaled swing of the motion."""
     cycle = TURN / max(abs(whirl or 0.0), problem.frequency)
-    if problem.is_strobed and not (speed and TURN / speed < 4 * LONGEST_PERIOD * cycle):
+    if problem.is_strobed and speed * 4 * LONGEST_PERIOD * cycle < TURN:
         return
-    duration = max(LONGEST_PERIOD * cycle, TURN / speed if problem.is_strobed else 0.0) + 2 * cycle
-    if (shot := _look_ahead(problem, start, speed, cycle, duration)) is None:
+    turn = TURN / (speed if problem.is_strobed else speed * problem.is_driven + TURN / cycle)
+    longest, interval = (
+        min(max(LONGEST_PERIOD * cycle, turn), problem.affordable_time(simulate, cycle)),
+        turn / _SAMPLES_IN_A_TURN,
+    )
+    lead, count = math.ceil(2 * cycle / interval), round(longest / interval) + 1
+    if count <= _SAMPLES_IN_A_TURN or (glimpse := simulate((lead + count) * interval, lead + count)) is None:
         return
-    first = _in_flight(shot, 2 * cycle)
-    interval = TURN / (speed * problem.is_driven + TURN / cycle) / _SAMPLES_IN_A_TURN
-    if problem.is_strobed:
-        interval = TURN / speed / _SAMPLES_IN_A_TURN
-    lags = np.arange(0.0, min(shot.guess.period - first, shot.guess.period - 1.9 * cycle), interval)
-    states = sampled(shot.mesh, first + lags)
+    first = _in_flight(glimpse.touches[:lead])
+    states, lags = glimpse.states[first : first + count], interval * np.arange(count)
     weighted = states * (problem.weights / problem.size(states[0]))
     angles = speed * lags * problem.may_turn
     if problem.may_turn and not problem.is_driven:
@@ -63,24 +59,11 @@ def _returns(
         if distance < nearest / 2:
             ends = place * interval, np.interp(place, np.arange(len(angles)), angles), speed
             revolutions = round(place / _SAMPLES_IN_A_TURN) * problem.is_strobed
-            yield Guess(np.append(states[0], ends), start.angle + speed * first, revolutions), swing
+            yield (
+                Guess(np.append(states[0], ends), glimpse.angle + speed * first * interval, revolutions),
+                swing,
+            )
             nearest = distance
-
-
-def _look_ahead(
-    problem: Shooting, start: Snapshot, speed: float, cycle: float, duration: float
-) -> Shot | None:
-    """A rough run of two cycles to begin in, and then as much of the duration as an orbit may cost."""
-
-    def over(time: float) -> Shot | None:
-        unknowns = np.concatenate([start.position, start.velocity, [time, 0.0, speed]])
-        return problem.shoot(Guess(unknowns, start.angle, 0), _ROUGH)
-
-    if not problem.may_afford() or (first := over(cycle)) is None:
-        return None
-    steps = len(first.mesh.switches) * (TOLERANCE / _ROUGH) ** -0.2
-    cycles = min((problem.most_work - 1) / (problem.work(steps) - 1), 0.9 * MOST_STEPS / steps)
-    return over(min(duration, (2 + cycles) * cycle)) if cycles > SHORTEST_PERIOD else None
 
 
 def _approaches(path: Reals, is_strobed: bool) -> list[tuple[float, float]]:
@@ -96,34 +79,29 @@ def _approaches(path: Reals, is_strobed: bool) -> list[tuple[float, float]]:
     return list(zip((places + shifts[:, 0]).tolist(), distances.tolist(), strict=True))
 
 
-def _in_flight(shot: Shot, before: float) -> float:
-    """The middle of the longest flight that begins before this time. There an orbit's start varies least."""
-    mesh = shot.mesh
-    edges = np.concatenate([[0], 1 + np.flatnonzero(mesh.switches[:-1] >= 0), [len(mesh.switches)]])
-    times = np.minimum(mesh.times[edges], before)
-    lengths = np.diff(times) / (1 + 9 * (mesh.touches[edges[:-1]] == CLOSED).sum(axis=1))
-    return float(times[(longest := lengths.argmax())] + times[longest + 1]) / 2
+def _in_flight(touches: np.ndarray) -> int:
+    """The sample that is furthest from any contact. There an orbit's start varies least along its branch."""
+    places, touched = np.arange(len(touches)), np.flatnonzero(touches)
+    return int(np.abs(places[:, None] - touched).min(axis=1, initial=len(touches)).argmax())
 
 
 def shortest(problem: Shooting, orbit: Orbit) -> Orbit:
     """The same orbit with its least period, in case it was solved over several."""
+    shot = shot_of(problem, orbit)
     for parts in (2, 3, 5, 7):
-        if (guess := _part_of(problem, orbit, parts, _SAME)) is not None and (
-            once := correct(problem, guess)
-        ):
+        if shot and (guess := _part_of(problem, shot, parts, _SAME)) and (once := correct(problem, guess)):
             return shortest(problem, once)
     return orbit
 
 
 def parent_of(problem: Shooting, orbit: Orbit) -> Orbit | None:
     """The orbit of half the period, from one that is close to the doubling at which it was born."""
-    guess = _part_of(problem, orbit, 2, NEAR_RETURN)
+    guess = (shot := shot_of(problem, orbit)) and _part_of(problem, shot, 2, NEAR_RETURN)
     return None if guess is None else correct(problem, guess)
 
 
-def _part_of(problem: Shooting, orbit: Orbit, parts: int, within: float) -> Guess | None:
-    if (shot := problem.shoot(orbit)) is None:
-        return None
+def _part_of(problem: Shooting, shot: Shot, parts: int, within: float) -> Guess | None:
+    orbit = shot.guess
     for angle, state in zip(*returns(problem, shot, parts), strict=True):
         if np.linalg.norm((state - orbit.start) * problem.weights) < within * problem.size(orbit.start):
             unknowns = np.append((state + orbit.start) / 2, (orbit.period / parts, angle, orbit.speed))
@@ -132,7 +110,7 @@ def _part_of(problem: Shooting, orbit: Orbit, parts: int, within: float) -> Gues
 
 
 def doubled(problem: Shooting, orbit: Orbit) -> Orbit | None:
-    """The first orbit of twice the period, heading away from a doubling along the mode whose multiplier is −1."""
+    """The first orbit of twice the period, heading away along the mode whose multiplier is −1."""
     values, vectors = np.linalg.eig(orbit.monodromy)
     twice = Guess(orbit.unknowns.copy(), orbit.phase, 2 * orbit.revolutions)
     twice.unknowns[[PERIOD, ANGLE]] *= 2

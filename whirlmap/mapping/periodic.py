@@ -1,14 +1,13 @@
 """The source of branches that adds, to those of harmonic balance, the orbits that only shooting can solve.
 
-They are seeded by the search in time, so a machine in which that finds nothing periodic pays nothing for them.
+They are seeded by the search in time, so a machine in which that finds nothing periodic pays nothing.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
-from itertools import groupby, pairwise
+from functools import cached_property, partial
 
 from hbm.measure import LOCKING_REVOLUTIONS, MAY_LOCK
 from hbm.shooting.atlas import OrbitAtlas, entry
@@ -17,14 +16,17 @@ from hbm.shooting.locking import may_hold, tongue
 from hbm.shooting.newton import Orbit
 from hbm.shooting.problem import Shooting, can_shoot
 from hbm.shooting.seeds import orbit_near
+from rotormodel.arrays import TURN
 from rotormodel.matching import LISTED, SETTLED, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State
 from rotormodel.stops import Stop
 from rotormodel.system import System
 from whirlmap.mapping.branches import HarmonicBranches
+from whirlmap.mapping.orbit_stretches import handed_over, stretches_of_orbits
+from whirlmap.mapping.seeding import glimpse
 from whirlmap.mapping.settings import Effort, MapOptions
-from whirlmap.mapping.stretches import GOES_ON, REASONS, Stretch, joined_at_seam
+from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.tracking import rows_of
 from whirlmap.mapping.windows import takes_place_of
 
@@ -61,29 +63,25 @@ class PeriodicBranches(HarmonicBranches):
         is_wanted = not simulated.unbounded and (self._options.exhaustive or not simulated.destructive)
         if not (is_wanted and can_shoot(self.system)) or (is_rough and self.atlas.problem.is_costly):
             return None
-        start, speed = snapshot_of(self.system, simulated), simulated.speed
-        orbit = orbit_near(self._shooting, start, speed, simulated.whirl_frequency)
+        speed = simulated.speed
+        simulate = partial(glimpse, self.system, snapshot_of(self.system, simulated), speed)
+        orbit = orbit_near(self._shooting, simulate, speed, simulated.whirl_frequency)
         if orbit is None or not takes_place_of(orbit.state, simulated):
             return None
         if len(self.asked) > 1 or self._options.exhaustive:
             self._follow(orbit)
-        listed = (state for state in self._with_orbits(speed) if is_same(orbit.state, state, BALANCE_ERROR))
+        listed = (state for state in self._exact(speed) if is_same(orbit.state, state, BALANCE_ERROR))
         return next(listed, orbit.state if len(self.asked) == 1 else None)
 
     def lock(self) -> None:
-        near = [
-            state
-            for speed in self._asked
-            for state in self.solved(speed)
-            if can_shoot(self.system) and MAY_LOCK in (state.note or "")
-        ]
-        for whirl in sorted((state for state in near if state.stable), key=lambda state: state.speed):
-            ratio = Fraction((whirl.whirl_frequency or 0.0) / whirl.speed).limit_denominator(
-                LOCKING_REVOLUTIONS
-            )
-            if (
-                samples := tongue(self._shooting, snapshot_of(self.system, whirl), whirl.speed, ratio)
-            ) is None:
+        rows = [state for speed in sorted(self._asked) for state in self.solved(speed)]
+        for whirl in (row for row in rows if row.stable and MAY_LOCK in (row.note or "")):
+            order, start = (whirl.whirl_frequency or 0.0) / whirl.speed, snapshot_of(self.system, whirl)
+            ratio, turn = Fraction(order).limit_denominator(LOCKING_REVOLUTIONS), TURN / whirl.speed
+            simulate = partial(glimpse, self.system, start, whirl.speed)
+            if ratio.denominator * turn > self._shooting.affordable_time(simulate, turn):
+                continue
+            if (samples := tongue(self._shooting, start, whirl.speed, ratio)) is None:
                 continue
             if may_hold(samples, whirl.speed):
                 self._follow(min(samples, key=lambda orbit: orbit.growth))
@@ -91,20 +89,23 @@ class PeriodicBranches(HarmonicBranches):
                 self._unlocked.add((whirl.speed, whirl.branch))
 
     def states(self, speed: float) -> list[State]:
-        """At a speed that only the search visits, the stable orbits are interpolated and the rest left out."""
+        """At a speed that only the search visits, there are just the stable orbits, interpolated."""
         if speed in self._asked:
-            return self._with_orbits(speed)
+            return self._exact(speed)
         lasting = (each for each in self.orbit_stretches() if each.lasts and each.holds(speed))
         return super().states(speed) + [row for each in lasting for row in rows_of(each.states, [speed], 0.0)]
 
-    def _with_orbits(self, speed: float) -> list[State]:
-        balanced = [self._unless_locked(state) for state in super().states(speed)]
-        if self._orbits is None:
+    def _exact(self, speed: float) -> list[State]:
+        return self._with_orbits(super().states(speed), self._orbits.at(speed) if self._orbits else [])
+
+    def _with_orbits(self, balanced: list[State], shot: list[tuple[int, Orbit]]) -> list[State]:
+        balanced = [self._unless_locked(state) for state in balanced]
+        if not shot:
             return balanced
         numbers = self._numbers()
         orbits = [
             replace(orbit.state, branch=numbers[place])
-            for place, orbit in self._orbits.at(speed)
+            for place, orbit in shot
             if not any(is_same(orbit.state, state, BALANCE_ERROR) for state in balanced)
         ]
         return [state for state in balanced if not any(_is_locked(state, orbit) for orbit in orbits)] + orbits
@@ -115,22 +116,22 @@ class PeriodicBranches(HarmonicBranches):
         return replace(state, note=(state.note or "").replace(MAY_LOCK, NOT_LOCKED))
 
     def solved(self, speed: float) -> list[State]:
-        return super().solved(speed) and self.states(speed)
+        return self._with_orbits(super().solved(speed), self._orbits.solved(speed) if self._orbits else [])
 
     def forget(self, speeds: Sequence[float]) -> None:
         super().forget(speeds)
-        for speed in speeds if self._orbits else ():
-            self._orbits.forget(speed)  # type: ignore[union-attr]
+        if self._orbits is not None:
+            self._orbits.forget(speeds)
 
     def stretches(self) -> list[Stretch]:
         found = super().stretches()
-        return _handed_over(found + self.orbit_stretches()) if self._branches else found
+        return handed_over(found + self.orbit_stretches()) if self._branches else found
 
     def orbit_stretches(self) -> list[Stretch]:
         found = []
         for place, (branch, number) in enumerate(zip(self._branches, self._numbers(), strict=True)):
             if (place, number) not in self._orbit_stretches:
-                self._orbit_stretches[place, number] = _stretches_of(branch, number)
+                self._orbit_stretches[place, number] = stretches_of_orbits(branch, number)
             found += self._orbit_stretches[place, number]
         return found
 
@@ -150,6 +151,11 @@ class PeriodicBranches(HarmonicBranches):
             for orbit, kind in branch.steps:
                 if kind is not None:
                     yield Event(kind, orbit.speed, orbit.state.whirl_frequency, number)
+
+    def unchecked(self) -> Iterator[str]:
+        yield from super().unchecked()
+        if self._orbits is not None and self._orbits.is_full:
+            yield "There are more periodic partial rubs than can be followed, so the rest were simulated."
 
     def failures(self) -> set[tuple[int, float]]:
         numbers, own = self._numbers(), self._orbits.failures if self._orbits else ()
@@ -204,49 +210,3 @@ def _is_locked(whirl: State, orbit: State) -> bool:
         and takes_place_of(orbit, whirl)
         and alike(orbit, whirl, SETTLED)
     )
-
-
-def _stretches_of(branch: OrbitBranch, number: int) -> list[Stretch]:
-    """Cut where the branch turns, or changes its stability or its name."""
-    steps = branch.steps
-    states = [replace(orbit.state, branch=number) for orbit, _ in steps]
-
-    def nature(place: int) -> tuple[object, ...]:
-        first, last = states[place : place + 2]
-        is_stable = bool(first.stable and last.stable)
-        return is_stable, last.speed > first.speed, last.kind, first.destructive and last.destructive
-
-    def reason(place: int, side: int) -> str:
-        if place == (len(steps) - 1) * side and branch.stops[side] is not Stop.CLOSED:
-            return branch.stops[side].value
-        marks = (event for orbit, event in steps if event and orbit.speed == states[place].speed)
-        return next((REASONS[event] for event in marks), GOES_ON)
-
-    found = []
-    moving = [place for place, (first, last) in enumerate(pairwise(states)) if first.speed != last.speed]
-    for (is_stable, rises, *_), group in groupby(moving, key=nature):
-        places = list(group)
-        run = [
-            replace(states[place], stable=bool(is_stable))
-            for place in (places[0], *(at + 1 for at in places))
-        ]
-        ends, order = (reason(places[0], 0), reason(places[-1] + 1, 1)), 1 if rises else -1
-        found.append(Stretch(number, run[::order], bool(is_stable), ends if rises else ends[::-1]))
-    if not moving:
-        found.append(Stretch(number, states[:1], bool(states[0].stable), (reason(0, 0), reason(0, 0))))
-    return joined_at_seam(found) if branch.stops[1] is Stop.CLOSED else found
-
-
-def _handed_over(stretches: list[Stretch]) -> list[Stretch]:
-    """Where orbits carry on a branch of the balance, it does not end for want of harmonics."""
-    joints = {
-        (each.branch, each.states[-side].speed)
-        for each in stretches
-        for side in (0, 1)
-        if each.ends[side] == Stop.MERGES.value and each.states[0].method == "shooting"
-    }
-
-    def reason(each: Stretch, side: int) -> str:
-        return Stop.MERGES.value if (each.branch, each.states[-side].speed) in joints else each.ends[side]
-
-    return [replace(each, ends=(reason(each, 0), reason(each, 1))) for each in stretches]

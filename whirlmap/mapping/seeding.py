@@ -21,14 +21,15 @@ from hbm.seeds import (
     synchronous_rubs,
     with_loads,
 )
+from hbm.shooting.problem import Glimpse
 from hbm.stability.growth import stability
 from rotormodel.arrays import TURN, Complexes, Reals, to_complex
 from rotormodel.idealised import idealised
 from rotormodel.matching import IDEALISED
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Spectrum, State
+from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
-from transient.integrate import integrate
+from transient.integrate import Run, integrate
 from transient.signals.spectrum import line_along
 from whirl.circular import Rejection, Roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
@@ -137,6 +138,15 @@ def seed_from_simulation(atlas: Atlas, state: State) -> bool:
     if not (state.whirl_frequency and balances_whirls(problem.system)):
         return False
     return any(atlas.add(settle_regimes(problem, guess)) for guess in _circles_like(problem, state))
+
+
+def glimpse(system: System, start: Snapshot, speed: float, duration: float, intervals: int) -> Glimpse | None:
+    """See `Simulate`."""
+    run = Run(system, start, speed, tolerance=1e-5, watch=np.eye(2 * system.size), most_steps=10**6)
+    record = run.advance(duration, sample_rate=intervals / duration)
+    touches = record.contact_fraction[:, [part.is_contact for part in system.elements]].any(axis=1)
+    states = np.ascontiguousarray(record.watched)
+    return Glimpse(states, touches, start.angle, record.steps) if record.status == "done" else None
 
 
 def _whirl_in_gaps(system: System, state: State) -> Complexes:

@@ -119,7 +119,7 @@ class BranchSource(ABC):
         return False
 
     def orbit_of(self, simulated: State, is_rough: bool) -> State | None:
-        """The solved orbit that a simulated motion is, with its branch added. A rough one is from the lanes."""
+        """The solved orbit that a simulated motion is, with its branch added. The lanes give rough ones."""
         return None
 
     def lock(self) -> None:

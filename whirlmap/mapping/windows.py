@@ -14,7 +14,7 @@ NARROWEST_WINDOW = 2
 
 
 def takes_place_of(solved: State, simulated: State) -> bool:
-    """Never for a motion of another sort, so that no whirl, backward or destructive, is lost to the verdict."""
+    """Never for a motion of another sort, so that the verdict loses no whirl."""
     sorts = [(state.is_whirl, state.is_backward, state.destructive) for state in (solved, simulated)]
     return sorts[0] == sorts[1] and alike(solved, simulated, SKETCHED)
 
@@ -56,7 +56,7 @@ def unsolved(
 
 
 def _covered(solved: Stretch, states: Sequence[State]) -> Iterator[Span]:
-    """Each run of states that the stretch stands for reaches to the stretch's end, unless another lies between."""
+    """The runs of states that the stretch stands for. The outermost ones reach to its ends."""
     within = [state for state in states if solved.holds(state.speed)]
     for is_covered, group in groupby(within, key=lambda state: stands_for(solved, state)):
         if is_covered:
