@@ -8,8 +8,7 @@ import pytest
 from machines import SEAL, SPRUNG, machine, speeds
 from support import HZ, case
 
-import whirlmap
-from rotormodel.modelfile.model import assemble
+from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.threads import no_progress
 from transient.integrate import Run
@@ -17,7 +16,6 @@ from transient.signals.measure import measure
 from transient.starts import at_rest
 from validation.checks import check_state
 from whirlmap.analyses.map.run import mapped
-from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions
 from whirlmap.mapping.stretches import Stretch
 from whirlmap.mapping.tracking import Track
@@ -118,25 +116,44 @@ def test_the_half_speed_bounce_is_one_branch_that_simulation_confirms():
     assert made("half-speed-bounce").data["verdict"]["whirl_can_last"] is False
 
 
-@pytest.mark.parametrize("loads", [{}, {"gravity": 9.81, "unbalance": {"eccentricity": 1e-5}}])
-def test_a_seal_whirl_is_solved_when_the_range_begins_above_its_onset(loads):
-    model = machine(SPRUNG, seal=SEAL, speeds=speeds(110, 130, 3), **loads)
-    found = map_system(system := assemble(model), model.speeds.grid())
-    whirls = [row for row in found.states if row.lasts]
+def sealed(start, stop, points, eccentricity):
+    """Its whirl passes a third of the spin near 118 Hz."""
+    loads = {"gravity": 9.81, "unbalance": {"eccentricity": eccentricity}} if eccentricity else {}
+    return mapped(
+        machine(SPRUNG, seal=SEAL, speeds=speeds(start, stop, points), **loads),
+        None,
+        MapOptions(),
+        no_progress,
+    )
+
+
+@pytest.mark.parametrize("eccentricity", [0.0, 1e-5])
+def test_a_seal_whirl_is_solved_when_the_range_begins_above_its_onset(eccentricity):
+    result = sealed(125, 135, 3, eccentricity)
+    whirls = [row for row in result.found.states if row.lasts]
     assert [(row.kind, row.method) for row in whirls] == [("forward", "harmonic-balance")] * 3
-    assert check_state(system, whirls[1]).outcome == "holds"
+    assert check_state(result.system, whirls[1]).outcome == "holds"
 
 
-def test_a_motion_that_never_repeats_is_labelled_and_has_its_origin():
-    model = whirlmap.changed(
-        case("planar"), {"speeds.start": "5 Hz", "speeds.stop": "7 Hz", "speeds.points": 5}
-    )
-    data = whirlmap.whirl_map(model).data
-    torus = min(
-        (row for row in data["stretches"] if row["method"] == "simulation"), key=lambda row: row["from_hz"]
-    )
-    assert torus["label"] == "quasi-periodic"
-    assert "Neimark-Sacker" in torus["comes_from"]["reason"]
+def simulated_ratio(system, row, hz):
+    run = Run(system, snapshot_of(system, row), HZ * hz, tolerance=1e-8)
+    run.advance(30.0, sample_rate=1)
+    return measure(system, run.advance(10.0, sample_rate=1000)).whirl_frequency / (HZ * hz)
+
+
+def test_a_locked_whirl_is_solved_and_the_tori_beside_it_are_labelled():
+    result = sealed(110, 130, 11, 1e-5)
+    (row,) = (row for row in result.found.states if row.lasts and row.speed == pytest.approx(HZ * 118))
+    assert (row.method, row.note) == ("shooting", "locked to the spin at 1:3")
+    low, high = sorted(each.speed / HZ for each in result.found.events if each.branch == row.branch)
+    ratios = [
+        simulated_ratio(result.system, row, hz) for hz in (low - 0.05, low + 0.05, high - 0.05, high + 0.05)
+    ]
+    assert [abs(3 * ratio - 1) < 1e-5 for ratio in ratios] == [False, True, True, False]
+    tori = [each for each in result.data["stretches"] if each["method"] == "simulation"]
+    solved = {each["branch"] for each in result.data["stretches"] if each["method"] != "simulation"}
+    assert {each["label"] for each in tori} == {"quasi-periodic"}
+    assert {each["comes_from"]["branch"] for each in tori} <= solved
 
 
 def bouncing(speed, size=1.0, **keys):

@@ -39,6 +39,12 @@ def unchecked(found: SystemMap, branches: BranchSource, options: MapOptions) -> 
             f"found every motion that takes {100 * share:.2g} % of the starts at such a speed. "
             "A rarer one may be missing."
         )
+    rough = (each.states[0] for each in found.stretches if each.states[0].method == "simulation")
+    if not options.exhaustive and len(branches.asked) > 1 and any(not state.destructive for state in rough):
+        yield (
+            "A simulated motion is solved, or labelled quasi-periodic or chaotic, only where that is quick. "
+            "--speed and --exhaustive try each one."
+        )
     yield from blind_spots(found, branches)
     yield from branches.unchecked()
 
