@@ -142,7 +142,8 @@ class Shooting:
         """What makes a change of each unknown a pure number."""
         scales, period = np.empty(len(guess.unknowns)), guess.period
         scales[:PERIOD] = self.weights / self.size(guess.start)
-        scales[PERIOD:] = 1 / period, 1 / ((guess.speed + self.frequency) * period), 1 / self.span
+        quickest = guess.speed + self.frequency
+        scales[PERIOD:] = 1 / period, 1 / (quickest * period), 1 / max(self.span, self.frequency)
         return scales
 
     def prepared(self, guess: Guess) -> tuple[Machine, Setting, Mesh]:

@@ -156,6 +156,13 @@ def test_a_locked_whirl_is_solved_and_the_tori_beside_it_are_labelled():
     assert {each["comes_from"]["branch"] for each in tori} <= solved
 
 
+def test_a_whirl_beside_its_tongue_is_known_not_to_lock():
+    result = sealed(117.7, 118.0, 2, 1e-7)
+    rows = [row for row in result.found.states if row.lasts]
+    assert [row.note for row in rows] == ["near a small ratio to the spin, but not locked to it"] * 2
+    assert abs(3 * simulated_ratio(result.system, rows[1], 118.0) - 1) > 1e-4
+
+
 def bouncing(speed, size=1.0, **keys):
     figures = {"whirl_frequency": -1.0, "whirl_amplitude": size, "peak_amplitude": size, "normal_force": size}
     return State(speed=speed, kind="bouncing", stable=True, **{"method": "simulation", **figures, **keys})

@@ -14,9 +14,8 @@ from hbm.shooting.atlas import OrbitAtlas, entry
 from hbm.shooting.continuation import Course, OrbitBranch, is_same
 from hbm.shooting.locking import may_hold, tongue
 from hbm.shooting.newton import Orbit
-from hbm.shooting.problem import Shooting, can_shoot
+from hbm.shooting.problem import Shooting, Simulate, can_shoot
 from hbm.shooting.seeds import orbit_near
-from rotormodel.arrays import TURN
 from rotormodel.matching import LISTED, SETTLED, alike
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Event, State
@@ -64,8 +63,7 @@ class PeriodicBranches(HarmonicBranches):
         if not (is_wanted and can_shoot(self.system)) or (is_rough and self.atlas.problem.is_costly):
             return None
         speed = simulated.speed
-        simulate = partial(glimpse, self.system, snapshot_of(self.system, simulated), speed)
-        orbit = orbit_near(self._shooting, simulate, speed, simulated.whirl_frequency)
+        orbit = orbit_near(self._shooting, self._runner(simulated), speed, simulated.whirl_frequency)
         if orbit is None or not takes_place_of(orbit.state, simulated):
             return None
         if len(self.asked) > 1 or self._options.exhaustive:
@@ -76,12 +74,9 @@ class PeriodicBranches(HarmonicBranches):
     def lock(self) -> None:
         rows = [state for speed in sorted(self._asked) for state in self.solved(speed)]
         for whirl in (row for row in rows if row.stable and MAY_LOCK in (row.note or "")):
-            order, start = (whirl.whirl_frequency or 0.0) / whirl.speed, snapshot_of(self.system, whirl)
-            ratio, turn = Fraction(order).limit_denominator(LOCKING_REVOLUTIONS), TURN / whirl.speed
-            simulate = partial(glimpse, self.system, start, whirl.speed)
-            if ratio.denominator * turn > self._shooting.affordable_time(simulate, turn):
-                continue
-            if (samples := tongue(self._shooting, start, whirl.speed, ratio)) is None:
+            order = Fraction((whirl.whirl_frequency or 0.0) / whirl.speed)
+            ratio = order.limit_denominator(LOCKING_REVOLUTIONS)
+            if (samples := tongue(self._shooting, self._runner(whirl), whirl.speed, ratio)) is None:
                 continue
             if may_hold(samples, whirl.speed):
                 self._follow(min(samples, key=lambda orbit: orbit.growth))
@@ -157,6 +152,19 @@ class PeriodicBranches(HarmonicBranches):
         if self._orbits is not None and self._orbits.is_full:
             yield "There are more periodic partial rubs than can be followed, so the rest were simulated."
 
+    def lost(self, rows: Sequence[State]) -> list[tuple[float, State]]:
+        """With the speeds just past a stable orbit's end, where a narrow band of chaos may lie."""
+        lasting = [each for each in self.orbit_stretches() if each.lasts]
+        beside = {
+            (speed, end.speed): end
+            for each in lasting
+            for end, sense in ((each.states[0], -1), (each.states[-1], 1))
+            for speed in self.asked
+            if 0 < sense * (speed - end.speed) < self.resolution
+            and not any(row.speed == speed and row.lasts and takes_place_of(row, end) for row in rows)
+        }
+        return super().lost(rows) + [(speed, end) for (speed, _), end in beside.items()]
+
     def failures(self) -> set[tuple[int, float]]:
         numbers, own = self._numbers(), self._orbits.failures if self._orbits else ()
         return super().failures() | {(numbers[place], speed) for place, speed in own}
@@ -164,6 +172,9 @@ class PeriodicBranches(HarmonicBranches):
     @property
     def _branches(self) -> list[OrbitBranch]:
         return [] if self._orbits is None else self._orbits.branches
+
+    def _runner(self, state: State) -> Simulate:
+        return partial(glimpse, self.system, snapshot_of(self.system, state), state.speed)
 
     def _follow(self, orbit: Orbit) -> None:
         self._orbits = self._orbits or OrbitAtlas(self._shooting, self._course, self._balanced)

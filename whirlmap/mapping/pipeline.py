@@ -33,8 +33,10 @@ from whirlmap.mapping.trigger import trigger_at
 
 FIRST_LOOK = (0.5, 0.9, 0.2)
 """The places among the searched speeds that come first, for the provisional verdict."""
+MOST_RELEASES = 10
+"""A release can find a new motion, whose own ends are then released: windows and chaos may long alternate."""
 MOST_ROUNDS = 3
-"""A release can find a new motion, whose own ends are then released."""
+"""The starts that are to prove one whirl remote can find another."""
 Glimpse = Callable[[System, list[Encounter]], None]
 """Told once of the lasting circles and the rough motions that the first look has found."""
 
@@ -217,11 +219,13 @@ class _Mapping:
         """Just past each end of a lasting solution another motion takes over, perhaps only briefly."""
         branches = self._branches
         released: set[tuple[float, float]] = set()
-        for done in range(MOST_ROUNDS if self._search.is_tracking else 0):
-            report(done / MOST_ROUNDS)
+        for done in range(MOST_RELEASES if self._search.is_tracking else 0):
+            report(done / (done + 2))
             lasting = [each for each in branches.stretches() if each.lasts]
             steps = [*_past_ends(lasting, branches), *((each, each.speed) for each in branches.unvisited())]
             steps = [step for step in steps if (step[0].speed, step[1]) not in released]
+            if not steps:
+                return
             released |= {(state.speed, speed) for state, speed in steps}
             self._search.release(steps)
 
