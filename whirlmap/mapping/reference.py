@@ -11,11 +11,14 @@ from rotormodel.arrays import TURN
 from rotormodel.errors import SolveError
 from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, nearest, recognised
 from rotormodel.motion import snapshot_of
+from rotormodel.oil_whirl import oil_name
 from rotormodel.state import Snapshot, State
 from transient.clear import ClearMotion
+from transient.implicit.newmark import ImplicitRun
 from transient.integrate import Run, natural_sample_rate
 from transient.record import Record
-from transient.settle import cycle_of, settle
+from transient.runs import new_run, runner_for
+from transient.settle import Settled, cycle_of, settle
 from transient.signals.measure import is_regular, measure
 from transient.signals.spectrum import quick_length
 from transient.starts import perturbed
@@ -24,7 +27,9 @@ from whirlmap.mapping.labels import as_irregular
 TOLERANCE = 1e-5
 LOOK_PERIODS, MOST_LOOKS = 12, 10
 """A start is first run in these short looks, any of which may show a known motion."""
-LOOK_SAMPLES = 384
+LOOK_SAMPLES, GROWING_LOOKS = 384, 4
+IMPLICIT_LOOK = 1e-4
+"""The implicit integrator's tolerance in a look. It halves the steps, and errs far less than GLIMPSED."""
 REGULAR_CYCLES, IRREGULAR_CYCLES, GLANCE_CYCLES = 48, 120, 18
 """The cycles over which a tracked motion is measured. Of a destructive one only the frequency is read."""
 LEAST_REVOLUTIONS, MOST_SAMPLES = 6, 2**15
@@ -37,6 +42,8 @@ SLIGHT, VANISHED = 0.05, 1e-4
 _STEADY_FORCE = 1e-4
 _BOUNDLESS = 1000
 """In clearances. The integrator has this limit too, but counts from the start of each run."""
+_STILL_GROWING = 100
+"""In clearances. An undamped oil whip grows only in proportion to time, so it has no bound from here."""
 
 
 class Reference:
@@ -54,8 +61,9 @@ class Reference:
     def follow(self, start: Snapshot, frequency: float | None = None) -> State | None:
         """The lasting motion that the start leads to. None if the rotor comes clear, or the run fails."""
         span = LOOK_PERIODS * TURN / self.system.scales.lowest_frequency
-        run = self._run(start, span * MOST_LOOKS)
-        before, forces = None, []
+        is_implicit = runner_for(self.system) is ImplicitRun
+        run = self._run(start, span * MOST_LOOKS, IMPLICIT_LOOK if is_implicit else TOLERANCE)
+        before, forces, peaks = None, [], []
         for _ in range(MOST_LOOKS):
             record = run.advance(span, sample_rate=LOOK_SAMPLES / span)
             if record.status != "done":
@@ -71,6 +79,9 @@ class Reference:
             if near is not None and near is before:
                 return near
             before = near
+            peaks.append(float(np.abs(record.probe).max()))
+            if self.system.films and (wreck := self._wreck_shown_by(record, peaks)) is not None:
+                return wreck
             forces.append(float(record.normal_force[1:].sum()))
             if near is None and len(forces) > 2 and np.ptp(forces[-3:]) < _STEADY_FORCE * forces[-1]:
                 break  # it has arrived, and at nothing that is known
@@ -121,16 +132,18 @@ class Reference:
         state = replace(settled.state, speed=self.speed)
         if state.kind == "clear" and self._clear.exists:
             return None
-        clearances = [element.extent for element in self.system.elements if element.extent]
-        if (state.peak_amplitude or 0.0) > _BOUNDLESS * max(clearances, default=math.inf):
+        is_growing_whip = bool(self.system.films) and settled.drifting and state.is_whirl
+        if (state.peak_amplitude or 0.0) > (_STILL_GROWING if is_growing_whip else _BOUNDLESS) * self._widest:
             state = state.without_bound()
         # Without damping, a rotor that comes clear keeps a free vibration that just grazes the ring.
         is_grazing = not state.unbounded and (state.contact_fraction or 0.0) < 1e-3
         if is_grazing and self._clear.exists and self._clear.is_undamped:
             return None
-        if (known := self._approached(state, settled.drifting)) is not None:
+        if (known := self._approached(state, settled.drifting) or self._crept_to(settled)) is not None:
             return known
         is_poised = settled.drifting or any(alike(state, other, SETTLED) for other in self._unstable)
+        # A subcritical oil whirl grows slowly and then leaps, perhaps in the stretch that is averaged.
+        is_poised |= bool(self.system.films) and not (settled.converged or state.has_impacts)
         if is_poised and not again and not state.destructive and not recognised(state, self.known, False):
             pushed = perturbed(self.system, snapshot_of(self.system, state), FIRM_PUSH)
             return self.settle(pushed, frequency, again=True)
@@ -155,6 +168,52 @@ class Reference:
         best = min(self.known, key=apart, default=None)
         return nearest(state, self.known, RERUN) or (best if best and apart(best) < math.inf else None)
 
+    def _crept_to(self, settled: Settled) -> State | None:
+        """The solution that a motion on films still creeps towards. A thin film hardly damps the shaft.
+
+        That is the next oil whirl in its direction, or the steady response if it dwindles unfed by oil.
+        """
+        state, record = settled.state, settled.record
+        if not (self.system.films and settled.drifting and record) or state.peak_force or state.unbounded:
+            return None
+        early, late = (np.std(half) for half in np.array_split(record.probe, 2))
+        if oil_name(self.system, state) is None:
+            ahead = [each for each in self.known if each.kind == "clear" and late < early]
+        else:
+            ahead = [
+                each
+                for each in self.known
+                if each.method != "simulation"
+                and math.isclose(
+                    each.whirl_frequency or 0, state.whirl_frequency or 0, rel_tol=GLIMPSED.frequency
+                )
+                and ((each.whirl_amplitude or 0) > (state.whirl_amplitude or 0)) == (late > early)
+            ]
+        return min(
+            ahead,
+            key=lambda each: abs((each.peak_amplitude or 0) - (state.peak_amplitude or 0)),
+            default=None,
+        )
+
+    def _wreck_shown_by(self, record: Record, peaks: list[float]) -> State | None:
+        """The destructive whirl that a motion on films heads for, if the peaks of its looks grow fast.
+
+        A thin film all but pins its journal, so a lightly damped oil whip grows for many cycles.
+        """
+        if len(peaks) <= GROWING_LOOKS or min(np.diff(np.log(peaks))[-GROWING_LOOKS:]) < SLIGHT:
+            return None
+        sized = [state.peak_amplitude or 0.0 for state in self.known if not state.destructive]
+        wrecks = [state for state in self.known if state.destructive and state.is_whirl]
+        if wrecks and peaks[-1] > 2 * max(sized, default=0.0):
+            return wrecks[0]
+        if peaks[-1] > _STILL_GROWING * self._widest and (state := measure(self.system, record)).is_whirl:
+            return self._kept(replace(state, speed=self.speed).without_bound())
+        return None
+
+    @cached_property
+    def _widest(self) -> float:
+        return max((element.extent for element in self.system.elements if element.extent), default=math.inf)
+
     def _kept(self, state: State) -> State:
         if (known := recognised(state, self.known, False)) is not None:
             return known
@@ -164,7 +223,8 @@ class Reference:
 
     def _shown_by(self, record: Record) -> State | None:
         """The known motion that a look shows. Its force is compared first, since that costs nothing."""
-        force = float(record.normal_force[1:].mean(axis=0).max(initial=0.0))
+        contacts = [element.is_contact for element in self.system.elements]
+        force = float(record.normal_force[1:, contacts].mean(axis=0).max(initial=0.0))
         likely = [
             known
             for known in self.known
@@ -173,9 +233,9 @@ class Reference:
         ]
         return nearest(measure(self.system, record), likely, GLIMPSED) if likely else None
 
-    def _run(self, start: Snapshot, duration: float) -> Run:
+    def _run(self, start: Snapshot, duration: float, tolerance: float = TOLERANCE) -> Run:
         most_steps = int(20 * duration * self._quickest) + 100_000
-        return Run(self.system, start, self.speed, tolerance=TOLERANCE, most_steps=most_steps)
+        return new_run(self.system, start, self.speed, tolerance=tolerance, most_steps=most_steps)
 
     @cached_property
     def _quickest(self) -> float:

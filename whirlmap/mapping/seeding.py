@@ -21,7 +21,7 @@ from hbm.seeds import (
     synchronous_rubs,
     with_loads,
 )
-from hbm.shooting.problem import Glimpse
+from hbm.shooting.problem import MOST_STEPS, Glimpse
 from hbm.stability.growth import stability
 from rotormodel.arrays import TURN, Complexes, Reals, to_complex
 from rotormodel.idealised import idealised
@@ -29,7 +29,8 @@ from rotormodel.matching import IDEALISED
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
-from transient.integrate import Run, integrate
+from transient.integrate import Run
+from transient.runs import new_run
 from transient.signals.spectrum import line_along
 from whirl.circular import Rejection, Roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
@@ -142,7 +143,7 @@ def seed_from_simulation(atlas: Atlas, state: State) -> bool:
 
 def glimpse(system: System, start: Snapshot, speed: float, duration: float, intervals: int) -> Glimpse | None:
     """See `Simulate`."""
-    run = Run(system, start, speed, tolerance=1e-5, watch=np.eye(2 * system.size), most_steps=10**6)
+    run = Run(system, start, speed, tolerance=1e-5, watch=np.eye(2 * system.size), most_steps=2 * MOST_STEPS)
     record = run.advance(duration, sample_rate=intervals / duration)
     touches = record.contact_fraction[:, [part.is_contact for part in system.elements]].any(axis=1)
     states = np.ascontiguousarray(record.watched)
@@ -153,9 +154,8 @@ def _whirl_in_gaps(system: System, state: State) -> Complexes:
     """The line at the whirl frequency in each element's gap."""
     frequency = state.whirl_frequency or 0.0
     span = SEED_CYCLES * TURN / abs(frequency)
-    record = integrate(
-        system, snapshot_of(system, state), state.speed, span, sample_rate=32 * SEED_CYCLES / span
-    )
+    run = new_run(system, snapshot_of(system, state), state.speed)
+    record = run.advance(span, sample_rate=32 * SEED_CYCLES / span)
     phasor = np.exp(1j * frequency * record.time)
     return np.array([line_along(gap, phasor) for gap in record.gaps.T])
 

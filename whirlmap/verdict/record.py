@@ -23,6 +23,7 @@ class Verdict:
     is_complete: bool = False
     has_whirl: bool = False
     has_destructive_whirl: bool = False
+    """Or any other motion that wipes an oil film."""
     exposure: Exposure | Literal["none"] | None = None
     """That of the worst whirl. None if it is not known."""
     trigger: Trigger | None = None
@@ -42,10 +43,18 @@ def verdict_of(found: SystemMap) -> Verdict:
     return Verdict(
         is_complete=found.is_complete,
         has_whirl=bool(whirls),
-        has_destructive_whirl=any(state.destructive for family in whirls for state in family.states),
+        has_destructive_whirl=_has_destructive(found),
         exposure=worst if is_rated else None,
         trigger=softest(whirls),
     )
+
+
+def _has_destructive(found: SystemMap) -> bool:
+    """From standstill every journal lies on its bush until it lifts off, which does not count."""
+    states = [state for family in found.families for state in family.states]
+    afloat = (state.speed for state in states if found.traced[0] == 0 and not state.exceeded)
+    lift_off = min(afloat, default=0.0)
+    return any(state.destructive and (state.is_whirl or state.speed >= lift_off) for state in states)
 
 
 def softest(families: Iterable[Family]) -> Trigger | None:
