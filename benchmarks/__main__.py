@@ -19,6 +19,7 @@ ONE_THREAD = (
     "growth",
     "mesh_growth",
     "kernels",
+    "partial_rubs",
 )
 ALL_CORES = ("screening", "screening_scale", "threads", "start_up")
 

@@ -154,7 +154,7 @@ def trace(
     """The branch through an orbit; from it along its tangent only, if it has just branched off."""
     onward, last = _follow(problem, seed, course, known)
     back: list[Step] = []
-    first = last if last is Stop.CLOSED else Stop.JOINS
+    first: Stop = last if last is Stop.CLOSED else Stop.JOINS
     if both_ways and last is not Stop.CLOSED:
         back, first = _follow(problem, _heading(seed, -1.0), course, known)
     back = [(_heading(orbit, -1.0), event) for orbit, event in reversed(back)]
@@ -224,7 +224,7 @@ def _step(
         ahead = correct(problem, orbit.moved(straight + length**2 * curvature), normal, orbit, 0.5 * length)
         if ahead is not None:
             drift = np.linalg.norm((ahead.unknowns - straight) * scales) / length
-            turn = math.acos(min(1.0, ahead.tangent @ normal / np.linalg.norm(ahead.tangent * scales)))
+            turn = math.acos(min(1.0, float(ahead.tangent @ normal / np.linalg.norm(ahead.tangent * scales))))
             if (bend := float(max(2 * drift, turn)) / _BEND) < 1 or length < 8 * CORNER_STEP:
                 return ahead, max(length * min(2.5, max(0.7, 0.6 / max(bend, 1e-3))), 2 * CORNER_STEP)
         length, curvature = length / 4, 0.0

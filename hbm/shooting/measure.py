@@ -18,7 +18,7 @@ FAINT = 1e-5
 
 
 def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tuple[State, float]:
-    """The state, and how far a backward whirl presses a rub beyond its law, as a share of its range."""
+    """The state, and the share by which it takes a film, or a backward whirl a rub, beyond its law."""
     system, guess = problem.system, shot.guess
     found, radii = flow.tallies(shot.machine, shot.mesh, problem.points)
     rows, peaks = found.tolist(), radii.tolist()
@@ -48,7 +48,10 @@ def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tupl
     depths, sweeps = found[:, flow.PEAK_DEPTH], frequencies @ np.square(np.abs(lines))
     rubs = [each.element for each in touching if system.elements[each.element].drives_whirl]
     whirls = name.frequency is not None and name.role != "forced" and any(sweeps[at] < 0 for at in rubs)
-    overrun = max(depths[at] / system.elements[at].deepest - 1 for at in rubs) if whirls else -1.0
+    films = [at for at, part in enumerate(system.elements) if part.is_wiped_past_limit]
+    overrun = max(
+        (depths[at] / system.elements[at].deepest - 1 for at in films + rubs * whirls), default=-1.0
+    )
     exceeded = system.exceeded_by(depths)
     parts = [system.elements[each.element] for each in touching]
     has_torque = all(part.radius is not None or part.keeps_ledger for part in parts)
@@ -99,7 +102,7 @@ def _lines(problem: Shooting, shot: Shot) -> tuple[Reals, Complexes]:
 
 @cache
 def _orders(count: int) -> Reals:
-    return np.fft.fftfreq(count, 1 / count).round()
+    return np.asarray(np.fft.fftfreq(count, 1 / count).round(), dtype=np.float64)
 
 
 def _line_at(frequencies: Reals, lines: Complexes, frequency: float, period: float) -> complex:

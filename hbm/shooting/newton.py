@@ -71,7 +71,7 @@ def correct(
 
     An orbit that is `near` lends its Jacobian. None if there is no solution within the scaled `reach`.
     """
-    found = _iterated(problem, guess, normal, near and near.columns, ITERATIONS, reach)
+    found = _iterated(problem, guess, normal, None if near is None else near.columns, ITERATIONS, reach)
     while (
         found
         and problem.system.tables
@@ -102,7 +102,7 @@ def _iterated(
     plane = np.zeros(len(unknowns)) if normal is None else normal
     plane[SPEED] += (normal is None) / problem.span
     columns = np.zeros((len(unknowns), len(guess.start))) if lent is None else lent.copy()
-    steps, error, tangent, *rest = iterate(
+    steps, error, tangent, orientation, free, pace = iterate(
         machine, setting, mesh, unknowns, plane, columns, lent is not None, iterations, float(reach), ROUTINES
     )
     if not (steps and (length := math.sqrt(tangent.dot(tangent))) < math.inf):
@@ -110,7 +110,7 @@ def _iterated(
     if normal is None:
         unknowns[SPEED] = guess.speed
     shot = Shot(guess.moved(unknowns), machine, first_steps(mesh, steps))
-    return _Outcome(shot, columns, error, tangent / (length * setting.scales), *rest)
+    return _Outcome(shot, columns, error, tangent / (length * setting.scales), orientation, free, pace)
 
 
 def _orbit(problem: Shooting, found: _Outcome) -> Orbit:

@@ -145,7 +145,7 @@ def glimpse(system: System, start: Snapshot, speed: float, duration: float, inte
     """See `Simulate`."""
     run = Run(system, start, speed, tolerance=1e-5, watch=np.eye(2 * system.size), most_steps=2 * MOST_STEPS)
     record = run.advance(duration, sample_rate=intervals / duration)
-    touches = record.contact_fraction[:, [part.is_contact for part in system.elements]].any(axis=1)
+    touches = record.contact_fraction @ [float(part.is_contact) for part in system.elements] > 0
     states = np.ascontiguousarray(record.watched)
     return Glimpse(states, touches, start.angle, record.steps) if record.status == "done" else None
 
