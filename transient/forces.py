@@ -29,14 +29,19 @@ from rotormodel.native.doubles import (
 from rotormodel.native.pointers import call
 from transient.equations import (
     ADDRESS,
+    COSINE,
+    DRIVES,
     IS_CONTACT,
     LEDGER,
     LINEAR,
     MOTION,
     ONE,
     OUT,
+    PULSE_X,
+    PULSE_Y,
     RAMP,
     REACTIONS,
+    SINE,
     SPEED_SQUARED,
     UNBALANCE_IMAGINARY,
     UNBALANCE_REAL,
@@ -48,6 +53,7 @@ from transient.equations import (
 NEAR_ANGLE, NEAR_COSINE, NEAR_SINE, TRUE_ACCELERATION = range(8, 12)
 MOMENT_ROOM = 12
 MOST_PASSES = 50
+_ROUNDING = 1e-13
 
 
 @inlined
@@ -98,6 +104,35 @@ def multiply(equations: Equations, group: int, work: Reals, row: int) -> None:
 
 
 @inlined
+def _next_kink(pulse: Reals, time: float) -> int:
+    """The first row of the pulse that is later than this, or else the last."""
+    low, high = 0, len(pulse) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if time < pulse[middle, 0] else (middle, high)
+    return high
+
+
+@inlined
+def until_kink(pulse: Reals, time: float) -> float:
+    """The longest step that steps over nothing of a passing load."""
+    soon = time * (1 + _ROUNDING)
+    kink = float(pulse[_next_kink(pulse, soon), 0])
+    return kink - time if kink > soon else math.inf
+
+
+@inlined
+def passing_load(pulse: Reals, time: float) -> tuple[float, float]:
+    if time > pulse[len(pulse) - 1, 0] * (1 + _ROUNDING):
+        return 0.0, 0.0
+    high = _next_kink(pulse, time)
+    low = high - 1
+    late = (time - pulse[low, 0]) / (pulse[high, 0] - pulse[low, 0])
+    early = 1 - late
+    return early * pulse[low, 1] + late * pulse[high, 1], early * pulse[low, 2] + late * pulse[high, 2]
+
+
+@inlined
 def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: int, since: float) -> None:
     stride, drives = equations.stride, row + equations.drives
     # At a steady speed the angle is known in advance, and so need not wait for the stage before.
@@ -115,15 +150,19 @@ def _drive(equations: Equations, moment: Reals, work: Reals, row: int, origin: i
     cosine = 1 - x * (1 / 2 - x * (1 / 24 - x * (1 / 720 - x * (1 / 40320 - x * (1 / 3628800)))))
     sine = turn * (1 - x * (1 / 6 - x * (1 / 120 - x * (1 / 5040 - x * (1 / 362880)))))
     phasor = complex(moment[NEAR_COSINE], moment[NEAR_SINE]) * complex(cosine, sine)
+    work[drives + COSINE], work[drives + SINE] = phasor.real, phasor.imag
     unbalance = complex(speed * speed, -moment[TRUE_ACCELERATION]) * phasor
     work[drives + ONE] = 1.0
     work[drives + UNBALANCE_REAL], work[drives + UNBALANCE_IMAGINARY] = unbalance.real, unbalance.imag
+    if len(equations.pulse):
+        time = item(work, origin + equations.size + 1) + since
+        work[drives + PULSE_X], work[drives + PULSE_Y] = passing_load(equations.pulse, time)
     if equations.speed_varies:
         work[drives + RAMP], work[drives + SPEED_SQUARED] = moment[SPIN_ACCELERATION], speed * abs(speed)
         excess, rate, zero = spread(speed - equations.speed), spread(moment[TRUE_ACCELERATION]), spread(0.0)
         for at in range(0, stride, WIDTH):
             position, velocity = load(work, row + at), load(work, row + stride + at)
-            first, turning = drives + WIDTH + at, multiply_add(spread(speed), velocity, zero)
+            first, turning = drives + DRIVES + at, multiply_add(spread(speed), velocity, zero)
             store(work, first + 2 * stride, multiply_add(rate, position, turning))
             if equations.has_slopes:
                 store(work, first, multiply_add(excess, position, zero))

@@ -20,9 +20,9 @@ NUDGE = 1e-3
 
 
 def at_rest(system: System, speed: float, runner: type[Run] = Run) -> Snapshot:
-    """The static equilibrium, with the bearings as stiff as they are at this speed."""
+    """The static equilibrium, with the bearings as stiff as they are at this speed, and the shaft bowed."""
     stiffness, still = system.matrices(speed)[2], np.zeros(system.size)
-    position, is_held = static_deflection(system, stiffness)
+    position, is_held = static_deflection(system, stiffness, system.static_load + system.bow.real)
     if is_held and all(_is_idle(element, position) for element in system.elements):
         return Snapshot(position, still)
     if system.films:
@@ -39,10 +39,14 @@ def kicked(system: System, start: Snapshot, velocity: complex, element: int = 0)
 
 def kick_shapes(system: System, element: int) -> Reals:
     """The rotor bent by a steady force at an element, by a unit there in x and in y: its low modes."""
+    rows = system.elements[element].rows[:2] if system.elements else system.probe
+    return bent_at(system, rows if rows[:, : system.rotor_size].any() else system.probe)
+
+
+def bent_at(system: System, point: Reals) -> Reals:
+    """As `kick_shapes`, at any point of the rotor."""
     rotor = slice(system.rotor_size)
-    rows = (system.elements[element].rows[:2] if system.elements else system.probe)[:, rotor]
-    if not rows.any():
-        rows = system.probe[:, rotor]
+    rows = point[:, rotor]
     bent = np.linalg.solve(holding_stiffness(system)[rotor, rotor], rows.T)
     shapes = np.zeros((system.size, 2))
     shapes[rotor] = bent @ np.linalg.inv(rows @ bent)

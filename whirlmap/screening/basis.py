@@ -10,7 +10,9 @@ from rotormodel.arguments import Quantity, read_arguments
 from rotormodel.modelfile.fields import Table, Time, doubts
 from rotormodel.modelfile.model import Model
 from whirlmap.data import Row
+from whirlmap.output.heat import COLD_WHIRLS, UNMEASURED
 from whirlmap.output.rows import hertz
+from whirlmap.risks.limit import samples_for
 from whirlmap.screening import circles, kicks
 from whirlmap.screening.judge import MAP_SPEEDS, Depth
 from whirlmap.screening.limits import Limits
@@ -45,6 +47,8 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         )
     elif not model.rub:
         unchecked.insert(0, "Rubbing: the model has no [[rub]], so a pass says nothing of it.")
+    if any(rub.heat for rub in model.rub) or any(row["thermally_unstable"] is not None for row in rows):
+        unchecked += [UNMEASURED, COLD_WHIRLS]
     if limits.need_loads:
         unchecked.append("Stress is nominal bending, without torque or notches. Life is at 90 % reliability.")
     tolerances = {
@@ -52,6 +56,14 @@ def basis_of_verdicts(model: Model, limits: Limits, rows: list[Row]) -> dict[str
         "speeds kicked where there are none": kicks.KICKED_SPEEDS,
         "speeds of a full map": MAP_SPEEDS,
     }
+    if limits.max_risk:
+        tolerances["trials of each event at each speed"] = samples_for(limits.max_risk)
+        unchecked.append(
+            "Whirls that need a kick count only by the chance that the model's events start them, at "
+            "about a dozen speeds. The other limits leave out the events, and the uncertain values."
+        )
+    elif model.event:
+        unchecked.append("The model's events: --max-risk sets a limit on the chance that they start a whirl.")
     return {
         "limits": limits.as_row(),
         "speed_range_hz": [hertz(model.speeds.start), hertz(model.speeds.stop)],

@@ -27,6 +27,8 @@ class Verdict:
     exposure: Exposure | Literal["none"] | None = None
     """That of the worst whirl. None if it is not known."""
     trigger: Trigger | None = None
+    thermal_spans: Sequence[Span] | None = None
+    """Where a rub is thermally unstable. None if no rub has heat, or if that was not looked at."""
 
     def exists(self, is_found: bool) -> bool | None:
         return True if is_found else False if self.is_complete else None
@@ -46,6 +48,7 @@ def verdict_of(found: SystemMap) -> Verdict:
         has_destructive_whirl=_has_destructive(found),
         exposure=worst if is_rated else None,
         trigger=softest(whirls),
+        thermal_spans=found.thermal.unstable if found.thermal else None,
     )
 
 
@@ -68,10 +71,12 @@ class Breach(StrEnum):
 
     UNBOUNDED = "motion grows without bound"
     WHIRL = "lasting whirl"
+    HEAT = "thermally unstable rub"
     LAW = "beyond the range of a force law"
     AMPLITUDE = "amplitude too large"
     FORCE = "force too large"
     STRESS = "stress too high"
+    RISK = "risk too high"
     CONTACT = "contact too early"
     LIFE = "life too short"
 
@@ -101,6 +106,8 @@ class Judgement:
     first_contact: float | None = None
     stress: float | None = None
     life: float | None = None
+    risk: float | None = None
+    """The upper bound on the chance that the worst event starts a whirl, at the worst speed."""
     unbounded: bool | None = None
     in_range: bool | None = None
 

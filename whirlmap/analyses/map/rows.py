@@ -8,6 +8,7 @@ from rotormodel.system import System
 from whirlmap.data import Row
 from whirlmap.mapping.exposure import Family
 from whirlmap.mapping.stretches import Origin, Stretch, describe
+from whirlmap.mapping.thermal import Warmed
 from whirlmap.output.rows import hertz
 from whirlmap.spans import Span
 from whirlmap.verdict.regions import resolution_of
@@ -72,6 +73,17 @@ def _label_of(states: Sequence[State]) -> str | None:
 
 def _origin_row(origin: Origin) -> Row:
     return {"branch": origin.branch, "speed_hz": hertz(origin.speed), "reason": origin.reason}
+
+
+def warmed_row(point: Warmed) -> Row:
+    return {
+        "speed_hz": hertz(point.speed),
+        "outcome": point.fate and point.fate.value,
+        "thermally_unstable": point.fate and point.is_unstable,
+        "time_s": point.time,
+        "peak_amplitude_m": point.peak_amplitude,
+        "peak_force_n": point.peak_force,
+    }
 
 
 def curve_of(states: Sequence[State]) -> dict[str, list[float | None]]:
