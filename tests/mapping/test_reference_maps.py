@@ -108,8 +108,8 @@ def test_every_lasting_whirl_of_a_random_machine_is_a_stable_row(name):
 
 
 def outline(rows):
-    """Without simulated rows, which near the ends of a chaotic motion depend on chance."""
-    exact = (row for row in rows if row["method"] != "simulation")
+    """Without the rows of the search: chaos ends by chance, and a sweep simulates a dear orbit."""
+    exact = (row for row in rows if row["method"] not in ("simulation", "shooting"))
     return sorted(
         (row["whirl_hz"] or 0, row["peak_amplitude_m"], row["kind"], row["stable"]) for row in exact
     )

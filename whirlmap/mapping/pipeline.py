@@ -17,11 +17,12 @@ from rotormodel.system import System
 from rotormodel.threads import Progress, in_threads, no_progress, one_blas_thread, together
 from whirlmap.mapping import caveats
 from whirlmap.mapping.attractors import Encounter
-from whirlmap.mapping.branches import HarmonicBranches
 from whirlmap.mapping.catchers import CatcherBranches
 from whirlmap.mapping.exposure import Family, Onset, families_of, meets
 from whirlmap.mapping.meter import Meter
+from whirlmap.mapping.origins import with_origins
 from whirlmap.mapping.passage import spontaneous_at
+from whirlmap.mapping.periodic import PeriodicBranches
 from whirlmap.mapping.rows import Rows
 from whirlmap.mapping.search import Search
 from whirlmap.mapping.settings import MapOptions
@@ -33,8 +34,10 @@ from whirlmap.mapping.trigger import trigger_at
 
 FIRST_LOOK = (0.5, 0.9, 0.2)
 """The places among the searched speeds that come first, for the provisional verdict."""
+MOST_RELEASES = 10
+"""A release can find a new motion, whose own ends are then released: windows and chaos may long alternate."""
 MOST_ROUNDS = 3
-"""A release can find a new motion, whose own ends are then released."""
+"""The starts that are to prove one whirl remote can find another."""
 Glimpse = Callable[[System, list[Encounter]], None]
 """Told once of the lasting circles and the rough motions that the first look has found."""
 
@@ -115,7 +118,7 @@ class _Mapping:
             options,
             meter,
         )
-        source = CatcherBranches if chains(system) else HarmonicBranches
+        source = CatcherBranches if chains(system) else PeriodicBranches
         self._effort = found.effort = source.sweep if len(asked) > 1 else source.one_speed
         self._branches: BranchSource = source(system, found.traced, asked, options, self._effort)
         self._search = Search(self._branches, options, self._effort)
@@ -132,6 +135,7 @@ class _Mapping:
         meter, search, simulate = self._meter, self._search, self._options.simulate
         self._seed_and_search(glimpse)
         if simulate:
+            self._branches.lock()
             search.identify(meter.stage("Following simulated motions", 0.7))
             self._release_ends(meter.stage("Finding where each motion leads", 0.78))
             search.simulated.measure(meter.stage("Measuring simulated motions", 0.88))
@@ -142,6 +146,7 @@ class _Mapping:
             if not search.is_tracking:
                 self._pass_slowly()
             self._prove_remote()
+            search.label_loose()
         if search.is_tracking:
             self._summits = list(self._branches.summits())
         if self._found.thermal is not None:
@@ -227,11 +232,13 @@ class _Mapping:
         """Just past each end of a lasting solution another motion takes over, perhaps only briefly."""
         branches = self._branches
         released: set[tuple[float, float]] = set()
-        for done in range(MOST_ROUNDS if self._search.is_tracking else 0):
-            report(done / MOST_ROUNDS)
+        for done in range(MOST_RELEASES if self._search.is_tracking else 0):
+            report(done / (done + 2))
             lasting = [each for each in branches.stretches() if each.lasts]
             steps = [*_past_ends(lasting, branches), *((each, each.speed) for each in branches.unvisited())]
             steps = [step for step in steps if (step[0].speed, step[1]) not in released]
+            if not steps:
+                return
             released |= {(state.speed, speed) for state, speed in steps}
             self._search.release(steps)
 
@@ -244,10 +251,10 @@ class _Mapping:
             open_ones = (family for family in families if family.is_whirl and family.exposure is None)
             if not (speeds := {median_low(state.speed for state in family.states) for family in open_ones}):
                 return
-            branches = len(self._branches.stops())
+            branches = self._branches.stops()
             search.prove(sorted(speeds))
             search.simulated.measure()
-            if len(self._branches.stops()) > branches:
+            if self._branches.stops() != branches:
                 self._rows.solve()
 
     def _pass_slowly(self) -> None:
@@ -281,9 +288,11 @@ class _Mapping:
         branches, search = self._branches, self._search
         found = branches.stretches()
         first = max([len(branches.stops()), *(stretch.branch + 1 for stretch in found)])
-        for number, track in enumerate(search.simulated.measured, first):
-            found += stretches_of_track(track, number, branches.window)
-        return found
+        tracks = enumerate(search.simulated.measured, first)
+        simulated = [
+            each for number, track in tracks for each in stretches_of_track(track, number, branches.window)
+        ]
+        return found + with_origins(simulated, found, search.encounters, branches.resolution)
 
     def _families(self, stretches: list[Stretch], rows: list[State]) -> list[Family]:
         """Of the stretches, and of the lasting rows that lie on none. At one speed only its rows count."""

@@ -16,22 +16,29 @@ from hbm.seeds import (
     circles_on_several,
     clear_motion,
     from_circle,
+    from_gaps,
     settle_regimes,
     synchronous_rubs,
     with_loads,
 )
+from hbm.shooting.problem import MOST_STEPS, Glimpse
 from hbm.stability.growth import stability
-from rotormodel.arrays import Reals, to_complex
+from rotormodel.arrays import TURN, Complexes, Reals, to_complex
 from rotormodel.idealised import idealised
 from rotormodel.matching import IDEALISED
 from rotormodel.motion import snapshot_of
-from rotormodel.state import Spectrum, State
+from rotormodel.state import Snapshot, Spectrum, State
 from rotormodel.system import System
+from transient.integrate import Run
+from transient.runs import new_run
+from transient.signals.spectrum import line_along
 from whirl.circular import Rejection, Roots
 from whirl.frequencies import coupled_frequencies, free_frequencies
 
 NEARLY_CLOSED = 0.9
 """A simulated whirl seeds a branch only if each ring that it touches is closed for this share of the time."""
+SEED_CYCLES = 12
+"""Enough of a simulated whirl to tell its line from those of the sag and the unbalance."""
 SEVERAL_RING_RATES = np.geomspace(0.8, 12, 24)
 """Circles on several rings are sought at these multiples of the slowest coupled mode."""
 
@@ -121,6 +128,11 @@ def seed_on_several_rings(atlas: BranchSet, ideal: Problem, roots: Roots) -> Non
             atlas.add(settle_regimes(problem, with_loads(problem, circle)))
 
 
+def is_partial_rub(state: State) -> bool:
+    """Whether a ring is left for so long that no circle lies near the motion."""
+    return any(0 < each.contact_fraction < NEARLY_CLOSED for each in state.contacts)
+
+
 def seed_from_simulation(atlas: BranchSet, state: State) -> bool:
     """Start from the circle that a simulated whirl is nearest to. True if that gave a new branch."""
     problem = atlas.problem
@@ -129,9 +141,30 @@ def seed_from_simulation(atlas: BranchSet, state: State) -> bool:
     return any(atlas.add(settle_regimes(problem, guess)) for guess in _circles_like(problem, state))
 
 
+def glimpse(system: System, start: Snapshot, speed: float, duration: float, intervals: int) -> Glimpse | None:
+    """See `Simulate`."""
+    run = Run(system, start, speed, tolerance=1e-5, watch=np.eye(2 * system.size), most_steps=2 * MOST_STEPS)
+    record = run.advance(duration, sample_rate=intervals / duration)
+    touches = record.contact_fraction @ [float(part.is_contact) for part in system.elements] > 0
+    states = np.ascontiguousarray(record.watched)
+    return Glimpse(states, touches, start.angle, record.steps) if record.status == "done" else None
+
+
+def _whirl_in_gaps(system: System, state: State) -> Complexes:
+    """The line at the whirl frequency in each element's gap."""
+    frequency = state.whirl_frequency or 0.0
+    span = SEED_CYCLES * TURN / abs(frequency)
+    run = new_run(system, snapshot_of(system, state), state.speed)
+    record = run.advance(span, sample_rate=32 * SEED_CYCLES / span)
+    phasor = np.exp(1j * frequency * record.time)
+    return np.array([line_along(gap, phasor) for gap in record.gaps.T])
+
+
 def _circles_like(problem: Problem, state: State) -> Iterator[Guess]:
     system = problem.system
     touching = [each for each in state.contacts if each.contact_fraction]
+    if not (touching or problem.is_linear_when_clear):
+        yield from_gaps(problem, state, _whirl_in_gaps(system, state))
     if not touching or min(each.contact_fraction for each in touching) < NEARLY_CLOSED:
         return
     gaps = to_complex(system.rows @ snapshot_of(system, state).position)

@@ -119,6 +119,18 @@ class BranchSource(ABC):
         """True if a new branch could be started from this motion."""
         return False
 
+    def orbit_of(self, simulated: State, is_rough: bool) -> State | None:
+        """The solved orbit that a simulated motion is, with its branch added. The lanes give rough ones."""
+        return None
+
+    def lock(self) -> None:
+        """Find out, for each stable whirl at a speed that was asked for, whether it locks to the spin."""
+        return
+
+    def orbit_stretches(self) -> list[Stretch]:
+        """Those of the `stretches` that `orbit_of` has added."""
+        return []
+
     def summits(self) -> Iterable[State]:
         """The largest amplitude of each branch that has a resonance."""
         return ()

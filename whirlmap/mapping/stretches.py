@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from hbm.continuation.branch import SAME_FOLD, Branch
 from hbm.measure import state_of
@@ -13,6 +14,8 @@ from whirlmap.mapping.tracking import Track
 
 RANGE_ENDS = Stop.RANGE.value
 NOT_FOLLOWED = "it was not followed further"
+GOES_ON = "it goes on as another motion"
+REPEATS = "it goes on as a periodic motion, which is solved"
 BACK_IN_RANGE = "it comes within the range of its force law"
 REASONS: dict[EventKind, str] = {
     "fold": "it meets an unstable motion at a fold, and both vanish",
@@ -23,6 +26,14 @@ REASONS: dict[EventKind, str] = {
     "lift-off": "the contact force falls to zero once in a cycle",
     "contact": "contact begins or ends",
 }
+
+
+class Origin(NamedTuple):
+    """The end of a solved stretch, and why it ends there."""
+
+    branch: int
+    speed: float
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,8 @@ class Stretch:
     states: list[State]
     lasts: bool
     ends: tuple[str, str]
+    origin: Origin | None = None
+    """For a simulated stretch: where a solved motion gives way to it."""
 
     def leaves_range(self, side: int) -> bool:
         return self.ends[side] == RANGE_ENDS
@@ -62,7 +75,7 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         marks = [event for _, event in steps[max(place - 1, 0) : place + 1] if event]
         if place == (len(steps) - 1) * side and branch.stops[side] is not Stop.CLOSED:
             return branch.stops[side].value
-        return REASONS[marks[-1]] if marks else "it goes on as another motion"
+        return REASONS[marks[-1]] if marks else GOES_ON
 
     found = []
     for (kind, stable, rising, _, destructive), group in groupby(natures, key=lambda nature: nature[1]):
@@ -78,10 +91,10 @@ def stretches_of(branch: Branch, number: int) -> list[Stretch]:
         found.append(
             Stretch(number, run if rising else run[::-1], bool(stable), ends if rising else ends[::-1])
         )
-    return _joined_at_seam(found) if branch.stops[1] is Stop.CLOSED else found
+    return joined_at_seam(found) if branch.stops[1] is Stop.CLOSED else found
 
 
-def _joined_at_seam(found: list[Stretch]) -> list[Stretch]:
+def joined_at_seam(found: list[Stretch]) -> list[Stretch]:
     """A closed branch starts and ends in the middle of one stretch."""
     low, high = sorted((found[0], found[-1]), key=lambda stretch: stretch.states[0].speed)
     if len(found) < 3 or low.states[-1].speed != high.states[0].speed or low.lasts != high.lasts:
@@ -109,10 +122,16 @@ def events_of(branch: Branch, number: int) -> Iterator[Event]:
 
 
 def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -> list[Stretch]:
-    """A simulated branch, cut where it passes the range of its law."""
+    """A simulated branch, cut where it passes the range of its law, and without what has been solved."""
+    return [each for piece in track.pieces() for each in _stretches_of_piece(track, piece, number, window)]
+
+
+def _stretches_of_piece(
+    track: Track, piece: list[State], number: int, window: tuple[float, float]
+) -> list[Stretch]:
     runs = [
         [replace(state, branch=number) for state in run]
-        for _, run in groupby(track.ordered(), key=lambda state: state.destructive)
+        for _, run in groupby(piece, key=lambda state: state.destructive)
     ]
 
     def reason(run: list[State], side: int) -> str:
@@ -120,6 +139,8 @@ def stretches_of_track(track: Track, number: int, window: tuple[float, float]) -
             return Stop.DESTRUCTIVE.value if not run[0].destructive else BACK_IN_RANGE
         if run[-side].speed in window:
             return RANGE_ENDS
+        if run[-side].speed != (min, max)[side](list(track.states)):
+            return REPEATS
         if side not in track.beyond:
             return NOT_FOLLOWED
         if (beyond := track.beyond[side]) is None:
