@@ -18,10 +18,10 @@ from rotormodel.arrays import Complexes
 from rotormodel.bow import forward_and_backward
 from rotormodel.elements.protocol import CLOSED, OPEN, PARTIAL
 from rotormodel.motion import snapshot_of
+from rotormodel.naming import LASTING_CONTACT
 from rotormodel.state import Snapshot
 from rotormodel.system import System
 from transient.record import Record
-from transient.signals.measure import LASTING_CONTACT
 from whirlmap.drift.vibration import CORNERED, SMOOTH, Vibration, bow_load, directions, surface_place
 
 _MOST_CHANGES = 4
