@@ -116,7 +116,7 @@ def follow(solution: Solution, low: Quantity, high: Quantity) -> Branch:
         for each, (_, kind) in zip(solutions, traced.steps, strict=True)
         if kind is not None
     ]
-    is_complete = {*traced.stops} <= {Stop.RANGE.CLOSED.JOINS}
+    is_complete = {*traced.stops} <= {Stop.RANGE, Stop.CLOSED, Stop.JOINS}
     return Branch(solutions, events, (traced.stops[0].value, traced.stops[1].value), is_complete, traced)
 
 

@@ -1,7 +1,7 @@
 """A few of the machines that `one_answer.py` tries by the hundred."""
 
 import pytest
-from drawn_machines import drawn_machine
+from drawn_machines import drawn_machine, rubbing_machine
 from one_answer import ANALYSES, case, disagreements
 from rewritings import REWRITINGS
 
@@ -46,5 +46,5 @@ def test_a_machine_with_rings_written_two_ways_gets_one_answer(name, seed, way):
 
 @pytest.mark.parametrize("way", REWRITINGS)
 def test_each_way_rewrites_some_of_these_machines(way):
-    machines = map(drawn_machine, SEEDS["modes"])
+    machines = [*map(drawn_machine, SEEDS["modes"]), rubbing_machine(3)]
     assert any(REWRITINGS[way](tables) not in (None, tables) for tables in machines)

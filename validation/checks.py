@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -91,9 +91,9 @@ def _moving_share(state: State) -> float:
     return min(max(swing / state.peak_amplitude, 1e-3), 1.0)
 
 
-def _disturbed(system: System, state: State) -> Snapshot:
+def _disturbed(system: System, state: State, disturbance: float = DISTURBANCE) -> Snapshot:
     share = _moving_share(state) if passage_ratios(system) else 1.0
-    return perturbed(system, snapshot_of(system, state), DISTURBANCE * share)
+    return perturbed(system, snapshot_of(system, state), disturbance * share)
 
 
 def _check_destroys(system: System, state: State) -> Check:
@@ -114,7 +114,7 @@ def _check_orbit(system: System, state: State, beside: Sequence[State]) -> Check
     if returns.closure() > orbits.CLOSES * math.exp(max(growth * period, 0.0)):
         return Check(state, "miss", remark="in simulation it does not repeat after its period")
     if state.stable:
-        return _check_holds(system, state, beside)
+        return _check_stable_orbit(system, state, beside)
     needed, most = (
         math.log(100 * orbits.GROWN) / growth,
         MOST_CYCLES * cycle_of(system, state.whirl_frequency),
@@ -126,8 +126,25 @@ def _check_orbit(system: System, state: State, beside: Sequence[State]) -> Check
     return Check(state, "miss", remark=_STAYED)
 
 
-def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check:
-    start = _disturbed(system, state)
+def _check_stable_orbit(system: System, state: State, beside: Sequence[State]) -> Check:
+    """Beside a fold its unstable twin can be nearer than the usual disturbance, which then leaves both."""
+    check = _check_holds(system, state, beside)
+    if check.outcome != "miss" or check.simulated is None or _is_lacking(check.simulated, beside):
+        return check
+    gentle = _check_holds(system, state, beside, orbits.DISTURBANCE)
+    remark = f"it is fragile: a disturbance of {100 * DISTURBANCE:g} % leaves it"
+    return replace(gentle, remark=remark) if gentle.outcome == "holds" else check
+
+
+def _is_lacking(seen: State, rows: Sequence[State]) -> bool:
+    """Whether a simulated motion is a backward whirl that none of these rows stands for."""
+    return seen.is_backward and not any(row.lasts and alike(row, seen, LISTED) for row in rows)
+
+
+def _check_holds(
+    system: System, state: State, beside: Sequence[State], disturbance: float = DISTURBANCE
+) -> Check:
+    start = _disturbed(system, state, disturbance)
     is_simulated = state.method == "simulation"
     # A weakly damped disturbance needs longer to show that it dies.
     fading = 3 / max(-(state.growth_rate or -math.inf), 1e-300) / cycle_of(system, state.whirl_frequency)
@@ -147,7 +164,7 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
     errors = errors_of(state, seen)
     if not state.peak_amplitude:  # a balanced rotor rests at the centre, and only the clearance gives a scale
         errors = {
-            "synchronous amplitude": (seen.peak_amplitude or 0.0) / (DISTURBANCE * system.scales.length)
+            "synchronous amplitude": (seen.peak_amplitude or 0.0) / (disturbance * system.scales.length)
         }
     if settled.record is not None and passage_ratios(system) and state.method == "harmonic-balance":
         errors["vibration"] = _vibration_error(state, settled.record)
@@ -172,7 +189,7 @@ def _check_holds(system: System, state: State, beside: Sequence[State]) -> Check
     )
     if is_simulated and (is_another or not alike(state, seen, LISTED._replace(amplitude=math.inf))):
         # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
-        if seen.is_backward and not any(other.lasts and alike(other, seen, LISTED) for other in beside):
+        if _is_lacking(seen, beside):
             return Check(state, "miss", seen, errors, "it gave way to a whirl that is not on the map")
         return Check(state, "inconclusive", seen, errors, "it is only a passing motion, and gave way")
     if is_simulated and _shows_in_part(system, state):
