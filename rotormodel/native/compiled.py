@@ -21,6 +21,7 @@ import numba
 import platformdirs
 from numba.core import event
 
+from rotormodel.native.linking import SelfContained
 from rotormodel.native.sources import PACKAGES, ROOT, are_unchanged
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,7 +40,7 @@ def _compiler(entry: bool, **options: bool) -> Callable[[Function], Function]:
         if not entry:
             return cast(Function, jit(no_cpython_wrapper=True)(function))
         with cache_folder(function) as cached:
-            return cast(Function, jit(cache=cached, nogil=True)(function))
+            return cast(Function, jit(cache=cached, nogil=True, pipeline_class=SelfContained)(function))
 
     return decorate
 
