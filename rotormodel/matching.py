@@ -11,11 +11,13 @@ class Likeness(NamedTuple):
     """The relative differences allowed in frequency and in size.
 
     With `contact`, the mean force must agree to that share, and both motions must bounce or neither.
+    With `peak`, so must the largest radius, which otherwise may scatter.
     """
 
     frequency: float
     amplitude: float
     contact: float = math.inf
+    peak: float = math.inf
 
 
 SETTLED = Likeness(0.005, 0.02)
@@ -41,6 +43,9 @@ DESTRUCTIVE_LEEWAY = 5
 """Beyond its law a whirl has no size to compare. Its frequency, from a short run, is this much less sure."""
 PEAK_SCATTER = 3
 """Peaks and forces differ this much more than lines do, from one run of an irregular motion to the next."""
+STEADY_PEAK = 0.04
+"""Two steady partial rubs can have the same lines and force, and differ only in their largest radius. This
+is twice the error with which a coarse run shows that."""
 _WEAK_LINE = 1 / 3
 """Below this share of a partial rub's orbit, which of its lines is the strongest is chance."""
 
@@ -64,7 +69,10 @@ def distance(first: State, second: State, likeness: Likeness) -> float:
     size = max(first.peak_amplitude or 0.0, second.peak_amplitude or 0.0, 1e-10)
     lines = first.whirl_amplitude or 0.0, second.whirl_amplitude or 0.0
     is_weak = first.kind == second.kind == "bouncing" and max(lines) < _WEAK_LINE * size
-    orbits = abs((first.peak_amplitude or 0.0) - (second.peak_amplitude or 0.0)) / size / likeness.amplitude
+    peaks = abs((first.peak_amplitude or 0.0) - (second.peak_amplitude or 0.0)) / size
+    if peaks > likeness.peak:
+        return math.inf
+    orbits = peaks / likeness.amplitude
     if is_weak and tune > likeness.frequency:
         return max(
             orbits, _relative(first.normal_force, second.normal_force) / (PEAK_SCATTER * likeness.amplitude)
@@ -92,6 +100,8 @@ def recognised(state: State, known: Iterable[State], is_rough: bool = True) -> S
     solved, simulated = (GLIMPSED, SKETCHED) if is_rough else (SETTLED, RERUN)
 
     def apart(other: State) -> float:
+        if other.method == "shooting":
+            return distance(state, other, solved._replace(peak=STEADY_PEAK))
         if other.method != "simulation":
             return distance(state, other, solved)
         is_wandering = other.irregular and other.has_impacts and state.has_impacts
@@ -99,6 +109,14 @@ def recognised(state: State, known: Iterable[State], is_rough: bool = True) -> S
 
     best = min((other for other in known if other.lasts), key=apart, default=None)
     return best if best is not None and apart(best) <= 1 else None
+
+
+def is_one_end(first: State, second: State) -> bool:
+    """Whether two rough runs show one motion. They tell apart what differs by chance in an irregular one."""
+    if first.kind != "bouncing":
+        return alike(first, second, GLIMPSED)
+    is_steady = not (first.irregular or second.irregular)
+    return alike(first, second, SKETCHED._replace(peak=STEADY_PEAK) if is_steady else SKETCHED)
 
 
 def continues(before: State, after: State) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -182,7 +183,8 @@ class Ensemble:
             alike = paces > paces.max() / 2
             stride = max(int(TURN / (SAMPLES_IN_A_CYCLE * paces.max() * step)), 1)
             for start, record in zip(starts[alike], self._records(queue, starts[alike], stride), strict=True):
-                found[int(start)] = self._state(int(start), record)
+                state, is_unsteady = self._state(int(start), record), queue.fates[start] == sorting.UNSTEADY
+                found[int(start)] = state and replace(state, irregular=bool(is_unsteady))
             starts, paces = starts[~alike], paces[~alike]
         return found
 

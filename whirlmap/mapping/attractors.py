@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.matching import GLIMPSED, SKETCHED, alike
+from rotormodel.matching import is_one_end
 from rotormodel.motion import snapshot_of
 from rotormodel.native.singles import LANES
 from rotormodel.state import Snapshot, State
@@ -73,9 +73,7 @@ class Site:
         homes: dict[int, Encounter] = {}
         for start, end in zip(starts, ends, strict=True):
             if end is not None and id(end) not in homes:
-                # The lanes tell apart what only differs by chance, in an irregular motion.
-                likeness = SKETCHED if end.kind == "bouncing" else GLIMPSED
-                same = (each for each in found if self.lanes is not None and alike(end, each.state, likeness))
+                same = (each for each in found if self.lanes is not None and is_one_end(end, each.state))
                 if (home := next(same, None)) is None:
                     found.append(home := Encounter(end, []))
                 homes[id(end)] = home
