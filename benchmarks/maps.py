@@ -13,7 +13,7 @@ from rotormodel.system import System
 from transient.integrate import integrate
 from transient.signals.measure import measure as measure_record
 from whirl.polynomial import polynomial_roots, whirl_polynomial
-from whirl.receptance import free_matrices, receptance_at, rubs
+from whirl.receptance import free_matrices, receptance_at
 from whirlmap.mapping.pipeline import map_system
 from whirlmap.mapping.settings import MapOptions
 
@@ -47,7 +47,7 @@ def _map(system: System, speeds: np.ndarray) -> Rows:
 
 
 def _polynomial(system: System) -> Rows:
-    contact, speeds = rubs(system)[0][1], np.linspace(0, 2 * math.pi * 150, 10_000)
+    contact, speeds = system.rings[0], np.linspace(0, 2 * math.pi * 150, 10_000)
     receptance = receptance_at(contact, free_matrices(system, speeds))
     coefficients = whirl_polynomial(receptance, contact.friction, system.scales.lowest_frequency)
     own_time, ours = quickest(partial(polynomial_roots, coefficients), 8)

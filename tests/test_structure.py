@@ -47,3 +47,13 @@ def test_the_list_of_commands_and_the_packages_load_no_numerical_library():
     program = "import sys, hbm, whirl, transient, whirlmap.cli.app; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert not {"numpy", "scipy", "numba", "pydantic", "pint", "matplotlib"} & set(loaded.stdout.split())
+
+
+def test_every_benchmark_still_imports():
+    """Those that end in `_side` run in the environments of other programs."""
+    names = [path.stem for path in (ROOT / "benchmarks").glob("*.py") if not path.stem.endswith("_side")]
+    script = "\n".join(f"import benchmarks.{name}" for name in names)
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=False
+    )
+    assert (len(names) > 20, run.stderr) == (True, "")
