@@ -8,6 +8,7 @@ import pytest
 from machines import SEAL, SPRUNG, machine, speeds
 from support import HZ, case
 
+import whirlmap
 from rotormodel.motion import snapshot_of
 from rotormodel.state import Snapshot, State
 from rotormodel.threads import no_progress
@@ -114,6 +115,25 @@ def test_the_half_speed_bounce_is_one_branch_that_simulation_confirms():
         branches.add(row.branch)
     assert len(branches) == 1
     assert made("half-speed-bounce").data["verdict"]["whirl_can_last"] is False
+
+
+def test_two_rubs_with_the_same_lines_and_force_are_both_listed():
+    """Random starts in the reference integrator end in either. The larger has three times the period."""
+    rub = {
+        "clearance": 8.4322e-4,
+        "radius": 0.05897,
+        "friction": 0.00696,
+        "stiffness": 7.2583e7,
+        "damping": 471.5,
+    }
+    model = machine(
+        {"mass": 31.395, "stiffness": 4.4355e6, "damping": 206.06},
+        rub=rub,
+        unbalance={"eccentricity": 5.1858e-4},
+    )
+    rows = whirlmap.whirl_map(model, "2349.2 rad/s").data["states"]
+    radii = sorted(row["peak_amplitude_m"] for row in rows if row["method"] == "shooting" and row["stable"])
+    assert radii[:2] == pytest.approx([1307e-6, 1651e-6], rel=2e-3)
 
 
 def sealed(start, stop, points, eccentricity):
