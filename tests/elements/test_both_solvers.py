@@ -188,3 +188,12 @@ def test_rollers_with_unbalance_are_balanced_in_two_frequencies(rollers):
         amplitudes=state.motion.amplitudes * np.where(state.motion.frequencies == state.speed, 1.1, 1),
     )
     assert check_state(system, replace(state, motion=wrong)).errors["synchronous amplitude"] > 0.02
+
+
+def test_validation_simulates_the_rattle_of_loose_rollers_with_their_own_coordinates():
+    keys = {**ROLLERS, "clearance": 2e-6, "damping": 200.0}
+    model = machine(
+        FREE, gravity=9.81, roller_bearing={**keys, "roller_mass": 0.004}, speeds=speeds(80, 84, 2)
+    )
+    checks = whirlmap.validate(model, samples=1, ramp_time=0).data["checks"]
+    assert {row["outcome"] for row in checks if row["method"] == "simulation"} & {"holds", "inconclusive"}

@@ -86,6 +86,8 @@ def map_system(
             found.problems.append(caveats.stopped(isinstance(error, KeyboardInterrupt), mapping.unconfirmed))
         mapping.conclude()
     found.states = [light.restored(caveats.annotated(system, state)) for state in found.states]
+    for stretch in found.stretches:
+        stretch.states[:] = map(light.restored, stretch.states)
     if options.simulate and stop is None:
         found.problems += caveats.holes(found, speeds)
     found.problems = sorted(set(found.problems), key=found.problems.index)
