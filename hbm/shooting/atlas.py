@@ -1,10 +1,10 @@
 """All the branches of orbits found so far, each followed once."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hbm.shooting.continuation import Course, Known, OrbitBranch, Segment, is_same, trace
+from hbm.shooting.branch import ONE_ORBIT, OrbitBranch, Segment, is_nearby, is_same
+from hbm.shooting.continuation import Course, Known, trace
 from hbm.shooting.newton import Orbit
 from hbm.shooting.problem import Shooting
 from hbm.shooting.seeds import doubled, parent_of
@@ -15,8 +15,6 @@ MOST_DOUBLINGS = 2
 """In a row. The rest of a cascade takes about a twentieth of the speeds that its first doubling takes."""
 DOUBLED_UNSTABLE_STEPS = 3
 """Enough for a doubled orbit that is born unstable to turn round at a fold."""
-_NEARBY = 0.03
-"""Only a known branch whose period and size are this near, by interpolation, is solved for a comparison."""
 
 
 class OrbitAtlas:
@@ -51,7 +49,7 @@ class OrbitAtlas:
             for start, end in branch.crossings(speed):
                 if (orbit := Segment(self.problem, start, end).at_speed(speed)) is None:
                     self.failures.add((number, speed))
-                elif not any(is_same(orbit.state, other.state, 1e-4) for _, other in found):
+                elif not any(is_same(orbit.state, other.state, ONE_ORBIT) for _, other in found):
                     found = [*found, (number, orbit)]
         self._solved[speed] = len(self.branches), found
         return found
@@ -88,30 +86,10 @@ class OrbitAtlas:
         )
         return any(
             abs(end.speed - doubling.speed) < 1e-3 * self.problem.span
-            and _is_nearby(end, 2 * doubling.period, doubling.state.peak_amplitude or 0.0)
+            and is_nearby(end, 2 * doubling.period, doubling.state.peak_amplitude or 0.0)
             for end in ends
         )
 
     def _known(self, start: Orbit, end: Orbit) -> float | None:
-        for branch in self.branches:
-            for low, high in branch.crossings(end.speed):
-                share = (end.speed - low.speed) / ((high.speed - low.speed) or 1.0)
-                sizes = low.state.peak_amplitude or 0.0, high.state.peak_amplitude or 0.0
-                period = low.period + share * (high.period - low.period)
-                if _is_nearby(end, period, sizes[0] + share * (sizes[1] - sizes[0])):
-                    there = Segment(self.problem, low, high).at_speed(end.speed)
-                    if there is not None and is_same(end.state, there.state):
-                        return entry(
-                            start.speed, end.speed, [branch.steps[-side][0].speed for side in (0, 1)]
-                        )
-        return self._elsewhere(start, end)
-
-
-def entry(start: float, end: float, edges: list[float]) -> float:
-    """The speed at which a step comes onto a branch that has these ends."""
-    return next((edge for edge in edges if (start - edge) * (end - edge) < 0), end)
-
-
-def _is_nearby(orbit: Orbit, period: float, size: float) -> bool:
-    is_in_step = math.isclose(orbit.period, period, rel_tol=_NEARBY)
-    return is_in_step and math.isclose(orbit.state.peak_amplitude or 0.0, size, rel_tol=_NEARBY)
+        branch = next((branch for branch in self.branches if branch.holds(end)), None)
+        return self._elsewhere(start, end) if branch is None else branch.entered_at(start, end)

@@ -1,35 +1,29 @@
 """Pseudo-arclength continuation of an orbit in speed: through folds, grazing and losses of stability."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import takewhile
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from hbm.shooting.branch import CORNER_STEP, LOCATED, ONE_ORBIT, OrbitBranch, Segment, Step, headed, is_same
 from hbm.shooting.iteration import PERIOD, SPEED
 from hbm.shooting.newton import Orbit, correct, tangent_at
-from hbm.shooting.problem import Guess, Shooting
-from rotormodel.state import EventKind, State
+from hbm.shooting.problem import Shooting
+from rotormodel.state import EventKind
 from rotormodel.stops import Stop
 from rotormodel.threads import stop_if_abandoned
 
 MOST_STEPS = 300
 LONGEST_STEP, FIRST_STEP = 0.4, 0.04
-CORNER_STEP = 1e-3
-"""A branch that still turns sharply within a step this short has a corner there, as grazing gives it."""
 CRAWL_STEPS, CRAWL = 15, 0.06
 """A branch ends if so many steps cover less than this, as where impacts multiply without end."""
 WILDEST = 1e3
 """Beyond this multiplier one run over the period magnifies its own error too much."""
 _BEND = 0.6
 """In radians: the most that the tangent may turn in a step."""
-_LOCATED = 1e-3
-"""The scaled distance to which an event is located."""
 _ALL_BUT_JOINED = 0.03
 
-Step = tuple[Orbit, EventKind | None]
 Known = Callable[[Orbit, Orbit], float | None]
 """If a step ends on a branch that is known, the speed at which it came onto that branch."""
 
@@ -52,102 +46,6 @@ class Course:
     narrowest: float = 0.0
 
 
-class Segment:
-    """The cubic through two orbits and along their tangents, in a parameter from 0 to 1."""
-
-    def __init__(self, problem: Shooting, start: Orbit, end: Orbit) -> None:
-        self.problem, self.start, self.end = problem, start, end
-        chord, scales = end.unknowns - start.unknowns, problem.scales(start)
-        self.length = float(np.linalg.norm(chord * scales)) or 1e-300
-        self._normal = chord * scales**2 / self.length
-        alongs = [(each.tangent, float(each.tangent @ self._normal)) for each in (start, end)]
-        # Across a corner the tangents say nothing of the way between.
-        leaving, arriving = (
-            tangent * self.length / along if along > 0.7 else chord for tangent, along in alongs
-        )
-        self._cubic = np.array(
-            [start.unknowns, leaving, 3 * chord - 2 * leaving - arriving, leaving + arriving - 2 * chord]
-        )
-
-    def guess(self, place: float) -> Guess:
-        return self.start.moved(np.dot((1.0, place, place**2, place**3), self._cubic))
-
-    def at(self, place: float) -> Orbit | None:
-        near = self.start if place < 0.5 else self.end
-        return correct(self.problem, self.guess(place), self._normal, near, self.length + CORNER_STEP)
-
-    def locate(self, function: Callable[[Orbit], float], precision: float = _LOCATED) -> "Segment":
-        """The short part of the segment across which a function turns positive, or ceases to be."""
-        part, weights, moved = self, [1.0, 1.0], -1
-        for _ in range(16):
-            if part.length < precision:
-                break
-            first, last = weights[0] * function(part.start), weights[1] * function(part.end)
-            # Aim a little beyond the zero, so that both ends close in on it.
-            margin = min(0.4 * precision / part.length, 0.5)
-            place = min(max(first / ((first - last) or 1.0), margin), 1 - margin)
-            if (inner := part.at(place) or part.at(0.5)) is None:
-                break
-            side = int((function(inner) > 0) == (function(part.end) > 0))
-            weights[side], weights[1 - side] = 1.0, weights[1 - side] * (0.3 if side == moved else 1.0)
-            part, moved = Segment(self.problem, *((part.start, inner) if side else (inner, part.end))), side
-        return part
-
-    def at_speed(self, speed: float) -> Orbit | None:
-        """The orbit at a speed between those of the ends."""
-        for end in (self.start, self.end):
-            if end.speed == speed:
-                return end
-        return self._pinned(speed) or self.locate(
-            lambda orbit: orbit.speed - speed, 0.02 * self.length
-        )._pinned(speed)
-
-    def _pinned(self, speed: float) -> Orbit | None:
-        places = np.linspace(0.0, 1.0, 33)
-        sense = math.copysign(1.0, self.end.speed - self.start.speed)
-        speeds = np.maximum.accumulate(sense * np.polyval(self._cubic[::-1, SPEED], places))
-        guess = self.guess(place := float(np.interp(sense * speed, speeds, places)))
-        guess.unknowns[SPEED] = speed
-        near = self.start if place < 0.5 else self.end
-        if (orbit := correct(self.problem, guess, None, near, self.length + CORNER_STEP)) is None:
-            return None
-        # Beside a fold, Newton's method at a fixed speed can slip over to the other side.
-        along = (orbit.unknowns - self.start.unknowns) @ self._normal
-        return _heading(orbit, sense) if -_LOCATED < along < self.length + _LOCATED else None
-
-
-@dataclass(eq=False)
-class OrbitBranch:
-    """`stops` says why it ends before its first step and after its last.
-
-    Stability and the sense of the speed change only at a step that has an event.
-    """
-
-    problem: Shooting
-    steps: list[Step]
-    stops: tuple[Stop, Stop]
-
-    @cached_property
-    def _speeds(self) -> list[float]:
-        return [orbit.speed for orbit, _ in self.steps]
-
-    def stable_span(self, place: int) -> float:
-        """The range of speed of the stable orbits that adjoin this step."""
-        sides = (takewhile(lambda step: step[0].state.stable, self.steps[place::way]) for way in (1, -1))
-        speeds = [orbit.speed for side in sides for orbit, _ in side]
-        return max(speeds, default=0.0) - min(speeds, default=0.0)
-
-    def crossings(self, speed: float) -> Iterator[tuple[Orbit, Orbit]]:
-        """The neighbouring orbits between which this speed lies. An orbit at that very speed comes once."""
-        speeds = self._speeds
-        for place in range(len(speeds) - 1) if min(speeds) <= speed <= max(speeds) else ():
-            is_met = speeds[place] == speed and (place > 0 or self.stops[1] is Stop.CLOSED)
-            if (speeds[place] - speed) * (speeds[place + 1] - speed) <= 0 and not is_met:
-                yield self.steps[place][0], self.steps[place + 1][0]
-        if len(self.steps) == 1 and self.steps[0][0].speed == speed:
-            yield self.steps[0][0], self.steps[0][0]
-
-
 def trace(
     problem: Shooting, seed: Orbit, course: Course, known: Known, both_ways: bool = True
 ) -> OrbitBranch:
@@ -156,13 +54,20 @@ def trace(
     back: list[Step] = []
     first: Stop = last if last is Stop.CLOSED else Stop.JOINS
     if both_ways and last is not Stop.CLOSED:
-        back, first = _follow(problem, _heading(seed, -1.0), course, known)
-    back = [(_heading(orbit, -1.0), event) for orbit, event in reversed(back)]
+        # The way back may come round an isola to the part on which the way onward gave up.
+        ahead = OrbitBranch(problem, [(seed, None), *onward], (first, last))
+
+        def is_own(orbit: Orbit) -> bool:
+            return bool(onward) and orbit.speed != seed.speed and ahead.holds(orbit, ONE_ORBIT)
+
+        def met(start: Orbit, end: Orbit) -> float | None:
+            return ahead.entered_at(start, end) if is_own(end) else known(start, end)
+
+        back, first = _follow(problem, headed(seed, -1.0), course, met)
+        if first is Stop.MERGES and back and is_own(back[-1][0]):
+            first = last = Stop.CLOSED
+    back = [(headed(orbit, -1.0), event) for orbit, event in reversed(back)]
     return OrbitBranch(problem, [*back, (seed, None), *onward], (first, last))
-
-
-def _heading(orbit: Orbit, sense: float) -> Orbit:
-    return replace(orbit, tangent=sense * orbit.tangent, orientation=sense * orbit.orientation)
 
 
 def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tuple[list[Step], Stop]:
@@ -183,6 +88,8 @@ def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tup
         ahead, length = stepped
         for step, event in _with_events(problem, orbit, ahead):
             before = steps[-1][0] if steps else seed
+            if steps and steps[-1][1] == "fold" and _retraces(problem, [(seed, None), *steps], step):
+                return [*steps[:-1], (before, None)], Stop.STALLED
             if ending := _ending(problem, before, step, seed if count > 2 else None, course, known):
                 return steps + [(end, None) for end in ending[:1] if end and end is not before], ending[1]
             if step is before and steps:
@@ -200,6 +107,12 @@ def _follow(problem: Shooting, seed: Orbit, course: Course, known: Known) -> tup
             return steps, Stop.STALLED
         behind, orbit = orbit, ahead
     return steps, Stop.STEPS
+
+
+def _retraces(problem: Shooting, steps: list[Step], ahead: Orbit) -> bool:
+    """Whether a branch that has turned round goes back the way it came, as it may at a corner."""
+    so_far = OrbitBranch(problem, steps, (Stop.STEPS, Stop.STEPS))
+    return ahead is not steps[-1][0] and so_far.holds(ahead, ONE_ORBIT)
 
 
 def _step(
@@ -267,7 +180,7 @@ def _with_events(problem: Shooting, orbit: Orbit, ahead: Orbit) -> list[Step]:
     """
     segment, turns = Segment(problem, orbit, ahead), orbit.tangent[SPEED] * ahead.tangent[SPEED] < 0
     if turns:
-        segment = segment.locate(lambda trial: trial.tangent[SPEED], max(_LOCATED, 0.02 * segment.length))
+        segment = segment.locate(lambda trial: trial.tangent[SPEED], max(LOCATED, 0.02 * segment.length))
         sides = [(orbit, segment.start), (segment.end, ahead)]
         ends = segment.start, segment.end
         fold = max(ends, key=lambda end: (end.state.stable, end.speed * orbit.tangent[SPEED]))
@@ -284,7 +197,7 @@ def _with_change(problem: Shooting, start: Orbit, end: Orbit) -> list[Step]:
             return []
         # From beyond 1 to beyond −1, the multiplier may have crossed the unit circle twice.
         segment = Segment(problem, start, end)
-        part = segment.locate(lambda trial: trial.multiplier.real, max(_LOCATED, 0.05 * segment.length))
+        part = segment.locate(lambda trial: trial.multiplier.real, max(LOCATED, 0.05 * segment.length))
         if not (inner := min(part.start, part.end, key=lambda each: each.growth)).state.stable:
             return []
         return [*_with_change(problem, start, inner), (inner, None), *_with_change(problem, inner, end)]
@@ -318,17 +231,3 @@ def _ending(
     if (speed := known(start, end)) is not None:
         return segment.at_speed(speed) or end, Stop.MERGES
     return None
-
-
-def is_same(first: State, second: State, within: float = 1e-3) -> bool:
-    """Whether two solutions at one speed are one orbit, whatever their phase."""
-    pairs = [(first.period, second.period), (first.peak_amplitude, second.peak_amplitude)]
-    is_alike = all(math.isclose(one or 0.0, other or 0.0, rel_tol=within) for one, other in pairs)
-    floor = within * (first.peak_force or 0.0)
-    return (
-        is_alike
-        and first.stable == second.stable
-        and math.isclose(
-            first.normal_force or 0.0, second.normal_force or 0.0, rel_tol=3 * within, abs_tol=floor
-        )
-    )

@@ -84,6 +84,15 @@ def test_an_isola_is_closed_once():
     assert sorted(row.stable for row in rows) == [False, True]
 
 
+def test_no_branch_goes_over_its_own_ground_again():
+    lasting = [each for each in made("snubber").found.stretches if each.lasts and each.states[0].period]
+    tops = [
+        (each.branch, round(each.states[-1].speed / HZ, 1), round(each.states[-1].period, 3))
+        for each in lasting
+    ]
+    assert len(set(tops)) == len(tops) > 20
+
+
 def test_validation_holds_an_orbit_and_catches_a_wrong_one():
     system, stable = made("snubber").system, row_near("snubber", 50, 2.4463e-3)
     rows = made("snubber").found.states

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from hbm.shooting.continuation import OrbitBranch
+from hbm.shooting.branch import OrbitBranch
 from rotormodel.stops import Stop
 from whirlmap.mapping.stretches import GOES_ON, REASONS, Stretch, joined_at_seam
 

@@ -10,8 +10,9 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from hbm.measure import LOCKING_REVOLUTIONS, MAY_LOCK
-from hbm.shooting.atlas import OrbitAtlas, entry
-from hbm.shooting.continuation import Course, OrbitBranch, is_same
+from hbm.shooting.atlas import OrbitAtlas
+from hbm.shooting.branch import OrbitBranch, entry, is_same
+from hbm.shooting.continuation import Course
 from hbm.shooting.locking import may_hold, tongue
 from hbm.shooting.newton import Orbit
 from hbm.shooting.problem import Shooting, Simulate, can_shoot
