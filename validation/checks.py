@@ -184,9 +184,9 @@ def _check_holds(
         if is_weak or (off == ["whirl amplitude"] and not settled.regular):
             errors = {name: error for name, error in errors.items() if name not in off}
             return Check(state, "holds", seen, errors, "its lines are unsteady, so the orbit was compared")
-    is_another = seen.kind != state.kind and any(
-        other.lasts and alike(other, seen, SETTLED) for other in beside
-    )
+    # A simulated row of the same kind may be this state itself.
+    others = (other for other in beside if other.method != "simulation" or seen.kind != state.kind)
+    is_another = any(other.lasts and alike(other, seen, SETTLED) for other in others)
     if is_simulated and (is_another or not alike(state, seen, LISTED._replace(amplitude=math.inf))):
         # Such a row came from a finite run. The map is unsafe only if it lacks what follows.
         if _is_lacking(seen, beside):
