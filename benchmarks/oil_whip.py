@@ -1,21 +1,13 @@
 """The map of the example on journal bearings, with and without a ring, in scipy runs."""
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import whirlmap
 from benchmarks.integrator import scipy_run, whip_start
-from benchmarks.timing import CASES, Rows
+from benchmarks.timing import CASES, Rows, in_turns
 from rotormodel.modelfile.model import assemble
 
 RING = {"at": 0.3, "clearance": 5e-4, "radius": 0.06, "friction": 0.05, "stiffness": 5e6, "damping": 1e3}
-
-
-def _cpu_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def _map(model: whirlmap.Model) -> None:
@@ -31,8 +23,7 @@ def measure() -> Rows:
     ringed = whirlmap.changed(plain, {"rub": [RING]})
     whirlmap.whirl_map(ringed, time_limit=5)  # compiles
     whirlmap.simulate(ringed, "200 Hz", "0.1 s")
-    before, *maps, after = map(_cpu_seconds, (peer, partial(_map, plain), partial(_map, ringed), peer))
-    run = (before + after) / 2
+    run, *maps = in_turns([peer, partial(_map, plain), partial(_map, ringed)], 3)
     return [
         (f"Map of `oil-whip`{ring}", f"{each / run:.1f} scipy runs ({each:.1f} s against {run:.1f} s)", "3")
         for ring, each in zip(("", ", with a ring"), maps, strict=True)
