@@ -42,17 +42,22 @@ def ensemble_of(clear: ClearMotion, fineness: int = 1) -> "Ensemble | None":
 
 
 class Ensemble:
-    """Starts on one machine, or each on its own of the `variants`. `measured` takes a start's number too."""
+    """Starts on one machine, or each on its own of the `variants`.
+
+    `measured` makes the state from a start's number, its record, and whether it never became steady.
+    """
 
     def __init__(
         self,
         machine: ModalMachine,
         variants: Variants | None = None,
-        measured: Callable[[int, Record], State] | None = None,
+        measured: Callable[[int, Record, bool], State] | None = None,
     ) -> None:
         self.machine, clear, variants = machine, machine.clear, variants or machine.as_it_is
         self._own, self._room, self._phasors = machine.own(variants), machine.room(variants), variants.phasors
-        self._measure = measured or (lambda start, record: measure(clear.system, record))
+        self._measure = measured or (
+            lambda _, record, is_unsteady: replace(measure(clear.system, record), irregular=is_unsteady)
+        )
         self.system, self.speed = clear.system, clear.speed
         self._period = period = TURN / self.system.scales.lowest_frequency
         # A slow rotor that is driven into its ring shows its motion only over whole revolutions.
@@ -183,16 +188,16 @@ class Ensemble:
             alike = paces > paces.max() / 2
             stride = max(int(TURN / (SAMPLES_IN_A_CYCLE * paces.max() * step)), 1)
             for start, record in zip(starts[alike], self._records(queue, starts[alike], stride), strict=True):
-                state, is_unsteady = self._state(int(start), record), queue.fates[start] == sorting.UNSTEADY
-                found[int(start)] = state and replace(state, irregular=bool(is_unsteady))
+                is_unsteady = bool(queue.fates[start] == sorting.UNSTEADY)
+                found[int(start)] = self._state(int(start), record, is_unsteady)
             starts, paces = starts[~alike], paces[~alike]
         return found
 
-    def _state(self, start: int, record: Record) -> State | None:
+    def _state(self, start: int, record: Record, is_unsteady: bool) -> State | None:
         can_run_clear = self._of(self._room, start).min() > 0
         if not np.isfinite(record.probe).all() or (can_run_clear and not record.peak_force.any()):
             return None  # without damping a free vibration lasts, and never proves that it stays clear
-        return self._measure(start, record)
+        return self._measure(start, record, is_unsteady)
 
     def _records(self, queue: sorting.Queue, starts: Integers, stride: int) -> list[Record]:
         machine, system, rows, count = self.machine, self.system, self._lanes(), len(starts)

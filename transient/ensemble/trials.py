@@ -58,7 +58,7 @@ class LaneTrials:
 
         endings: dict[int, Ending] = {}
 
-        def measured(trial: int, record: Record) -> State:
+        def measured(trial: int, record: Record, _: bool) -> State:
             system = with_rings(self._system, friction[trial], clearance[trial])
             state = measure(system := struck_system(system, upset, factors[trial]), record)
             endings[id(state)] = ending_of(system, state, record)
