@@ -31,8 +31,9 @@ _LONGEST_TURN = 0.7
 
 
 class Setting(NamedTuple):
-    """`forces` holds M⁻¹ times −K, −C and the three loads at the speed `about`, and then their slopes.
+    """`forces` holds M⁻¹ times −K, −C and the loads at the speed `about`, and then their slopes.
 
+    The loads are the static one, and two phases each of unbalance and bow.
     `scales` make a change of each unknown a pure number. `tolerance` is the error of a step, in metres.
     """
 
@@ -54,8 +55,11 @@ def _tune(machine: Machine, setting: Setting, speed: float) -> None:
         for j in range(size + 3):
             slope = setting.forces[1, i, j]
             value = setting.forces[0, i, j] + (speed - setting.about) * slope
-            if j > size:  # unbalance
+            if j > size:  # unbalance, and the bow in the same phase
                 value, slope = value * speed * speed, (slope * speed + 2 * value) * speed
+                bow_slope = setting.forces[1, i, j + 2]
+                value += setting.forces[0, i, j + 2] + (speed - setting.about) * bow_slope
+                slope += bow_slope
             if j < size:
                 machine.linear[0, i, j], machine.linear[1, i, j] = value, step * slope
             else:

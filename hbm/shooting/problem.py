@@ -112,9 +112,13 @@ class Shooting:
         ranks = [2 if part.is_contact else int(part.takes_hint) for part in parts]
         self._order = np.argsort(ranks, kind="stable").astype(np.int64)
         self._is_contact = np.array([part.is_contact for part in parts], dtype=np.int64)
-        self._loads = np.column_stack(
-            [system.static_load, to_pairs(system.unbalance), to_pairs(1j * system.unbalance), system.rows.T]
+        turning = (
+            to_pairs(system.unbalance),
+            to_pairs(1j * system.unbalance),
+            system.bow.real,
+            -system.bow.imag,
         )
+        self._loads = np.column_stack([system.static_load, *turning, system.rows.T])
         self._own = threading.local()
         self.points = np.vstack([rotor_rows(system), system.probe])
         """Rows that give the rotor's place at each element, and at the probe."""
@@ -176,7 +180,7 @@ class Shooting:
             np.linalg.solve(mass, np.hstack([-stiffness, -damping, self._loads]))
             for mass, damping, stiffness in map(self.system.matrices, (speed, speed + step))
         )
-        last = 2 * self.system.size + 3
+        last = -len(self._rows)
         return speed, np.array([here, (beyond - here) / step])[:, :, :last].copy(), here[:, last:].T.copy()
 
 

@@ -88,3 +88,13 @@ def test_chaos_is_not_taken_for_an_orbit():
 
 def test_an_orbit_that_is_too_much_work_is_left_alone():
     assert solved(system_of("half-speed-bounce"), 125, 0.01j, most_work=1.01)[2] is None
+
+
+def test_a_bow_drives_an_orbit_as_the_closed_form_says():
+    rub, speed = {"clearance": 1e-2, "friction": 0.1, "stiffness": 1e7}, 400.0
+    loads = {"unbalance": {"eccentricity": 4e-5}, "bow": {"amount": 3e-5, "phase": "90 deg"}}
+    system = assemble(machine(BOUNCER, rub=rub, gravity=9.81, **loads))
+    circle = (10 * 4e-5 * speed**2 + 1e6 * 3e-5j) / complex(1e6 - 10 * speed**2, 120 * speed)
+    start = np.array([circle.real, circle.imag - 10 * 9.81 / 1e6, -speed * circle.imag, speed * circle.real])
+    guess = Guess(np.array([*1.1 * start, HZ / speed, 0.0, speed]), 0.0, 1)
+    assert correct(Shooting(system, speed), guess, reach=2).start == pytest.approx(start, rel=1e-3)
