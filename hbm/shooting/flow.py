@@ -12,12 +12,8 @@ import numpy as np
 
 from hbm.shooting.rates import Machine, Room, fill_rates, place_of, room_for, sense
 from rotormodel.arrays import Integers, Reals
-from rotormodel.elements.ledger import STUCK, TORQUE
 from rotormodel.elements.protocol import (
     CLOSED,
-    DEPTH,
-    FORCE,
-    NORMAL_FORCE,
     OPEN,
     PARTIAL,
     SWITCH,
@@ -39,15 +35,11 @@ _TABLEAU = np.array(
     ]
 )
 _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
-_BOOLE = np.array([7, 32, 12, 32, 7]) / 90
 _NONE = -1
 # Bundles: the rates of the stages come first.
-_LAST, _HERE, _AHEAD, _INSIDE, _INSIDE_RATE, _BUNDLES = range(6, 12)
+_LAST, _HERE, _AHEAD, INSIDE, _INSIDE_RATE, BUNDLES = range(6, 12)
 _SLACK = 1e-10
 """Of the clearance. A contact switches this far past zero, so that rounding cannot switch it back."""
-
-# Columns of `tallies`.
-MEAN_FORCE, PEAK_FORCE, PEAK_DEPTH, TIME_CLOSED, TIME_STUCK, MEAN_TORQUE = range(6)
 
 
 class Mesh(NamedTuple):
@@ -121,11 +113,11 @@ def _interpolate(mesh: Mesh, k: int, share: float, state: Reals, at: int, stride
 
 
 @hot_subroutine
-def _look(machine: Machine, room: Room, mesh: Mesh, k: int, share: float) -> None:
+def look(machine: Machine, room: Room, mesh: Mesh, k: int, share: float) -> None:
     """Evaluate everything within step k."""
-    _interpolate(mesh, k, share, room.work, _INSIDE * room.stride, WIDTH)
+    _interpolate(mesh, k, share, room.work, INSIDE * room.stride, WIDTH)
     time = mesh.times[k] + share * (mesh.times[k + 1] - mesh.times[k])
-    sense(machine, room, mesh.touches[k], time, _INSIDE, _INSIDE_RATE)
+    sense(machine, room, mesh.touches[k], time, INSIDE, _INSIDE_RATE)
 
 
 @inlined
@@ -150,7 +142,7 @@ def _switch_within(machine: Machine, room: Room, mesh: Mesh, k: int, e: int, mar
             return 2.0
         square, cube = 3 * (after - before) - 2 * falling - rising, falling + rising - 2 * (after - before)
         high = min(-falling / (square + math.sqrt(max(square * square - 3 * cube * falling, 0.0))), 1.0)
-        _look(machine, room, mesh, k, high)
+        look(machine, room, mesh, k, high)
         after = side * room.outs[e, SWITCH] + slack
         if not after < 0:
             return 2.0
@@ -158,7 +150,7 @@ def _switch_within(machine: Machine, room: Room, mesh: Mesh, k: int, e: int, mar
         return 0.0
     for trial in range(80):
         share = low + (high - low) * (0.5 if trial % 5 == 4 else before / (before - after))
-        _look(machine, room, mesh, k, share)
+        look(machine, room, mesh, k, share)
         margin = side * room.outs[e, SWITCH] + slack
         if abs(margin) < 0.5 * slack:
             return share
@@ -236,10 +228,10 @@ def _run(
                     earliest, mesh.switches[k] = share, e
             margins[0, e, 0], margins[0, e, 1] = margins[1, e, 0], margins[1, e, 1]
         if earliest <= 1:
-            _look(machine, room, mesh, k, earliest)
-            _read(room, _INSIDE, 0, mesh.states[k + 1])
+            look(machine, room, mesh, k, earliest)
+            _read(room, INSIDE, 0, mesh.states[k + 1])
             _read(room, _INSIDE_RATE, 0, mesh.rates[k, 1])
-            _copy(room, _INSIDE, _HERE)
+            _copy(room, INSIDE, _HERE)
             mesh.times[k + 1], is_fresh, e = time + earliest * step, True, mesh.switches[k]
             mesh.touches[k + 1, e] = OPEN if touches[e] == CLOSED else CLOSED
         k += 1
@@ -252,7 +244,7 @@ def run(machine: Machine, duration: float, longest: float, tolerance: float, mes
 
     Returns the number of steps. The run ends early if the mesh is full, or if no step is short enough.
     """
-    room, count = room_for(machine, _BUNDLES, 1), len(machine.order)
+    room, count = room_for(machine, BUNDLES, 1), len(machine.order)
     for e in range(count):
         mesh.touches[0, e] = OPEN if machine.is_contact[e] else PARTIAL
     mesh.times[0] = 0.0
@@ -269,8 +261,8 @@ def _jump(machine: Machine, room: Room, mesh: Mesh, k: int, moment: float) -> No
     time, e, size, work = mesh.times[k + 1], mesh.switches[k], mesh.states.shape[1], room.work
     for at in range(0, room.stride, WIDTH):
         later = multiply_add(spread(moment), load(work, at), load(work, _HERE * room.stride + at))
-        store(work, _INSIDE * room.stride + at, later)
-    sense(machine, room, mesh.touches[k], time + moment, _INSIDE, _INSIDE_RATE)
+        store(work, INSIDE * room.stride + at, later)
+    sense(machine, room, mesh.touches[k], time + moment, INSIDE, _INSIDE_RATE)
     passed = room.switches[e, 0]
     sense(machine, room, mesh.touches[k], time, _HERE, 0)
     closing = (passed - room.switches[e, 0]) / moment
@@ -287,7 +279,7 @@ def _jump(machine: Machine, room: Room, mesh: Mesh, k: int, moment: float) -> No
 @subroutine
 def replay(machine: Machine, mesh: Mesh, steps: int, states: Reals) -> None:
     """Take the `states` through the steps of a run. The first is its start, and the last is faster."""
-    room = room_for(machine, _BUNDLES, len(states))
+    room = room_for(machine, BUNDLES, len(states))
     for column in range(len(states)):
         _write(room, _HERE, column, states[column])
     sense(machine, room, mesh.touches[0], 0.0, _HERE, 0)
@@ -311,49 +303,3 @@ def sampled(mesh: Mesh, times: Reals) -> Reals:
         step = mesh.times[k + 1] - mesh.times[k]
         _interpolate(mesh, k, (times[at] - mesh.times[k]) / step if step else 0.0, states[at], 0, 1)
     return states
-
-
-@inlined
-def _top(values: Reals) -> float:
-    """The largest value of a smooth function with these even samples, by the parabola through the highest."""
-    best = 0
-    for at in range(len(values)):
-        best = at if values[at] > values[best] else best
-    middle = min(max(best, 1), len(values) - 2)
-    slope = (values[middle + 1] - values[middle - 1]) / 2
-    bend = values[middle + 1] + values[middle - 1] - 2 * values[middle]
-    return float(values[middle] - 0.5 * slope * slope / bend if abs(slope) < -bend else values[best])
-
-
-@kernel
-def tallies(machine: Machine, mesh: Mesh, points: Reals) -> tuple[Reals, Reals]:
-    """Each element's means and peaks over a run, and the largest radius of each pair of rows of `points`."""
-    room, count, pairs = room_for(machine, _BUNDLES, 1), len(machine.order), len(points) // 2
-    found, radii = np.zeros((count, MEAN_TORQUE + 1)), np.zeros(pairs)
-    values = np.zeros((2 * count + pairs, len(_BOOLE)))
-    for e in range(count):
-        found[e, PEAK_DEPTH] = -np.inf
-    for k in range(len(mesh.switches)):
-        for node in range(len(_BOOLE)):
-            _look(machine, room, mesh, k, node / (len(_BOOLE) - 1))
-            weight = _BOOLE[node] * (mesh.times[k + 1] - mesh.times[k]) / mesh.times[-1]
-            for e in range(count):
-                out, ledger = room.outs[e], FORCE + machine.starts[e + 1] - machine.starts[e]
-                values[e, node], values[count + e, node] = out[DEPTH], out[NORMAL_FORCE]
-                if mesh.touches[k, e] != OPEN:
-                    found[e, MEAN_FORCE] += weight * out[NORMAL_FORCE]
-                    found[e, TIME_CLOSED] += weight
-                    found[e, TIME_STUCK] += weight * out[ledger + STUCK]
-                    found[e, MEAN_TORQUE] += weight * out[ledger + TORQUE]
-            for pair in range(pairs):
-                x = y = 0.0
-                for i in range(points.shape[1]):
-                    place = item(room.work, _INSIDE * room.stride + WIDTH * i)
-                    x, y = x + points[2 * pair, i] * place, y + points[2 * pair + 1, i] * place
-                values[2 * count + pair, node] = math.sqrt(x * x + y * y)
-        for e in range(count):
-            found[e, PEAK_DEPTH] = max(found[e, PEAK_DEPTH], _top(values[e]))
-            found[e, PEAK_FORCE] = max(found[e, PEAK_FORCE], _top(values[count + e]))
-        for pair in range(pairs):
-            radii[pair] = max(radii[pair], _top(values[2 * count + pair]))
-    return found, radii

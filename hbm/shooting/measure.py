@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from hbm.shooting import flow
+from hbm.shooting import tally
+from hbm.shooting.flow import sampled
 from hbm.shooting.problem import Shooting, Shot
 from rotormodel.arrays import TURN, Complexes, Reals
 from rotormodel.naming import LASTING_CONTACT, Orbit, Touch, name_motion
@@ -20,15 +21,15 @@ FAINT = 1e-5
 def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tuple[State, float]:
     """The state, and the share by which it takes a film, or a backward whirl a rub, beyond its law."""
     system, guess = problem.system, shot.guess
-    found, radii = flow.tallies(shot.machine, shot.mesh, problem.points)
+    found, radii = tally.tallies(shot.machine, shot.mesh, problem.points)
     rows, peaks = found.tolist(), radii.tolist()
     contacts = tuple(
         ContactState(
             index,
             peaks[index],
-            max(row[flow.MEAN_FORCE], 0.0),
-            row[flow.PEAK_FORCE],
-            round(row[flow.TIME_CLOSED], 9),
+            max(row[tally.MEAN_FORCE], 0.0),
+            row[tally.PEAK_FORCE],
+            round(row[tally.TIME_CLOSED], 9),
         )
         for index, row in enumerate(rows)
         if system.elements[index].is_contact
@@ -36,7 +37,10 @@ def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tupl
     touching = [each for each in contacts if each.contact_fraction]
     loaded, touch = max(touching, key=lambda each: each.normal_force, default=None), None
     if loaded is not None:
-        rolls, lasts = rows[loaded.element][flow.TIME_STUCK] > 0.5, loaded.contact_fraction >= LASTING_CONTACT
+        rolls, lasts = (
+            rows[loaded.element][tally.TIME_STUCK] > 0.5,
+            loaded.contact_fraction >= LASTING_CONTACT,
+        )
         touch = Touch([each.element for each in touching], loaded.element, lasts, rolls)
 
     frequencies, lines = _lines(problem, shot)
@@ -45,7 +49,7 @@ def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tupl
         problem, shot, frequencies, lines[:, loaded.element if loaded else -1], bool(loaded)
     )
     name = name_motion(system, guess.speed, orbit, touch)
-    depths, sweeps = found[:, flow.PEAK_DEPTH], frequencies @ np.square(np.abs(lines))
+    depths, sweeps = found[:, tally.PEAK_DEPTH], frequencies @ np.square(np.abs(lines))
     rubs = [each.element for each in touching if system.elements[each.element].drives_whirl]
     whirls = name.frequency is not None and name.role != "forced" and any(sweeps[at] < 0 for at in rubs)
     films = [at for at, part in enumerate(system.elements) if part.is_wiped_past_limit]
@@ -78,7 +82,7 @@ def measured(problem: Shooting, shot: Shot, growth: float, error: float) -> tupl
         contact=loaded.element if loaded else None,
         contact_fraction=loaded.contact_fraction if loaded else 0.0,
         contacts=contacts,
-        friction_torque=float(found[:, flow.MEAN_TORQUE].sum()) if has_torque else None,
+        friction_torque=float(found[:, tally.MEAN_TORQUE].sum()) if has_torque else None,
         error_estimate=error,
         period=guess.period,
         note=_note(problem, shot, name.frequency if name.role != "forced" else None, [p.name for p in parts]),
@@ -95,7 +99,7 @@ def _lines(problem: Shooting, shot: Shot) -> tuple[Reals, Complexes]:
     turns = (max(pace, guess.speed) + abs(frame)) * guess.period / TURN
     count = 2 ** math.ceil(math.log2(max(SAMPLES_IN_A_TURN * turns, FEWEST_SAMPLES)))
     times = np.arange(count) * (guess.period / count)
-    points = flow.sampled(mesh, times)[:, :n].dot(problem.gaps).view(np.complex128)
+    points = sampled(mesh, times)[:, :n].dot(problem.gaps).view(np.complex128)
     lines = np.fft.fft(points * (np.exp(-1j * frame * times) / count)[:, None], axis=0)
     return frame + TURN / guess.period * _orders(count), lines
 
