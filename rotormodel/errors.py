@@ -13,6 +13,11 @@ class OutputError(OSError):
     """A file that could not be written. Earlier files are as they were."""
 
 
+def sentence_of(error: Exception) -> str:
+    """Its message, as one of a result's problems."""
+    return f"{str(error)[0].upper()}{str(error)[1:]}."
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with what had been `found` by then."""
 

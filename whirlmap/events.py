@@ -12,8 +12,8 @@ from rotormodel.modelfile.model import Model, assemble
 from rotormodel.modelfile.tables.reduction import Demand
 from rotormodel.system import System
 from whirlmap.data import Data, Row
+from whirlmap.verdict.words import STANDARD_GRAVITY
 
-STANDARD_GRAVITY = 9.80665
 SIZE_UNITS = {"kick": "m/s", "unbalance": "kg*m", "shock": "m/s^2", "force": "N"}
 UNHEARD_SHARE = 0.05
 """Of a pulse's energy. With more above the frequency that the model was checked for, the result says so."""

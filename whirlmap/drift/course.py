@@ -8,7 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from rotormodel.arrays import TURN, Reals, to_complex
-from rotormodel.errors import SolveError
+from rotormodel.errors import SolveError, sentence_of
 from rotormodel.state import Snapshot
 from rotormodel.threads import stop_if_abandoned
 from whirlmap.drift.loops import Loop, last_loop
@@ -112,7 +112,7 @@ class _Course:
                 f"followed only for {stepper.now.time:.4g} s"
             )
         except SolveError as error:
-            drift.problem = f"{str(error)[0].upper()}{str(error)[1:]}."
+            drift.problem = sentence_of(error)
         return drift
 
     def _has_ended(self) -> bool:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from rotormodel.arrays import TURN
-from rotormodel.errors import SolveError
+from rotormodel.errors import SolveError, sentence_of
 from rotormodel.matching import GLIMPSED, NEXT_SPEED, RERUN, SETTLED, alike, nearest, recognised
 from rotormodel.motion import snapshot_of
 from rotormodel.oil_whirl import oil_name
@@ -136,7 +136,7 @@ class Reference:
                 tolerance=TOLERANCE,
             )
         except SolveError as error:
-            self._problems.append(f"{str(error)[0].upper()}{str(error)[1:]}.")
+            self._problems.append(sentence_of(error))
             return None
         state = replace(settled.state, speed=self.speed)
         if state.kind == "clear" and self._clear.exists:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotormodel.arrays import Integers, Reals
-from rotormodel.errors import SolveError
+from rotormodel.errors import SolveError, sentence_of
 from rotormodel.events.upset import Upset
 from rotormodel.modelfile.model import Model
 from rotormodel.modelfile.reading import changed
@@ -177,7 +177,7 @@ class _Single:
         try:
             ending = self._followed(upset, blow)
         except SolveError as error:
-            self.problems.append(f"{str(error)[0].upper()}{str(error)[1:]}.")
+            self.problems.append(sentence_of(error))
         return ending if len(self.problems) == before else Ending.FAILED
 
     def _followed(self, upset: Upset, blow: Blow) -> Ending:
